@@ -1,0 +1,3 @@
+from genesim.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""What can be counted, measured and predicted of a network in memory."""

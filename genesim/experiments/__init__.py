@@ -1,0 +1,1 @@
+"""Studies that grow many networks: sweeps, the paper, null models and fits."""

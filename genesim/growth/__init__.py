@@ -1,0 +1,1 @@
+"""The growth kernel, and growth in memory."""

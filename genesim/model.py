@@ -1,0 +1,62 @@
+"""The growth model's parameters."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from genesim import checks
+from genesim.errors import InputError
+from genesim.rules import Rule, parameters, recorded_rule
+
+
+@dataclass(frozen=True)
+class Model:
+    """How a network grows.
+
+    A copy keeps each of its parent's inputs with probability `c_in` and each output with `c_out`.
+    `innovation` then adds new links. A copy without links is dropped, unless `keep_inert`.
+    """
+
+    c_in: float
+    c_out: float
+    innovation: Rule | None = None
+    keep_inert: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("c_in", "c_out"):
+            object.__setattr__(self, name, checks.probability(name, getattr(self, name)))
+        if self.keep_inert not in (True, False):
+            raise InputError(f"keep_inert is {self.keep_inert!r}, but it must be True or False.")
+        object.__setattr__(self, "keep_inert", bool(self.keep_inert))
+        if isinstance(self.innovation, Rule):
+            parameters(self.innovation)
+        elif self.innovation is not None:
+            raise InputError(
+                f"innovation is {self.innovation!r}, but it must be a rule, "
+                "such as Constant(p=0.005) or RichGetsRicher(n0=3000), or None."
+            )
+
+
+def checked_model(value: object) -> Model:
+    """`value`, if it is a model."""
+    if not isinstance(value, Model):
+        raise InputError(
+            f"The model is {value!r}, but it must be a Model, such as Model(c_in=0.2, c_out=0.5)."
+        )
+    return value
+
+
+def model_record(model: Model) -> dict[str, Any]:
+    """The model as plain JSON."""
+    rule = model.innovation
+    return {
+        "c_in": model.c_in,
+        "c_out": model.c_out,
+        "innovation": None if rule is None else {"rule": rule.name, "parameters": parameters(rule)},
+        "keep_inert": model.keep_inert,
+    }
+
+
+def recorded_model(record: dict[str, Any]) -> Model:
+    """The model that `model_record` described."""
+    rule = None if record["innovation"] is None else recorded_rule(record["innovation"])
+    return Model(record["c_in"], record["c_out"], rule, record["keep_inert"])

@@ -1,0 +1,42 @@
+"""Gene names. A gene that nobody named is called after its id: g0, g1, …"""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from genesim import checks
+from genesim.errors import NotFoundError, unknown
+
+
+class Names:
+    """The given names of the first genes, and made-up ones for all that follow."""
+
+    def __init__(self, given: Sequence[str] = ()) -> None:
+        self.given = given
+
+    @cached_property
+    def prefix(self) -> str:
+        """What precedes the id in a made-up name: "g", lengthened if a given name would clash."""
+        numbered = filter(None, map(re.compile(r"(g_*)([0-9]{1,10})").fullmatch, self.given))
+        taken = {match[1] for match in numbered if int(match[2]) >= len(self.given)}
+        prefix = "g"
+        while prefix in taken:
+            prefix += "_"
+        return prefix
+
+    def between(self, first: int, stop: int) -> list[str]:
+        """The names of the genes with ids from `first` up to `stop`."""
+        made_up = range(max(first, len(self.given)), stop)
+        return [*self.given[first:stop], *(f"{self.prefix}{gene}" for gene in made_up)]
+
+    def find(self, gene: int | str, size: int) -> int:
+        """The id of one of `size` genes, given by its id or its name."""
+        if not isinstance(gene, str):
+            gene = checks.whole("The gene's id", gene, least=0)
+            if gene >= size:
+                raise NotFoundError(f"There is no gene {gene}: ids go from 0 to {size - 1}.")
+            return gene
+        names = self.between(0, size)
+        if gene not in names:
+            raise unknown("gene", gene, names, "Give a gene's name, or its id as a number.")
+        return names.index(gene)

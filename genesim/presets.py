@@ -1,0 +1,32 @@
+"""The paper's settings, by name."""
+
+from typing import NamedTuple
+
+from genesim.errors import unknown
+from genesim.model import Model
+from genesim.rules import Constant, RichGetsRicher
+
+
+class Preset(NamedTuple):
+    """A model with the size and the start that the paper gives it."""
+
+    model: Model
+    genes: int
+    start: str
+
+
+PRESETS = {
+    "yeast": Preset(Model(0.2, 0.5, Constant(p=0.005)), 2000, "star"),
+    "bacteria": Preset(Model(0.2, 0.5), 2000, "star"),
+    "duplication": Preset(Model(0.5, 0.5), 1000, "random"),
+    "master-equation": Preset(Model(0.5, 0.5, keep_inert=True), 1000, "random"),
+    "constant": Preset(Model(0.5, 0.5, Constant(p=0.005)), 1000, "random"),
+    "rich-gets-richer": Preset(Model(0.5, 0.5, RichGetsRicher(n0=3000)), 1000, "random"),
+}
+
+
+def preset(name: str) -> Preset:
+    """One of the paper's settings: its `model`, `genes` and `start`."""
+    if name not in PRESETS:
+        raise unknown("preset", name, PRESETS)
+    return PRESETS[name]

@@ -1,0 +1,61 @@
+"""The plain JSON that says where a network came from.
+
+A grown network's record has the keys that `grown` writes. Any other network has one key,
+`imported`, whose `from` names its source.
+"""
+
+from typing import Any
+
+from genesim.version import __version__
+
+Provenance = dict[str, Any]
+
+# Changes whenever a seed would give another network, so that old runs are never continued wrongly.
+STREAM_VERSION = 1
+
+
+def grown(model: Provenance, start: Provenance, seed: int, genes: int) -> Provenance:
+    return {
+        "model": model,
+        "start": start,
+        "seed": seed,
+        "genes": genes,
+        "by_hand": [],
+        "versions": {"genesim": __version__, "stream": STREAM_VERSION},
+    }
+
+
+def is_grown(provenance: Provenance) -> bool:
+    return "model" in provenance
+
+
+def until(provenance: Provenance, step: int, genes: int) -> Provenance:
+    """The record of the same growth, stopped after `step` with that many genes."""
+    if not is_grown(provenance):
+        return provenance
+    by_hand = [event for event in provenance["by_hand"] if event["step"] <= step]
+    return provenance | {"genes": genes, "by_hand": by_hand}
+
+
+def described(provenance: Provenance) -> dict[str, str]:
+    """The record as a few lines for people."""
+    if not is_grown(provenance):
+        return {"imported from": str(provenance.get("imported", {}).get("from", "unknown"))}
+    model, start = provenance["model"], provenance["start"]
+    facts = {
+        "c_in": f"{model['c_in']:g}",
+        "c_out": f"{model['c_out']:g}",
+        "innovation": _innovation(model["innovation"]),
+        "inert copies": "kept" if model["keep_inert"] else "dropped",
+        "start": f"{start['kind']}, {start['genes']:,} genes",
+        "seed": str(provenance["seed"]),
+    }
+    if provenance["by_hand"]:
+        facts["events by hand"] = str(len(provenance["by_hand"]))
+    return facts
+
+
+def _innovation(rule: Provenance | None) -> str:
+    if rule is None:
+        return "none"
+    return ", ".join([rule["rule"], *(f"{k} = {v:g}" for k, v in rule["parameters"].items())])
