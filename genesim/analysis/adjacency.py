@@ -1,0 +1,160 @@
+"""Who is linked to whom, arranged for counting motifs. Self-loops are left out.
+
+Genes are ranked by degree, and work on a link is charged to its lower end. That keeps a hub with a
+million targets as cheap as a million small genes.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from genesim.arrays import NONE, Ids
+from genesim.compiled import compiled
+
+Counts = NDArray[np.int64]
+
+# Python notices Ctrl-C only between compiled calls, so each returns after about this many steps.
+STEPS_A_CALL = 5_000_000
+
+# The direction of a pair: from its lower gene to its higher, the other way, or both.
+UP, DOWN, MUTUAL = 1, 2, 3
+
+_TRIANGLES_A_BATCH = 50_000
+
+
+class Neighbours(NamedTuple):
+    """The links of gene g fill the places from `start[g]` up to `start[g + 1]`, in id order."""
+
+    start: Counts
+    gene: Ids
+    link: Ids
+
+
+class Pairs(NamedTuple):
+    """Each linked pair of genes once, listed under its lower gene as in `Neighbours`."""
+
+    start: Counts
+    higher: Ids
+    direction: NDArray[np.int8]
+    up: Ids  # the link in each direction, or NONE
+    down: Ids
+
+
+class Triangles(NamedTuple):
+    """Genes a, b and c that are all linked, as the places of their pairs. a is the lowest."""
+
+    ab: Ids
+    ac: Ids
+    bc: Ids
+
+
+def between_two_genes(source: Ids, target: Ids) -> Ids:
+    """The ids of the links that are not self-loops."""
+    return np.flatnonzero(source != target).astype(np.int32)
+
+
+def one_way(pairs: Pairs) -> Ids:
+    """The ids of the links that are not half of a mutual pair."""
+    return np.maximum(pairs.up, pairs.down)[pairs.direction != MUTUAL]
+
+
+def lower_genes(pairs: Pairs) -> Ids:
+    """The gene under which each pair is listed."""
+    return np.arange(len(pairs.start) - 1, dtype=np.int32).repeat(np.diff(pairs.start))
+
+
+def linked_pairs(size: int, source: Ids, target: Ids) -> Pairs:
+    """The pairs that distinct links make among `size` genes."""
+    lower, higher = _ends_by_degree(size, source, target)
+    return _merged(neighbours(size, lower, higher, between_two_genes(source, target)), target)
+
+
+def triangles(pairs: Pairs) -> Iterator[Triangles]:
+    """Every triangle once, in batches that share their memory. A batch never splits a gene a."""
+    size = len(pairs.start) - 1
+    place = np.full(size, NONE, np.int32)
+    # One gene's triangles differ in their third pair, so there are no more of them than pairs.
+    room = Triangles(*np.empty((3, _TRIANGLES_A_BATCH + len(pairs.higher)), np.int32))
+    gene = 0
+    while gene < size:
+        gene, found = _find_triangles(pairs, gene, place, room)
+        yield Triangles(room.ab[:found], room.ac[:found], room.bc[:found])
+
+
+@compiled
+def neighbours(size: int, near: Ids, far: Ids, links: Ids) -> Neighbours:
+    """The far ends of `links`, by their near ends and in the order given."""
+    start = np.zeros(size + 2, np.int64)
+    for link in links:
+        start[near[link] + 2] += 1
+    for gene in range(size):
+        start[gene + 2] += start[gene + 1]
+    genes, ids = np.empty(len(links), np.int32), np.empty(len(links), np.int32)
+    for link in links:
+        place = start[near[link] + 1]
+        start[near[link] + 1] = place + 1
+        genes[place], ids[place] = far[link], link
+    return Neighbours(start[:-1], genes, ids)
+
+
+@compiled
+def _ends_by_degree(size: int, source: Ids, target: Ids) -> tuple[Ids, Ids]:
+    rank = np.arange(size)
+    for link in range(len(source)):
+        rank[source[link]] += size
+        rank[target[link]] += size
+    lower, higher = np.empty(len(source), np.int32), np.empty(len(source), np.int32)
+    for link in range(len(source)):
+        a, b = source[link], target[link]
+        lower[link], higher[link] = (a, b) if rank[a] < rank[b] else (b, a)
+    return lower, higher
+
+
+@compiled
+def _merged(links: Neighbours, target: Ids) -> Pairs:
+    """The same lists, with the two links of a mutual pair in one place."""
+    size, most = len(links.start) - 1, len(links.gene)
+    start, place = np.zeros(size + 1, np.int64), np.full(size, NONE, np.int32)
+    higher, direction = np.empty(most, np.int32), np.zeros(most, np.int8)
+    up, down = np.full(most, NONE, np.int32), np.full(most, NONE, np.int32)
+    count = 0
+    for gene in range(size):
+        for entry in range(links.start[gene], links.start[gene + 1]):
+            other, link = links.gene[entry], links.link[entry]
+            if place[other] < start[gene]:
+                place[other], higher[count] = count, other
+                count += 1
+            if target[link] == other:
+                up[place[other]] = link
+                direction[place[other]] |= UP
+            else:
+                down[place[other]] = link
+                direction[place[other]] |= DOWN
+        start[gene + 1] = count
+    return Pairs(start, higher[:count], direction[:count], up[:count], down[:count])
+
+
+@compiled
+def _find_triangles(pairs: Pairs, a: int, place: Ids, room: Triangles) -> tuple[int, int]:
+    """Fill `room` from gene `a` on. Returns the next gene and the number of triangles."""
+    start, higher = pairs.start, pairs.higher
+    found = steps = 0
+    while a < len(place) and found < _TRIANGLES_A_BATCH and steps < STEPS_A_CALL:
+        first, stop = start[a], start[a + 1]
+        a += 1
+        if stop - first < 2:
+            continue
+        # Places only grow, so those left over from earlier genes are below `first`.
+        for ac in range(first, stop):
+            place[higher[ac]] = ac
+        for ab in range(first, stop):
+            b = higher[ab]
+            steps += 1 + start[b + 1] - start[b]
+            for bc in range(start[b], start[b + 1]):
+                ac = place[higher[bc]]
+                if ac >= first:
+                    room.ab[found], room.ac[found], room.bc[found] = ab, ac, bc
+                    found += 1
+    return a, found

@@ -1,0 +1,90 @@
+"""Exact counts of the connected triads and the bi-fan. Self-loops are no part of any motif.
+
+Every count is at most the number of pairs of links. Link ids have 32 bits, so 64 always hold it.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from genesim.analysis.adjacency import Counts, linked_pairs
+from genesim.analysis.bi_fans import all_bi_fans, induced_bi_fans
+from genesim.analysis.triads import TRIADS, triad_census
+from genesim.arrays import Ids
+from genesim.errors import InputError, unknown
+from genesim.network import Network, checked_network
+
+Motifs = str | Iterable[str] | None
+
+BI_FAN = "bi-fan"
+MOTIFS = (*TRIADS, BI_FAN)
+COMMON_NAMES = {"feed-forward": "030T", "feedback": "030C"}
+
+_PLACES = {motif: place for place, motif in enumerate(MOTIFS)}
+_PLACES |= {name: _PLACES[code] for name, code in COMMON_NAMES.items()}
+
+
+def count_motifs(net: Network, motifs: Motifs = None, induced: bool = True) -> "pd.Series[int]":
+    """The exact number of each motif, under the name by which it was asked for.
+
+    `motifs` are triad codes such as "030T", or "feed-forward", "feedback" and "bi-fan"; by default
+    the 13 connected triads and the bi-fan. An `induced` motif has no further link among its genes.
+    """
+    links, names = checked_network(net)._links, checked_motifs(motifs)
+    counts = motif_counts(
+        net.gene_count, links.source, links.target, names, checked_induced(induced)
+    )
+    return pd.Series(counts, motif_index(names), name="count", copy=False)
+
+
+def motif_counts(
+    size: int, source: Ids, target: Ids, motifs: Sequence[str] = MOTIFS, induced: bool = True
+) -> Counts:
+    """`count_motifs` for distinct links among `size` genes, without checks and without pandas."""
+    counts = np.zeros(len(MOTIFS), np.int64)
+    wants_triads = any(motif != BI_FAN for motif in motifs)
+    if wants_triads or induced:
+        pairs = linked_pairs(size, source, target)
+    if wants_triads:
+        counts[: len(TRIADS)] = triad_census(pairs, induced)
+    if BI_FAN in motifs:
+        counts[_PLACES[BI_FAN]] = (
+            induced_bi_fans(pairs, source, target) if induced else all_bi_fans(size, source, target)
+        )
+    return counts[[_PLACES[motif] for motif in motifs]]
+
+
+def checked_motifs(motifs: Motifs) -> tuple[str, ...]:
+    """The names asked for, each once."""
+    if motifs is None:
+        return MOTIFS
+    names = [*motifs] if isinstance(motifs, Iterable) and not isinstance(motifs, str) else [motifs]
+    if not names:
+        raise InputError('motifs is empty. Name some, such as ["feed-forward"], or leave it out.')
+    for name in names:
+        if not isinstance(name, str):
+            raise InputError(
+                f'A motif is {name!r}, but it must be a name, such as "030T" or "201".'
+            )
+        if name not in _PLACES:
+            raise unknown("motif", name, _PLACES)
+    return tuple(dict.fromkeys(map(str, names)))
+
+
+def checked_induced(induced: object) -> bool:
+    if not isinstance(induced, bool | np.bool_):
+        raise InputError(f"induced is {induced!r}, but it must be True or False.")
+    return bool(induced)
+
+
+def motif_index(names: tuple[str, ...]) -> "pd.Index[str]":
+    """The row labels of a result."""
+    # Making an index of text takes longer than the census of a small network.
+    return _index(names).view()
+
+
+@lru_cache(maxsize=32)
+def _index(names: tuple[str, ...]) -> "pd.Index[str]":
+    return pd.Index(names, name="motif")
