@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,3 +18,8 @@ def compiled(function: Function, **options: Any) -> Function:
         return cast(Function, numba.njit(function, cache=True, nogil=True, **options))
     except RuntimeError:  # Numba found no folder that it may write to
         return cast(Function, numba.njit(function, nogil=True, **options))
+
+
+def inlined(function: Function) -> Function:
+    """Let compiled code call `function` at no cost. From Python it stays an ordinary function."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy")(function))

@@ -6,6 +6,7 @@ A grown network's record has the keys that `grown` writes. Any other network has
 
 from typing import Any
 
+from genesim.errors import GenesimError
 from genesim.version import __version__
 
 Provenance = dict[str, Any]
@@ -27,6 +28,17 @@ def grown(model: Provenance, start: Provenance, seed: int, genes: int) -> Proven
 
 def is_grown(provenance: Provenance) -> bool:
     return "model" in provenance
+
+
+def check_stream(provenance: Provenance) -> None:
+    """Refuse to continue or repeat a growth whose seed means something else here."""
+    versions = provenance["versions"]
+    if versions["stream"] != STREAM_VERSION:
+        raise GenesimError(
+            f"This network grew with random stream {versions['stream']}, but genesim {__version__} "
+            f"has stream {STREAM_VERSION}. It can be read and queried; to grow or replay it, "
+            f"install genesim {versions['genesim']}."
+        )
 
 
 def until(provenance: Provenance, step: int, genes: int) -> Provenance:

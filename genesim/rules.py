@@ -82,6 +82,10 @@ class Rule:
         """Add links to the network. All randomness must come from `attempt`."""
         raise NotImplementedError(f"{type(self).__name__} has no method innovate(self, attempt)")
 
+    def _can_link(self, tfs: int) -> bool:
+        """Whether the rule has any chance to link a bare copy, in a network with that many TFs."""
+        return True
+
     def _runaway(self, genes: int) -> str | None:
         """Why the rule is bound to flood a network of that size with links, if it is."""
         return None
@@ -146,6 +150,9 @@ class Constant(Rule):
         attempt.offer_inputs(attempt.tfs(), copy, self.p)
         if attempt.is_tf(copy):
             attempt.offer_outputs(copy, attempt.genes(), self.p)
+
+    def _can_link(self, tfs: int) -> bool:
+        return self.p > 0 and tfs > 0
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,76 @@
+# mypy: disable-error-code="misc, untyped-decorator"
+"""The two things that Numba must be taught before it can compile a rule."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numba import extending, types
+from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
+
+from genesim.arrays import Ids
+
+Class = TypeVar("Class", bound=type)
+
+
+def compilable(wrapper: Class) -> Class:
+    """Let compiled code call `wrapper(state)` and the public methods of the result.
+
+    Unlike a jitclass the object lives on the stack, and code that uses it can be cached.
+    """
+
+    class WrapperType(types.Type):
+        def __init__(self, state: Any) -> None:
+            self.state = state
+            super().__init__(name=wrapper.__name__)
+
+    @extending.register_model(WrapperType)
+    class WrapperModel(extending.models.StructModel):
+        def __init__(self, models: Any, wrapper_type: Any) -> None:
+            super().__init__(models, wrapper_type, [("state", wrapper_type.state)])
+
+    @extending.lower_builtin(wrapper, types.BaseTuple)
+    def construct(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        made = cgutils.create_struct_proxy(signature.return_type)(context, builder)
+        made.state = arguments[0]
+        return impl_ret_borrowed(context, builder, signature.return_type, made._getvalue())
+
+    extending.type_callable(wrapper)(lambda _: lambda state: WrapperType(state))
+    extending.make_attribute_wrapper(WrapperType, "state", "state")
+    for name, method in vars(wrapper).items():
+        if not name.startswith("_"):
+            # Numba lets only code that counts references return an array.
+            counting = {"_nrt": True} if method.__annotations__["return"] is Ids else {}
+            options = {"forceinline": True, **counting}
+            extending.overload_method(WrapperType, name, jit_options=options)(_choosing(method))
+    return wrapper
+
+
+def _choosing(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba asks for a function with the method's signature that returns the method."""
+
+    def choose(*_: Any, **__: Any) -> Callable[..., Any]:
+        return method
+
+    choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
+    return choose
+
+
+def read_only(view: Ids) -> Ids:
+    """Keep a rule from sorting or shuffling the kernel's own arrays."""
+    view.flags.writeable = False
+    return view
+
+
+@extending.type_callable(read_only)
+def _type_of_read_only(_: Any) -> Any:
+    return lambda view: view.copy(readonly=True)
+
+
+@extending.lower_builtin(read_only, types.Array)
+def _compiled_read_only(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    # The state outlives every view of it, so a view need not own its memory.
+    view = context.make_array(signature.return_type)(context, builder, arguments[0])
+    view.meminfo = cgutils.get_null_value(view.meminfo.type)
+    return view._getvalue()

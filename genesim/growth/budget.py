@@ -1,0 +1,79 @@
+"""Limits that stop growth which runs away, and refusals of growth that cannot begin."""
+
+from dataclasses import dataclass
+
+from genesim import checks
+from genesim.errors import BudgetError, InputError
+from genesim.model import Model
+
+MOST_LINKS = 250_000_000  # the kernel's positions are 32-bit
+
+# What one call may add, unless it is told otherwise.
+_LINKS, _LINKS_A_GENE, _LINKS_AT_MOST = 5_000_000, 250, 30_000_000
+_LINKS_IF_BOUND_TO_FLOOD = 500_000
+_ATTEMPTS, _ATTEMPTS_A_GENE = 100_000_000, 200
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The most links and attempts that a network may reach. None leaves it to genesim."""
+
+    max_links: int | None = None
+    max_attempts: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, most in (("max_links", MOST_LINKS), ("max_attempts", checks.LARGEST_SEED)):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, checks.whole(name, getattr(self, name), most=most))
+
+    def links(self, model: Model, genes: int, links_so_far: int) -> int:
+        if self.max_links is not None:
+            return self.max_links
+        if _flood(model, genes):
+            return links_so_far + _LINKS_IF_BOUND_TO_FLOOD
+        return min(links_so_far + min(_LINKS + _LINKS_A_GENE * genes, _LINKS_AT_MOST), MOST_LINKS)
+
+    def attempts(self, genes: int, attempts_so_far: int, slowdown: int) -> int:
+        if self.max_attempts is not None:
+            return self.max_attempts
+        return attempts_so_far + _ATTEMPTS // slowdown + _ATTEMPTS_A_GENE * genes
+
+
+def _flood(model: Model, genes: int) -> str | None:
+    return None if model.innovation is None else model.innovation._runaway(genes)
+
+
+def too_many_links(model: Model, limit: int, reached: int, genes: int) -> BudgetError:
+    cause = _flood(model, genes)
+    if cause is None and model.c_in + model.c_out > 1:
+        cause = "With c_in + c_out above 1, links outgrow genes. Lower them or grow fewer genes"
+    elif cause is None and model.innovation is not None:
+        cause = "Innovation adds more links the more genes there are. Weaken it or grow fewer genes"
+    return BudgetError(
+        f"Growth ran past its budget of {limit:,} links at {reached:,} of {genes:,} genes. "
+        f"{cause or 'Grow fewer genes'}, or raise the budget with --max-links (max_links=)."
+    )
+
+
+def too_many_attempts(model: Model, limit: int, reached: int, genes: int) -> BudgetError:
+    return BudgetError(
+        f"Growth used its budget of {limit:,} attempts at {reached:,} of {genes:,} genes. "
+        f"With c_in = {model.c_in:g} and c_out = {model.c_out:g}, too many copies keep no link and "
+        "are dropped. Raise those, or raise the budget with --max-attempts (max_attempts=)."
+    )
+
+
+def check_can_grow(model: Model, links: int, tfs: int) -> None:
+    """Refuse settings under which every copy is sure to be inert."""
+    if model.keep_inert or (model.innovation is not None and model.innovation._can_link(tfs)):
+        return
+    if model.c_in == model.c_out == 0:
+        raise InputError(
+            "c_in and c_out are both 0 and no link can be innovated, so every copy is inert and "
+            "the network cannot grow. Raise c_in or c_out above 0, or add innovation."
+        )
+    if links == 0:
+        raise InputError(
+            "The start network has no links and none can be innovated, so every copy is inert and "
+            "the network cannot grow. Choose a start with at least one link."
+        )

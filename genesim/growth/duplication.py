@@ -1,0 +1,101 @@
+"""One attempt at partial duplication, before and after innovation has had its turn."""
+
+from genesim.arrays import INPUT, NONE, OUTPUT, SELF
+from genesim.compiled import inlined
+from genesim.growth import stream
+from genesim.growth.state import (
+    COUNT,
+    FIRST,
+    INPUTS,
+    LINK,
+    NEIGHBOUR,
+    OUTPUTS,
+    State,
+    add_link,
+    degree,
+    drop_open_links,
+    is_inert,
+    list_if_tf,
+    reserve,
+)
+
+ANY_PARENT = NONE
+
+_SPARE_ROOM = 2  # a new list can take this many more links before it has to move
+
+
+@inlined
+def random(state: State) -> float:
+    state.tally["position"], uniform = stream.draw(state.tally["position"])
+    return uniform
+
+
+@inlined
+def open_attempt(state: State, parent: int) -> bool:
+    """Copy `parent` with some of its links. True if the copy may go on to innovate."""
+    tally, genes = state.tally, state.genes
+    copy = tally["genes"]
+    tally["position"] = stream.opening(tally["seed"], tally["attempts"])
+    if parent == ANY_PARENT:
+        parent = int(random(state) * copy)
+    genes.parent[copy] = parent
+    kept_an_output = _inherit_links(state, parent, copy)
+    genes.tf_lineage[copy] = genes.tf_lineage[parent] if kept_an_output else NONE
+    return not is_inert(state, parent)
+
+
+@inlined
+def _inherit_links(state: State, parent: int, copy: int) -> bool:
+    tally, kept = state.tally, state.kept
+    # Choose first and link afterwards: a self-loop's copies join the parent's own lists.
+    inputs, self_loop = _choose(state, parent, INPUTS, tally["c_in"], 0)
+    chosen, _ = _choose(state, parent, OUTPUTS, tally["c_out"], inputs)
+    if chosen:
+        reserve(state, copy, INPUTS, inputs + _SPARE_ROOM)
+        reserve(state, copy, OUTPUTS, chosen - inputs + _SPARE_ROOM)
+    for i in range(inputs):
+        add_link(state, kept[i, NEIGHBOUR], copy, INPUT, kept[i, LINK])
+    for i in range(inputs, chosen):
+        add_link(state, copy, kept[i, NEIGHBOUR], OUTPUT, kept[i, LINK])
+    if self_loop != NONE and random(state) < tally["c_in"] * tally["c_out"]:
+        add_link(state, copy, copy, SELF, self_loop)
+        return True
+    return chosen > inputs
+
+
+@inlined
+def _choose(state: State, gene: int, side: int, retention: float, chosen: int) -> tuple[int, int]:
+    """Add the survivors of one list to `state.kept`. Gives its new length and any self-loop."""
+    first, count = state.lists[gene, side, FIRST], state.lists[gene, side, COUNT]
+    position, self_loop = state.tally["position"], NONE
+    for place in range(first, first + count):
+        link, neighbour = state.pool[place, LINK], state.pool[place, NEIGHBOUR]
+        position, uniform = stream.draw(position)
+        # Always written and sometimes counted, which spares the processor a guess at each coin.
+        state.kept[chosen, LINK] = link
+        state.kept[chosen, NEIGHBOUR] = neighbour
+        chosen += uniform < retention
+        self_loop = link if neighbour == gene else self_loop
+    state.tally["position"] = position
+    state.tally["work"] += count + 1
+    return chosen, self_loop
+
+
+@inlined
+def close_attempt(state: State) -> None:
+    """Keep the copy, unless it is inert and the model drops those."""
+    tally, genes = state.tally, state.genes
+    copy = tally["genes"]
+    tally["attempts"] += 1
+    if degree(state, copy) == 0:
+        drop_open_links(state)
+        if not tally["keep_inert"]:
+            return
+    parent = genes.parent[copy]
+    tally["step"] += 1
+    genes.step[copy] = tally["step"]
+    genes.family[copy] = genes.family[parent]
+    genes.generation[copy] = genes.generation[parent] + 1
+    list_if_tf(state, copy)
+    tally["genes"] = copy + 1
+    tally["kept_links"] = tally["links"]

@@ -1,0 +1,187 @@
+"""A network in the course of growing: the kernel's state, kept within budgets and on record."""
+
+from __future__ import annotations
+
+from genesim import arrays, checks, provenance
+from genesim.arrays import INNOVATED, NONE
+from genesim.errors import GenesimError, InputError
+from genesim.growth import budget as budgets
+from genesim.growth import kernel, starts
+from genesim.growth.budget import Budget
+from genesim.growth.duplication import ANY_PARENT
+from genesim.growth.innovation import UnknownGeneError
+from genesim.growth.state import (
+    COUNT,
+    INPUTS,
+    OUTPUTS,
+    FullError,
+    add_link,
+    allocated,
+    has_link,
+    has_room_for_a_link,
+    is_inert,
+)
+from genesim.model import Model, checked_model, model_record
+from genesim.names import Names
+from genesim.network import Network
+from genesim.progress import Advance, progress_bar
+from genesim.rules import Rule, is_built_in
+
+_LINK_ROOM_A_GENE = 8  # a first guess, which is raised when it proves too low
+_GENES_WORTH_A_BAR = 200_000
+
+
+def start_network(
+    model: Model, start: starts.Start, seed: int | None, tfs: starts.Founders | None
+) -> Network:
+    """Step 0 of a growth, with the provenance that says how it is to go on."""
+    settings = model_record(checked_model(model))
+    record, seed = starts.with_tfs(starts.start_record(start), tfs), checks.seed_or_drawn(seed)
+    return recorded_start(provenance.grown(settings, record, seed, record["genes"]))
+
+
+def recorded_start(record: provenance.Provenance) -> Network:
+    """Step 0 of the growth that `record` describes."""
+    start = record["start"]
+    columns = starts.founders(start, record["seed"])
+    names = Names(start.get("names", ()))
+    return Network(*columns, names, provenance.until(record, 0, start["genes"]))
+
+
+def checked_size(genes: object, network: Network) -> int:
+    """`genes`, if `network` can grow to that size."""
+    genes = checks.whole("genes", genes, most=starts.MOST_GENES)
+    if genes < network.gene_count:
+        what = "network" if network.last_step else "start network"
+        raise InputError(
+            f"genes is {genes:,}, but the {what} already has {network.gene_count:,} and growth "
+            f"only adds. Ask for at least {network.gene_count:,}"
+            + ("." if network.last_step else ", or choose a smaller start, such as star:5.")
+        )
+    return genes
+
+
+class Engine:
+    """Continues a grown network. After an error it is spent; the networks it gave stay valid."""
+
+    def __init__(self, model: Model, network: Network, genes: int = 0) -> None:
+        """`genes` is the size to make room for."""
+        provenance.check_stream(network._provenance)
+        self._model = model
+        self._names = network._names
+        self._record = network._provenance
+        self._hold(network, max(genes, network.gene_count))
+
+    def network(self) -> Network:
+        """The network as it is now. It shares the engine's arrays, which only ever gain rows."""
+        tally = self._state.tally
+        genes = int(tally["genes"])
+        return Network(
+            arrays.gene_rows(self._state.genes, slice(genes)),
+            arrays.link_rows(self._state.links, slice(tally["kept_links"])),
+            self._names,
+            self._record | {"genes": genes},
+            int(tally["attempts"]),
+        )
+
+    def grow(self, genes: int, budget: Budget, progress: bool | None = False) -> None:
+        """Let the model add genes until there are `genes`."""
+        tally = self._state.tally
+        missing = genes - int(tally["genes"])
+        if missing <= 0:
+            return
+        budgets.check_can_grow(self._model, tally["links"], tally["tfs"])
+        show = False if progress is None and missing < _GENES_WORTH_A_BAR else progress
+        with progress_bar("Growing", missing, show) as advance:
+            self._attempt(self._model.innovation, ANY_PARENT, genes, budget, advance)
+
+    def duplicate(self, gene: int | str, budget: Budget) -> None:
+        """Copy one gene without innovation, again and again until a copy is kept."""
+        size, model = int(self._state.tally["genes"]), self._model
+        parent = self._names.find(gene, size)
+        inputs, outputs = self._state.lists[parent, (INPUTS, OUTPUTS), COUNT]
+        if not (model.keep_inert or inputs * model.c_in or outputs * model.c_out):
+            raise InputError(
+                f"Gene {gene} has {inputs} inputs and {outputs} outputs, so with c_in = "
+                f"{model.c_in:g} and c_out = {model.c_out:g} each of its copies is inert and "
+                "dropped. Choose a gene with a link that a copy can keep."
+            )
+        self._attempt(None, parent, size + 1, budget, lambda _: None)
+        self._note(event="duplicate", gene=parent)
+
+    def innovate(self, source: int | str, target: int | str) -> None:
+        """Add one innovated link between two genes."""
+        size = int(self._state.tally["genes"])
+        ends = self._names.find(source, size), self._names.find(target, size)
+        if has_link(self._state, *ends):
+            raise InputError(f"Gene {source} already regulates gene {target}. Choose another pair.")
+        for end in ends:
+            if is_inert(self._state, end):
+                raise InputError(f"Gene {end} is inert and can never gain a link. Choose another.")
+        if not has_room_for_a_link(self._state):
+            self._hold(self.network(), size)
+        tally = self._state.tally
+        tally["most_links"] = budgets.MOST_LINKS
+        add_link(self._state, *ends, INNOVATED, NONE)
+        tally["kept_links"] = tally["links"]
+        tally["step"] += 1
+        self._note(event="innovate", source=ends[0], target=ends[1])
+
+    def _note(self, **event: int | str) -> None:
+        by_hand = [*self._record["by_hand"], {"step": int(self._state.tally["step"]), **event}]
+        self._record = self._record | {"by_hand": by_hand}
+
+    def _attempt(
+        self, rule: Rule | None, parent: int, genes: int, budget: Budget, advance: Advance
+    ) -> None:
+        if genes > len(self._state.ids):
+            self._hold(self.network(), genes + genes // 8)
+        loop, tally = kernel.kernel_for(rule, self._state), self._state.tally
+        size = int(tally["genes"])
+        most_links = budget.links(self._model, genes, int(tally["links"]))
+        most_attempts = budget.attempts(genes, int(tally["attempts"]), loop.slowdown)
+        while size < genes:
+            if self._state.tally["attempts"] >= most_attempts:
+                raise budgets.too_many_attempts(self._model, most_attempts, size, genes)
+            self._state.tally["most_links"] = most_links
+            try:
+                loop.advance(self._state, loop.rule, parent, genes, most_attempts)
+            except FullError:
+                self._make_room(genes, most_links)
+            except Exception as error:
+                if rule is None or is_built_in(type(rule)):
+                    raise
+                raise self._misbehaved(rule, error) from error
+            before, size = size, int(self._state.tally["genes"])
+            advance(size - before)
+
+    def _make_room(self, genes: int, most_links: int) -> None:
+        network, links = self.network(), int(self._state.tally["links"])
+        if links >= most_links:
+            raise budgets.too_many_links(self._model, most_links, network.gene_count, genes) from None
+        self._hold(network, genes, min(4 * len(self._state.links.source), most_links))
+
+    def _hold(self, network: Network, genes: int, links: int = 0) -> None:
+        """Put `network` into new arrays, with room for at least so many genes and links."""
+        assert network.attempts is not None
+        guess = network.link_count * 9 // 8 + _LINK_ROOM_A_GENE * (genes - network.gene_count + 8)
+        links = max(links, min(guess, budgets.MOST_LINKS))
+        self._state = allocated(network._genes, network._links, genes, links)
+        tally, model = self._state.tally, self._model
+        tally["c_in"], tally["c_out"], tally["keep_inert"] = model.c_in, model.c_out, model.keep_inert
+        tally["seed"], tally["founders"] = self._record["seed"], self._record["start"]["genes"]
+        tally["genes"], tally["attempts"] = network.gene_count, network.attempts
+        tally["links"] = tally["kept_links"] = network.link_count
+        tally["step"] = network.last_step
+        kernel.index(self._state)
+
+    def _misbehaved(self, rule: Rule, error: Exception) -> GenesimError:
+        tally = self._state.tally
+        if isinstance(error, UnknownGeneError):
+            fault = f"named gene {tally['unknown_gene']}, but ids go from 0 to {tally['genes']}"
+        else:
+            fault = f"raised {error!r}"
+        return InputError(
+            f"At step {tally['step'] + 1}, the rule {rule.name} {fault}. "
+            "Mend its innovate method; nothing from this growth was stored."
+        )

@@ -1,0 +1,121 @@
+"""The loop that decides every event, compiled together with the model's innovation rule."""
+
+import hashlib
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from genesim.compiled import compiled, inlined
+from genesim.growth.duplication import close_attempt, open_attempt
+from genesim.growth.innovation import OpenAttempt
+from genesim.growth.state import State, index_links
+from genesim.rules import Rule, is_built_in, parameters
+
+# The kernel returns to Python after this much work, some tens of milliseconds, for Ctrl-C's sake.
+_WORK_AT_A_TIME = 1_000_000
+_INTERPRETER_SLOWDOWN = 100
+
+# Numba's cache watches only this file, but it does tell closures apart by what they hold.
+_SOURCES = hashlib.sha256(
+    b"".join(
+        path.read_bytes()
+        for pattern in ("*.py", "../*.py")
+        for path in sorted(Path(__file__).parent.glob(pattern))
+        if path.stem in {"arrays", "rules", "shared_neighbour"} or path.parent.name == "growth"
+    )
+).hexdigest()
+
+
+class Kernel(NamedTuple):
+    """`advance(state, rule, parent, genes, attempts)` works towards either count for a moment."""
+
+    advance: Callable[[State, Any, int, int, int], None]
+    rule: Any
+    slowdown: int = 1
+
+
+def kernel_for(rule: Rule | None, state: State) -> Kernel:
+    if rule is None:
+        return Kernel(_built_in(_no_innovation), None)
+    values = parameters(rule)
+    # In compiled code a rule's `self` is a record with the same fields.
+    record = np.array(tuple(values.values()), [(k, type(v)) for k, v in values.items()])[()]
+    if is_built_in(type(rule)):
+        return Kernel(_built_in(type(rule).innovate), record)
+    signature = tuple(map(numba.typeof, (state, record, 0, 0, 0)))
+    if advance := _users(type(rule).innovate, signature):
+        return Kernel(advance, record)
+    return Kernel(_interpreted(type(rule).innovate), rule, _INTERPRETER_SLOWDOWN)
+
+
+def _loop(
+    innovate: Any,
+    opening: Any = open_attempt,
+    closing: Any = close_attempt,
+    work: int = _WORK_AT_A_TIME,
+    sources: str = _SOURCES,
+) -> Callable[[State, Any, int, int, int], None]:
+    def advance(state: State, rule: Any, parent: int, genes: int, attempts: int) -> None:
+        _ = sources
+        tally = state.tally
+        tally["work"] = 0
+        while tally["genes"] < genes and tally["attempts"] < attempts and tally["work"] < work:
+            if opening(state, parent):
+                innovate(rule, OpenAttempt(state))
+            closing(state)
+
+    return advance
+
+
+def _no_innovation(rule: None, attempt: OpenAttempt) -> None:
+    pass
+
+
+@cache
+def _built_in(innovate: Any) -> Any:
+    # These rules allocate nothing, so Numba need not count references, which triples the speed.
+    return compiled(_loop(inlined(innovate)), _nrt=False, error_model="numpy")
+
+
+@cache
+def _users(innovate: Any, signature: Any) -> Any:
+    """The compiled loop for a user's rule, or None if Numba cannot compile it."""
+    advance = numba.njit(_loop(register_jitable(boundscheck=True)(innovate)), nogil=True)
+    try:
+        advance.compile(signature)
+    except Exception:  # Numba has many ways to decline
+        warnings.warn(
+            f"Numba cannot compile {innovate.__qualname__}, so it runs as plain Python: the same "
+            "network, about a hundred times slower. For speed, keep to numbers, loops and numpy.",
+            stacklevel=2,
+        )
+        return None
+    return advance
+
+
+def _interpreted(innovate: Any) -> Any:
+    work = _WORK_AT_A_TIME // _INTERPRETER_SLOWDOWN
+    loop = _loop(innovate, _entry(open_attempt), _entry(close_attempt), work)
+    return np.errstate(over="ignore")(loop)  # the stream's arithmetic wraps on purpose
+
+
+@cache
+def _entry(step: Any, sources: str = _SOURCES) -> Any:
+    """One of the kernel's steps, to be called from Python."""
+
+    def entry(*arguments: Any) -> Any:
+        _ = sources
+        return step(*arguments)
+
+    return compiled(entry, _nrt=False)
+
+
+def index(state: State) -> None:
+    """Make a newly allocated state ready to grow."""
+    _entry(index_links)(state)

@@ -1,0 +1,67 @@
+"""Growth in memory."""
+
+from genesim.errors import GenesimError, InputError
+from genesim.growth.budget import MOST_LINKS, Budget
+from genesim.growth.engine import Engine, checked_size, recorded_start, start_network
+from genesim.growth.starts import Founders, Start
+from genesim.model import Model, recorded_model
+from genesim.network import Network
+from genesim.provenance import Provenance, is_grown
+
+
+def simulate(
+    model: Model,
+    genes: int,
+    *,
+    start: Start = "random",
+    seed: int | None = None,
+    tfs: Founders | None = None,
+    max_links: int | None = None,
+    max_attempts: int | None = None,
+    progress: bool | None = None,
+) -> Network:
+    """Grow a network of `genes` genes, without a database.
+
+    `start` is "random", "star", either with sizes ("random:20:30", "star:50"), or a network whose
+    genes become the founders. `tfs` lists the founders that are TFs, by id or name; by default all
+    with an output are. A missing `seed` is drawn, and is in the result's provenance.
+    `max_links` and `max_attempts` replace the budgets that stop a runaway with a `BudgetError`.
+    """
+    budget = Budget(max_links, max_attempts)
+    founders = start_network(model, start, seed, tfs)
+    genes = checked_size(genes, founders)
+    engine = Engine(model, founders, genes)
+    engine.grow(genes, budget, progress)
+    return engine.network()
+
+
+def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Network:
+    """Grow the network that `provenance` records again, events made by hand included."""
+    if not isinstance(provenance, dict) or not is_grown(provenance):
+        raise InputError(
+            "Only a grown network can be replayed, and this is not the provenance of one. "
+            "Pass the `provenance` of a network from simulate or grow."
+        )
+    try:
+        return _replayed(provenance, Budget(MOST_LINKS, max_attempts))
+    except GenesimError:
+        raise
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"This provenance has been altered or cut short ({error!r}). Pass it as genesim gave it."
+        ) from error
+
+
+def _replayed(record: Provenance, budget: Budget) -> Network:
+    founders = recorded_start(record)
+    genes = checked_size(record["genes"], founders)
+    engine = Engine(recorded_model(record["model"]), founders, genes)
+    for event in record["by_hand"]:
+        so_far = engine.network()
+        engine.grow(so_far.gene_count + event["step"] - 1 - so_far.last_step, budget)
+        if event["event"] == "duplicate":
+            engine.duplicate(event["gene"], budget)
+        else:
+            engine.innovate(event["source"], event["target"])
+    engine.grow(genes, budget)
+    return engine.network()

@@ -1,0 +1,123 @@
+"""Start networks: the founders, their links, and which of them are TFs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from genesim import arrays, checks
+from genesim.errors import InputError, unknown
+from genesim.names import Names
+from genesim.network import Network
+from genesim.provenance import Provenance
+
+MOST_GENES = 100_000_000
+_MOST_RANDOM_LINKS = 10_000_000
+
+
+@dataclass(frozen=True)
+class RandomStart:
+    """`genes` founders with `links` distinct links, drawn uniformly from all ordered pairs."""
+
+    genes: int = 10
+    links: int = 10
+
+    def __post_init__(self) -> None:
+        genes = checks.whole("The start's genes", self.genes, most=MOST_GENES)
+        most = min(genes**2, _MOST_RANDOM_LINKS)
+        links = checks.whole("The start's links", self.links, least=0, most=most)
+        object.__setattr__(self, "genes", genes)
+        object.__setattr__(self, "links", links)
+
+
+@dataclass(frozen=True)
+class StarStart:
+    """`genes` founders, of which the first regulates itself and all the others."""
+
+    genes: int = 100
+
+    def __post_init__(self) -> None:
+        genes = checks.whole("The start's genes", self.genes, most=MOST_GENES)
+        object.__setattr__(self, "genes", genes)
+
+
+Start = str | RandomStart | StarStart | Network
+Founders = Iterable[int | str]
+
+_FORMS = "Write random, random:GENES:LINKS, star or star:GENES, or give a network."
+_USUAL = {"random": RandomStart(), "star": StarStart()}
+
+
+def checked_start(start: Start) -> RandomStart | StarStart | Network:
+    """The start itself, if it was given as text such as "star" or "random:20:30"."""
+    if isinstance(start, Network) and start.gene_count == 0:
+        raise InputError("The start network has no genes, but growth needs one to copy.")
+    if isinstance(start, RandomStart | StarStart | Network):
+        return start
+    if not isinstance(start, str):
+        raise InputError(f"The start is a {type(start).__name__}. {_FORMS}")
+    kind, *sizes = start.split(":")
+    if kind not in _USUAL:
+        raise unknown("start", kind, _USUAL, _FORMS)
+    if not all(map(str.isdecimal, sizes)) or len(sizes) > (2 if kind == "random" else 1):
+        raise InputError(f'The start "{start}" has sizes that make no sense. {_FORMS}')
+    if not sizes:
+        return _USUAL[kind]
+    if kind == "star":
+        return StarStart(int(sizes[0]))
+    return RandomStart(genes=int(sizes[0]), links=int(sizes[-1]))
+
+
+def start_size(start: Start) -> int:
+    """The number of founders."""
+    start = checked_start(start)
+    return start.gene_count if isinstance(start, Network) else start.genes
+
+
+def start_record(start: Start) -> Provenance:
+    """The start as plain JSON. A network is recorded whole, so that provenance needs no file."""
+    start = checked_start(start)
+    if isinstance(start, RandomStart):
+        return {"kind": "random", "genes": start.genes, "links": start.links}
+    if isinstance(start, StarStart):
+        return {"kind": "star", "genes": start.genes}
+    return {
+        "kind": "network",
+        "genes": start.gene_count,
+        "names": start._names.between(0, start.gene_count),
+        "source": start._links.source.tolist(),
+        "target": start._links.target.tolist(),
+    }
+
+
+def with_tfs(record: Provenance, tfs: Founders | None) -> Provenance:
+    """The record of the same start, in which just these founders are TFs."""
+    if tfs is None:
+        return record
+    if isinstance(tfs, str) or not isinstance(tfs, Iterable):
+        raise InputError(f"tfs is {tfs!r}, but it must be a list of founders, such as [{tfs!r}].")
+    names = Names(record.get("names", ()))
+    return record | {"tfs": sorted({names.find(tf, record["genes"]) for tf in tfs})}
+
+
+def founders(record: Provenance, seed: int) -> tuple[arrays.GeneArrays, arrays.LinkArrays]:
+    """The start network that a record describes."""
+    size = record["genes"]
+    if record["kind"] == "random":
+        source, target = np.divmod(_distinct(record["links"], size * size, seed), size)
+    elif record["kind"] == "star":
+        source, target = np.zeros(size, np.int32), np.arange(size)
+    else:
+        source, target = np.array(record["source"]), np.array(record["target"])
+    return arrays.founding(size, source, target, record.get("tfs"))
+
+
+def _distinct(count: int, among: int, seed: int) -> list[int]:
+    """A uniform sample without repeats, by Floyd's method."""
+    from genesim.growth.stream import start_draws
+
+    sample: set[int] = set()
+    for last, uniform in enumerate(start_draws(seed, count).tolist(), among - count):
+        drawn = int(uniform * (last + 1))
+        sample.add(last if drawn in sample else drawn)
+    return sorted(sample)

@@ -1,0 +1,194 @@
+"""The growing network as the kernel holds it: arrays with room to spare.
+
+Compiled code never allocates. When an array is full it raises `FullError`; the caller takes the
+unfinished attempt back, makes room and tries again, which the stream makes harmless.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from genesim.arrays import INNOVATED, NONE, GeneArrays, Ids, LinkArrays
+from genesim.compiled import inlined
+
+INPUTS, OUTPUTS = 0, 1  # a gene's two lists of links
+FIRST, COUNT, ROOM = 0, 1, 2  # a list's place in the pool, its length and its capacity
+LINK, NEIGHBOUR = 0, 1  # an entry in the pool
+
+_TALLY = np.dtype(
+    [
+        ("c_in", "f8"),
+        ("c_out", "f8"),
+        ("keep_inert", "i8"),
+        ("seed", "i8"),
+        ("founders", "i8"),
+        ("most_links", "i8"),
+        # What finished attempts have left. An open attempt's copy has the id `genes`.
+        ("genes", "i8"),
+        ("tfs", "i8"),
+        ("kept_links", "i8"),
+        ("attempts", "i8"),
+        ("step", "i8"),
+        # These include the open attempt.
+        ("links", "i8"),
+        ("pooled", "i8"),
+        ("position", "u8"),
+        ("work", "i8"),  # links read and numbers drawn: a measure of time that needs no clock
+        ("unknown_gene", "i8"),
+    ]
+)
+
+
+class FullError(Exception):
+    """An array has no room left, or the budget of links is used up."""
+
+
+class State(NamedTuple):
+    tally: Any  # one record of _TALLY
+    genes: GeneArrays
+    links: LinkArrays
+    ids: Ids  # 0, 1, 2, …
+    tfs: Ids
+    lists: Ids  # [gene, INPUTS or OUTPUTS, FIRST or COUNT or ROOM]
+    pool: Ids  # [place, LINK or NEIGHBOUR]; each list is contiguous and in order of link id
+    kept: Ids  # scratch for the entries that a copy inherits
+
+
+def allocated(genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: int) -> State:
+    """A state with these genes and links, whose lists `index_links` has yet to fill."""
+    return State(
+        np.zeros(1, _TALLY)[0],
+        GeneArrays._make([_resized(column, gene_room) for column in genes]),
+        LinkArrays._make([_resized(column, link_room) for column in links]),
+        np.arange(gene_room, dtype=np.int32),
+        np.empty(gene_room, np.int32),
+        np.zeros((gene_room, 2, 4), np.int32),
+        np.empty((_pool_room(gene_room, link_room), 2), np.int32),
+        np.empty((2 * gene_room + 1, 2), np.int32),
+    )
+
+
+def _resized(column: Any, room: int) -> Any:
+    roomy = np.empty(room, column.dtype)
+    roomy[: len(column)] = column
+    return roomy
+
+
+def _pool_room(gene_room: int, link_room: int) -> int:
+    # A link has two entries, and a list's blocks add up to less than four times its length.
+    # Memory that is never touched costs nothing.
+    return min(8 * link_room + 8 * gene_room, 2**31 - 1)
+
+
+def has_room_for_a_link(state: State) -> bool:
+    longest_moves = 2 * (2 * state.tally["genes"] + 2)
+    pool_has_room = state.tally["pooled"] + longest_moves <= len(state.pool)
+    return bool(pool_has_room and state.tally["links"] < len(state.links.source))
+
+
+@inlined
+def index_links(state: State) -> None:
+    """List the TFs, and each gene's links."""
+    tally, source, target = state.tally, state.links.source, state.links.target
+    for link in range(tally["links"]):
+        state.lists[target[link], INPUTS, ROOM] += 1
+        state.lists[source[link], OUTPUTS, ROOM] += 1
+    for gene in range(tally["genes"]):
+        reserve(state, gene, INPUTS, state.lists[gene, INPUTS, ROOM])
+        reserve(state, gene, OUTPUTS, state.lists[gene, OUTPUTS, ROOM])
+        list_if_tf(state, gene)
+    for link in range(tally["links"]):
+        _append(state, target[link], INPUTS, link, source[link])
+        _append(state, source[link], OUTPUTS, link, target[link])
+
+
+@inlined
+def list_if_tf(state: State, gene: int) -> None:
+    state.tfs[state.tally["tfs"]] = gene
+    state.tally["tfs"] += state.genes.tf_lineage[gene] != NONE
+
+
+@inlined
+def reserve(state: State, gene: int, side: int, room: int) -> None:
+    """Give a list a new block at the end of the pool."""
+    first = state.tally["pooled"]
+    if first + room > len(state.pool):
+        raise FullError
+    state.lists[gene, side, FIRST] = first
+    state.lists[gene, side, ROOM] = room
+    state.tally["pooled"] = first + room
+
+
+@inlined
+def _append(state: State, gene: int, side: int, link: int, neighbour: int) -> None:
+    lists, pool = state.lists, state.pool
+    first, count = lists[gene, side, FIRST], lists[gene, side, COUNT]
+    if count == lists[gene, side, ROOM]:
+        reserve(state, gene, side, 2 * count + 2)
+        moved = lists[gene, side, FIRST]
+        for i in range(count):
+            pool[moved + i, LINK] = pool[first + i, LINK]
+            pool[moved + i, NEIGHBOUR] = pool[first + i, NEIGHBOUR]
+        first = moved
+    pool[first + count, LINK] = link
+    pool[first + count, NEIGHBOUR] = neighbour
+    lists[gene, side, COUNT] = count + 1
+
+
+@inlined
+def add_link(state: State, source: int, target: int, kind: int, parent_link: int) -> None:
+    links, link = state.links, state.tally["links"]
+    if link >= min(len(links.source), state.tally["most_links"]):
+        raise FullError
+    links.source[link] = source
+    links.target[link] = target
+    links.step[link] = state.tally["step"] + 1
+    links.parent_link[link] = parent_link
+    links.kind[link] = kind
+    links.root_kind[link] = INNOVATED if kind == INNOVATED else links.root_kind[parent_link]
+    _append(state, target, INPUTS, link, source)
+    _append(state, source, OUTPUTS, link, target)
+    state.tally["links"] = link + 1
+
+
+@inlined
+def drop_open_links(state: State) -> None:
+    """Take back the links of an attempt that left an inert copy."""
+    tally = state.tally
+    for link in range(tally["kept_links"], tally["links"]):
+        state.lists[state.links.target[link], INPUTS, COUNT] -= 1
+        state.lists[state.links.source[link], OUTPUTS, COUNT] -= 1
+    tally["links"] = tally["kept_links"]
+
+
+@inlined
+def degree(state: State, gene: int) -> int:
+    return int(state.lists[gene, INPUTS, COUNT] + state.lists[gene, OUTPUTS, COUNT])
+
+
+@inlined
+def is_inert(state: State, gene: int) -> bool:
+    """Whether `gene` is a finished copy without links, which can never gain one."""
+    tally = state.tally
+    if not tally["keep_inert"]:
+        return False
+    return bool(tally["founders"] <= gene < tally["genes"] and degree(state, gene) == 0)
+
+
+@inlined
+def has_link(state: State, source: int, target: int) -> bool:
+    copy = state.tally["genes"]
+    # The copy's links are the newest, so they can only be at the end of the other gene's list.
+    oldest = state.tally["kept_links"] if max(source, target) == copy else 0
+    fewer_inputs = state.lists[target, INPUTS, COUNT] < state.lists[source, OUTPUTS, COUNT]
+    if source == copy or (target != copy and fewer_inputs):
+        gene, side, wanted = target, INPUTS, source
+    else:
+        gene, side, wanted = source, OUTPUTS, target
+    first = state.lists[gene, side, FIRST]
+    place = first + state.lists[gene, side, COUNT] - 1
+    while place >= first and state.pool[place, LINK] >= oldest:
+        if state.pool[place, NEIGHBOUR] == wanted:
+            return True
+        place -= 1
+    return False
