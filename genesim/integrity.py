@@ -1,0 +1,88 @@
+"""What makes a network's lineage valid. Checks networks that have been out of genesim's hands."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from genesim.arrays import INPUT, NONE, OUTPUT, SELF, START, GeneArrays, LinkArrays
+
+Faults = Iterator[tuple[str, NDArray[np.bool_]]]
+
+_EXAMPLES = 3
+
+
+def problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
+    """A sentence for each rule that is broken, naming the first genes or links that break it."""
+    # Lineage can be followed only once every id is known to lead somewhere.
+    return (
+        sentences("Gene", _dangling_genes(genes)) + sentences("Link", _dangling_links(genes, links))
+    ) or (
+        sentences("Gene", _gene_faults(genes, links))
+        + sentences("Link", _link_faults(genes, links))
+    )
+
+
+def sentences(kind: str, faults: Faults) -> list[str]:
+    """Each fault that some id has, as a sentence such as "Gene 7: it is missing"."""
+    found = []
+    for fault, guilty in faults:
+        if len(ids := np.flatnonzero(guilty)):
+            more = f" and {len(ids) - _EXAMPLES:,} more" if len(ids) > _EXAMPLES else ""
+            named = ", ".join(map(str, ids[:_EXAMPLES]))
+            found.append(f"{kind}{'s' * (len(ids) > 1)} {named}{more}: {fault}.")
+    return found
+
+
+def _dangling_genes(genes: GeneArrays) -> Faults:
+    parent = genes.parent
+    yield "the parent is not an older gene", (parent < NONE) | (parent >= np.arange(len(parent)))
+
+
+def _dangling_links(genes: GeneArrays, links: LinkArrays) -> Faults:
+    for end, ids in (("source", links.source), ("target", links.target)):
+        yield f"the {end} is not a gene of the network", (ids < 0) | (ids >= len(genes.step))
+    yield "the origin is not one that genesim knows", (links.kind < START) | (links.kind > SELF)
+    parent = links.parent_link
+    older = (parent >= 0) & (parent < np.arange(len(parent)))
+    yield "inherited, but the parent link is not an older link", (links.kind >= INPUT) & ~older
+    yield "not inherited, but there is a parent link", (links.kind < INPUT) & (parent != NONE)
+
+
+def _gene_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
+    ids, parent, founder = np.arange(len(genes.step)), genes.parent, genes.parent == NONE
+    family = np.where(founder, ids, genes.family[parent])
+    yield "the family is not the founder's id", genes.family != family
+    generation = np.where(founder, 0, genes.generation[parent] + 1)
+    yield "the generation does not follow from the parent's", genes.generation != generation
+    later = np.diff(genes.step, prepend=0)
+    yield "the step is out of order", np.where(founder, genes.step != 0, later <= 0)
+    kept_an_output = np.zeros(len(ids), bool)
+    kept_an_output[links.source[links.kind >= OUTPUT]] = True
+    by_descent = np.where(kept_an_output, genes.tf_lineage[parent], NONE)
+    by_designation = np.where(genes.tf_lineage == NONE, NONE, ids)
+    lineage = np.where(founder, by_designation, by_descent)
+    yield "the TF lineage does not follow from descent", genes.tf_lineage != lineage
+
+
+def _link_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
+    source, target, kind, step = links.source, links.target, links.kind, links.step
+    yield "an older link joins the same genes", _repeated(source, target, len(genes.step))
+    backwards = np.diff(step, prepend=0) < 0
+    yield "the step is out of order", backwards | ((step == 0) != (kind == START))
+    yield "it is older than its genes", step < np.maximum(genes.step[source], genes.step[target])
+    inherited, parent = kind >= INPUT, links.parent_link
+    copied_source = np.where(kind >= OUTPUT, genes.parent[source], source)
+    copied_target = np.where(kind != OUTPUT, genes.parent[target], target)
+    other = (source[parent] != copied_source) | (target[parent] != copied_target)
+    yield "the parent link is not the one that was copied", inherited & other
+    heir = np.where(kind == INPUT, target, source)
+    yield "inherited after its gene was born", inherited & (step != genes.step[heir])
+    root = np.where(inherited, links.root_kind[parent], kind)
+    yield "the root origin does not follow from its history", links.root_kind != root
+
+
+def _repeated(source: NDArray[np.int32], target: NDArray[np.int32], size: int) -> NDArray[np.bool_]:
+    repeated = np.ones(len(source), bool)
+    repeated[np.unique(source.astype(np.int64) * size + target, return_index=True)[1]] = False
+    return repeated
