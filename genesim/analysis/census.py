@@ -1,0 +1,91 @@
+"""The counts and shares of one network, straight from its columns."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from genesim.analysis.clustering import clustering
+from genesim.arrays import INNOVATED, NONE
+from genesim.errors import unknown
+from genesim.network import Network
+
+Direction = Literal["in", "out"]
+DIRECTIONS: tuple[Direction, Direction] = ("in", "out")
+
+
+class Census(NamedTuple):
+    """The measures that are one number a network."""
+
+    genes: int
+    links: int
+    innovated_share: float
+    root_innovated_share: float
+    regulators: int
+    tfs: int
+    constitutive: int
+    inert: int
+    self_loops: int
+    max_in_degree: int
+    max_out_degree: int
+    largest_family: int
+    clustering: float
+    transitivity: float
+
+
+def census(network: Network) -> Census:
+    genes, links = network._genes, network._links
+    inputs, outputs = degrees(network, "in"), degrees(network, "out")
+    clustered = clustering(network)
+    return Census(
+        genes=network.gene_count,
+        links=network.link_count,
+        innovated_share=_share(links.kind == INNOVATED),
+        root_innovated_share=_share(links.root_kind == INNOVATED),
+        regulators=_count(outputs > 0),
+        tfs=_count(genes.tf_lineage != NONE),
+        constitutive=_count((outputs > 0) & (inputs == 0)),
+        # A founder without links is not inert: it may still gain some.
+        inert=_count((inputs + outputs == 0) & (genes.parent != NONE)),
+        self_loops=_count(links.source == links.target),
+        max_in_degree=int(inputs.max(initial=0)),
+        max_out_degree=int(outputs.max(initial=0)),
+        largest_family=int(np.bincount(genes.family).max(initial=0)),
+        clustering=clustered.average,
+        transitivity=clustered.transitivity,
+    )
+
+
+def checked_direction(direction: object) -> Direction:
+    if direction not in DIRECTIONS:
+        raise unknown("direction", direction, DIRECTIONS)
+    return "in" if direction == "in" else "out"
+
+
+def degrees(network: Network, direction: Direction) -> NDArray[np.intp]:
+    """Each gene's number of inputs or of outputs. A self-loop is one of each."""
+    ends = network._links.target if direction == "in" else network._links.source
+    return np.bincount(ends, minlength=network.gene_count)
+
+
+def degree_histogram(network: Network, direction: Direction) -> NDArray[np.intp]:
+    """The number of genes with each degree from 0 to the largest."""
+    return np.bincount(degrees(network, direction), minlength=1)
+
+
+def founder_count(network: Network) -> int:
+    return _count(network._genes.parent == NONE)
+
+
+def tfs_by_size(network: Network) -> NDArray[np.intp]:
+    """The number of TFs that the network had at each size from 0 genes on."""
+    return np.cumsum(np.r_[False, network._genes.tf_lineage != NONE])
+
+
+def _count(chosen: NDArray[np.bool_]) -> int:
+    return int(np.count_nonzero(chosen))
+
+
+def _share(chosen: NDArray[np.bool_]) -> float:
+    return _count(chosen) / len(chosen) if len(chosen) else math.nan

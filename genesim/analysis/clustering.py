@@ -1,0 +1,30 @@
+"""Clustering, on the network without its directions and self-loops."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from genesim.analysis import adjacency
+from genesim.network import Network
+
+
+class Clustering(NamedTuple):
+    average: float  # over all genes; one with fewer than two neighbours counts as 0
+    transitivity: float  # the share of all pairs of neighbours that are linked
+
+
+def clustering(network: Network) -> Clustering:
+    """How often two neighbours of a gene are neighbours themselves."""
+    size = network.gene_count
+    pairs = adjacency.linked_pairs(size, network._links.source, network._links.target)
+    lower, higher = adjacency.lower_genes(pairs), pairs.higher
+    triangles = np.zeros(size, np.int64)
+    for found in adjacency.triangles(pairs):
+        for corners in (lower[found.ab], higher[found.ab], higher[found.ac]):
+            np.add.at(triangles, corners, 1)
+    neighbours = np.diff(pairs.start) + np.bincount(higher, minlength=size)
+    possible = neighbours * (neighbours - 1) // 2
+    return Clustering(
+        float((triangles / np.maximum(possible, 1)).sum() / max(size, 1)),
+        float(triangles.sum() / max(possible.sum(), 1)),
+    )
