@@ -1,0 +1,216 @@
+"""The two places where batches of tasks run: this machine's cores, and a Dask cluster."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from typing import Any, NamedTuple, Protocol
+
+from genesim import extras
+from genesim.errors import GenesimError, InputError
+from genesim.provenance import STREAM_VERSION
+from genesim.version import __version__
+
+_CONNECT_SECONDS = 10
+_WATCH_SECONDS = 0.5
+_RECOUNT_SECONDS = 5
+
+
+class Batch(NamedTuple):
+    """Tasks for one worker. Both parts are pickled by value, so they may come from `__main__`."""
+
+    function: bytes
+    tasks: bytes
+    versions: tuple[str, int] = (__version__, STREAM_VERSION)
+
+
+class Finished(NamedTuple):
+    """A batch's results, up to the task that raised `error`, if one did."""
+
+    results: list[Any]
+    seconds: float
+    error: Exception | None
+
+
+class Pool(Protocol):
+    def slots(self) -> int:
+        """How many batches can run at once."""
+
+    def submit(self, batch: Batch) -> Any:
+        """Queue a batch, and give its future."""
+
+    def result(self, future: Any) -> Finished:
+        """Wait for a batch."""
+
+    def abandon(self, futures: list[Any]) -> None:
+        """Nobody will ask for these batches."""
+
+    def close(self) -> None:
+        """Give up what this pool started, at once."""
+
+
+def run_batch(batch: Batch) -> Finished:
+    """What a worker does."""
+    if batch.versions != (__version__, STREAM_VERSION):
+        raise GenesimError(
+            f"A worker has genesim {__version__}, but this machine has {batch.versions[0]}, "
+            "so their results could differ. Install the same version everywhere."
+        )
+    function, began = _unpickled(batch.function), time.perf_counter()
+    results, failure = [], None
+    try:
+        for task in pickle.loads(batch.tasks):
+            results.append(function(task))
+    except Exception as error:
+        failure = error
+    return Finished(results, time.perf_counter() - began, failure)
+
+
+@lru_cache(maxsize=2)
+def _unpickled(function: bytes) -> Callable[[Any], Any]:
+    """One copy serves all batches, so that what it compiles is compiled once."""
+    return pickle.loads(function)  # type: ignore[no-any-return]
+
+
+class Processes:
+    """Worker processes on this machine. loky's never run the user's script a second time."""
+
+    def __init__(self, count: int) -> None:
+        import loky
+
+        self._count = count
+        self._executor = loky.ProcessPoolExecutor(
+            count, initializer=_serve_only, initargs=(os.getpid(),)
+        )
+
+    def slots(self) -> int:
+        return self._count
+
+    def submit(self, batch: Batch) -> Any:
+        with _explaining_deaths(), _ctrl_c_held():  # the first batch starts the processes
+            return self._executor.submit(run_batch, batch)
+
+    def result(self, future: Any) -> Finished:
+        with _explaining_deaths():
+            while True:
+                with suppress(TimeoutError):  # on Windows, Ctrl-C cannot end an endless wait
+                    return Finished(*future.result(_WATCH_SECONDS))
+
+    def abandon(self, futures: list[Any]) -> None:
+        """The few queued batches run on until `close`: loky cannot kill cancelled ones."""
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _explaining_deaths() -> Iterator[None]:
+    try:
+        yield
+    except BrokenExecutor as error:
+        raise GenesimError(
+            "A worker process died, most likely for lack of memory. "
+            "Use fewer with --workers (workers=), or smaller networks."
+        ) from error
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A terminal sends Ctrl-C to the workers too. Those started in here never receive it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve_only(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, however it ends."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Cluster:
+    """A Dask cluster, which runs the batches of a lost worker again on another."""
+
+    def __init__(self, scheduler: Any) -> None:
+        self._dask = extras.require("distributed", extra="cluster", purpose="A scheduler")
+        self._borrowed = isinstance(scheduler, self._dask.Client)
+        self._client = scheduler if self._borrowed else self._connected(scheduler)
+        if self._client.status != "running":
+            raise InputError("The Dask client is closed. Give an open one, or an address.")
+        self._threads, self._counted_at = self._count_threads(), time.monotonic()
+        if not self._threads:
+            warnings.warn("The cluster has no workers yet. Waiting for one.", stacklevel=2)
+
+    def _connected(self, scheduler: Any) -> Any:
+        address = getattr(scheduler, "scheduler_address", scheduler)
+        advice = "Give a Dask client, or the address that `dask scheduler` prints."
+        if not isinstance(address, str) or not address.strip():
+            raise InputError(f"scheduler is {scheduler!r}, which is no address. {advice}")
+        try:
+            return self._dask.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f'The scheduler "{address}" is no address: {error}. {advice}'
+            ) from error
+        except OSError as error:
+            raise GenesimError(f"No Dask scheduler answers at {address}. {advice}") from error
+
+    def _count_threads(self) -> int:
+        return sum(self._client.nthreads().values())
+
+    def slots(self) -> int:
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:  # workers come and go
+            with self._explaining_losses():
+                self._threads, self._counted_at = self._count_threads(), time.monotonic()
+        return max(self._threads, 1)
+
+    def submit(self, batch: Batch) -> Any:
+        with self._explaining_losses():
+            return self._client.submit(run_batch, batch, pure=False)
+
+    def result(self, future: Any) -> Finished:
+        with self._explaining_losses():
+            return Finished(*future.result())
+
+    @contextmanager
+    def _explaining_losses(self) -> Iterator[None]:
+        try:
+            yield
+        except self._dask.KilledWorker as error:
+            raise GenesimError(
+                "The same task ended several Dask workers, most likely for lack of memory. "
+                "Give each worker more, or grow smaller networks."
+            ) from error
+        except (CancelledError, OSError) as error:
+            raise GenesimError(
+                f"The Dask scheduler dropped the work ({error}). Check that it is running and "
+                "that genesim is installed on it and on its workers, then try again."
+            ) from error
+
+    def abandon(self, futures: list[Any]) -> None:
+        for future in futures:
+            future.release()
+
+    def close(self) -> None:
+        if not self._borrowed:
+            self._client.close()

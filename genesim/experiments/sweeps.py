@@ -1,0 +1,168 @@
+"""Ensembles of networks over a list or a grid of models."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import product
+from typing import Any
+
+import pyarrow as pa
+
+from genesim import checks
+from genesim.atomic import PathLike
+from genesim.errors import InputError
+from genesim.experiments.sweep_folder import SweepFolder
+from genesim.experiments.sweep_plan import Measure, Outcome, Plan, checked_measures, checked_models
+from genesim.experiments.sweep_result import Sweep
+from genesim.experiments.workers import Workers
+from genesim.growth.budget import Budget
+from genesim.growth.engine import checked_size, start_network
+from genesim.growth.starts import Founders, Start, checked_start
+from genesim.model import Model
+from genesim.rules import Constant, RichGetsRicher, Rule
+
+Values = float | Iterable[float]
+
+_MOST_MODELS = 1_000_000
+_LEAST_SECONDS_A_GENE = 2e-7
+_ROWS_A_PART = 20_000
+_SAVE_SECONDS = (1, 60)  # between these, an interruption loses a twentieth of the work at most
+
+
+def grid(
+    *,
+    c_in: Values,
+    c_out: Values,
+    p: Values = (),
+    n0: Values = (),
+    innovation: Rule | Iterable[Rule | None] | None = (),
+    keep_inert: bool | Iterable[bool] = False,
+) -> list[Model]:
+    """A model for every combination of the values, each given singly or as a list.
+
+    The rules to try are those in `innovation` (None is no innovation), a `Constant` for each `p`
+    and a `RichGetsRicher` for each `n0`. `c_in` varies slowest, then `c_out`, then the rule.
+    """
+    rules = [*_listed(innovation), *map(Constant, _listed(p)), *map(RichGetsRicher, _listed(n0))]
+    axes = {
+        "c_in": _listed(c_in),
+        "c_out": _listed(c_out),
+        "innovation": rules or [None],
+        "keep_inert": _listed(keep_inert),
+    }
+    count = 1
+    for name, values in axes.items():
+        count *= len(values)
+        if not values:
+            raise InputError(f"{name} is empty, so the grid has no model. Give it a value.")
+    if count > _MOST_MODELS:
+        raise InputError(
+            f"The grid has {count:,} models, but it can have {_MOST_MODELS:,}. Take fewer values."
+        )
+    return [Model(*values) for values in product(*axes.values())]
+
+
+def _listed(values: Any) -> list[Any]:
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]
+
+
+def sweep(
+    models: Model | Iterable[Model],
+    *,
+    genes: int,
+    start: Start = "random",
+    replicates: int = 100,
+    seed: int | None = None,
+    measures: Mapping[str, Measure] | None = None,
+    out: PathLike | None = None,
+    replace: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+    tfs: Founders | None = None,
+    max_links: int | None = None,
+    max_attempts: int | None = None,
+    progress: bool | None = None,
+) -> Sweep:
+    """Grow and measure `replicates` networks of each model, without a database.
+
+    The result's `table` has a row a network, with the seed from which `simulate` and `grow` make
+    it again. `measures` adds columns: each is a name and a function from a network to a number.
+    A network that cannot grow, or runs past a budget, has the cause in `error` and no measures.
+
+    Long sweeps use all cores, or `workers` of them, or the Dask cluster whose address or client
+    is `scheduler`. The table is the same everywhere. With `out`, a folder, rows are saved as
+    Parquet as they come, and the same call resumes an interrupted sweep; `replace` starts afresh.
+    """
+    pool = Workers(workers=workers, scheduler=scheduler)
+    models, start = checked_models(models), checked_start(start)
+    tfs = tfs if tfs is None else _listed(tfs)
+    folder = None if out is None else SweepFolder(out)
+    if seed is None and folder is not None and not replace:
+        seed = folder.recorded().get("seed")
+    plan = Plan(
+        models=models,
+        genes=checked_size(genes, start_network(models[0], start, 0, tfs)),
+        start=start,
+        tfs=tfs,
+        replicates=checks.whole("replicates", replicates, most=10**10 // len(models)),
+        seed=checks.seed_or_drawn(seed),
+        measures=checked_measures(measures),
+        budget=Budget(max_links, max_attempts),
+    )
+    with pool:
+        if folder is None:
+            parts: list[pa.Table] = []
+            _save(plan, 0, _outcomes(plan, 0, pool, progress), lambda _, rows: parts.append(rows))
+            _warn_of_errors(parts, len(plan))
+            return Sweep(plan, parts.copy, None)
+        with folder.claimed(plan.record(), replace=replace) as done:
+            _save(plan, done, _outcomes(plan, done, pool, progress), folder.append)
+            _warn_of_errors(folder.read(["error"]), len(plan))
+            return Sweep(plan, folder.read, folder.path)
+
+
+def _outcomes(plan: Plan, first: int, pool: Workers, progress: bool | None) -> Iterator[Outcome]:
+    rows = range(first, len(plan))
+    return pool.map(
+        plan.outcome,
+        rows,
+        seconds=len(rows) * plan.genes * _LEAST_SECONDS_A_GENE,
+        label=f"Sweeping from row {first:,}" if first else "Sweeping",
+        progress=progress,
+    )
+
+
+def _save(
+    plan: Plan, first: int, outcomes: Iterable[Outcome], keep: Callable[[int, pa.Table], None]
+) -> None:
+    """Hand the rows to `keep` every so often, and the last ones however the sweep ends."""
+    waiting: list[Outcome] = []
+    began = saved_at = time.monotonic()
+    soonest, latest = _SAVE_SECONDS
+    try:
+        for outcome in outcomes:
+            waiting.append(outcome)
+            now = time.monotonic()
+            due = now - saved_at > min(max((now - began) / 20, soonest), latest)
+            if due or len(waiting) >= _ROWS_A_PART:
+                ready, waiting, saved_at = waiting, [], now
+                keep(first, plan.rows(first, ready))
+                first += len(ready)
+    finally:
+        if waiting:
+            keep(first, plan.rows(first, waiting))
+
+
+def _warn_of_errors(parts: Iterable[pa.Table], total: int) -> None:
+    count, example = 0, None
+    for part in parts:
+        causes = part["error"].drop_null()
+        count += len(causes)
+        example = example or next(iter(causes[:1].to_pylist()), None)
+    if count:
+        warnings.warn(
+            f'{count:,} of {total:,} networks did not grow; the "error" column has each cause. '
+            f"The first: {example}",
+            stacklevel=3,
+        )

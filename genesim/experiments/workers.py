@@ -1,0 +1,177 @@
+"""Tasks run in order: in this process, on all cores, or on a Dask cluster.
+
+    with Workers(workers=workers, scheduler=scheduler) as pool:
+        seeds = [replicate_seed(seed, index) for index in range(100)]
+        for result in pool.map(grow_and_measure, seeds, label="Growing", progress=progress):
+            ...
+
+A task's result must depend on the task alone. The results are then the same wherever they ran.
+"""
+
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sized
+from contextlib import ExitStack
+from itertools import islice
+from typing import Any, Self, TypeVar
+
+import cloudpickle
+
+from genesim import checks
+from genesim.errors import InputError
+from genesim.experiments.pools import Batch, Cluster, Pool, Processes
+from genesim.experiments.seeds import replicate_seed
+from genesim.progress import progress_bar
+
+__all__ = ["Workers", "replicate_seed"]
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_TRIAL_SECONDS = 0.2  # how long tasks are timed before the rest is estimated
+_WORTH_PROCESSES_SECONDS = 3.0  # a process needs a second or so to load Numba and the kernel
+_BATCH_SECONDS = 0.15
+_LARGEST_BATCH = 500
+_BATCHES_PER_SLOT = 4  # queued ahead, so that no worker waits for the parent
+
+
+class Workers:
+    """Where tasks run. Leaving the `with` block ends all work, and the processes started for it.
+
+    By default tasks run in this process until the rest proves long enough to be worth starting a
+    process on every core. `workers=1` never starts any, and a larger number starts them at once.
+    `scheduler` is a Dask address, cluster or client; a client is left open.
+    """
+
+    def __init__(self, *, workers: int | None = None, scheduler: Any = None) -> None:
+        if workers is not None and scheduler is not None:
+            raise InputError(
+                f"workers is {workers!r}, but with a scheduler the cluster decides how many work. "
+                "Drop one of them."
+            )
+        self._count = None if workers is None else checks.whole("workers", workers, most=1024)
+        self._scheduler = scheduler
+        self._pool: Pool | None = None
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        if self._scheduler is not None:
+            self._adopt(Cluster(self._scheduler))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool = None
+        self._cleanup.close()
+
+    def map(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterable[Task],
+        *,
+        total: int | None = None,
+        seconds: float = 0,
+        label: str = "Working",
+        progress: bool | None = False,
+    ) -> Iterator[Result]:
+        """The function's result for each task, in order. It may be called again and again.
+
+        Only a few batches are ahead of the reader at any time, so `tasks` may be a generator of
+        any length, `total`. `seconds` is what the tasks take at least on one core, if known.
+        Lambdas and classes defined in `__main__` are welcome. A task's exception is raised here.
+        """
+        if total is None:
+            tasks = tasks if isinstance(tasks, Sized) else list(tasks)
+            total = len(tasks)
+
+        def results() -> Generator[Result, None, None]:
+            with progress_bar(label, total, progress) as advance:
+                for result in self._anywhere(function, iter(tasks), total, seconds):
+                    advance(1)
+                    yield result
+
+        running = results()
+        self._cleanup.callback(running.close)
+        return running
+
+    def _anywhere(
+        self, function: Callable[[Task], Result], tasks: Iterator[Task], left: int, seconds: float
+    ) -> Iterator[Result]:
+        automatic = self._pool is None and self._count is None
+        if automatic and seconds < _WORTH_PROCESSES_SECONDS:
+            left -= yield from _while_short(function, tasks, left)
+        if self._pool is None and (left <= 1 or (count := self._count or _cores()) == 1):
+            yield from map(function, tasks)
+            return
+        try:
+            pickled = cloudpickle.dumps(function)
+        except Exception as error:
+            problem = f"The work cannot be sent to other processes ({error})."
+            if not automatic:
+                raise InputError(
+                    f"{problem} Let measures and rules use no open file or connection, "
+                    "or pass workers=1."
+                ) from error
+            warnings.warn(f"{problem} It runs on one core.", stacklevel=2)
+            yield from map(function, tasks)
+            return
+        pool = self._pool or self._adopt(Processes(min(count, left)))
+        yield from _in_batches(pool, pickled, tasks, left)
+
+    def _adopt(self, pool: Pool) -> Pool:
+        self._pool = pool
+        self._cleanup.callback(pool.close)
+        return pool
+
+
+def _cores() -> int:
+    """Those that this process may use, under a container's or a batch system's limits too."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+def _while_short(
+    function: Callable[[Task], Result], tasks: Iterator[Task], total: int
+) -> Generator[Result, None, int]:
+    """Run tasks here until the rest looks long, and return how many ran."""
+    done, timed, seconds = 0, 0, 0.0
+    for task in tasks:
+        began = time.perf_counter()
+        result = function(task)
+        took = time.perf_counter() - began
+        yield result
+        done += 1
+        if done > 1 or took > _WORTH_PROCESSES_SECONDS:  # the first task also pays for imports
+            timed, seconds = timed + 1, seconds + took
+        if seconds > _TRIAL_SECONDS:
+            if seconds / timed * (total - done) > _WORTH_PROCESSES_SECONDS:
+                break
+            timed, seconds = 0, 0.0  # later tasks may be slower
+    return done
+
+
+def _in_batches(pool: Pool, function: bytes, tasks: Iterator[Any], left: int) -> Iterator[Any]:
+    """Keep the pool busy with batches that are long enough to be worth sending."""
+    pending: deque[Any] = deque()
+    size = 1
+    try:
+        while True:
+            ahead = _BATCHES_PER_SLOT * pool.slots()
+            # Batches shrink towards the end, so that all workers finish together.
+            while len(pending) < ahead and (
+                batch := list(islice(tasks, max(1, min(size, left // ahead))))
+            ):
+                pending.append(pool.submit(Batch(function, cloudpickle.dumps(batch))))
+                left -= len(batch)
+            if not pending:
+                return
+            results, seconds, error = pool.result(pending[0])
+            pending.popleft()
+            yield from results
+            if error is not None:
+                raise error
+            fitting = int(_BATCH_SECONDS * len(results) / max(seconds, 1e-6))
+            size = max(1, min(fitting, 4 * size, _LARGEST_BATCH))
+    finally:
+        pool.abandon(list(pending))
