@@ -1,0 +1,162 @@
+"""From the names that a reader found to a network of founders, and the doubts that it raises."""
+
+import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from genesim import arrays
+from genesim.arrays import Ids
+from genesim.formats import limits, vocabulary
+from genesim.formats.grid import TEXT, Positions, Texts, first, matching
+from genesim.formats.inputs import Input, listed, quoted
+from genesim.formats.spreadsheet import unguarded_texts
+from genesim.names import Names
+from genesim.network import Network
+
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_DATE = rf"(?i)^(\d\d?-({_MONTHS})|({_MONTHS})-0\d|\d{{4}}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{{4}})$"
+_ENOUGH_LINKS = 20  # to judge a network's shape by
+
+
+class Found(NamedTuple):
+    """Every mention of a gene in a file. The other fields are positions among the mentions."""
+
+    mentions: Texts
+    lines: Positions
+    source: Positions
+    target: Positions
+    declared: Positions = np.empty(0, np.int64)  # genes to keep even without a link
+
+
+def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network:
+    if not len(found.source):
+        skipped = f" ({'; '.join(file.notes)})" if file.notes else ""
+        raise file.refusal(f"it has no links{skipped}. A network needs at least one.")
+    used = np.zeros(len(found.mentions), bool)
+    used[found.source] = used[found.target] = used[found.declared] = True
+    coded = found.mentions.filter(used).dictionary_encode()
+    codes = coded.indices.to_numpy()
+    # Codes count up in order of first mention, so each new maximum is a first mention.
+    first_lines = found.lines[used][np.diff(np.maximum.accumulate(codes), prepend=-1) > 0]
+    _check_names(file, coded.dictionary, first_lines)
+
+    gene_of_code, names = _genes(file, coded.dictionary, name_map)
+    gene_of_mention = np.zeros(len(used), np.int32)
+    gene_of_mention[used] = gene_of_code[codes]
+    source, target = _distinct(file, gene_of_mention[found.source], gene_of_mention[found.target])
+    _doubt_shape(file, source, target, len(names))
+
+    counts = {"genes": len(names), "links": len(source)}
+    account = {"from": file.path.name, **file.facts, **counts, "notes": file.notes}
+    provenance = {"imported": account | {"warnings": file.doubts}}
+    return Network(*arrays.founding(len(names), source, target), Names(names), provenance)
+
+
+def _check_names(file: Input, names: Texts, lines: Positions) -> None:
+    faults = {
+        "^$": "is empty. Fill it in",
+        r"[\x00-\x1f]": "holds a tab, a line break or another control character. "
+        "Look for a stray quote, or give --separator",
+        f"^{vocabulary.SPREADSHEET_ERROR}": "is a spreadsheet's error or date, not a gene. "
+        "Format the column as text and type the name again",
+        f"^.{{{limits.NAME_LENGTH}}}.": f"has more than {limits.NAME_LENGTH:,} characters. "
+        "Check --separator and --format",
+    }
+    if file.guessed_encoding:
+        faults[r"[^\x00-\x7f]{3}"] = (
+            "is neither UTF-8 nor Western European text. "
+            "Name the file's encoding, such as --encoding cp1251, gbk or shift_jis"
+        )
+    for pattern, fault in faults.items():
+        if (gene := first(matching(names, pattern))) is not None:
+            raise file.refusal(f"the name {quoted(names[gene].as_py())} {fault}.", lines[gene])
+    doubts = {_DATE: "looks like a gene that a spreadsheet turned into a date. Check it"}
+    if file.guessed_encoding:
+        doubts[r"[^\x00-\x7f]"] = "was read as Windows-1252. If it looks wrong, give --encoding"
+    for pattern, doubt in doubts.items():
+        if (gene := first(matching(names, pattern))) is not None:
+            file.doubt(f"the name {quoted(names[gene].as_py())} {doubt}.", lines[gene])
+
+
+def _genes(file: Input, spellings: Texts, name_map: Mapping[str, str]) -> tuple[Ids, list[str]]:
+    """The gene that each spelling stands for, and the genes' names."""
+    if "separator" in file.facts and file.facts["format"] != "sif":
+        spellings = unguarded_texts(spellings)
+    names = [unicodedata.normalize("NFC", name) for name in spellings.cast(TEXT).tolist()]
+    if name_map:
+        names = _renamed(file, names, name_map)
+    names = _with_case_settled(file, names)
+    genes = {name: gene for gene, name in enumerate(dict.fromkeys(names))}
+    return np.array([genes[name] for name in names], np.int32), list(genes)
+
+
+def _renamed(file: Input, names: list[str], name_map: Mapping[str, str]) -> list[str]:
+    key = str.casefold if file.options.fold_case else str
+    new_names = {key(old): new for old, new in name_map.items()}
+    renamed = [new_names.get(key(name), name) for name in names]
+    changed = sum(old != new for old, new in zip(names, renamed, strict=True))
+    file.note(changed, "renamed {} gene(s) by the name map")
+    file.note(len(set(names)) - len(set(renamed)), "merged {} gene(s) that then shared a name")
+    if not changed:
+        file.doubt("the name map renames no gene. Its first column must hold this file's names.")
+    return renamed
+
+
+def _with_case_settled(file: Input, names: list[str]) -> list[str]:
+    usual: dict[str, str] = {}
+    folded = [usual.setdefault(name.casefold(), name) for name in names]
+    others = {name: kept for name, kept in zip(names, folded, strict=True) if name != kept}
+    if file.options.fold_case:
+        file.note(
+            len(others), "merged {} name(s) that differ only in case", listed(list(others), 3)
+        )
+        return folded
+    if others:
+        name, kept = next(iter(others.items()))
+        more = f", as do {len(others) - 1:,} more" if len(others) > 1 else ""
+        file.doubt(
+            f"{quoted(kept)} and {quoted(name)} differ only in case{more}, and were kept apart. "
+            "If they are one gene, pass --fold-case (fold_case=True)."
+        )
+    return names
+
+
+def _distinct(file: Input, source: Ids, target: Ids) -> tuple[Ids, Ids]:
+    repeated = pd.Index(_pairs(source, target)).duplicated()
+    file.note(int(repeated.sum()), "merged {} repeated link(s)")
+    return source[~repeated], target[~repeated]
+
+
+def _pairs(source: Ids, target: Ids) -> Positions:
+    return source.astype(np.int64) << 32 | target
+
+
+def _doubt_shape(file: Input, source: Ids, target: Ids, size: int) -> None:
+    outputs, inputs = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
+    regulators, targets = np.count_nonzero(outputs), np.count_nonzero(inputs)
+    if regulators >= max(8, 2 * targets) and inputs.max() > outputs.max():
+        way = "give the other --regulators" if "regulators" in file.facts else _SWAP
+        file.doubt(
+            f"the direction looks reversed: {regulators:,} regulators act on only {targets:,} "
+            f"targets, and real networks have it the other way round. If so, {way}."
+        )
+    if len(source) < _ENOUGH_LINKS:
+        return
+    if regulators >= _ENOUGH_LINKS and not (outputs * inputs).any():
+        file.doubt(
+            "no regulator is ever a target, so there are no loops or cascades. If regulators and "
+            "targets are named in different ways, join them with --name-map."
+        )
+    if (outputs == inputs).all() and np.isin(_pairs(target, source), _pairs(source, target)).all():
+        file.doubt("every link also runs the other way, so the network may have no direction.")
+    elif min(regulators, targets) > 3 and len(source) >= 0.99 * regulators * (targets - 1):
+        file.doubt(
+            "every regulator is linked to every target, as in a ranking of all pairs. "
+            "Choose the links with --min-weight or --p-below."
+        )
+
+
+_SWAP = "swap the columns with --source and --target, such as --source 2 --target 1"

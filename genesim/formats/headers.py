@@ -1,0 +1,226 @@
+"""Where a table's data begin: below the titles, and below the header if there is one."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from genesim.formats import vocabulary
+from genesim.formats.grid import Grid, among, distinct, matching
+from genesim.formats.inputs import Input, listed, quoted
+from genesim.formats.options import WHITESPACE, Column
+from genesim.formats.vocabulary import is_effect, is_heading, is_number, is_value, plain
+
+_TITLE_ROWS = 50
+_WIDEST_HEADER = 200  # the ends of a link are not sought among a matrix's thousands of columns
+
+
+@dataclass(frozen=True)
+class Table:
+    """Data rows under their header, which is empty if the file has none."""
+
+    header: Sequence[str]
+    body: Grid
+
+    def label(self, column: int) -> str:
+        named = column < len(self.header) and self.header[column]
+        return f"column {column + 1}" + (f" ({quoted(self.header[column])})" if named else "")
+
+
+def column_position(file: Input, table: Table, column: Column, option: str) -> int:
+    """The position, from 0, of the column that a user gave by its heading or its position."""
+    if isinstance(column, str):
+        for spelling in (str, plain):
+            found = [i for i, name in enumerate(table.header) if spelling(name) == spelling(column)]
+            # Digits from a command line are a position, even above columns headed 0, 1, 2.
+            if len(found) == 1 and not column.isdecimal():
+                return found[0]
+    width = max(table.body.width, len(table.header))
+    if re.fullmatch(r"[0-9]{1,9}", str(column)) and 1 <= int(column) <= width:
+        return int(column) - 1
+    headings = f" or one of {listed(table.header)}" if table.header else ""
+    raise file.refusal(
+        f"--{option} is {column!r}, which is not one of its columns. "
+        f"Give a position from 1 to {width}{headings}."
+    )
+
+
+def named_table(file: Input, grid: Grid) -> Table | None:
+    """The table below the row that names the regulators' and the targets' columns, if any does."""
+    if file.options.header is False:
+        return None
+    rows = grid.sample[: 1 if grid.has_header else _TITLE_ROWS]
+    named = [index for index, row in enumerate(rows) if _names_ends(file, row)]
+    # A title such as "From TF to target" is told from the header by not fitting the rows below.
+    fitting = [index for index in named if _fits(grid, index)]
+    if not named:
+        return _under_comment(file, grid)
+    index = (fitting or named)[0]
+    while index + 1 in fitting and rows[index + 1] != rows[index]:
+        index += 1
+    _account_for_titles(file, grid[:index])
+    return headed(file, grid[index:])
+
+
+def _names_ends(file: Input, row: Sequence[str]) -> bool:
+    given = (file.options.source, file.options.target)
+    wanted = {plain(end) for end in given if isinstance(end, str) and not end.isdecimal()}
+    if wanted and wanted <= set(map(plain, row)):
+        return True
+    return vocabulary.names_both_ends(row[:_WIDEST_HEADER])
+
+
+def _fits(grid: Grid, index: int) -> bool:
+    below = grid.widths[index + 1 : index + 20]
+    return grid.separator != WHITESPACE or bool(np.isin(below - grid.widths[index], (0, 1)).any())
+
+
+def _under_comment(file: Input, grid: Grid) -> Table | None:
+    """A header may be written as a comment: "# target TF", or "# Columns: regulator, gene"."""
+    comment = re.sub(r"(?i)^\W+((columns|fields|format)\s*:)?", "", grid.last_comment)
+    for separator in (grid.separator, ",", None):
+        header = [cell.strip() for cell in comment.split(separator)]
+        spaced = separator in (None, WHITESPACE)
+        if _names_ends(file, header) and (len(header) == grid.width or not spaced):
+            return Table(header, grid) if len(header) >= grid.width else None
+    return None
+
+
+def headed(file: Input, grid: Grid) -> Table:
+    """The table whose header is the grid's first row."""
+    header, body = grid.row(0), grid[1:]
+    if has_row_names(header, body):
+        return Table(["", *header], body)
+    repeats = body.widths == len(header)
+    for column, heading in enumerate(header[:_WIDEST_HEADER]):
+        if repeats.any():
+            repeats[repeats] = among(body[repeats].column(column), [heading])
+    file.note(int(repeats.sum()), "skipped {} repeat(s) of the header")
+    return Table(header, body[~repeats])
+
+
+def has_row_names(header: Sequence[str], body: Grid) -> bool:
+    """R's write.table gives the column of row names no heading."""
+    if not len(body) or body.width != len(header) + 1 or (body.widths <= len(header)).mean() > 0.5:
+        return False
+    names = body.column(0)
+    counted = matching(names, r"^\d+$").all() and not all(map(is_number, body.sampled(1)))
+    as_r_writes = body.is_quoted and (
+        body.separator == WHITESPACE or matching(names, r"^\d+$").all()
+    )
+    return distinct(names) == len(body) and bool(counted or as_r_writes)
+
+
+def without_titles(file: Input, grid: Grid) -> Grid:
+    """The grid from its first row that is not a title or a line about the export."""
+    if grid.has_header:
+        return grid
+    rows = grid.sample[: min(_TITLE_ROWS, len(grid) - 1)]
+    count = len(list(takewhile(_is_title, rows)))
+    gaps = np.flatnonzero(np.diff(grid.lines[: len(rows) + 1]) > 1) + 1
+    for gap in gaps[gaps > count][:1]:
+        above, below = grid.widths[count:gap], grid.widths[gap + 1 :]
+        if (
+            len(below)
+            and below.min() == below.max()
+            and not np.isin(below[0] - above, (0, 1)).any()
+        ):
+            count = gap
+        elif (above == 1).all() and len(below) and below.min() > 1:
+            count = gap
+    _account_for_titles(file, grid[:count])
+    return grid[count:]
+
+
+def _is_title(row: Sequence[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    return (len(cells) == 1 and " " in cells[0]) or (len(cells) == 2 and cells[0].endswith(":"))
+
+
+def _account_for_titles(file: Input, titles: Grid) -> None:
+    if len(titles):
+        start = " ".join(filter(None, titles.row(0)))
+        file.note(len(titles), "skipped {} row(s) above the table", quoted(start))
+    if (titles.widths > 1).sum() > 10:
+        file.doubt(f"{len(titles)} rows above the header were skipped. Check that none is a link.")
+
+
+def guessed_table(file: Input, grid: Grid) -> Table:
+    """The table in a grid whose first row is not a header in the usual words, but may be one."""
+    has_header = grid.has_header or file.options.header
+    if has_header is None:
+        has_header = len(grid) > 0 and _starts_with_header(file, grid)
+    return headed(file, grid) if has_header and len(grid) else Table([], grid)
+
+
+def _starts_with_header(file: Input, grid: Grid) -> bool:
+    top, body = grid.row(0)[:_WIDEST_HEADER], grid[1:]
+    if not len(body):
+        return all(map(is_heading, top))
+    if has_row_names(top, body) and grid.is_quoted:
+        return True
+    columns = [body.sampled(column) for column in range(len(top))]
+    if _is_pandas_default(top, columns):
+        return True
+    if _recurs(top, body):
+        return False
+    pairs = [(cell, column) for cell, column in zip(top, columns, strict=True) if cell and column]
+    if any(_heads_values(cell, column) for cell, column in pairs):
+        return True
+    headings = [is_heading(cell) and not any(map(is_heading, column)) for cell, column in pairs]
+    if sum(headings) >= min(2, len(pairs)) > 0:
+        return True
+    unlike = [_is_unlike(cell, column) for cell, column in pairs[:2]]
+    if any(headings) or (unlike and all(unlike)):
+        raise file.refusal(
+            f"{listed(top)} may be a header or a link. Say which with --header or --no-header.",
+            grid.lines[0],
+        )
+    worded = not any(re.search(r"\d", cell) for cell in top[:2])
+    if worded and len(body) >= 5 and distinct(body.column(0)) < 0.7 * len(body):
+        file.doubt(
+            f"{listed(top[:2])} was read as a link, but neither name occurs again. "
+            "If it is a header, pass --header.",
+            grid.lines[0],
+        )
+    return False
+
+
+def _is_pandas_default(top: Sequence[str], columns: Sequence[Sequence[str]]) -> bool:
+    """Columns that nobody named are headed 0, 1, 2, after a blank for the index."""
+    numbered = [cell for cell in top if cell]
+    if len(numbered) < 2 or numbered != [str(number) for number in range(len(numbered))]:
+        return False
+    return not top[0] or not any(map(is_number, columns[0]))
+
+
+def _recurs(top: Sequence[str], body: Grid) -> bool:
+    """Whether a name in the first row occurs again, as a gene does and a heading does not."""
+    names = [cell for cell in top[:3] if cell and not is_effect(cell)]
+    names = [cell for cell in names if not is_number(cell) or cell in top[:2]]
+    found = np.array([among(body.column(column), names) for column in range(min(3, body.width))])
+    repeats = np.all([among(body.column(i), [cell]) for i, cell in enumerate(top[:3])], axis=0)
+    return bool(found[:, ~repeats].any())
+
+
+def _heads_values(cell: str, column: Sequence[str]) -> bool:
+    """Whether the cell is a word above a column of numbers or signs."""
+    values = all(is_number(value) or is_effect(value) for value in column)
+    return (
+        values
+        and not is_value(cell)
+        and not is_effect(cell)
+        and (len(column) > 1 or is_heading(cell))
+    )
+
+
+def _is_unlike(cell: str, column: Sequence[str]) -> bool:
+    """Whether the cell reads as a word, above names that are all of another pattern."""
+    if not re.fullmatch(r"[^\W\d]{2}[^\d]{2,}", cell) or len(column) < 2:
+        return False
+    numbered = all(re.search(r"\d", name) for name in column)
+    capitals = not cell.isupper() and all(name.isupper() for name in column)
+    short = len(cell) > 5 and all(len(name) < 5 for name in column)
+    return numbered or capitals or short

@@ -1,0 +1,158 @@
+"""A file that is being read: its unpacked bytes, and an account of what was understood."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any
+
+from genesim.errors import InputError
+from genesim.formats import limits
+from genesim.formats.options import ReadOptions, flag
+
+_UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh[1-9]1AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_PACKED_ENDINGS = (".gz", ".bz2", ".xz", ".zip")
+_UNPACKING_ERRORS = (
+    EOFError,
+    OSError,
+    RuntimeError,  # an encrypted archive, or an unknown way of packing
+    UnicodeError,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+class Input:
+    """One file, its options, and what its reader has to say about it."""
+
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self.path = path
+        self.options = options
+        self.facts: dict[str, Any] = {}
+        self.notes: list[str] = []
+        self.doubts: list[str] = []
+        self.guessed_encoding = False
+        self.unit = "line"
+        self._size = self._checked_size()
+
+    def refusal(self, problem: str, line: object = None) -> InputError:
+        return InputError(self._located(problem, line))
+
+    def doubt(self, problem: str, line: object = None) -> None:
+        self.doubts.append(self._located(problem, line))
+
+    def note(self, count: int, what: str, detail: str = "") -> None:
+        """Record something done `count` times. In `what`, {} is the count and (s) a plural."""
+        if count:
+            counted = what.format(f"{count:,}").replace("(s)", "" if count == 1 else "s")
+            self.notes.append(f"{counted}{detail and ': '}{detail}")
+
+    def refuse_options(self, *options: str, because: str) -> None:
+        """An option that would have no effect is a misunderstanding, and is not passed over."""
+        for option in options:
+            if getattr(self.options, option) is not None:
+                raise self.refusal(f"{flag(option)} does not apply, because {because}. Drop it.")
+
+    def check_size(self, count: int, limit: int, unit: str) -> None:
+        if count > limit:
+            raise self.refusal(
+                f"it is too large, with more than the limit of {limit:,} {unit}. "
+                "Keep only the links that you need."
+            )
+
+    def check_unpacked_size(self, count: int) -> None:
+        limit = limits.unpacked_bytes(self._size)
+        self.check_size(count, limit, "bytes that a file of its size may unpack to")
+
+    @cached_property
+    def head(self) -> bytes:
+        """The first bytes, which tell what kind of file this is."""
+        with self._unpacked() as stream:
+            return stream.read(2**14)
+
+    def chunks(self) -> Iterator[bytes]:
+        total = 0
+        with self._unpacked() as stream:
+            while chunk := stream.read(limits.MEBIBYTE):
+                total += len(chunk)
+                self.check_unpacked_size(total)
+                yield chunk
+
+    def content(self) -> bytearray:
+        content = bytearray()
+        for chunk in self.chunks():
+            content += chunk
+        return content
+
+    def _located(self, problem: str, line: object) -> str:
+        return f"{self.path.name}{'' if line is None else f', {self.unit} {line}'}: {problem}"
+
+    def _checked_size(self) -> int:
+        try:
+            if not self.path.is_file():
+                state = "is not a file" if self.path.exists() else "does not exist"
+                raise InputError(f"{self.path} {state}. Give the path of a network file.")
+            size = self.path.stat().st_size
+        except OSError as error:
+            raise InputError(f"Cannot open {self.path}: {error.strerror}.") from error
+        self.check_size(size, limits.FILE_BYTES, "bytes")
+        return size
+
+    @contextmanager
+    def _unpacked(self) -> Iterator[IO[bytes]]:
+        try:
+            with ExitStack() as opened:
+                file = opened.enter_context(self.path.open("rb"))
+                yield opened.enter_context(self._unpacker(file))
+        except PermissionError as error:
+            raise InputError(f"Cannot open {self.path}: {error.strerror}.") from error
+        except _UNPACKING_ERRORS as error:
+            raise self.refusal(
+                f"it is damaged or cut short ({error}). Copy or download it again."
+            ) from error
+
+    def _unpacker(self, file: IO[bytes]) -> IO[bytes]:
+        """The content decides, since browsers unpack files without renaming them."""
+        start = file.read(8)
+        members = _members(file) if start.startswith(b"PK\x03\x04") else None
+        file.seek(0)
+        if members is not None and "[Content_Types].xml" not in members:
+            if len(members) != 1:
+                raise self.refusal(
+                    f"it is an archive of {len(members)} files ({listed(members)}). Unpack the "
+                    "one with the network; save an OpenDocument workbook as xlsx or CSV."
+                )
+            return zipfile.ZipFile(file).open(members[0])
+        unpack = next((how for mark, how in _UNPACKERS.items() if re.match(mark, start)), None)
+        return unpack(file) if unpack else file
+
+
+def _members(file: IO[bytes]) -> list[str]:
+    names = zipfile.ZipFile(file).namelist()
+    return [name for name in names if not name.endswith("/") and not name.startswith("__MACOSX")]
+
+
+def ending(path: Path) -> str:
+    """The ending that names a file's format: ".sif" for "Yeast.SIF.gz"."""
+    return (Path(path.stem) if path.suffix.lower() in _PACKED_ENDINGS else path).suffix.lower()
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and printable enough for a message."""
+    short = text if len(text) <= 60 else text[:57] + "…"
+    return f'"{short}"' if short.isprintable() else repr(short)
+
+
+def listed(texts: Sequence[str], most: int = 12) -> str:
+    return ", ".join([*map(quoted, texts[:most]), *(["…"] if len(texts) > most else [])])

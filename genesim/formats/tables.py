@@ -1,0 +1,62 @@
+"""Reading anything with rows and columns: first its cells, then the layout that they have."""
+
+from collections.abc import Callable
+
+from genesim.formats import adjacency, delimited, link_list, matrix
+from genesim.formats.assembly import Found
+from genesim.formats.grid import Grid
+from genesim.formats.headers import Table, guessed_table, named_table, without_titles
+from genesim.formats.inputs import Input
+
+
+def read(file: Input) -> Found:
+    grid = grid_of(file)
+    table = named_table(file, grid)
+    columns_given = file.options.source is not None and file.options.target is not None
+    if table is None:
+        grid = without_titles(file, grid)
+        if not columns_given and matrix.is_matrix(file, grid):
+            return matrix.read(file, grid)
+        table = guessed_table(file, grid)
+    if not columns_given and not table.header and adjacency.is_sif(table.body):
+        return adjacency.read_sif(file, table)
+    if not columns_given and adjacency.is_adjacency_list(table):
+        return adjacency.read_list(file, table)
+    return link_list.read(file, table)
+
+
+def read_links(file: Input) -> Found:
+    return link_list.read(file, table_of(file))
+
+
+def read_matrix(file: Input) -> Found:
+    return matrix.read(file, without_titles(file, grid_of(file)))
+
+
+def read_adjacency(file: Input) -> Found:
+    return _read_rows(file, grid_of(file), adjacency.read_list)
+
+
+def read_gmt(file: Input) -> Found:
+    return adjacency.read_gmt(file, Table([], delimited.read_grid(file, sif=True)))
+
+
+def read_sif(file: Input) -> Found:
+    return _read_rows(file, delimited.read_grid(file, sif=True), adjacency.read_sif)
+
+
+def _read_rows(file: Input, grid: Grid, reader: Callable[[Input, Table], Found]) -> Found:
+    """Rows of many lengths have a header only if it is in the usual words, or the user says so."""
+    table = named_table(file, grid)
+    if table is None:
+        table = guessed_table(file, grid) if file.options.header else Table([], grid)
+    return reader(file, table)
+
+
+def table_of(file: Input) -> Table:
+    grid = grid_of(file)
+    return named_table(file, grid) or guessed_table(file, without_titles(file, grid))
+
+
+def grid_of(file: Input) -> Grid:
+    return delimited.read_grid(file)

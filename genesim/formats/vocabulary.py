@@ -1,0 +1,125 @@
+"""The words that people put in the headers and cells of a network file."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+# The most telling words come first: beside "TF", a column "source" names a database.
+_SOURCE_WORDS = (
+    "tf|regulator|transcriptionfactor|transcriptionalregulator|regulatory|regulating",
+    "source|src|from|factor|reg|upstream|sigmafactor|mirna",
+    "start|parent|cause",
+)
+_TARGET_WORDS = (
+    "target|tftarget|regulated|regulatee|tg",
+    "to|dst|dest|destination|tgt|tar|downstream|sink",
+    "end|child|gene|orf|effect",
+)
+_NAMING = (
+    "(?:gene|name|symbol|id|identifier|node|vertex|protein|label|orf|locus|tag|operon|accession"
+    "|uniprot|entrez|ensembl|ncbi|hgnc|systematic|standard|common|official)"
+)
+_END = re.compile(r"(?:gene|node|protein|vertex|interactor|symbol|name|id)([12ab])")
+
+P_VALUE = re.compile(r"(adj(usted)?)?([pq](val(ue)?s?)?|fdr)(adj(usted)?)?")
+INTERACTION = re.compile(
+    r"(interaction|edge|link|relation(ship)?)?(type)?(?<=.)|sign|effect|mode|mor"
+)
+WEIGHT = re.compile(r"(edge|link|combined)?(weight|score)|importance|strength|confidence|value")
+PRESENCE = re.compile(
+    r"(is|has|true)?(edge|link|interaction|interacts|regulates|regulation|connected|bound)"
+    r"|(edge)?weight|value|label|present|exists?|gold(standard)?|truth|v3|2"
+)
+
+_HEADING = re.compile(
+    rf"(?:{_NAMING}|{'|'.join(_SOURCE_WORDS + _TARGET_WORDS)}|col|column|var|field|unnamed"
+    r"|score|weight|type|sign|value|evidence|first|second|left|right|head|tail|bait|prey)+s?"
+    r"[0-9ab]?|[vx][0-9]"
+)
+_EFFECT = re.compile(
+    r"[-+−?=<>|/]{1,3}|p[pdrm]|g[li]|[cr][cr]|true|false|yes|no|up|down|dual|both|unknown|none"
+    r"|positive|negative|strong|weak|confirmed"
+    r"|(activat|repress|inhibit|regulat|interact|induc|stimulat|bind|control)[a-z_ -]*",
+    re.IGNORECASE,
+)
+NUMBER = r"[-+−]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+−]?[0-9]+)?"
+MISSING = r"(?i:|na|nan|n/a|#n/a|null|none|nd|-|\.)"
+SPREADSHEET_ERROR = r"#(?:N/A|REF!|NAME\?|VALUE!|DIV/0!|NUM!|NULL!|DATE )"
+_VALUE = re.compile(rf"{NUMBER}|{MISSING}|(?i:true|false)")
+_FLAGS = {"0", "1", "true", "false", "yes", "no"}
+
+
+class Candidate(NamedTuple):
+    """A column whose heading may name one end of the links. The best one sorts first."""
+
+    rank: int
+    qualifier: str
+    column: int
+
+
+def plain(heading: str) -> str:
+    """A heading without its case, punctuation and numbering: "2)Target_Gene" is "targetgene"."""
+    folded = unicodedata.normalize("NFKC", heading[:60]).casefold()
+    return re.sub(r"^\(?\d+\)|[\W_]", "", folded)
+
+
+def _roles(words: Sequence[str]) -> list[re.Pattern[str]]:
+    return [re.compile(rf"({_NAMING}*?)(?:{word})s?({_NAMING}*)s?") for word in words]
+
+
+_SOURCES, _TARGETS = _roles(_SOURCE_WORDS), _roles(_TARGET_WORDS)
+
+
+def end_candidates(header: Sequence[str]) -> tuple[list[Candidate], list[Candidate]]:
+    """The columns that may hold the regulators, and those that may hold the targets."""
+    sources, targets = [], []
+    for column, heading in enumerate(map(plain, header)):
+        if found := _candidate(_SOURCES, heading, column):
+            sources.append(found)
+        elif found := _candidate(_TARGETS, heading, column):
+            targets.append(found)
+    return sorted(sources), sorted(targets)
+
+
+def _candidate(roles: Sequence[re.Pattern[str]], heading: str, column: int) -> Candidate | None:
+    for rank, role in enumerate(roles):
+        if match := role.fullmatch(heading):
+            return Candidate(rank, match[1] + match[2], column)
+    return None
+
+
+def names_both_ends(header: Sequence[str]) -> bool:
+    return all(end_candidates(header))
+
+
+def numbered_ends(header: Sequence[str]) -> tuple[int, int] | None:
+    """Columns such as Gene1 and Gene2, which give an order but could also be genes."""
+    marks = {m[1]: column for column, h in enumerate(header) if (m := _END.fullmatch(plain(h)))}
+    return next(((marks[a], marks[b]) for a, b in ("12", "ab") if a in marks and b in marks), None)
+
+
+def columns_named(header: Sequence[str], words: re.Pattern[str]) -> list[int]:
+    return [column for column, heading in enumerate(header) if words.fullmatch(plain(heading))]
+
+
+def is_heading(cell: str) -> bool:
+    return bool(_HEADING.fullmatch(plain(cell)))
+
+
+def is_effect(cell: str) -> bool:
+    """Whether a cell says how one gene acts on another: +, pd, repressor."""
+    return bool(_EFFECT.fullmatch(cell))
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 100 and bool(re.fullmatch(NUMBER, cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell can stand in a matrix: a number, a truth value or a missing value."""
+    return len(cell) < 100 and bool(_VALUE.fullmatch(cell))
+
+
+def are_flags(cells: Sequence[str]) -> bool:
+    return {cell.lower().removesuffix(".0") for cell in cells} <= _FLAGS
