@@ -57,12 +57,7 @@ def between_two_genes(source: Ids, target: Ids) -> Ids:
 
 def one_way(pairs: Pairs) -> Ids:
     """The ids of the links that are not half of a mutual pair."""
-    return np.maximum(pairs.up, pairs.down)[pairs.direction != MUTUAL]
-
-
-def lower_genes(pairs: Pairs) -> Ids:
-    """The gene under which each pair is listed."""
-    return np.arange(len(pairs.start) - 1, dtype=np.int32).repeat(np.diff(pairs.start))
+    return np.compress(pairs.direction != MUTUAL, np.maximum(pairs.up, pairs.down))
 
 
 def linked_pairs(size: int, source: Ids, target: Ids) -> Pairs:

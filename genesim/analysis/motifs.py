@@ -11,6 +11,7 @@ import pandas as pd
 
 from genesim.analysis.adjacency import Counts, linked_pairs
 from genesim.analysis.bi_fans import all_bi_fans, induced_bi_fans
+from genesim.analysis.origins import KINSHIPS, TALLIED, bi_fan_origins, feed_forward_origins
 from genesim.analysis.triads import TRIADS, triad_census
 from genesim.arrays import Ids
 from genesim.errors import InputError, unknown
@@ -37,6 +38,24 @@ def count_motifs(net: Network, motifs: Motifs = None, induced: bool = True) -> "
         net.gene_count, links.source, links.target, names, checked_induced(induced)
     )
     return pd.Series(counts, motif_index(names), name="count", copy=False)
+
+
+def motif_origins(net: Network, *, induced: bool = True) -> pd.DataFrame:
+    """How the feed-forward loops and the bi-fans arose, a row each.
+
+    `start`, `inherited` and `innovated` divide `count` by the origin of a motif's youngest link.
+    `paralogs` counts the motifs with any two genes of one family; `paralogous_regulators` and
+    `paralogous_targets` those in which that holds for the two regulators, or the two targets.
+    """
+    links, family = checked_network(net)._links, net._genes.family
+    induced, pairs = checked_induced(induced), linked_pairs(len(family), links.source, links.target)
+    tallies = [
+        tally(pairs, links, family, induced) for tally in (feed_forward_origins, bi_fan_origins)
+    ]
+    table = pd.DataFrame(tallies, motif_index(("feed-forward", BI_FAN)), [*TALLIED])
+    table = table.T.groupby(level=0).sum().T
+    origins = ["start", "inherited", "innovated"]
+    return table.assign(count=table[origins].sum(axis=1))[["count", *origins, *KINSHIPS]]
 
 
 def motif_counts(

@@ -1,3 +1,137 @@
+"""`genesim motifs`: a run's motif counts, their significance and their origin."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from genesim import checks
+from genesim.cli import options
+from genesim.cli.output import Format, say, show_table
+from genesim.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 commands = typer.Typer()
+
+_ABOUT_THE_NULL = ["null", "samples", "seed"]
+
+
+class Null(StrEnum):
+    degrees = "degrees"
+    mutual = "mutual"
+    model = "model"
+
+
+Motif = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--motif",
+        metavar="MOTIF",
+        help="A triad code, feed-forward, feedback or bi-fan; repeat for several. Default: all.",
+    ),
+]
+Induced = Annotated[
+    bool,
+    typer.Option("--induced/--not-induced", help="Count only motifs without a further link."),
+]
+NullName = Annotated[
+    Null | None,
+    typer.Option(
+        "--null",
+        help="Shuffles that keep degrees (the default), or mutual pairs too; or networks grown "
+        "as the run was. The model options select another model.",
+    ),
+]
+Samples = Annotated[int, typer.Option(help="Random networks to compare with; 0 only counts.")]
+Switches = Annotated[int | None, typer.Option(help="Switches a link in a shuffle. Default: 10.")]
+Step = Annotated[int | None, typer.Option(help="Take the network as it was after this step.")]
+
+
+@commands.command()
+def motifs(
+    name: options.RunName,
+    motif: Motif = None,
+    induced: Induced = True,
+    null: NullName = None,
+    samples: Samples = 1000,
+    switches: Switches = None,
+    seed: options.Seed = None,
+    step: Step = None,
+    preset: options.PresetName = None,
+    c_in: options.CIn = None,
+    c_out: options.COut = None,
+    p: options.P = None,
+    n0: options.N0 = None,
+    keep_inert: options.KeepInert = False,
+    start: options.Start = None,
+    max_links: options.MaxLinks = None,
+    max_attempts: options.MaxAttempts = None,
+    format: options.TableFormat = Format.table,
+) -> None:
+    """Count a run's motifs, compare them with chance, and say how they arose."""
+    from genesim.analysis.motifs import checked_motifs, count_motifs, motif_origins
+    from genesim.experiments.significance import motif_significance
+    from genesim.store.database import connect
+
+    names, samples = checked_motifs(motif), checks.whole("samples", samples, least=0)
+    model = None
+    if keep_inert or any(option is not None for option in (preset, c_in, c_out, p, n0)):
+        if null not in (None, Null.model):
+            raise InputError(
+                f"--null {null} shuffles the run, but the model options grow new networks. "
+                "Drop one or the other."
+            )
+        model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
+    founders = None if preset is None and start is None else options.chosen_start(preset, start)
+    with connect() as db:
+        net = db.run(name).load(step=step)
+    if samples:
+        table = motif_significance(
+            net,
+            names,
+            induced=induced,
+            null=model or (null or Null.degrees).value,
+            samples=samples,
+            seed=seed,
+            start=founders,
+            switches=switches,
+            max_links=max_links,
+            max_attempts=max_attempts,
+        )
+    else:
+        table = count_motifs(net, names, induced).to_frame()
+    origins = motif_origins(net, induced=induced) if net.last_step else None
+    if format is Format.table:
+        _show_for_people(table, origins, induced)
+    else:
+        show_table(_with_origins(table, origins).assign(induced=induced).reset_index(), format)
+
+
+def _show_for_people(table: pd.DataFrame, origins: pd.DataFrame | None, induced: bool) -> None:
+    from genesim.analysis.motifs import COMMON_NAMES
+
+    title = "Induced motifs" if induced else "Motifs, further links allowed"
+    if "null" in table:
+        null, samples, seed = table[_ABOUT_THE_NULL].iloc[0]
+        title += f"\nNull: {samples:,} {null}, seed {seed}"
+    table = table.rename({code: f"{code} {name}" for name, code in COMMON_NAMES.items()})
+    shown = table.drop(columns=_ABOUT_THE_NULL, errors="ignore")
+    show_table(shown.reset_index(), Format.table, title)
+    if origins is None:
+        say("All links are start links here, so there is no origin of motifs to show.")
+    else:
+        title = "\nOrigin of the link that completed each motif, and motifs that join paralogs"
+        show_table(origins.reset_index(), Format.table, title)
+
+
+def _with_origins(table: pd.DataFrame, origins: pd.DataFrame | None) -> pd.DataFrame:
+    """One table for programs, with the origins beside the motifs that have them."""
+    if origins is None:
+        return table
+    origins = origins.drop(columns="count").astype("Int64")
+    origins.loc["030T"] = origins.loc["feed-forward"]
+    return table.join(origins)

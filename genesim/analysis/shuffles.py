@@ -1,0 +1,113 @@
+"""Random networks in which every gene keeps its numbers of inputs and outputs.
+
+A switch turns a→b and c→d into a→d and c→b. One that would make a self-loop or repeat a link is
+refused but still counts as tried: the chain then favours no network that it can reach.
+"""
+
+import numpy as np
+
+from genesim.analysis.adjacency import MUTUAL, Counts, between_two_genes, linked_pairs, one_way
+from genesim.arrays import NONE, Ids
+from genesim.compiled import compiled
+
+SWITCHES_A_LINK = 10
+
+_SWITCHES_A_CALL = 100_000
+_LOW_BITS = 2**31 - 1
+
+
+def shuffled(
+    size: int, source: Ids, target: Ids, seed: int, *, keep_mutual: bool, switches: int
+) -> tuple[Ids, Ids]:
+    """The sources and targets after `switches` tries a link. Self-loops are left out.
+
+    With `keep_mutual`, mutual pairs are switched only with each other and no new one arises.
+    In a small, dense network that can put some networks with the same degrees out of reach.
+    """
+    if keep_mutual:
+        pairs = linked_pairs(size, source, target)
+        single, mutual = one_way(pairs), pairs.up[pairs.direction == MUTUAL]
+    else:
+        single, mutual = between_two_genes(source, target), np.empty(0, np.int32)
+    links = np.concatenate([single, mutual])
+    source, target = source[links], target[links]
+    taken = _set_of(source, target, keep_mutual)
+    bits, tries = np.random.PCG64(seed), switches * len(links)
+    for done in range(0, tries, _SWITCHES_A_CALL):
+        draws = bits.random_raw(min(_SWITCHES_A_CALL, tries - done)).view(np.int64)
+        _switch(source, target, len(single), keep_mutual, taken, draws)
+    back = slice(len(single), None)
+    return np.concatenate([source, target[back]]), np.concatenate([target, source[back]])
+
+
+@compiled
+def _switch(
+    source: Ids, target: Ids, singles: int, unordered: bool, taken: Counts, draws: Counts
+) -> None:
+    """Try a switch for each draw. The links after the first `singles` stand for mutual pairs."""
+    for draw in draws:
+        one = (draw & _LOW_BITS) * len(source) >> 31
+        first, stop = (0, singles) if one < singles else (singles, len(source))
+        other = first + ((draw >> 31 & _LOW_BITS) * (stop - first) >> 31)
+        if one >= singles and draw < 0:
+            source[other], target[other] = target[other], source[other]
+        a, b, c, d = source[one], target[one], source[other], target[other]
+        if a == d or c == b:
+            continue
+        ad, cb = _key(a, d, unordered), _key(c, b, unordered)
+        if taken[_slot(taken, ad)] == ad or taken[_slot(taken, cb)] == cb:
+            continue
+        _remove(taken, _key(a, b, unordered))
+        _remove(taken, _key(c, d, unordered))
+        taken[_slot(taken, ad)] = ad
+        taken[_slot(taken, cb)] = cb
+        target[one], target[other] = d, b
+
+
+# The links that exist are kept in a hash table with linear probing. Numba's own set slows down
+# under constant removals, and cannot be kept between calls.
+
+
+@compiled
+def _set_of(source: Ids, target: Ids, unordered: bool) -> Counts:
+    slots = 2
+    while slots < 4 * len(source):
+        slots *= 2
+    taken = np.full(slots, NONE, np.int64)
+    for link in range(len(source)):
+        key = _key(source[link], target[link], unordered)
+        taken[_slot(taken, key)] = key
+    return taken
+
+
+@compiled
+def _key(a: int, b: int, unordered: bool) -> int:
+    return b << 32 | a if unordered and b < a else a << 32 | b
+
+
+@compiled
+def _home(key: int) -> int:
+    return (key ^ key >> 29) * 0x5851F42D4C957F2D >> 29
+
+
+@compiled
+def _slot(taken: Counts, key: int) -> int:
+    """Where `key` is, or else where it belongs."""
+    mask = len(taken) - 1
+    slot = _home(key) & mask
+    while taken[slot] != key and taken[slot] != NONE:
+        slot = slot + 1 & mask
+    return slot
+
+
+@compiled
+def _remove(taken: Counts, key: int) -> None:
+    """Later keys move back into the gap where they may, so that every search still finds them."""
+    mask = len(taken) - 1
+    gap = _slot(taken, key)
+    slot = gap + 1 & mask
+    while taken[slot] != NONE:
+        if slot - _home(taken[slot]) & mask >= slot - gap & mask:
+            taken[gap], gap = taken[slot], slot
+        slot = slot + 1 & mask
+    taken[gap] = NONE
