@@ -17,6 +17,8 @@ _FIXED = {
     "server.default_listen_address": HOST,
     "server.https.enabled": "false",
     "dbms.security.auth_enabled": "true",
+    # The password cannot be guessed, and a client with an old one must not lock the user out.
+    "dbms.security.auth_max_failed_attempts": "0",
     # No reports go out.
     "dbms.usage_report.enabled": "false",
     "client.allow_telemetry": "false",
@@ -40,10 +42,15 @@ class Ports(NamedTuple):
     bolt: int
     http: int | None = None
 
+    def in_use(self) -> dict[str, int]:
+        return {name: port for name, port in self._asdict().items() if port is not None}
+
 
 def text(release: Release, ports: Ports, page_cache_bytes: int) -> str:
     settings = _FIXED | release.own_settings | _connector("bolt", ports.bolt)
     settings |= _connector("http", ports.http)
+    if ports.http is not None:
+        settings |= _for_browser(ports)
     settings["server.memory.pagecache.size"] = str(page_cache_bytes)
     lines = [f"{name}={value}\n" for name, value in settings.items()]
     return "".join(["# genesim writes this file anew at every start.\n", *lines])
@@ -56,6 +63,19 @@ def _connector(name: str, port: int | None) -> dict[str, str]:
         f"server.{name}.enabled": "true",
         f"server.{name}.listen_address": f"{HOST}:{port}",
         f"server.{name}.advertised_address": f"{HOST}:{port}",
+    }
+
+
+def _for_browser(ports: Ports) -> dict[str, str]:
+    # Browser calls its maker whatever the other settings say. This policy makes the call fail.
+    policy = (
+        "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'; "
+        f"connect-src 'self' ws://{HOST}:{ports.bolt} http://{HOST}:{ports.bolt}"
+    )
+    return {
+        "server.http_enabled_modules": "BROWSER",
+        "browser.remote_content_hostname_whitelist": HOST,
+        "dbms.security.http_static_content_security_policy_header": policy,
     }
 
 

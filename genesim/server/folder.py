@@ -5,10 +5,11 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from genesim.errors import ServerError
+from genesim.progress import progress_bar
 
 
 class Folder:
@@ -17,14 +18,11 @@ class Folder:
         self.data = path / "data"
         self.logs = path / "logs"
         self.console_log = self.logs / "console.log"
+        self.debug_log = self.logs / "debug.log"
         self.configuration = path / "conf" / "neo4j.conf"
         self.password_file = path / "password"
         self.last_used = path / "last-used"
         self._hints = path / "hints.json"
-
-    def locked(self) -> AbstractContextManager[None]:
-        """Whoever starts or stops the server holds this lock."""
-        return locked(self.path)
 
     def hints(self) -> dict[str, int]:
         """The pids and ports of the last start. They save a search, and are never trusted."""
@@ -35,16 +33,26 @@ class Folder:
             return {}
 
     def remember(self, **hints: int) -> None:
-        write_privately(self._hints, json.dumps(self.hints() | hints))
+        with suppress(OSError):  # a running server stays within reach on a full disk
+            write_privately(self._hints, json.dumps(self.hints() | hints))
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path, progress: bool | None) -> Iterator[None]:
     """Exclude other processes and threads. The system frees the lock if its holder dies."""
-    from filelock import FileLock
+    from filelock import FileLock, Timeout
 
-    with FileLock(folder / "lock"):
+    lock = FileLock(folder / "lock")
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        with progress_bar("Waiting for another genesim to start Neo4j", 1, progress) as advance:
+            lock.acquire()
+            advance(1)
+    try:
         yield
+    finally:
+        lock.release()
 
 
 def write_privately(path: Path, text: str) -> None:

@@ -55,7 +55,7 @@ def provide(jars: list[Jar], folder: Path, progress: bool | None) -> None:
         return
     with writing_in(folder, "GENESIM_CACHE"):
         folder.mkdir(parents=True, exist_ok=True)
-        with locked(folder):
+        with locked(folder, progress):
             # Another process may have fetched them while this one waited.
             if missing := _missing(missing, folder):
                 _Download(missing, folder).run(progress)

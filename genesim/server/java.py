@@ -12,18 +12,23 @@ from genesim.errors import ServerError
 from genesim.server import settings
 from genesim.server.releases import Release
 
-FLAGS = (
-    "-XX:+UseParallelGC",
-    # Neo4j reaches into these parts of the JDK.
-    "--add-opens=java.base/java.nio=ALL-UNNAMED",
-    "--add-opens=java.base/java.io=ALL-UNNAMED",
-    "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
-    "--enable-native-access=ALL-UNNAMED",
-    "-Dfile.encoding=UTF-8",
-)
-
 # Options meant for other programs would override the heap or clash with the collector.
 _FOREIGN_VARIABLES = ("NEO4J_", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS")
+
+
+def flags(heap_bytes: int, logs: Path) -> list[str]:
+    """Every option that tunes the JVM. Heap settings in neo4j.conf have no effect on this route."""
+    return [
+        f"-Xmx{heap_bytes // settings.MIB}m",
+        "-XX:+UseParallelGC",
+        f"-XX:ErrorFile={logs / 'crash.log'}",
+        "-Dfile.encoding=UTF-8",
+        # Neo4j reaches into these parts of the JDK.
+        "--add-opens=java.base/java.nio=ALL-UNNAMED",
+        "--add-opens=java.base/java.io=ALL-UNNAMED",
+        "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
+        "--enable-native-access=ALL-UNNAMED",
+    ]
 
 
 def find(release: Release) -> str:

@@ -44,7 +44,7 @@ class Jvm:
 
     def listens(self) -> bool:
         """Whether it holds its ports itself: another program may have taken one first."""
-        return set(self._sockets(psutil.CONN_LISTEN)) == set(filter(None, self.ports))
+        return set(self._sockets(psutil.CONN_LISTEN)) == set(self.ports.in_use().values())
 
     def answers(self) -> bool:
         """Whether it returns a greeting, which a killed or frozen JVM with an open port cannot."""
@@ -78,4 +78,4 @@ def folder_argument(folder: Folder) -> str:
 
 
 def port_arguments(ports: Ports) -> list[str]:
-    return [f"{_PORT_ARGUMENT}{name}={port}" for name, port in ports._asdict().items() if port]
+    return [f"{_PORT_ARGUMENT}{name}={port}" for name, port in ports.in_use().items()]

@@ -1,33 +1,36 @@
-"""A cold start: gather Java, jars, password and ports, start the JVM, and explain a failure."""
+"""A cold start: gather Java, jars, password and ports, start the JVM, and wait for its answer."""
 
 import os
-import re
+import time
 
 import psutil
 
 from genesim.errors import ServerError
-from genesim.server import configuration, jars, java, password, processes, settings
+from genesim.progress import progress_bar
+from genesim.server import configuration, java, logs, password, processes, settings, watchdog
 from genesim.server.configuration import Ports, free_port
 from genesim.server.folder import Folder, require_space, write_privately
 from genesim.server.jvm import Jvm, folder_argument, port_arguments
 from genesim.server.releases import BROWSER_VERSION, Release
 
-_ROOM_TO_START = 50_000_000
+_BYTES_TO_START = 20_000_000
+_TRIES_FOR_A_PORT = 3
 
 
 class Launch:
     """Making one checks the settings and fetches what is missing, but starts nothing."""
 
     def __init__(
-        self, folder: Folder, release: Release, *, browser: bool, progress: bool | None
+        self, folder: Folder, release: Release, progress: bool | None, *, browser: bool = False
     ) -> None:
+        from genesim.server import jars  # a server that is already up needs none of this
+
         self._folder = folder
         self._release = release
+        self._progress = progress
         self._browser = browser
-        self._heap_bytes = settings.heap_bytes()
-        self._page_cache_bytes = settings.page_cache_bytes()
-        settings.idle_seconds()
-        require_space(folder.path, _ROOM_TO_START, "GENESIM_HOME")
+        settings.check()
+        require_space(folder.path, _BYTES_TO_START, "GENESIM_HOME")
         self._java = java.find(release)
         self._library = settings.cache() / f"neo4j-{release.version}"
         self._jars = jars.read_lock(f"neo4j-{release.version}")
@@ -36,35 +39,44 @@ class Launch:
         jars.provide(self._jars, self._library, progress)
 
     def start(self) -> Jvm:
-        """The new JVM, which does not answer yet."""
-        folder, ports = self._folder, self._ports()
-        password.prepare(folder)
-        text = configuration.text(self._release, ports, self._page_cache_bytes)
-        write_privately(folder.configuration, text)
-        write_privately(folder.console_log, "")
-        # Bare names from inside the library keep the class path short and free of odd characters.
-        class_path = os.pathsep.join(jar.name for jar in self._jars)
-        pid = processes.detach(
-            self._command(ports),
-            cwd=self._library,
-            env=java.environment() | {"CLASSPATH": class_path},
-            log=folder.console_log,
-        )
-        try:
-            return Jvm(psutil.Process(pid), ports)
-        except psutil.NoSuchProcess:
-            raise failure(folder) from None
+        """The new JVM, once it answers. The caller holds the folder's lock."""
+        password.prepare(self._folder)
+        for _ in range(_TRIES_FOR_A_PORT):
+            jvm = self._spawn(self._ports())
+            if jvm is not None and comes_up(self._folder, jvm, self._progress):
+                return jvm
+            if not logs.port_was_taken(self._folder):
+                break
+        raise logs.failure(self._folder)
 
     def _ports(self) -> Ports:
         last = self._folder.hints()
         bolt = free_port(last.get("bolt"))
         return Ports(bolt, free_port(last.get("http"), besides=bolt) if self._browser else None)
 
+    def _spawn(self, ports: Ports) -> Jvm | None:
+        text = configuration.text(self._release, ports, settings.page_cache_bytes())
+        write_privately(self._folder.configuration, text)
+        logs.begin(self._folder)
+        # Bare names from inside the library keep the class path short and free of odd characters.
+        class_path = os.pathsep.join(jar.name for jar in self._jars)
+        pid = processes.detach(
+            self._command(ports),
+            cwd=self._library,
+            env=java.environment() | {"CLASSPATH": class_path},
+            log=self._folder.console_log,
+        )
+        try:
+            jvm = Jvm(psutil.Process(pid), ports)
+        except psutil.NoSuchProcess:
+            return None
+        watchdog.attach(self._folder, jvm)
+        return jvm
+
     def _command(self, ports: Ports) -> list[str]:
         return [
             self._java,
-            f"-Xmx{self._heap_bytes // settings.MIB}m",
-            *java.FLAGS,
+            *java.flags(settings.heap_bytes(), self._folder.logs),
             *port_arguments(ports),
             self._release.main_class,
             folder_argument(self._folder),
@@ -73,12 +85,33 @@ class Launch:
         ]
 
 
-class PortTakenError(ServerError):
-    """Another program took a port between its choice and Neo4j's use of it."""
+def comes_up(folder: Folder, jvm: Jvm, progress: bool | None) -> bool:
+    """Wait until the JVM serves its database or has ended. One whose database failed is stopped."""
+    _wait_for_answer(folder, jvm, progress)
+    if logs.database_failed(folder):
+        jvm.stop()
+    if jvm.has_ended():
+        return False
+    folder.remember(pid=jvm.process.pid, **jvm.ports.in_use())
+    return True
 
 
-def failure(folder: Folder) -> ServerError:
-    """Why the JVM ended before it answered, from what it printed."""
-    log = folder.console_log.read_text("utf-8", errors="replace")
-    causes = re.findall(r"^Caused by: (.*)", log, re.MULTILINE) or log.strip().splitlines()[-3:]
-    return ServerError(f"Neo4j stopped while starting: {causes}. See {folder.console_log}.")
+def _wait_for_answer(folder: Folder, jvm: Jvm, progress: bool | None) -> None:
+    patience = settings.start_seconds()
+    deadline = time.monotonic() + patience
+    stages, shown = len(logs.STAGES) + 1, 0
+    with progress_bar("Starting Neo4j", stages, progress) as advance:
+        while not (jvm.listens() and jvm.answers()):
+            if jvm.has_ended():
+                return
+            if time.monotonic() > deadline:
+                raise ServerError(
+                    f"Neo4j gave no answer in {patience / 60:g} minutes (GENESIM_START_MINUTES). "
+                    "It is left running, since it may be recovering from a crash: try again later, "
+                    f"or end it with `genesim server stop`. Its log is {folder.debug_log}."
+                )
+            time.sleep(0.1)
+            passed = logs.stages_passed(folder)
+            advance(passed - shown)
+            shown = passed
+        advance(stages - shown)

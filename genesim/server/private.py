@@ -1,6 +1,5 @@
 """The private server as its callers see it: start, status and stop."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -8,22 +7,25 @@ from pathlib import Path
 from typing import Literal
 
 from genesim.errors import ServerError
-from genesim.server import password, settings, watchdog
+from genesim.server import launch, logs, password, settings, watchdog
 from genesim.server.configuration import HOST
-from genesim.server.folder import Folder, writing_in
+from genesim.server.folder import Folder, locked, writing_in
 from genesim.server.jvm import Jvm
 
 
 @dataclass(frozen=True)
 class Address:
-    """What a client needs to log in."""
+    """What a client needs to log in. `browser` is Neo4j Browser's page, while it is served."""
 
     uri: str
     auth: tuple[str, str] = field(repr=False)
+    browser: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Status:
+    """A server that is starting, stopping or frozen is "not answering"."""
+
     state: Literal["running", "not answering", "stopped"]
     neo4j: str
     uri: str | None = None
@@ -32,10 +34,14 @@ class Status:
     connections: int | None = None
     folder: Path
     password_file: Path
+    log: Path
 
 
 class PrivateServer:
-    """The Neo4j whose data is under `home`. Making this object starts and writes nothing."""
+    """The Neo4j whose data is under `home`. Making this object starts and writes nothing.
+
+    It remembers nothing either: every call looks at the processes and the folder as they are.
+    """
 
     def __init__(self, home: Path | None = None) -> None:
         self.home = Path(settings.home() if home is None else home).expanduser().resolve()
@@ -50,56 +56,96 @@ class PrivateServer:
 
     def start(self, progress: bool | None = None) -> Address:
         """Bring the server up unless it is up. Any number of processes may call this at once."""
-        with self._locked():
-            jvm = Jvm.serving(self._folder)
-            if jvm is None or not self._comes_up(jvm):
-                from genesim.server.launch import Launch, failure
+        with self._locked(progress):
+            jvm = self._working(progress)
+            if jvm is None:
+                jvm = launch.Launch(self._folder, self._release, progress).start()
+            return self._hand_out(jvm)
 
-                jvm = Launch(self._folder, self._release, browser=False, progress=progress).start()
-                if not self._comes_up(jvm):
-                    raise failure(self._folder)
-            self._folder.last_used.touch()
-            return Address(_uri(jvm), (password.USER, password.stored(self._folder) or ""))
+    def start_browser(self, *, restart: bool = False, progress: bool | None = None) -> Address:
+        """Like `start`, with Neo4j Browser served until the server next stops.
+
+        A running server has to restart for that. Under connected clients it takes `restart=True`.
+        """
+        with self._locked(progress):
+            jvm = self._working(progress)
+            if jvm is None or jvm.ports.http is None:
+                # Whatever can fail or take long comes before the running server is touched.
+                ready = launch.Launch(self._folder, self._release, progress, browser=True)
+                if jvm is not None:
+                    if not restart:
+                        _require_no_clients(jvm)
+                    self.stop()
+                jvm = ready.start()
+            return self._hand_out(jvm)
 
     def status(self) -> Status:
+        """Look without starting anything. This does not count as use."""
         jvm = Jvm.serving(self._folder)
+        connections = None if jvm is None else jvm.clients()
         return Status(
             state="stopped" if jvm is None else "running" if jvm.answers() else "not answering",
             neo4j=self._release.version,
-            uri=jvm and _uri(jvm),
-            pid=jvm and jvm.process.pid,
+            uri=None if jvm is None else _uri(jvm),
+            browser=None if jvm is None else _browser_page(jvm),
+            pid=None if jvm is None else jvm.process.pid,
+            connections=connections,
             folder=self._folder.path,
             password_file=self._folder.password_file,
+            log=self._folder.debug_log,
         )
 
     def stop(self) -> bool:
         """Stop the server, and say whether it was running. Its data stays."""
+        # No lock is taken, so that this also ends a start that hangs.
         jvm = Jvm.serving(self._folder)
-        if jvm is not None:
-            jvm.stop()
-        return jvm is not None
+        if jvm is None:
+            return False
+        jvm.stop()
+        watchdog.dismiss(self._folder, jvm)
+        return True
 
     @contextmanager
-    def _locked(self) -> Iterator[None]:
+    def _locked(self, progress: bool | None) -> Iterator[None]:
         with writing_in(self._folder.path, "GENESIM_HOME"):
             self._folder.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with self._folder.locked():
+            with locked(self._folder.path, progress):
                 yield
 
-    def _comes_up(self, jvm: Jvm) -> bool:
+    def _working(self, progress: bool | None) -> Jvm | None:
+        """The JVM that is already there, if it works or soon does. One that cannot is ended."""
+        jvm = Jvm.serving(self._folder)
+        if jvm is None:
+            return None
+        if not self._folder.configuration.exists():  # it serves a folder that was deleted
+            jvm.kill()
+            return None
         watchdog.attach(self._folder, jvm)
-        if self._folder.hints().get("pid") == jvm.process.pid and jvm.answers():
-            return True
-        deadline = time.monotonic() + settings.start_seconds()
-        while not (jvm.listens() and jvm.answers()):
-            if jvm.has_ended():
-                return False
-            if time.monotonic() > deadline:
-                raise ServerError(f"Neo4j does not answer. See {self._folder.console_log}.")
-            time.sleep(0.1)
-        self._folder.remember(pid=jvm.process.pid, bolt=jvm.ports.bolt)
-        return True
+        was_up = self._folder.hints().get("pid") == jvm.process.pid
+        if was_up and jvm.answers() and not logs.database_failed(self._folder):
+            return jvm
+        return jvm if launch.comes_up(self._folder, jvm, progress) else None
+
+    def _hand_out(self, jvm: Jvm) -> Address:
+        self._folder.last_used.touch()
+        return Address(_uri(jvm), password.auth(self._folder), _browser_page(jvm))
+
+
+def _require_no_clients(jvm: Jvm) -> None:
+    if clients := jvm.clients():
+        raise ServerError(
+            f"Neo4j has to restart to serve Browser, which would cut {clients} open "
+            f"connection{'s' * (clients > 1)}. Let other genesim commands finish and close "
+            "notebooks' connections, or pass --restart (restart=True)."
+        )
 
 
 def _uri(jvm: Jvm) -> str:
     return f"bolt://{HOST}:{jvm.ports.bolt}"
+
+
+def _browser_page(jvm: Jvm) -> str | None:
+    if jvm.ports.http is None:
+        return None
+    login = f"bolt://{password.USER}@{HOST}:{jvm.ports.bolt}"
+    return f"http://{HOST}:{jvm.ports.http}/browser/?dbms={login}"

@@ -86,6 +86,12 @@ def page_cache_bytes() -> int:
     return _size("GENESIM_PAGE_CACHE", least=8 * MIB) or default
 
 
+def check() -> None:
+    """Refuse a bad value before anything is downloaded or started."""
+    for setting in (mirror, idle_seconds, start_seconds, heap_bytes, page_cache_bytes):
+        setting()
+
+
 def _given(variable: str) -> str | None:
     return os.environ.get(variable, "").strip() or None
 
