@@ -17,12 +17,13 @@ def clustering(network: Network) -> Clustering:
     """How often two neighbours of a gene are neighbours themselves."""
     size = network.gene_count
     pairs = adjacency.linked_pairs(size, network._links.source, network._links.target)
-    lower, higher = adjacency.lower_genes(pairs), pairs.higher
+    listed = np.diff(pairs.start)
+    lower, higher = np.arange(size).repeat(listed), pairs.higher
     triangles = np.zeros(size, np.int64)
     for found in adjacency.triangles(pairs):
         for corners in (lower[found.ab], higher[found.ab], higher[found.ac]):
             np.add.at(triangles, corners, 1)
-    neighbours = np.diff(pairs.start) + np.bincount(higher, minlength=size)
+    neighbours = listed + np.bincount(higher, minlength=size)
     possible = neighbours * (neighbours - 1) // 2
     return Clustering(
         float((triangles / np.maximum(possible, 1)).sum() / max(size, 1)),
