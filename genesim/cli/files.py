@@ -1,3 +1,92 @@
+"""Commands that bring networks in from files and write them out."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from genesim.cli.options import Replace, RunName
+from genesim.cli.output import Format, say, show_table
+from genesim.cli.reading import Reading, with_read_options
+
+if TYPE_CHECKING:
+    from genesim.network import Network
+
 commands = typer.Typer()
+
+_SERGIO = "SERGIO"
+
+
+@commands.command("import")
+@with_read_options
+def import_(
+    name: RunName,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A network file, gzipped or not.")],
+    reading: Reading,
+    replace: Replace = False,
+) -> None:
+    """Store a network from a file: links, a matrix, SIF, GraphML, xlsx, Parquet and more."""
+    from genesim.formats.reading import read_and_explain
+    from genesim.store.database import connect
+
+    network, understood = read_and_explain(file, **reading)
+    say("\n".join([f"Read {file.name}", *(f"  {line}" for line in understood)]))
+    with connect() as db:
+        db.save(name, network, replace=replace, progress=True)
+    print(f'Imported "{name}": {_size(network)}.')
+
+
+@commands.command()
+def export(
+    name: RunName,
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Ends in .csv, .tsv, .parquet or .graphml, which keep all lineage, or in .sif, "
+            ".gexf, .dream, .nwk or .sergio. Add .gz to pack it.",
+        ),
+    ],
+    format: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The format, if the ending does not name it.")
+    ] = None,
+    step: Annotated[int | None, typer.Option(help="The network as it was after this step.")] = None,
+    replace: Replace = False,
+    cell_types: Annotated[
+        int | None, typer.Option(help="How many cell types. Default: 1.", rich_help_panel=_SERGIO)
+    ] = None,
+    repressing: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NUMBER",
+            help="Probability that a link represses. Default: 0.25.",
+            rich_help_panel=_SERGIO,
+        ),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="Seed for signs and strengths.", rich_help_panel=_SERGIO)
+    ] = None,
+) -> None:
+    """Write a run to a file."""
+    from genesim.formats.writing import planned, write
+    from genesim.store.database import connect
+
+    given = {"cell_types": cell_types, "repressing": repressing, "seed": seed}
+    settings = {setting: value for setting, value in given.items() if value is not None}
+    planned(file, format=format, replace=replace, **settings)
+    with connect() as db:
+        network = db.run(name).load(step=step)
+    written = write(network, file, format=format, replace=replace, **settings)
+    say(
+        " ".join(
+            [f"Wrote {' and '.join(map(str, written.paths))}: {_size(network)}.", *written.notes]
+        )
+    )
+    if written.cut is not None and len(written.cut):
+        show_table(written.cut, Format.table, "Links cut")
+
+
+def _size(network: Network) -> str:
+    return f"{network.gene_count:,} genes, {network.link_count:,} links"

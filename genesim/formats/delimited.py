@@ -101,9 +101,8 @@ def _separator(data: Texts, sif: bool) -> str:
         for separator in "\t;,|":
             if vocabulary.names_both_ends(line.split(separator)):
                 return separator
-        if re.fullmatch(r"[^,;|]*", line) and len(words := line.split()) == 2:
-            if vocabulary.names_both_ends(words) and line is sample[0] and _all_spaced(sample):
-                return WHITESPACE
+    if sample and re.fullmatch(r"[\w\"]+ +[\w\"]+", sample[0]) and _is_spaced_header(sample):
+        return WHITESPACE
     best = max("\t;,|", key=lambda separator: _fit(sample, separator))
     if 2 * _fit(sample, best)[0] < max(len(sample), 1) or _is_spaced_anyhow(sample, best):
         return WHITESPACE
@@ -114,8 +113,8 @@ def _quoted_away(match: re.Match[str]) -> str:
     return re.sub(r"[\s,;|]", "_", match[0]) if match[0].startswith('"') else ""
 
 
-def _all_spaced(sample: list[str]) -> bool:
-    return all(len(line.split()) > 1 for line in sample)
+def _is_spaced_header(sample: list[str]) -> bool:
+    return vocabulary.names_both_ends(sample[0].split()) and all(" " in line for line in sample)
 
 
 def _fit(sample: list[str], separator: str) -> tuple[int, int]:

@@ -23,6 +23,7 @@ BLANKS = " \t\n\r\v\f\0\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u2060\u3000\uf
 SAMPLE_ROWS = 300
 _SAMPLE_CELLS = 200_000
 _BATCH_ROWS = 2**14
+_WIDEST_MARGIN = 20
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,12 @@ class Grid:
     def width(self) -> int:
         return int(self.widths.max(initial=0))
 
-    def without_first_columns(self, count: int) -> Grid:
-        return replace(self, starts=self.starts + count, widths=np.maximum(self.widths - count, 0))
+    def without_margin(self) -> Grid:
+        """Without the empty columns to the left of a table."""
+        margin = 0
+        while margin < min(self.width, _WIDEST_MARGIN) and among(self.column(margin), [""]).all():
+            margin += 1
+        return replace(self, starts=self.starts + margin, widths=self.widths - margin)
 
     def row(self, index: int) -> list[str]:
         cells: list[str] = trimmed(

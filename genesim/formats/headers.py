@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 
 from genesim.formats import vocabulary
-from genesim.formats.grid import Grid, among, distinct, matching
+from genesim.formats.grid import Grid, Positions, among, distinct, matching
 from genesim.formats.inputs import Input, listed, quoted
 from genesim.formats.options import WHITESPACE, Column
 from genesim.formats.vocabulary import is_effect, is_heading, is_number, is_value, plain
@@ -122,16 +122,17 @@ def without_titles(file: Input, grid: Grid) -> Grid:
     gaps = np.flatnonzero(np.diff(grid.lines[: len(rows) + 1]) > 1) + 1
     for gap in gaps[gaps > count][:1]:
         above, below = grid.widths[count:gap], grid.widths[gap + 1 :]
-        if (
-            len(below)
-            and below.min() == below.max()
-            and not np.isin(below[0] - above, (0, 1)).any()
-        ):
-            count = gap
-        elif (above == 1).all() and len(below) and below.min() > 1:
+        if len(below) and _stand_apart(above, below):
             count = gap
     _account_for_titles(file, grid[:count])
     return grid[count:]
+
+
+def _stand_apart(above: Positions, below: Positions) -> bool:
+    """Whether rows above a gap are too unlike those below it, in width, to be of one table."""
+    if (above == 1).all():
+        return bool(below.min() > 1)
+    return bool(below.min() == below.max() and not np.isin(below[0] - above, (0, 1)).any())
 
 
 def _is_title(row: Sequence[str]) -> bool:

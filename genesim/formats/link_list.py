@@ -21,7 +21,10 @@ def read(file: Input, table: Table) -> Found:
         return Found(body.cells[:0], nothing, nothing, nothing)
     ends = link_ends(file, table)
     file.facts |= {"source": table.label(ends[0]), "target": table.label(ends[1])}
-    source, target = (_filled(file, table, c, end) for c, end in zip(ends, ("source", "target")))
+    source, target = (
+        _filled(file, table, ends[0], "source"),
+        _filled(file, table, ends[1], "target"),
+    )
     _check_widths(file, table)
     check_distinct_things(file, table, *ends)
     _check_single_targets(file, table, source, target)
@@ -68,7 +71,7 @@ def _check_widths(file: Input, table: Table) -> None:
 def _check_single_targets(file: Input, table: Table, source: Texts, target: Texts) -> None:
     several = matching(target, r"\pL.*[,;|] ?\pL")
     row = first(several)
-    if row is None or matching(source, "[,;|]").any():
+    if row is None or file.facts["format"] != "links" or matching(source, "[,;|]").any():
         return
     problem = (
         f"the target {quoted(target[row].as_py())} looks like several genes. To split it, "

@@ -71,7 +71,7 @@ def _shape(grid: Grid) -> Shape:
 
 
 def _holds_values(cells: Sequence[str]) -> bool:
-    return bool(cells) and 2 * sum(map(is_value, cells)) > len(cells) or not cells
+    return not cells or 2 * sum(map(is_value, cells)) > len(cells)
 
 
 def _counts_columns(grid: Grid) -> bool:
@@ -87,7 +87,7 @@ def _counts_columns(grid: Grid) -> bool:
 def read(file: Input, grid: Grid) -> Found:
     file.facts["format"] = "matrix"
     file.refuse_options("interaction", because="a matrix has no types of link")
-    shape = headers, margin, body = _shape(grid)
+    shape = headers, _, body = _shape(grid)
     if not len(body):
         raise file.refusal("it has no links: there is no row of numbers. Check --format.")
     labels, columns = _value_columns(file, shape)

@@ -4,11 +4,12 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from genesim.atomic import PathLike
 from genesim.errors import InputError
 from genesim.formats import catalogue, name_maps
-from genesim.formats.assembly import Found, assembled
+from genesim.formats.assembly import assembled
 from genesim.formats.inputs import Input
 from genesim.formats.options import Column, ReadOptions
 from genesim.network import Network
@@ -54,7 +55,12 @@ def read(
         sheet: a workbook's sheet: its name, or a position from 1.
         lineage: False reads only the links of genesim's own export, as founders.
     """
-    options = ReadOptions(**{name: value for name, value in locals().items() if name != "path"})
+    return read_and_explain(**locals())[0]
+
+
+def read_and_explain(path: PathLike, **keywords: Any) -> tuple[Network, list[str]]:
+    """What `read` gives, and what was understood as lines for people."""
+    options = ReadOptions(**keywords)
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(
             f"The path is a {type(path).__name__}, but it must name a file. "
@@ -63,7 +69,10 @@ def read(
     new_names = name_maps.name_map(options.name_map)
     file = Input(Path(path).expanduser(), options)
     found = catalogue.reader_for(file)(file)
-    network = assembled(file, found, new_names) if isinstance(found, Found) else found
+    if isinstance(found, Network):
+        return found, ["a genesim export, with its lineage and provenance"]
+    network = assembled(file, found, new_names)
     for doubt in file.doubts:
-        warnings.warn(doubt, stacklevel=2)
-    return network
+        warnings.warn(doubt, stacklevel=3)
+    facts = [f"{name}: {fact}" for name, fact in file.facts.items()]
+    return network, facts + file.notes

@@ -77,7 +77,7 @@ def of_wanted_type(file: Input, types: Texts) -> Mask:
                 f"no link has the type {quoted(kind)}. Give --interaction one of {listed(present)}."
             )
     kept = among(folded, [kind.lower() for kind in wanted])
-    file.facts["interaction"] = list(wanted)
+    file.facts["interaction"] = ", ".join(wanted)
     others = pc.unique(types.filter(~kept))[:13].tolist()
     file.note(int((~kept).sum()), "skipped {} link(s) of another type", listed(others))
     return kept

@@ -2,16 +2,34 @@
 
 from collections.abc import Callable
 
-from genesim.formats import adjacency, delimited, link_list, matrix
+from genesim.formats import (
+    adjacency,
+    delimited,
+    lineage_table,
+    link_list,
+    matrix,
+    parquet,
+    workbook,
+)
 from genesim.formats.assembly import Found
 from genesim.formats.grid import Grid
 from genesim.formats.headers import Table, guessed_table, named_table, without_titles
 from genesim.formats.inputs import Input
+from genesim.network import Network
 
 
-def read(file: Input) -> Found:
+def read(file: Input) -> Found | Network:
+    read_own = parquet.read_own if parquet.is_parquet(file) else lineage_table.read_untouched
+    if file.options.keeps_lineage and (network := read_own(file)):
+        return network
     grid = grid_of(file)
     table = named_table(file, grid)
+    if table and (network := lineage_table.read_resaved(file, table)):
+        return network
+    return _read_any_layout(file, grid, table)
+
+
+def _read_any_layout(file: Input, grid: Grid, table: Table | None) -> Found:
     columns_given = file.options.source is not None and file.options.target is not None
     if table is None:
         grid = without_titles(file, grid)
@@ -59,4 +77,7 @@ def table_of(file: Input) -> Table:
 
 
 def grid_of(file: Input) -> Grid:
-    return delimited.read_grid(file)
+    if parquet.is_parquet(file):
+        return parquet.read_grid(file)
+    grid = workbook.read_grid(file) if workbook.is_workbook(file) else delimited.read_grid(file)
+    return grid.without_margin()

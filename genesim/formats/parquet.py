@@ -1,0 +1,114 @@
+"""Parquet files: any table of links, and genesim's own, whose record is in the file's metadata."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from genesim.errors import InputError
+from genesim.formats import limits, lineage, lineage_table
+from genesim.formats.grid import TEXT, Grid, Texts
+from genesim.formats.inputs import Input
+from genesim.formats.outputs import Output, Rows
+from genesim.network import Network
+
+
+def is_parquet(file: Input) -> bool:
+    return file.head.startswith(b"PAR1") and b"\0" in file.head
+
+
+def write(network: Network, output: Output) -> None:
+    tables = lineage_table.tables(network, guard=False)
+    first = next(tables)
+    with pq.ParquetWriter(output.files[0], first.schema, compression="zstd") as writer:
+        for table in chain([first], tables):
+            writer.write_table(table)
+        writer.add_key_value_metadata({lineage.RECORD: lineage_table.record_text(network)})
+
+
+def read_own(file: Input) -> Network | None:
+    with _opened(file) as parquet:
+        record = (parquet.metadata.metadata or {}).get(lineage.RECORD.encode())
+        if record is None:
+            return None
+        with lineage.restoring(file):
+            parsed = lineage.parsed_record(file, record)
+            columns = {
+                name: _narrow(_column(file, parquet, name)) for name in lineage_table.COLUMNS
+            }
+            return lineage_table.restored(parsed, columns)
+
+
+def _narrow(column: Any) -> Any:
+    return column.cast(pa.int32()) if pa.types.is_integer(column.type) else column
+
+
+def read_grid(file: Input) -> Grid:
+    file.refuse_options("separator", "encoding", "sheet", because="this is a Parquet file")
+    file.unit = "row"
+    with _opened(file) as parquet:
+        schema = parquet.schema_arrow
+        index = [name for name in _index_names(schema) if name in schema.names]
+        names = [*index, *(name for name in schema.names if name not in index)]
+        columns, size = [], 0
+        for name in names:
+            columns.append(_as_text(_column(file, parquet, name)))
+            file.check_unpacked_size(size := size + columns[-1].nbytes - 8 * len(columns[-1]))
+        headings = ["" if name.startswith("__index_level_") else name for name in names]
+        return Grid.of_columns(headings, columns, np.arange(max(map(len, columns), default=0)) + 1)
+
+
+def _index_names(schema: Any) -> list[object]:
+    """pandas stores its index last, but the names of a matrix's rows belong first."""
+    return list((schema.pandas_metadata or {}).get("index_columns", []))
+
+
+@contextmanager
+def _opened(file: Input) -> Iterator[Any]:
+    try:
+        content = pa.py_buffer(file.content())
+        options = {"thrift_string_size_limit": limits.FILE_BYTES - 1}
+        metadata = pq.ParquetFile(content, **options).metadata
+        groups = [metadata.row_group(group) for group in range(metadata.num_row_groups)]
+        rows = max(metadata.num_rows, sum(group.num_rows for group in groups))
+        file.check_size(rows, limits.ROWS, "rows")
+        file.check_size(rows * metadata.num_columns, limits.CELLS, "cells")
+        file.check_unpacked_size(sum(group.total_byte_size for group in groups))
+        # Text is read as a dictionary, so that its full size is known before it is spelled out.
+        every = range(metadata.num_columns)
+        yield pq.ParquetFile(content, metadata=metadata, read_dictionary=every)
+    except InputError:
+        raise
+    except (
+        pa.ArrowException,
+        OSError,
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+    ) as error:
+        raise file.refusal(
+            f"it is not a whole Parquet file ({error}). Copy or write it again."
+        ) from error
+
+
+def _column(file: Input, parquet: Any, name: str) -> Any:
+    table: Rows = parquet.read([name], use_threads=False)
+    column = table[name]
+    column.validate(full=True)
+    if pa.types.is_dictionary(column.type):
+        sizes = (pc.binary_length(c.dictionary.cast(TEXT)).take(c.indices) for c in column.chunks)
+        file.check_unpacked_size(sum(pc.sum(size).as_py() or 0 for size in sizes))
+        return column.cast(TEXT)
+    return column
+
+
+def _as_text(column: Any) -> Texts:
+    if pa.types.is_nested(column.type):
+        return pa.nulls(len(column), TEXT)
+    return column.cast(TEXT).combine_chunks()

@@ -1,0 +1,110 @@
+"""The two input files of SERGIO, a simulator of single-cell expression.
+
+SERGIO needs a network without cycles, and a sign and a strength for each link. The growth model
+has neither, so cycles are cut and the rest is drawn at random.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from genesim import checks
+from genesim.arrays import Ids
+from genesim.formats import outputs
+from genesim.formats.grid import Mask, Positions
+from genesim.formats.outputs import Output
+from genesim.network import Network
+
+PARTS = ("_targets.txt", "_regulators.txt")
+
+_STRENGTHS = (1, 5)
+_PRODUCTION_RATES = (0.25, 4)
+_HILL_COEFFICIENT = 2
+_NEW, _ON_PATH, _DONE = range(3)
+
+
+@dataclass
+class Kinetics:
+    """What SERGIO needs and the model does not give."""
+
+    cell_types: int = 1
+    repressing: float = 0.25
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        self.cell_types = checks.whole("cell_types", self.cell_types, most=1_000)
+        self.repressing = checks.probability("repressing", self.repressing)
+        self.seed = checks.seed_or_drawn(self.seed)
+
+
+def write(network: Network, output: Output, kinetics: Kinetics) -> None:
+    links, size = network._links, network.gene_count
+    random = np.random.default_rng(kinetics.seed)
+    signs = np.where(random.random(len(links.source)) < kinetics.repressing, -1, 1)
+    strengths = (signs * random.uniform(*_STRENGTHS, len(signs))).round(3)
+    cut = closing_cycles(links.source, links.target, size)
+
+    kept = np.flatnonzero(~cut)
+    kept = kept[links.target[kept].argsort(kind="stable")]
+    targets = links.target[kept]
+    output.files[0].writelines(_target_rows(targets, links.source[kept], strengths[kept]))
+    masters = np.setdiff1d(np.arange(size), targets)
+    for gene in masters.tolist():
+        rates = random.uniform(*_PRODUCTION_RATES, kinetics.cell_types).round(3)
+        output.files[1].write(_row(gene, *rates.tolist()))
+
+    output.report.cut = _named(network, np.flatnonzero(cut))
+    output.report.notes.append(
+        f"Signs, strengths and rates are drawn with seed {kinetics.seed}. "
+        f"Give SERGIO number_genes={size} and number_bins={kinetics.cell_types}."
+    )
+
+
+def _target_rows(targets: Ids, sources: Ids, strengths: np.ndarray) -> Iterator[bytes]:
+    bounds = np.flatnonzero(np.diff(targets, prepend=-1, append=-1)).tolist()
+    for start, stop in pairwise(bounds):
+        regulators, weights = sources[start:stop].tolist(), strengths[start:stop].tolist()
+        hill = [_HILL_COEFFICIENT] * len(regulators)
+        yield _row(targets[start], len(regulators), *regulators, *weights, *hill)
+
+
+def _row(*values: object) -> bytes:
+    return (",".join(map(str, values)) + "\n").encode()
+
+
+def _named(network: Network, ids: Positions) -> pd.DataFrame:
+    names, links = outputs.gene_names(network), network._links
+    ends = {"source": links.source[ids], "target": links.target[ids]}
+    return pd.DataFrame({"id": ids, **{end: names.take(g).to_pandas() for end, g in ends.items()}})
+
+
+def closing_cycles(source: Ids, target: Ids, size: int) -> Mask:
+    """Links without which no cycle is left; any one of them, put back, closes a cycle.
+
+    They are the links that lead back up the path of a depth-first search. The search starts from
+    the genes with most outputs over inputs, so that links running down the hierarchy are kept.
+    """
+    outputs_, inputs = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
+    surplus = outputs_ - inputs
+    order = np.lexsort((-surplus[target], source))
+    heads = memoryview(target[order])
+    stops = memoryview(outputs_.cumsum())
+    next_link = memoryview(outputs_.cumsum() - outputs_)
+    state, cut = bytearray(size), np.zeros(len(source), bool)
+    for root in (-surplus).argsort(kind="stable").tolist():
+        path = [root] if state[root] == _NEW else []
+        while path:
+            gene = path[-1]
+            state[gene] = _ON_PATH
+            if (link := next_link[gene]) == stops[gene]:
+                state[path.pop()] = _DONE
+                continue
+            next_link[gene] += 1
+            if state[heads[link]] == _NEW:
+                path.append(heads[link])
+            elif state[heads[link]] == _ON_PATH:
+                cut[order[link]] = True
+    return cut

@@ -1,0 +1,279 @@
+"""Reading GraphML and GEXF as a stream, into a table of nodes and a table of edges."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from xml.parsers import expat
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from genesim.formats import limits, link_list, vocabulary
+from genesim.formats.assembly import Found
+from genesim.formats.decoding import marked_encoding, opening_text
+from genesim.formats.grid import TEXT, Grid, Positions, Texts, among, distinct, matching, trimmed
+from genesim.formats.headers import Table
+from genesim.formats.inputs import Input, quoted
+
+Attributes = dict[str, str]
+
+_NAME_ATTRIBUTES = ("name", "shared name", "label", "NodeLabel")
+_MOST_ATTRIBUTES = 200
+_BATCH = 2**14
+
+
+class Elements:
+    """Nodes or edges, as columns of text. The element's own attributes are "@id" and so on."""
+
+    def __init__(self, *structure: str) -> None:
+        self.names: dict[str, str] = {f"@{name}": f"@{name}" for name in structure}  # by key
+        self.defaults: Attributes = {}
+        self.count = 0
+        self.rows: list[Attributes] = []
+        self._lines: list[int] = []
+        self._batches: list[pa.Table] = []
+
+    def declare(self, key: str, name: str) -> None:
+        has_room = len(self.names) < _MOST_ATTRIBUTES or name in _NAME_ATTRIBUTES
+        if has_room and not key.startswith("@") and not name.startswith("@"):
+            self.names[key] = name
+
+    def add(self, row: Attributes, line: int) -> None:
+        self.rows.append(row)
+        self._lines.append(line)
+
+    def pack(self) -> None:
+        """Python's strings would take ten times the memory."""
+        # Cytoscape uses keys on edges that it has declared for nodes only.
+        for key in sorted(set().union(*self.rows) - self.names.keys()):
+            self.declare(key, key)
+        columns = {key: pa.array([row.get(key) for row in self.rows], TEXT) for key in self.names}
+        self._batches.append(pa.table({**columns, "@line": pa.array(self._lines, pa.int64())}))
+        self.count += len(self.rows)
+        self.rows, self._lines = [], []
+
+    def columns(self) -> tuple[dict[str, Texts], Positions]:
+        """The values by attribute name, and each element's line."""
+        self.pack()
+        table = pa.concat_tables(self._batches, promote_options="default")
+        columns: dict[str, Texts] = {}
+        for key, name in self.names.items():  # networkx gives a name a key for each type of value
+            values = pc.coalesce(columns.get(name, pa.nulls(len(table), TEXT)), table[key])
+            columns[name] = values.fill_null(self.defaults[key]) if key in self.defaults else values
+        whole = {name: values.fill_null("").combine_chunks() for name, values in columns.items()}
+        return whole, table["@line"].to_numpy()
+
+
+class Document:
+    """The nodes, edges and graph attributes of one file."""
+
+    def __init__(self, file: Input) -> None:
+        file.refuse_options("separator", "sheet", "header", because="this is an XML file")
+        self.file = file
+        self.nodes = Elements("id")
+        self.edges = Elements("id", "source", "target")
+        self.graph = Elements()
+        self.graph.rows.append({})
+        self.undirected_line: int | None = None
+        self._directed = True
+        self._graphs = 0
+        self._domains: list[Elements] = []
+        self._key = ""
+        self._owners = [self.graph.rows[0]]
+        self._open: list[str] = []
+        self._text: list[str] = []
+        self._parser = expat.ParserCreate()
+        self._parse()
+
+    def graph_attribute(self, name: str) -> str | None:
+        keys = (key for key, known in self.graph.names.items() if known == name)
+        return self.graph.rows[0].get(next(keys, name))
+
+    def _parse(self) -> None:
+        parser, fed = self._parser, 0
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._text.append
+        parser.EntityDeclHandler = parser.AttlistDeclHandler = self._refuse_declaration
+        try:
+            for text in _decoded(self.file):
+                parser.Parse(text, False)
+                # An endless tag would be scanned again with every chunk.
+                fed += len(text)
+                self.file.check_size(
+                    fed - parser.CurrentByteIndex, limits.LINE_BYTES, "bytes in a tag"
+                )
+            parser.Parse("", True)
+        except expat.ExpatError as error:
+            raise self.file.refusal(
+                f"the XML is broken ({expat.ErrorString(error.code)}). Export or copy it again.",
+                error.lineno,
+            ) from None
+
+    def _refuse(self, problem: str) -> None:
+        raise self.file.refusal(problem, self._parser.CurrentLineNumber)
+
+    def _refuse_declaration(self, *_: object) -> None:
+        self._refuse(
+            "it declares XML entities or defaults, which can unpack to any size, so their limit "
+            "is 0. Remove the DOCTYPE."
+        )
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        self._text.clear()
+        self._open.append(tag)
+        if len(self._open) > limits.XML_DEPTH:
+            self._refuse(f"its tags are nested deeper than the limit of {limits.XML_DEPTH}.")
+        if tag == "data" and "key" in attributes:
+            self._key = attributes["key"]
+        else:
+            self._start_structure(tag.rpartition(":")[2], attributes)
+
+    def _start_structure(self, tag: str, attributes: Attributes) -> None:
+        if len(self._open) == 1:
+            self._start_root(tag)
+        elif tag in ("node", "edge"):
+            self._start_element(tag, attributes)
+        elif tag == "attvalue":
+            self._owners[-1][attributes.get("for", attributes.get("id", ""))] = attributes.get(
+                "value", ""
+            )
+        elif tag == "data":
+            self._key = attributes.get("key", "")
+        elif tag in ("key", "attributes", "attribute"):
+            self._declare(tag, attributes)
+        elif tag == "graph":
+            self._start_graph(attributes)
+        elif tag == "hyperedge":
+            self._refuse("a hyperedge joins more than two genes. Save it as plain edges.")
+
+    def _start_root(self, tag: str) -> None:
+        if tag not in ("graphml", "gexf"):
+            kind = "a web page" if tag.lower() == "html" else f"XML of the kind {quoted(tag)}"
+            self._refuse(f"this is {kind}, not GraphML or GEXF. Save the network as one of those.")
+        self.file.facts["format"] = tag
+        self.nodes.names["@NodeLabel"] = "NodeLabel"  # where yEd keeps a name
+        if tag == "gexf":
+            self.nodes.names["@label"] = "label"
+            self.edges.names |= {"@weight": "weight", "@kind": "kind"}
+
+    def _start_graph(self, attributes: Attributes) -> None:
+        self._graphs += len(self._open) == 2
+        if self._graphs > 1:
+            self._refuse("a second graph starts here. Save each network in a file of its own.")
+        usual = "undirected" if self.file.facts["format"] == "gexf" else "directed"
+        default = attributes.get("edgedefault", attributes.get("defaultedgetype", usual))
+        self._directed = default == "directed"
+
+    def _declare(self, tag: str, attributes: Attributes) -> None:
+        if tag != "attribute":
+            every = {"node": self.nodes, "edge": self.edges, "graph": self.graph}
+            domain = attributes.get("for", attributes.get("class", "all"))
+            self._domains = [of for name, of in every.items() if domain in (name, "all")]
+        if tag != "attributes":
+            self._key = attributes.get("id", "")
+            name = attributes.get("attr.name", attributes.get("title", self._key))
+            for elements in self._domains:
+                elements.declare(self._key, name)
+
+    def _start_element(self, tag: str, attributes: Attributes) -> None:
+        elements, line = self.nodes, self._parser.CurrentLineNumber
+        if tag == "edge":
+            elements = self.edges
+            stated = attributes.get("directed", attributes.get("type"))
+            if not (self._directed if stated is None else stated in ("true", "1", "directed")):
+                self.undirected_line = self.undirected_line or line
+        if len(elements.rows) >= _BATCH and len(self._owners) == 1:
+            elements.pack()
+            self.file.check_size(elements.count, limits.ROWS, f"{tag}s")
+            self.file.check_size(elements.count * len(elements.names), limits.CELLS, "values")
+        self._owners.append({f"@{name}": value for name, value in attributes.items()})
+        elements.add(self._owners[-1], line)
+
+    def _end(self, tag: str) -> None:
+        self._open.pop()
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
+        if tag == "data":
+            self._owners[-1][self._key] = "".join(self._text)
+        elif tag in ("node", "edge"):
+            self._owners.pop()
+        elif tag == "NodeLabel":
+            self._owners[-1].setdefault("@NodeLabel", "".join(self._text))
+        elif tag == "default":
+            for domain in self._domains:
+                domain.defaults[self._key] = "".join(self._text)
+
+
+def is_xml(file: Input) -> bool:
+    return bool(re.match(r"(?i)<(\?xml|!doctype|!--|(\w+:)?graphml|gexf|html)", opening_text(file)))
+
+
+def _decoded(file: Input) -> Iterator[str]:
+    declared = re.match(r"<\?xml[^>]*encoding=[\"']([\w.-]+)", opening_text(file))
+    encoding = file.options.encoding or marked_encoding(file.head)
+    # A declaration of UTF-16 that could be read as ASCII is left over from an earlier encoding.
+    if not encoding and declared and not re.match(r"(?i)utf-?(8|16|32)", declared[1]):
+        encoding = None if file.head.startswith(codecs.BOM_UTF8) else declared[1]
+    try:
+        "a".encode(encoding := encoding or "utf-8")
+        texts = codecs.iterdecode(file.chunks(), encoding)
+        yield next(texts, "").lstrip("\ufeff \t\r\n")
+        yield from texts
+    except (LookupError, UnicodeError):
+        raise file.refusal(
+            f"the text is not valid {encoding}. Name its encoding, such as --encoding cp1252."
+        ) from None
+
+
+def found_in(document: Document) -> Found:
+    """The genes and links of a graph from any program."""
+    file = document.file
+    if document.undirected_line and not (file.options.source and file.options.target):
+        raise file.refusal(
+            "this edge is undirected, but regulation has a direction. If each edge's source "
+            "regulates its target, pass --source 1 --target 2.",
+            document.undirected_line,
+        )
+    nodes, node_lines = document.nodes.columns()
+    edges, edge_lines = document.edges.columns()
+    names = _node_names(file, nodes)
+    ends = [
+        pc.coalesce(names.take(pc.index_in(edges[end], nodes["@id"])), edges[end])
+        for end in ("@source", "@target")
+    ]
+    extra = [n for n in edges if not n.startswith("@") and not any(vocabulary.end_candidates([n]))]
+    grid = Grid.of_columns(
+        ["source", "target", *extra], [*ends, *map(edges.get, extra)], edge_lines
+    )
+    found = link_list.read(file, Table(["source", "target", *extra], grid[1:]))
+
+    # Genes keep the order of the nodes.
+    mentions = pa.concat_arrays([names, found.mentions])
+    position = pc.index_in(found.mentions, mentions).to_numpy().astype(np.int64)
+    return Found(
+        mentions,
+        np.concatenate([node_lines, found.lines]),
+        position[found.source],
+        position[found.target],
+        declared=np.flatnonzero(~among(names, found.mentions)),
+    )
+
+
+def _node_names(file: Input, nodes: dict[str, Texts]) -> Texts:
+    """igraph, Cytoscape, Gephi and yEd number their nodes, and keep the names in an attribute."""
+    ids = trimmed(nodes["@id"])
+    by_folded = {name.casefold(): name for name in nodes}
+    attributes = [by_folded.get(name.casefold()) for name in _NAME_ATTRIBUTES]
+    file.facts["names"] = "the nodes' ids"
+    if matching(ids, r"^([nv]?\d+(::)?)+$").all():
+        for attribute in filter(None, attributes):
+            names = trimmed(nodes[attribute])
+            names = pc.if_else(among(names, [""]), ids, names)
+            if distinct(names) < distinct(ids):
+                file.doubt(f"several nodes have the same {attribute}, so ids name the genes.")
+            elif not names.equals(ids):
+                file.facts["names"] = f"the nodes' {attribute}"
+                return names
+    return ids
