@@ -14,13 +14,18 @@ _EXAMPLES = 3
 
 def problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
     """A sentence for each rule that is broken, naming the first genes or links that break it."""
-    # Lineage can be followed only once every id is known to lead somewhere.
-    return (
-        sentences("Gene", _dangling_genes(genes)) + sentences("Link", _dangling_links(genes, links))
-    ) or (
-        sentences("Gene", _gene_faults(genes, links))
-        + sentences("Link", _link_faults(genes, links))
-    )
+    return dangling(genes, links) or [
+        *sentences("Gene", _gene_faults(genes, links)),
+        *sentences("Link", _link_faults(genes, links)),
+    ]
+
+
+def dangling(genes: GeneArrays, links: LinkArrays) -> list[str]:
+    """The problems that keep lineage from being followed at all."""
+    return [
+        *sentences("Gene", _dangling_genes(genes)),
+        *sentences("Link", _dangling_links(genes, links)),
+    ]
 
 
 def sentences(kind: str, faults: Faults) -> list[str]:

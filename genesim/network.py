@@ -80,7 +80,9 @@ class Network:
     @property
     def last_step(self) -> int:
         """The step of the latest event; 0 for a network that has not grown."""
-        return max(int(steps[-1]) if len(steps) else 0 for steps in (self._genes.step, self._links.step))
+        return max(
+            int(steps[-1]) if len(steps) else 0 for steps in (self._genes.step, self._links.step)
+        )
 
     @property
     def attempts(self) -> int | None:

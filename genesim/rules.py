@@ -98,6 +98,10 @@ def is_built_in(rule: type[Rule]) -> bool:
     return rule.__module__.startswith("genesim.")
 
 
+def built_in_names() -> list[str]:
+    return [name for name, rule in _RULES.items() if is_built_in(rule)]
+
+
 def parameters(rule: Rule) -> dict[str, float]:
     """The rule's fields, as plain numbers."""
     if not dataclasses.is_dataclass(rule):

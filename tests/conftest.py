@@ -6,10 +6,47 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import genesim as gs
+from tests.support.neo4j import emptied, running_neo4j
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_users_data(tmp_path_factory):
+    """No test, and no process that one starts, can find the user's server or private runs."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            patch.delenv(name)
+        patch.setenv("GENESIM_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.setenv("MPLBACKEND", "Agg")
+        yield
+
+
+@pytest.fixture(scope="session")
+def neo4j(tmp_path_factory):
+    """The `uri` and `auth` of a real Neo4j that lives as long as the tests."""
+    with running_neo4j(tmp_path_factory.mktemp("neo4j")) as address:
+        yield address
+
+
+@pytest.fixture(scope="session")
+def shared_db(neo4j):
+    """The test database as it is, for fixtures that outlive one test."""
+    with gs.connect(neo4j.uri, auth=neo4j.auth) as database:
+        yield database
+
+
+@pytest.fixture
+def db(shared_db, monkeypatch):
+    """The test database, empty. `gs.connect()` and the command line lead to it too."""
+    monkeypatch.setenv("NEO4J_URI", shared_db.uri)
+    monkeypatch.setenv("NEO4J_USERNAME", shared_db.auth[0])
+    monkeypatch.setenv("NEO4J_PASSWORD", shared_db.auth[1])
+    return emptied(shared_db)
 
 
 @pytest.fixture(scope="session")

@@ -1,3 +1,93 @@
+"""grow and resume."""
+
+from typing import Annotated
+
 import typer
 
+from genesim import checks
+from genesim.cli import options as o
+from genesim.cli.database import opened
+from genesim.cli.output import say
+
 commands = typer.Typer()
+
+_PANEL = "Grow"
+
+Genes = Annotated[int | None, typer.Option(help="The size to reach, founders included.")]
+Batch = Annotated[
+    int | None,
+    typer.Option(help="Events a transaction; 1 is the paper's process. Default: sized for speed."),
+]
+Tfs = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--tf",
+        metavar="GENE",
+        help="A founder that is a TF, by id or name; repeat it. Default: all with an output.",
+        rich_help_panel="Model",
+    ),
+]
+
+
+@commands.command(rich_help_panel=_PANEL)
+def grow(
+    name: o.RunName,
+    genes: Genes = None,
+    c_in: o.CIn = None,
+    c_out: o.COut = None,
+    p: o.P = None,
+    n0: o.N0 = None,
+    keep_inert: o.KeepInert = False,
+    preset: o.PresetName = None,
+    start: o.Start = None,
+    tf: Tfs = None,
+    seed: o.Seed = None,
+    batch: Batch = None,
+    replace: o.Replace = False,
+    max_links: o.MaxLinks = None,
+    max_attempts: o.MaxAttempts = None,
+) -> None:
+    """Grow a network into the database."""
+    from genesim.growth.engine import checked_size, start_network
+    from genesim.store.growing import checked_batch
+
+    model = o.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
+    size, founders = o.chosen_genes(preset, genes), o.chosen_start(preset, start)
+    tfs = [int(gene) if gene.isdecimal() else gene for gene in tf] if tf else None
+    drawn = checks.seed_or_drawn(seed)
+    # A slip should not cost the wait for a server to start.
+    checked_size(size, start_network(model, founders, drawn, tfs))
+    checked_batch(batch)
+    if seed is None:
+        say(f"Drew the seed {drawn}.")
+    with opened() as db:
+        run = db.grow(
+            name,
+            model,
+            size,
+            start=founders,
+            seed=drawn,
+            tfs=tfs,
+            batch=batch,
+            replace=replace,
+            max_links=max_links,
+            max_attempts=max_attempts,
+            progress=True,
+        )
+        say(run._header().sentence)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def resume(
+    name: o.RunName,
+    genes: Genes = None,
+    batch: Batch = None,
+    max_links: o.MaxLinks = None,
+    max_attempts: o.MaxAttempts = None,
+) -> None:
+    """Finish an interrupted run, or grow it further with --genes."""
+    with opened() as db:
+        run = db.run(name).grow(
+            genes, batch=batch, max_links=max_links, max_attempts=max_attempts, progress=True
+        )
+        say(run._header().sentence)

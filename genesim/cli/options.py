@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from genesim import checks
+from genesim.cli.database import opened
 from genesim.cli.output import Format
 from genesim.errors import InputError
 from genesim.model import Model
@@ -108,9 +109,7 @@ def chosen_start(preset_name: str | None, start: str | None) -> str | Network:
     if start is None:
         return "random" if preset_name is None else preset(preset_name).start
     if start.startswith("run:"):
-        from genesim.store.database import connect
-
-        with connect() as db:
+        with opened() as db:
             return db.run(start.removeprefix("run:")).load()
     if start.partition(":")[0] not in ("random", "star") and (
         Path(start).suffix or Path(start).is_file()

@@ -96,6 +96,7 @@ def close_attempt(state: State) -> None:
     genes.step[copy] = tally["step"]
     genes.family[copy] = genes.family[parent]
     genes.generation[copy] = genes.generation[parent] + 1
+    state.attempts[copy] = tally["attempts"]
     list_if_tf(state, copy)
     tally["genes"] = copy + 1
     tally["kept_links"] = tally["links"]

@@ -71,6 +71,7 @@ class Engine:
         self._names = network._names
         self._record = network._provenance
         self._hold(network, max(genes, network.gene_count))
+        self._state.attempts[network.gene_count - 1] = network.attempts
 
     def network(self) -> Network:
         """The network as it is now. It shares the engine's arrays, which only ever gain rows."""
@@ -83,6 +84,10 @@ class Engine:
             self._record | {"genes": genes},
             int(tally["attempts"]),
         )
+
+    def attempts_for(self, genes: int) -> int:
+        """The attempts it took to reach a size that the network has had in this engine."""
+        return int(self._state.attempts[genes - 1])
 
     def grow(self, genes: int, budget: Budget, progress: bool | None = False) -> None:
         """Let the model add genes until there are `genes`."""
@@ -119,7 +124,7 @@ class Engine:
             if is_inert(self._state, end):
                 raise InputError(f"Gene {end} is inert and can never gain a link. Choose another.")
         if not has_room_for_a_link(self._state):
-            self._hold(self.network(), size)
+            self._move(size)
         tally = self._state.tally
         tally["most_links"] = budgets.MOST_LINKS
         add_link(self._state, *ends, INNOVATED, NONE)
@@ -135,7 +140,7 @@ class Engine:
         self, rule: Rule | None, parent: int, genes: int, budget: Budget, advance: Advance
     ) -> None:
         if genes > len(self._state.ids):
-            self._hold(self.network(), genes + genes // 8)
+            self._move(genes + genes // 8)
         loop, tally = kernel.kernel_for(rule, self._state), self._state.tally
         size = int(tally["genes"])
         most_links = budget.links(self._model, genes, int(tally["links"]))
@@ -158,8 +163,16 @@ class Engine:
     def _make_room(self, genes: int, most_links: int) -> None:
         network, links = self.network(), int(self._state.tally["links"])
         if links >= most_links:
-            raise budgets.too_many_links(self._model, most_links, network.gene_count, genes) from None
-        self._hold(network, genes, min(4 * len(self._state.links.source), most_links))
+            raise budgets.too_many_links(
+                self._model, most_links, network.gene_count, genes
+            ) from None
+        self._move(genes, min(4 * len(self._state.links.source), most_links))
+
+    def _move(self, genes: int, links: int = 0) -> None:
+        """Move to roomier arrays, leaving any unfinished attempt behind."""
+        network, attempts = self.network(), self._state.attempts
+        self._hold(network, genes, links)
+        self._state.attempts[: network.gene_count] = attempts[: network.gene_count]
 
     def _hold(self, network: Network, genes: int, links: int = 0) -> None:
         """Put `network` into new arrays, with room for at least so many genes and links."""
@@ -168,7 +181,11 @@ class Engine:
         links = max(links, min(guess, budgets.MOST_LINKS))
         self._state = allocated(network._genes, network._links, genes, links)
         tally, model = self._state.tally, self._model
-        tally["c_in"], tally["c_out"], tally["keep_inert"] = model.c_in, model.c_out, model.keep_inert
+        tally["c_in"], tally["c_out"], tally["keep_inert"] = (
+            model.c_in,
+            model.c_out,
+            model.keep_inert,
+        )
         tally["seed"], tally["founders"] = self._record["seed"], self._record["start"]["genes"]
         tally["genes"], tally["attempts"] = network.gene_count, network.attempts
         tally["links"] = tally["kept_links"] = network.link_count

@@ -28,11 +28,23 @@ def simulate(
     `max_links` and `max_attempts` replace the budgets that stop a runaway with a `BudgetError`.
     """
     budget = Budget(max_links, max_attempts)
+    return grown_engine(model, genes, start, seed, tfs, budget, progress).network()
+
+
+def grown_engine(
+    model: Model,
+    genes: int,
+    start: Start,
+    seed: int | None,
+    tfs: Founders | None,
+    budget: Budget,
+    progress: bool | None,
+) -> Engine:
     founders = start_network(model, start, seed, tfs)
     genes = checked_size(genes, founders)
     engine = Engine(model, founders, genes)
     engine.grow(genes, budget, progress)
-    return engine.network()
+    return engine
 
 
 def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Network:

@@ -7,6 +7,7 @@ unfinished attempt back, makes room and tries again, which the stream makes harm
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from genesim.arrays import INNOVATED, NONE, GeneArrays, Ids, LinkArrays
 from genesim.compiled import inlined
@@ -47,6 +48,7 @@ class State(NamedTuple):
     tally: Any  # one record of _TALLY
     genes: GeneArrays
     links: LinkArrays
+    attempts: NDArray[np.int64]  # how many it had taken when each gene was kept
     ids: Ids  # 0, 1, 2, …
     tfs: Ids
     lists: Ids  # [gene, INPUTS or OUTPUTS, FIRST or COUNT or ROOM]
@@ -60,6 +62,7 @@ def allocated(genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: i
         np.zeros(1, _TALLY)[0],
         GeneArrays._make([_resized(column, gene_room) for column in genes]),
         LinkArrays._make([_resized(column, link_room) for column in links]),
+        np.empty(gene_room, np.int64),
         np.arange(gene_room, dtype=np.int32),
         np.empty(gene_room, np.int32),
         np.zeros((gene_room, 2, 4), np.int32),

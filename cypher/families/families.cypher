@@ -1,0 +1,8 @@
+// Genes and TFs in each family, largest family first.
+// $run: name of the run
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+RETURN gene.family AS family, count(*) AS genes, count(gene.tf_lineage) AS tfs
+ORDER BY genes DESC, family

@@ -1,0 +1,26 @@
+// The genes of a page whose labels and relationships disagree with their properties,
+// and the newest gene and link step on the page.
+// $run: name of the run
+// $first: the page's first gene id
+// $stop: the id after its last
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE $first <= gene.id < $stop AND gene.step IS NOT NULL
+CALL (gene) {
+  MATCH (gene)-[link:REGULATES]->(target)
+  WHERE target.run = $run
+  RETURN max(link.step) AS last_step
+}
+WITH gene, last_step,
+     [(gene)-[:DUPLICATED_FROM]->(parent) WHERE parent.run = $run | parent.id] AS parents,
+     gene.tf_lineage IS NOT NULL AS tf
+RETURN collect(CASE WHEN parents <> [id IN [gene.parent] WHERE id IS NOT NULL] THEN gene.id END)
+         AS wrong_parent,
+       collect(CASE WHEN gene:TF <> tf OR coalesce(gene.is_tf <> tf, true) THEN gene.id END)
+         AS wrong_tf,
+       collect(CASE WHEN EXISTS {
+         (gene)-[extra:REGULATES]->(target)<-[link:REGULATES]-(gene)
+         WHERE extra.step IS NULL AND link.step IS NOT NULL
+       } THEN gene.id END) AS doubled,
+       max(gene.id) AS last_gene,
+       max(last_step) AS last_step

@@ -1,0 +1,3 @@
+// One run a name.
+CREATE CONSTRAINT genesim_run IF NOT EXISTS
+FOR (run:GenesimRun) REQUIRE run.name IS UNIQUE

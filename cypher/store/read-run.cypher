@@ -1,0 +1,4 @@
+// One run's own node.
+// $run: name of the run
+MATCH (run:GenesimRun {name: $run})
+RETURN properties(run) AS run

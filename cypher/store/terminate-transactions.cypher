@@ -1,0 +1,3 @@
+// Stop running transactions.
+// $ids: their ids
+TERMINATE TRANSACTIONS $ids

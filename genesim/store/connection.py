@@ -1,0 +1,150 @@
+"""The one seam to the Neo4j driver: sessions, retries and interruption."""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import neo4j
+from neo4j.exceptions import DriverError, Neo4jError
+
+from genesim.store import failures
+from genesim.store.catalogue import statement
+from genesim.store.endpoint import Endpoint
+
+Result = TypeVar("Result")
+
+_OUTAGE_SECONDS = 20.0  # how long a lost connection is tried again
+_LONGEST_PAUSE_SECONDS = 1.0
+_GOODBYE_SECONDS = 0.5  # how long Ctrl-C waits for the server to confirm
+
+
+class Transaction:
+    """Runs the store's statements by name."""
+
+    def __init__(self, transaction: neo4j.Transaction) -> None:
+        self._transaction = transaction
+
+    def rows(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
+        return list(self._transaction.run(statement(name), parameters))
+
+    def change(self, name: str, /, **parameters: Any) -> neo4j.SummaryCounters:
+        return self._transaction.run(statement(name), parameters).consume().counters
+
+
+class Connection:
+    def __init__(self, endpoint: Endpoint) -> None:
+        self.endpoint = endpoint
+
+    def rows(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """The result of one of the store's reading statements."""
+        with failures.explained(self.endpoint):
+            return self._read(statement(name), parameters)[1]
+
+    def transact(self, work: Callable[[Transaction], Result]) -> Result:
+        """Run `work` in one transaction, and again after a failure that may pass.
+
+        The commit before that failure may have succeeded, so `work` must be safe to repeat.
+        """
+
+        def attempt(session: neo4j.Session, mark: dict[str, str], stop: threading.Event) -> Result:
+            with session.begin_transaction(metadata=mark) as transaction:
+                result = work(Transaction(transaction))
+                if stop.is_set():
+                    transaction.rollback()
+                return result
+
+        with failures.explained(self.endpoint):
+            return self._patiently(lambda: self._interruptibly(attempt, neo4j.WRITE_ACCESS))
+
+    def users_query(
+        self, text: str, parameters: dict[str, Any], *, write: bool
+    ) -> tuple[list[str], list[neo4j.Record]]:
+        """Columns and rows. A write is tried only once, since it may not be safe to repeat."""
+        with failures.explained(self.endpoint), failures.of_users_query(write):
+            if write:
+                return self._auto_committed(text, parameters, neo4j.WRITE_ACCESS)
+            return self._read(text, parameters)
+
+    def _read(self, text: str, parameters: dict[str, Any]) -> tuple[list[str], list[neo4j.Record]]:
+        return self._patiently(lambda: self._auto_committed(text, parameters, neo4j.READ_ACCESS))
+
+    def _auto_committed(
+        self, text: str, parameters: dict[str, Any], access: str
+    ) -> tuple[list[str], list[neo4j.Record]]:
+        def attempt(session: neo4j.Session, mark: dict[str, str], _: threading.Event) -> Any:
+            result = session.run(neo4j.Query(text, metadata=mark), parameters)
+            return list(result.keys()), list(result)
+
+        return self._interruptibly(attempt, access)
+
+    def _patiently(self, attempt: Callable[[], Result]) -> Result:
+        pause, give_up_at = 0.05, None
+        while True:
+            try:
+                return attempt()
+            except (Neo4jError, DriverError) as error:
+                give_up_at = give_up_at or time.monotonic() + _OUTAGE_SECONDS
+                if not failures.may_pass(error) or time.monotonic() > give_up_at:
+                    raise
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+            began = time.monotonic()
+            self.endpoint.revive()
+            give_up_at += time.monotonic() - began  # crash recovery takes as long as it takes
+
+    def _interruptibly(
+        self,
+        attempt: Callable[[neo4j.Session, dict[str, str], threading.Event], Result],
+        access: str,
+    ) -> Result:
+        # After Ctrl-C the driver would wait for the server to finish. So it works in another
+        # thread, and this one is free to have the server terminate the transaction.
+        token, stop = secrets.token_hex(8), threading.Event()
+
+        def in_session() -> Result:
+            with self._session(access) as session:
+                return attempt(session, {"genesim": token}, stop)
+
+        outcome = _in_background(in_session)
+        try:
+            while not wait([outcome], timeout=0.2).done:  # Windows cannot interrupt a plain wait
+                pass
+        except KeyboardInterrupt:
+            stop.set()
+            wait([_in_background(lambda: self._terminate(token, outcome))], _GOODBYE_SECONDS)
+            raise
+        return outcome.result()
+
+    def _terminate(self, token: str, outcome: Future[Any]) -> None:
+        with suppress(Neo4jError, DriverError), self._session(neo4j.WRITE_ACCESS) as session:
+            while not outcome.done():
+                if ids := session.run(statement("find-transactions"), token=token).value():
+                    session.run(statement("terminate-transactions"), ids=ids).consume()
+                wait([outcome], timeout=0.05)
+
+    def _session(self, access: str) -> neo4j.Session:
+        return self.endpoint.driver.session(
+            database=self.endpoint.database,
+            default_access_mode=access,
+            bookmark_manager=self.endpoint.driver.execute_query_bookmark_manager,
+            notifications_min_severity="OFF",
+            fetch_size=-1,
+        )
+
+
+def _in_background(work: Callable[[], Result]) -> Future[Result]:
+    """Run `work` in a thread that, unlike an executor's, does not hold up the program's exit."""
+    outcome: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome

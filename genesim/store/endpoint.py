@@ -1,0 +1,111 @@
+"""Which Neo4j to talk to: the user's own, or the private one."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+import neo4j
+from neo4j.exceptions import ConfigurationError
+
+from genesim.errors import InputError, ServerError
+
+if TYPE_CHECKING:
+    from genesim.server import PrivateServer
+
+Auth = tuple[str, str]
+
+_CONNECT_SECONDS = 5.0
+
+
+class Endpoint:
+    """A driver and where it leads. Only a driver that was opened here is closed here."""
+
+    def __init__(
+        self,
+        where: str | neo4j.Driver | None,
+        auth: Auth | None,
+        database: str | None,
+        progress: bool | None,
+    ) -> None:
+        self.uri: str | None = None
+        self.auth = _checked(auth)
+        self.database = database
+        self.private: PrivateServer | None = None
+        self._progress = progress
+        self._driver: neo4j.Driver | None = None
+        if isinstance(where, neo4j.Driver):
+            self._driver = where
+        elif where is not None or os.environ.get("NEO4J_URI"):
+            self._open_users_own(where)
+        else:
+            self._open_private()
+
+    @property
+    def driver(self) -> neo4j.Driver:
+        if self._driver is None:
+            raise ServerError("This database is closed. Open it again with genesim.connect().")
+        return self._driver
+
+    def revive(self) -> None:
+        """Bring the private server back if it has stopped, wherever it now listens."""
+        if self.private is not None:
+            address = self.private.start(progress=self._progress)
+            if address.uri != self.uri:
+                self.close()
+                self._open(address.uri, address.auth)
+
+    def close(self) -> None:
+        if self._driver is not None and self.uri is not None:
+            self._driver.close()
+        self._driver = None
+
+    def _open_users_own(self, uri: str | None) -> None:
+        configured = os.environ.get("NEO4J_URI") or uri
+        uri, auth = configured if uri is None else uri, self.auth
+        if not isinstance(uri, str):
+            raise InputError(f"The server is a {type(uri).__name__}. Give a URI or a neo4j.Driver.")
+        if uri == configured:  # one server's password is never sent to another
+            self.database = self.database or os.environ.get("NEO4J_DATABASE") or None
+            if auth is None and "NEO4J_PASSWORD" in os.environ:
+                auth = (os.environ.get("NEO4J_USERNAME") or "neo4j", os.environ["NEO4J_PASSWORD"])
+        self._open(uri, auth)
+
+    def _open_private(self) -> None:
+        from genesim.server import PrivateServer
+
+        if self.auth is not None:
+            raise InputError(
+                "auth is given, but no server. Pass its URI too, or drop auth to use the private one."
+            )
+        self.private = PrivateServer()
+        self.database = self.database or "neo4j"
+        self.revive()
+
+    def _open(self, uri: str, auth: Auth | None) -> None:
+        if "@" in uri:  # not repeated, since it may hold a password
+            raise InputError(
+                "The Neo4j URI holds a user or a password. Give only bolt://HOST:PORT, and the "
+                "rest in NEO4J_USERNAME and NEO4J_PASSWORD (auth=)."
+            )
+        try:
+            self._driver = neo4j.GraphDatabase.driver(
+                uri, auth=auth, connection_timeout=_CONNECT_SECONDS, telemetry_disabled=True
+            )
+        except (ConfigurationError, ValueError) as error:
+            raise InputError(
+                f'The Neo4j URI is "{uri}", but it must look like bolt://localhost:7687 '
+                "or neo4j+s://HOST. Correct it, or unset NEO4J_URI to use the private server."
+            ) from error
+        self.uri, self.auth = uri, auth
+
+
+def _checked(auth: object) -> Auth | None:
+    if auth is None:
+        return None
+    if isinstance(auth, tuple | list) and [type(part) for part in auth] == [str, str]:
+        return auth[0], auth[1]
+    raise InputError(
+        "auth must be a (user, password) pair. For another way to log in, "
+        "open a neo4j.Driver yourself and pass that to connect."
+    )

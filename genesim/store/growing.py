@@ -1,0 +1,126 @@
+"""Growth inside the database: the kernel decides the events, and the store commits them.
+
+The kernel runs to the end before the first commit. It is hundreds of times faster than Neo4j, so
+that costs little, and a setting that runs away is refused before any of it is stored.
+"""
+
+import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+
+from genesim import arrays, checks
+from genesim.errors import InputError, ServerError
+from genesim.frames import link_frame
+from genesim.growth.budget import Budget
+from genesim.growth.engine import Engine, checked_size
+from genesim.growth.simulation import replay
+from genesim.model import recorded_model
+from genesim.provenance import check_stream, is_grown
+from genesim.store import loading, writing
+from genesim.store.connection import Connection
+from genesim.store.header import Header, commit
+
+
+@dataclasses.dataclass(frozen=True)
+class Event:
+    """What one transaction added: the new gene and its parent, if any, and the new links."""
+
+    step: int
+    gene: int | None
+    parent: int | None
+    links: pd.DataFrame = dataclasses.field(repr=False, compare=False)
+
+
+def checked_batch(batch: object) -> int | None:
+    return None if batch is None else checks.whole("batch", batch)
+
+
+@contextmanager
+def resumable(header: Header) -> Iterator[None]:
+    """Add the way to go on to an error that interrupts growth."""
+    advice = f"What was committed is kept: continue with {header.command('resume')}."
+    try:
+        yield
+    except ServerError as error:
+        raise ServerError(f"{error}\n{advice}") from error
+    except KeyboardInterrupt as interruption:
+        interruption.add_note(advice)
+        raise
+
+
+class Grower:
+    """A stored run together with the kernel's state for it. After an error it is spent."""
+
+    def __init__(self, connection: Connection, header: Header, progress: bool | None) -> None:
+        record = header.record
+        if not is_grown(record):
+            raise InputError(
+                f'Run "{header.name}" was imported, so it has no model to grow by. Make it the '
+                "start of a new run: genesim grow NEW --start run:NAME … (start=run.load())."
+            )
+        check_stream(record)
+        model = recorded_model(record["model"])
+        network = loading.load(connection, header, header.step, progress)
+        self.header = header
+        self._connection = connection
+        # A network that was saved as a past state does not know its attempts.
+        self._engine = Engine(model, replay(record) if network.attempts is None else network)
+
+    def grow(
+        self,
+        genes: int | None,
+        batch: int | None,
+        max_links: int | None,
+        max_attempts: int | None,
+        progress: bool | None,
+    ) -> None:
+        old = self.header
+        budget = Budget(max_links, max_attempts)
+        if genes is None:
+            genes = old.target
+            budget = Budget(max_links or old.max_links, max_attempts or old.max_attempts)
+        settings: dict[str, Any] = {
+            "target": checked_size(genes, self._engine.network()),
+            "batch": checked_batch(batch) or old.batch,
+            **dataclasses.asdict(budget),
+        }
+        self._engine.grow(settings["target"], budget, None if progress else progress)
+        if (asked := dataclasses.replace(old, **settings)) != old:
+            self.header = commit(self._connection, old, asked)
+        with resumable(old):
+            self._write({}, asked.batch, progress)
+
+    def step(self) -> Event:
+        self._engine.grow(self.header.genes + 1, Budget())
+        return self._commit_event()
+
+    def duplicate(self, gene: int | str) -> Event:
+        self._engine.duplicate(gene, Budget())
+        return self._commit_event()
+
+    def innovate(self, source: int | str, target: int | str) -> Event:
+        self._engine.innovate(source, target)
+        return self._commit_event()
+
+    def _commit_event(self) -> Event:
+        old, network = self.header, self._engine.network()
+        target = max(old.target, network.gene_count)
+        changes = {"target": target, "provenance": writing.provenance_text(network)}
+        self._write(changes, batch=1, progress=False)
+        links = link_frame(arrays.link_rows(network._links, slice(old.links, None)), old.links)
+        if network.gene_count == old.genes:
+            return Event(network.last_step, None, None, links)
+        return Event(network.last_step, old.genes, int(network._genes.parent[-1]), links)
+
+    def _write(self, changes: dict[str, Any], batch: int | None, progress: bool | None) -> None:
+        self.header = writing.write(
+            self._connection,
+            self.header,
+            self._engine.network(),
+            lambda cut: changes | {"attempts": self._engine.attempts_for(cut.genes)},
+            progress,
+            batch,
+        )

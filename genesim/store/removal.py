@@ -1,0 +1,121 @@
+"""Deleting a run, and putting a new one in its place, such that a kill at any moment is safe."""
+
+import dataclasses
+from contextlib import suppress
+from typing import Any
+
+from genesim.errors import ConflictError, InputError
+from genesim.progress import Advance, progress_bar
+from genesim.store import header as headers
+from genesim.store.connection import Connection, Transaction
+from genesim.store.header import REPLACEMENT, Header, Phase, commit, holding
+from genesim.store.paging import through_genes
+
+
+def check_removable(connection: Connection, header: Header) -> None:
+    """Refuse to take a user's own relationships down with the run."""
+
+    def visit(first: int, stop: int) -> int:
+        page = {"run": header.name, "first": first, "stop": stop, "genes": header.genes}
+        for link in connection.rows("find-foreign-link", **page):
+            raise InputError(
+                f'Run "{header.name}" has relationships that genesim did not make, such as a '
+                f'{link["type"]} on the gene "{link["gene"]}", and they would be lost with it. '
+                f"Remove them, or delete them along with the run: {header.command('delete --detach')} "
+                "(detach=True)."
+            )
+        return 0
+
+    through_genes(header.genes, visit, and_beyond=True)
+
+
+def delete(connection: Connection, header: Header, *, detach: bool, progress: bool | None) -> None:
+    """Remove the run, and whatever an interrupted replacement of it has left."""
+    if not detach:
+        check_removable(connection, header)
+    replacement = headers.find(connection, header.name + REPLACEMENT)
+    genes = max(header.genes, replacement.genes if replacement else 0)
+    doomed = dataclasses.replace(header, phase=Phase.DELETING.value, genes=genes)
+    header = commit(connection, header, doomed)
+    discard_replacement(connection, header)
+    with progress_bar(f"Deleting {header.name}", 2 * header.genes, progress) as advance:
+        _clear(connection, header, detach, advance)
+    _unless_done(connection, header, "delete-run")
+
+
+def discard_replacement(connection: Connection, header: Header) -> None:
+    """Remove what an interrupted replacement has left, while the run is as `header` says."""
+    if leftover := headers.find(connection, header.name + REPLACEMENT):
+        doomed = dataclasses.replace(leftover, phase=Phase.DELETING.value)
+        doomed = commit(connection, leftover, doomed, lambda it: headers.hold(it, header))
+        _clear(connection, doomed, True, lambda _: None)
+        _unless_done(connection, doomed, "delete-run")
+
+
+def replace(connection: Connection, old: Header, new: Header, progress: bool | None) -> None:
+    """Let the replacement, which is wholly stored, take the place of the old run."""
+    clearing = dataclasses.replace(old, phase=Phase.CLEARING.value)
+    clearing = commit(connection, old, clearing, lambda transaction: headers.hold(transaction, new))
+    settled(connection, clearing, progress)
+
+
+def settled(connection: Connection, header: Header, progress: bool | None = None) -> Header:
+    """The run once any replacement that was decided is carried out.
+
+    Whoever opens the run takes this up, so it does not depend on the process that began it.
+    Several may do so at once: every step can be repeated, and holds only within its phase.
+    """
+    while header.phase in (Phase.CLEARING, Phase.ADOPTING):
+        with suppress(ConflictError):
+            if header.phase == Phase.CLEARING:
+                check_removable(connection, header)
+                with progress_bar(
+                    f"Replacing {header.name}", 2 * header.genes, progress
+                ) as advance:
+                    _clear(connection, header, False, advance)
+                commit(connection, header, dataclasses.replace(header, phase=Phase.ADOPTING.value))
+            else:
+                _adopt(connection, header)
+        header = headers.get(connection, header.name)
+    return header
+
+
+def _clear(connection: Connection, header: Header, detach: bool, advance: Advance) -> None:
+    _by_pages(connection, header, header.genes, "delete-links", advance)
+    more = {"genes": header.genes, "detach": detach}
+    _by_pages(connection, header, header.genes, "delete-genes", advance, **more)
+
+
+def _adopt(connection: Connection, header: Header) -> None:
+    name = header.name + REPLACEMENT
+    if replacement := headers.find(connection, name):
+        genes = replacement.genes
+        _by_pages(connection, header, genes, "adopt-genes", lambda _: None, replacement=name)
+        _unless_done(connection, header, "adopt-run", replacement=name)
+    else:  # another process has finished, or somebody has deleted the replacement by hand
+        commit(connection, header, dataclasses.replace(header, phase=Phase.DELETING.value))
+
+
+def _by_pages(
+    connection: Connection,
+    header: Header,
+    genes: int,
+    statement: str,
+    advance: Advance,
+    /,
+    **more: Any,
+) -> None:
+    def visit(first: int, stop: int) -> int:
+        def work(transaction: Transaction) -> int:
+            [page] = transaction.rows(statement, run=header.name, first=first, stop=stop, **more)
+            return int(page["rows"])
+
+        return holding(connection, header, work)
+
+    through_genes(genes, visit, advance, and_beyond=True)
+
+
+def _unless_done(connection: Connection, header: Header, statement: str, **more: Any) -> None:
+    """A last step removes the revision that guards it, so a second try meets a conflict."""
+    with suppress(ConflictError):
+        holding(connection, header, lambda it: it.change(statement, run=header.name, **more))

@@ -1,0 +1,139 @@
+"""From a network's rows to transactions of whole events."""
+
+import dataclasses
+import json
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from neo4j.exceptions import ConstraintError
+
+from genesim import arrays
+from genesim.arrays import INHERITED_AS_OF_KIND, NONE, ORIGIN_OF_KIND
+from genesim.errors import DamagedRunError, InputError, ServerError
+from genesim.network import Network
+from genesim.progress import progress_bar
+from genesim.store import failures
+from genesim.store.connection import Connection, Transaction
+from genesim.store.header import REPLACEMENT, Header, commit
+
+_ROWS = 20_000  # genes and links in a transaction, unless the user sets a batch size
+
+
+class Cut(NamedTuple):
+    """A place in a network's history, with the number of genes and links up to there."""
+
+    step: int
+    genes: int
+    links: int
+
+
+def prepare(connection: Connection) -> None:
+    """Make the two uniqueness constraints, unless they exist."""
+    for name in ("constrain-runs", "constrain-genes"):
+        try:
+            connection.transact(partial(_constrain, name))
+        except ServerError as error:
+            # Two first writers may make the same constraint at once.
+            if "AlreadyExists" not in failures.code(error.__cause__ or error):
+                raise
+
+
+def _constrain(name: str, transaction: Transaction) -> None:
+    transaction.change(name)
+
+
+def write(
+    connection: Connection,
+    header: Header,
+    network: Network,
+    describe: Callable[[Cut], dict[str, Any]],
+    progress: bool | None,
+    batch: int | None = None,
+) -> Header:
+    """Store the rows of `network` that `header` does not count yet.
+
+    `describe` gives the properties that the run's node is to have at a cut.
+    """
+    begin = Cut(header.step, header.genes, header.links)
+    rows = network.gene_count + network.link_count - begin.genes - begin.links
+    label = f"Writing {header.name.removesuffix(REPLACEMENT)}"
+    with progress_bar(label, rows, progress) as advance:
+        for end in _cuts(network, begin, batch):
+            new = dataclasses.replace(header, **end._asdict(), **describe(end))
+            work = partial(_add, header, _columns(network, begin, end))
+            header = commit(connection, header, new, work)
+            advance(end.genes + end.links - begin.genes - begin.links)
+            begin = end
+    return header
+
+
+def provenance_text(network: Network) -> str:
+    return json.dumps(network._provenance)
+
+
+def cut_after(network: Network, step: int) -> Cut:
+    genes, links = network._genes.step, network._links.step
+    return Cut(step, arrays.born_by(genes, step), arrays.born_by(links, step))
+
+
+def _cuts(network: Network, at: Cut, batch: int | None) -> Iterator[Cut]:
+    """Where each transaction ends. The start network is the only step that is ever split."""
+    start = cut_after(network, 0)
+    while at.genes < start.genes or at.links < start.links:
+        genes = min(at.genes + _ROWS, start.genes)
+        at = Cut(0, genes, min(at.links + _ROWS - (genes - at.genes), start.links))
+        yield at
+    while at.step < network.last_step:
+        events = batch or _events_that_fit(network, at)
+        at = cut_after(network, min(at.step + events, network.last_step))
+        yield at
+
+
+def _events_that_fit(network: Network, at: Cut) -> int:
+    first_link_left_out = network._links.step[at.links + _ROWS :][:1]
+    events = int(first_link_left_out[0]) - 1 - at.step if len(first_link_left_out) else _ROWS
+    return max(1, min(events, _ROWS))
+
+
+def _columns(network: Network, begin: Cut, end: Cut) -> dict[str, Any]:
+    genes = arrays.gene_rows(network._genes, slice(begin.genes, end.genes))
+    links = arrays.link_rows(network._links, slice(begin.links, end.links))
+    touched = np.unique(np.concatenate([genes.parent, links.source, links.target]))
+    older = touched[(touched != NONE) & (touched < begin.genes)]
+    born = np.arange(begin.genes, end.genes)
+    position = np.concatenate([older, born]).searchsorted
+    gene_columns = genes._asdict() | {"id": born, "parent_at": position(genes.parent)}
+    link_columns = links._asdict() | {"id": np.arange(begin.links, end.links)}
+    for side in ("source", "target"):
+        link_columns[f"{side}_at"] = position(link_columns.pop(side))
+    return {
+        "older": older.tolist(),
+        "genes": _lists(gene_columns) | {"name": network._names.between(begin.genes, end.genes)},
+        "links": _lists(link_columns),
+        "origin": ORIGIN_OF_KIND,
+        "inherited_as": INHERITED_AS_OF_KIND,
+    }
+
+
+def _lists(columns: dict[str, Any]) -> dict[str, list[int]]:
+    return {name: column.tolist() for name, column in columns.items()}
+
+
+def _add(header: Header, columns: dict[str, Any], transaction: Transaction) -> None:
+    try:
+        made = transaction.change("write-events", run=header.name, **columns)
+    except ConstraintError as error:
+        raise InputError(
+            f'Gene nodes that genesim did not make already have run = "{header.name}" and the ids '
+            "that it needs. Choose another name for the run."
+        ) from error
+    parents = columns["genes"]["parent"]
+    if made.relationships_created != len(columns["links"]["id"]) + len(parents) - parents.count(
+        NONE
+    ):
+        raise DamagedRunError(
+            f'Run "{header.name}" has lost a gene, so nothing was added. '
+            f"{header.command('verify')} says which."
+        )
