@@ -1,0 +1,16 @@
+// The last common ancestor of two genes, which may be one of them.
+// `duplications` is the distance between the two. Genes of different families give no row.
+// $run: name of the run
+// $gene: id of one gene
+// $other: id of the other
+UNWIND [$gene, $other] AS given
+MATCH (gene:Gene {run: $run, id: given})
+USING INDEX SEEK gene:Gene(run, id)
+MATCH (gene) ((copy)-[:DUPLICATED_FROM]->(parent) WHERE parent.run = $run AND parent.id = copy.parent)*
+      (ancestor)
+WITH ancestor, count(*) AS lines, sum(gene.generation - ancestor.generation) AS duplications
+WHERE lines = 2
+RETURN ancestor.id AS id, ancestor.name AS name, ancestor.generation AS generation,
+       ancestor.step AS step, duplications
+ORDER BY id DESC
+LIMIT 1

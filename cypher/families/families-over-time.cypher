@@ -1,0 +1,18 @@
+// The size of each family as the network grew.
+// $run: name of the run
+// $family = null: id of one family's founder; null for all families
+// $every = 0: steps between rows; 0 gives 10 to 100 rows
+MATCH (run:GenesimRun {name: $run})
+USING INDEX SEEK run:GenesimRun(name)
+WITH run.step AS last,
+     coalesce(nullIf($every, 0), toInteger(ceil(10 ^ (size(toString(run.step)) - 2)))) AS every
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= last AND gene.family = coalesce($family, gene.family)
+WITH last, every, gene.family AS family, (gene.step + every - 1) / every * every AS by_step,
+     count(*) AS genes
+WITH last, every, family, collect({by_step: by_step, genes: genes}) AS births
+UNWIND range(0, last + every - 1, every) AS step
+RETURN CASE WHEN step < last THEN step ELSE last END AS step, family,
+       reduce(sum = 0, born IN [born IN births WHERE born.by_step <= step] | sum + born.genes) AS genes
+ORDER BY step, family

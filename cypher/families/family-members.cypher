@@ -1,0 +1,11 @@
+// The genes of one family, in order of birth.
+// $run: name of the run
+// $family: id of the family's founder
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+  AND gene.family = $family
+RETURN gene.id AS id, gene.name AS name, gene.parent AS parent, gene.generation AS generation,
+       gene.step AS step, gene.is_tf AS is_tf
+ORDER BY id

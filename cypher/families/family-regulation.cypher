@@ -1,0 +1,11 @@
+// Which families regulate which, with the numbers of links and of genes at each end.
+// $run: name of the run
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+MATCH (gene)-[link:REGULATES]->(target)
+WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+RETURN gene.family AS source_family, target.family AS target_family, count(*) AS links,
+       count(DISTINCT gene) AS regulators, count(DISTINCT target) AS targets
+ORDER BY links DESC, source_family, target_family

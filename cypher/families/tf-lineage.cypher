@@ -1,0 +1,15 @@
+// The TFs that descend from one founder TF, itself included, with their numbers of targets.
+// $run: name of the run
+// $founder: id of the founder
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+  AND gene.tf_lineage = $founder
+RETURN gene.id AS id, gene.name AS name, gene.parent AS parent, gene.generation AS generation,
+       gene.step AS step,
+       COUNT {
+         (gene)-[link:REGULATES]->(target)
+         WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+       } AS targets
+ORDER BY id

@@ -1,0 +1,18 @@
+// The number of TFs against the number of genes as the network grew.
+// $run: name of the run
+// $every = 0: steps between rows; 0 gives 10 to 100 rows
+MATCH (run:GenesimRun {name: $run})
+USING INDEX SEEK run:GenesimRun(name)
+WITH run.step AS last,
+     coalesce(nullIf($every, 0), toInteger(ceil(10 ^ (size(toString(run.step)) - 2)))) AS every
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= last
+WITH last, every, (gene.step + every - 1) / every * every AS by_step,
+     count(*) AS genes, count(gene.tf_lineage) AS tfs
+WITH last, every, collect({by_step: by_step, genes: genes, tfs: tfs}) AS births
+UNWIND range(0, last + every - 1, every) AS step
+UNWIND [born IN births WHERE born.by_step <= step] AS born
+RETURN CASE WHEN step < last THEN step ELSE last END AS step,
+       sum(born.genes) AS genes, sum(born.tfs) AS tfs
+ORDER BY step

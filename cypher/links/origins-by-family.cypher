@@ -1,0 +1,14 @@
+// The origins of each family's inputs and of its outputs.
+// $run: name of the run
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+MATCH (gene)-[link:REGULATES]->(target)
+WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+UNWIND [['outputs', gene.family], ['inputs', target.family]] AS side
+RETURN side[1] AS family, side[0] AS side, count(*) AS links,
+       count(CASE link.origin WHEN 'start' THEN 1 END) AS start,
+       count(CASE link.origin WHEN 'inherited' THEN 1 END) AS inherited,
+       count(CASE link.origin WHEN 'innovated' THEN 1 END) AS innovated
+ORDER BY family, side

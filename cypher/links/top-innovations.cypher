@@ -1,0 +1,29 @@
+// The innovated links with the most descendants: their copies, the copies of those and so on.
+// $run: name of the run
+// $limit = 20: the most rows
+// $step = null: look at the network as it was after this step; null for the latest
+CALL () {
+  MATCH (gene:Gene {run: $run})
+  USING INDEX SEEK gene:Gene(run, id)
+  WHERE gene.id >= 0
+  MATCH (gene)-[link:REGULATES]->(target)
+  WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+  WITH link.id AS id, coalesce(link.parent_link, link.id) AS parent ORDER BY id
+  RETURN collect(parent) AS parent_of  // by link id; a link that is no copy is its own parent
+}
+CALL (parent_of) {
+  MATCH (gene:Gene {run: $run})
+  USING INDEX SEEK gene:Gene(run, id)
+  WHERE gene.id >= 0
+  MATCH (gene)-[link:REGULATES {root_origin: 'innovated'}]->(target)
+  WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+  // Each copy of a link is a generation later at one of its ends, which bounds the way back.
+  WITH link,
+       reduce(id = link.id, _ IN range(1, gene.generation + target.generation) | parent_of[id]) AS root
+  WITH root, count(*) - 1 AS descendants, collect(CASE link.id WHEN root THEN link END)[0] AS link
+  RETURN link, descendants ORDER BY descendants DESC, root LIMIT $limit
+}
+WITH link, descendants, startNode(link) AS source, endNode(link) AS target
+RETURN link.id AS link, source.id AS source, source.name AS source_name, target.id AS target,
+       target.name AS target_name, link.step AS step, descendants
+ORDER BY descendants DESC, link

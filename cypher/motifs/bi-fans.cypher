@@ -1,0 +1,37 @@
+// Each bi-fan, in which a and b both regulate c and d, with its links' origins.
+// a is older than b, and c than d.
+// $run: name of the run
+// $induced = true: leave out those with a further link among their genes
+// $limit = 100: the most rows; `truncated` says whether there are more
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (a:Gene {run: $run})
+USING INDEX SEEK a:Gene(run, id)
+WHERE a.id >= 0
+WITH a ORDER BY a.id
+// One a at a time, so that the search ends at the limit.
+CALL (a) {
+  MATCH (a)-[from_a:REGULATES]->(target)<-[from_b:REGULATES]-(b)
+  WHERE a.id < b.id AND target <> a AND target <> b AND b.run = $run AND target.run = $run
+    AND all(link IN [from_a, from_b] WHERE link.step <= coalesce($step, link.step))
+  WITH b, {target: target, from_a: from_a, from_b: from_b} AS fork ORDER BY target.id
+  RETURN b, collect(fork) AS forks ORDER BY b.id
+}
+UNWIND range(0, size(forks) - 2) AS first
+UNWIND forks[first + 1..] AS d
+WITH a, b, forks[first] AS c, d
+WHERE NOT $induced OR NOT EXISTS {
+  UNWIND [[a, b], [b, a], [c.target, d.target], [d.target, c.target],
+          [c.target, a], [c.target, b], [d.target, a], [d.target, b]] AS pair
+  WITH pair[0] AS source, pair[1] AS target
+  MATCH (source)-[link:REGULATES]->(target) WHERE link.step <= coalesce($step, link.step)
+}
+WITH {a: a, b: b, c: c, d: d} AS fan LIMIT $limit + 1
+WITH collect(fan) AS fans
+UNWIND fans[..$limit] AS fan
+RETURN fan.a.id AS a, fan.b.id AS b, fan.c.target.id AS c, fan.d.target.id AS d,
+       fan.a.name AS a_name, fan.b.name AS b_name,
+       fan.c.target.name AS c_name, fan.d.target.name AS d_name,
+       fan.c.from_a.origin AS ac_origin, fan.d.from_a.origin AS ad_origin,
+       fan.c.from_b.origin AS bc_origin, fan.d.from_b.origin AS bd_origin,
+       $limit AS limit, size(fans) > $limit AS truncated
+ORDER BY a, b, c, d

@@ -1,0 +1,26 @@
+// Each regulator with the targets that no other gene regulates, largest module first.
+// `start`, `inherited` and `innovated` count the module's links. A target may regulate itself.
+// $run: name of the run
+// $min_targets = 2: the fewest targets that make a module
+// $limit = 100: the most rows; `truncated` says whether there are more
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+WITH gene, [
+  (gene)<-[link:REGULATES]-(source)
+  WHERE link.step <= coalesce($step, link.step) AND source.run = $run AND source <> gene | link
+] AS inputs
+WHERE size(inputs) = 1
+WITH gene, inputs[0] AS link ORDER BY gene.id
+WITH startNode(link) AS regulator, collect(gene.name) AS targets, collect(link.origin) AS origins
+WHERE size(targets) >= $min_targets
+WITH * ORDER BY size(targets) DESC, regulator.id LIMIT $limit + 1
+WITH collect({regulator: regulator, targets: targets, origins: origins}) AS modules
+UNWIND modules[..$limit] AS module
+RETURN module.regulator.id AS id, module.regulator.name AS name, size(module.targets) AS size,
+       size([origin IN module.origins WHERE origin = 'start']) AS start,
+       size([origin IN module.origins WHERE origin = 'inherited']) AS inherited,
+       size([origin IN module.origins WHERE origin = 'innovated']) AS innovated,
+       $limit AS limit, size(modules) > $limit AS truncated, module.targets AS target_names
+ORDER BY size DESC, id

@@ -1,0 +1,15 @@
+// The regulators that have no input, not even from themselves.
+// $run: name of the run
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+  AND NOT EXISTS {
+    (gene)<-[link:REGULATES]-(source)
+    WHERE link.step <= coalesce($step, link.step) AND source.run = $run
+  }
+MATCH (gene)-[link:REGULATES]->(target)
+WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
+       count(*) AS targets
+ORDER BY id

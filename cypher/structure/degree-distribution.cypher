@@ -1,0 +1,18 @@
+// How many genes have each in-degree and each out-degree.
+// A self-loop is both an input and an output.
+// $run: name of the run
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+WITH COUNT {
+       (gene)<-[link:REGULATES]-(source)
+       WHERE link.step <= coalesce($step, link.step) AND source.run = $run
+     } AS inputs,
+     COUNT {
+       (gene)-[link:REGULATES]->(target)
+       WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+     } AS outputs
+UNWIND [['in', inputs], ['out', outputs]] AS side
+RETURN side[0] AS direction, side[1] AS degree, count(*) AS genes
+ORDER BY direction, degree

@@ -1,0 +1,19 @@
+// The genes with the most outputs, or with the most inputs.
+// $run: name of the run
+// $by_inputs = false: rank by inputs instead of outputs
+// $limit = 20: the most rows
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
+       COUNT {
+         (gene)<-[link:REGULATES]-(source)
+         WHERE link.step <= coalesce($step, link.step) AND source.run = $run
+       } AS inputs,
+       COUNT {
+         (gene)-[link:REGULATES]->(target)
+         WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+       } AS outputs
+ORDER BY CASE WHEN $by_inputs THEN inputs ELSE outputs END DESC, id
+LIMIT $limit

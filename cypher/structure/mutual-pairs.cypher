@@ -1,0 +1,13 @@
+// Each pair of genes a and b that regulate each other, with the origins of the two links.
+// $run: name of the run
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+WITH gene AS a
+MATCH (a)-[ab:REGULATES]->(b)-[ba:REGULATES]->(a)
+WHERE a.id < b.id AND b.run = $run
+  AND all(link IN [ab, ba] WHERE link.step <= coalesce($step, link.step))
+RETURN a.id AS a, a.name AS a_name, b.id AS b, b.name AS b_name, a.family = b.family AS paralogs,
+       ab.origin AS ab_origin, ba.origin AS ba_origin
+ORDER BY a, b

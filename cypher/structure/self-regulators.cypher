@@ -1,0 +1,11 @@
+// The genes that regulate themselves, with the origin and the step of each self-loop.
+// $run: name of the run
+// $step = null: look at the network as it was after this step; null for the latest
+MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
+WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+MATCH (gene)-[link:REGULATES]->(gene)
+WHERE link.step <= coalesce($step, link.step)
+RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
+       link.origin AS origin, link.step AS step
+ORDER BY id
