@@ -21,5 +21,9 @@ def compiled(function: Function, **options: Any) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Let compiled code call `function` at no cost. From Python it stays an ordinary function."""
-    return cast(Function, register_jitable(forceinline=True, error_model="numpy")(function))
+    """Let compiled code call `function` at no cost. From Python it stays an ordinary function.
+
+    It counts no references, so it cannot allocate.
+    """
+    jitable = register_jitable(forceinline=True, error_model="numpy", _nrt=False)
+    return cast(Function, jitable(function))

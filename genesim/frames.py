@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute
 from numpy.typing import NDArray
 
 from genesim.arrays import (
@@ -17,14 +18,15 @@ from genesim.arrays import (
     LinkArrays,
 )
 from genesim.errors import InputError
+from genesim.names import Names
 
 TEXT = pd.StringDtype("pyarrow")
 
 
-def gene_frame(genes: GeneArrays, names: Sequence[str]) -> pd.DataFrame:
+def gene_frame(genes: GeneArrays, names: Names) -> pd.DataFrame:
     columns = {
-        "id": np.arange(len(names), dtype=np.int64),
-        "name": pd.array(names, dtype=TEXT),
+        "id": np.arange(len(genes.step), dtype=np.int64),
+        "name": _names(names, len(genes.step)),
         "family": genes.family.astype(np.int64),
         "parent": _optional(genes.parent),
         "generation": genes.generation.astype(np.int64),
@@ -47,6 +49,14 @@ def link_frame(links: LinkArrays, first_id: int = 0) -> pd.DataFrame:
         "root_origin": _words(ORIGIN_OF_KIND, links.root_kind),
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def _names(names: Names, size: int) -> Any:
+    text = pa.large_string()
+    numbers = pa.array(np.arange(len(names.given), size)).cast(text)
+    made_up = pa.compute.binary_replace_slice(numbers, 0, 0, names.prefix)
+    given = pa.array(names.given[:size], text)
+    return pd.arrays.ArrowStringArray(pa.concat_arrays([given, made_up]))
 
 
 def _optional(ids: Ids) -> pd.arrays.IntegerArray:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from genesim.atomic import PathLike
+    from genesim.formats.outputs import Written
 
 
 class Network:
@@ -55,14 +56,14 @@ class Network:
 
     @cached_property
     def genes(self) -> pd.DataFrame:
-        """A row a gene: id, name, family, parent, generation, step, is_tf, tf_lineage."""
+        """Genes: id, name, family, parent, generation, step, is_tf, tf_lineage."""
         from genesim.frames import gene_frame
 
-        return gene_frame(self._genes, self._names.between(0, self.gene_count))
+        return gene_frame(self._genes, self._names)
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        """A row a link: id, source, target, origin, step, inherited_as, parent_link, root_origin."""
+        """Links: id, source, target, origin, step, inherited_as, parent_link, root_origin."""
         from genesim.frames import link_frame
 
         return link_frame(self._links)
@@ -108,11 +109,21 @@ class Network:
             attempts=None,
         )
 
-    def write(self, path: PathLike, *, format: str | None = None, replace: bool = False) -> Any:
-        """Write a file in the format that its ending, or `format`, names."""
+    def write(
+        self,
+        path: PathLike,
+        *,
+        format: str | None = None,
+        replace: bool = False,
+        **settings: object,
+    ) -> Written:
+        """Write a file in the format that its ending, or `format`, names.
+
+        The result says what was written and what the format left out. Only SERGIO has `settings`.
+        """
         from genesim.formats import write
 
-        return write(self, path, format=format, replace=replace)
+        return write(self, path, format=format, replace=replace, **settings)
 
     def to_networkx(self) -> nx.DiGraph[int]:
         """A directed graph whose nodes are gene ids, with the lineage as attributes."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 from genesim import checks
@@ -94,12 +95,17 @@ class Rule:
 _RULES: dict[str, type[Rule]] = {}
 
 
+def _defined() -> dict[str, type[Rule]]:
+    import_module("genesim.shared_neighbour")  # the one built-in rule that is not in the paper
+    return _RULES
+
+
 def is_built_in(rule: type[Rule]) -> bool:
     return rule.__module__.startswith("genesim.")
 
 
 def built_in_names() -> list[str]:
-    return [name for name, rule in _RULES.items() if is_built_in(rule)]
+    return [name for name, rule in _defined().items() if is_built_in(rule)]
 
 
 def parameters(rule: Rule) -> dict[str, float]:
@@ -125,7 +131,7 @@ def _plain(name: str, value: Any) -> float:
 def recorded_rule(record: dict[str, Any]) -> Rule:
     """The rule that provenance names, among those that this process has defined."""
     name, values = record["rule"], record["parameters"]
-    if name not in _RULES:
+    if name not in _defined():
         raise NotFoundError(
             f'This network grew by the rule "{name}", which is not defined here, and genesim '
             "stores no code. In Python, import or define that rule's class, then try again."

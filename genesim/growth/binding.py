@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 from numba import extending, types
 from numba.core import cgutils
-from numba.core.imputils import impl_ret_borrowed
 
 from genesim.arrays import Ids
 
@@ -33,18 +32,34 @@ def compilable(wrapper: Class) -> Class:
     @extending.lower_builtin(wrapper, types.BaseTuple)
     def construct(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         made = cgutils.create_struct_proxy(signature.return_type)(context, builder)
-        made.state = arguments[0]
-        return impl_ret_borrowed(context, builder, signature.return_type, made._getvalue())
+        made.state = _unowned(context, builder, signature.args[0], arguments[0])
+        return made._getvalue()
 
     extending.type_callable(wrapper)(lambda _: lambda state: WrapperType(state))
     extending.make_attribute_wrapper(WrapperType, "state", "state")
     for name, method in vars(wrapper).items():
         if not name.startswith("_"):
             # Numba lets only code that counts references return an array.
-            counting = {"_nrt": True} if method.__annotations__["return"] is Ids else {}
-            options = {"forceinline": True, **counting}
+            options = {"forceinline": True, "_nrt": method.__annotations__["return"] is Ids}
             extending.overload_method(WrapperType, name, jit_options=options)(_choosing(method))
     return wrapper
+
+
+def _unowned(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """`value` with arrays that have no owner, so that no time goes into counting references.
+
+    That is safe because Python holds the state for as long as compiled code runs.
+    """
+    if isinstance(kind, types.BaseTuple):
+        members = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
+        return context.make_tuple(
+            builder, kind, [_unowned(context, builder, *it) for it in members]
+        )
+    if isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder, value)
+        array.meminfo = cgutils.get_null_value(array.meminfo.type)
+        return array._getvalue()
+    return value
 
 
 def _choosing(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -70,7 +85,4 @@ def _type_of_read_only(_: Any) -> Any:
 
 @extending.lower_builtin(read_only, types.Array)
 def _compiled_read_only(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    # The state outlives every view of it, so a view need not own its memory.
-    view = context.make_array(signature.return_type)(context, builder, arguments[0])
-    view.meminfo = cgutils.get_null_value(view.meminfo.type)
-    return view._getvalue()
+    return _unowned(context, builder, signature.return_type, arguments[0])

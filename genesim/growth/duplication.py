@@ -9,6 +9,7 @@ from genesim.growth.state import (
     INPUTS,
     LINK,
     NEIGHBOUR,
+    NOT_DRAWN,
     OUTPUTS,
     State,
     add_link,
@@ -36,6 +37,7 @@ def open_attempt(state: State, parent: int) -> bool:
     tally, genes = state.tally, state.genes
     copy = tally["genes"]
     tally["position"] = stream.opening(tally["seed"], tally["attempts"])
+    tally["wait"] = NOT_DRAWN
     if parent == ANY_PARENT:
         parent = int(random(state) * copy)
     genes.parent[copy] = parent

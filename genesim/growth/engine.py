@@ -71,7 +71,6 @@ class Engine:
         self._names = network._names
         self._record = network._provenance
         self._hold(network, max(genes, network.gene_count))
-        self._state.attempts[network.gene_count - 1] = network.attempts
 
     def network(self) -> Network:
         """The network as it is now. It shares the engine's arrays, which only ever gain rows."""
@@ -190,6 +189,7 @@ class Engine:
         tally["genes"], tally["attempts"] = network.gene_count, network.attempts
         tally["links"] = tally["kept_links"] = network.link_count
         tally["step"] = network.last_step
+        self._state.attempts[network.gene_count - 1] = network.attempts
         kernel.index(self._state)
 
     def _misbehaved(self, rule: Rule, error: Exception) -> GenesimError:

@@ -1,8 +1,9 @@
 """The `Attempt` that every innovation rule works on, the same when compiled and in Python."""
 
+import math
+
 from genesim.arrays import INNOVATED, NONE, Ids
 from genesim.compiled import inlined
-from genesim.growth import stream
 from genesim.growth.binding import compilable, read_only
 from genesim.growth.duplication import random
 from genesim.growth.state import (
@@ -10,12 +11,15 @@ from genesim.growth.state import (
     FIRST,
     INPUTS,
     NEIGHBOUR,
+    NOT_DRAWN,
     OUTPUTS,
     State,
     add_link,
     has_link,
     is_inert,
 )
+
+_CERTAIN = 1000.0  # a hazard above any wait that 53 random bits can give
 
 
 class UnknownGeneError(Exception):
@@ -72,23 +76,39 @@ class OpenAttempt:
             add_link(state, source, target, INNOVATED, NONE)
 
     def offer_inputs(self, sources: Ids, target: int, p: float) -> None:
-        hit = _next_hit(self, p, 0, len(sources))
+        hit = _next_hit(self.state, p, 0, len(sources))
         while hit < len(sources):
             self.link(sources[hit], target)
-            hit = _next_hit(self, p, hit + 1, len(sources))
+            hit = _next_hit(self.state, p, hit + 1, len(sources))
 
     def offer_outputs(self, source: int, targets: Ids, p: float) -> None:
-        hit = _next_hit(self, p, 0, len(targets))
+        hit = _next_hit(self.state, p, 0, len(targets))
         while hit < len(targets):
             self.link(source, targets[hit])
-            hit = _next_hit(self, p, hit + 1, len(targets))
+            hit = _next_hit(self.state, p, hit + 1, len(targets))
 
 
 @inlined
-def _next_hit(attempt: OpenAttempt, p: float, first: int, stop: int) -> int:
-    if not p >= 0:
-        raise ValueError("a probability is negative or NaN")
-    return first + stream.misses(attempt.random(), p, stop - first)
+def _next_hit(state: State, p: float, first: int, stop: int) -> int:
+    """The first of the tries from `first` up to `stop` that succeeds, or `stop` if none does.
+
+    Each try uses up −log(1 − p) of an exponentially distributed wait, and the one that ends the
+    wait is a hit. What is left of a wait serves the attempt's next offer, so misses cost nothing.
+    """
+    tally = state.tally
+    if p != tally["p"]:
+        if not p >= 0:
+            raise ValueError("a probability is negative or NaN")
+        tally["p"], tally["hazard"] = p, -math.log1p(-p) if p < 1 else _CERTAIN
+    if tally["wait"] < 0:
+        tally["wait"] = -math.log(1 - random(state))
+    all_missed = (stop - first) * tally["hazard"]
+    if tally["wait"] >= all_missed:
+        tally["wait"] -= all_missed
+        return stop
+    hit = first + int(tally["wait"] / tally["hazard"])
+    tally["wait"] = NOT_DRAWN
+    return min(hit, stop - 1)
 
 
 @inlined

@@ -79,14 +79,14 @@ def _no_innovation(rule: None, attempt: OpenAttempt) -> None:
 
 @cache
 def _built_in(innovate: Any) -> Any:
-    # These rules allocate nothing, so Numba need not count references, which triples the speed.
     return compiled(_loop(inlined(innovate)), _nrt=False, error_model="numpy")
 
 
 @cache
 def _users(innovate: Any, signature: Any) -> Any:
     """The compiled loop for a user's rule, or None if Numba cannot compile it."""
-    advance = numba.njit(_loop(register_jitable(boundscheck=True)(innovate)), nogil=True)
+    checked = register_jitable(boundscheck=True, forceinline=True, _nrt=True)(innovate)
+    advance = numba.njit(_loop(checked), nogil=True)
     try:
         advance.compile(signature)
     except Exception:  # Numba has many ways to decline

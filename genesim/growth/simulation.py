@@ -60,7 +60,7 @@ def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Networ
         raise
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(
-            f"This provenance has been altered or cut short ({error!r}). Pass it as genesim gave it."
+            f"This provenance has been altered ({error!r}). Pass it as genesim gave it."
         ) from error
 
 

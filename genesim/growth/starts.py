@@ -45,7 +45,7 @@ Start = str | RandomStart | StarStart | Network
 Founders = Iterable[int | str]
 
 _FORMS = "Write random, random:GENES:LINKS, star or star:GENES, or give a network."
-_USUAL = {"random": RandomStart(), "star": StarStart()}
+_USUAL: dict[str, RandomStart | StarStart] = {"random": RandomStart(), "star": StarStart()}
 
 
 def checked_start(start: Start) -> RandomStart | StarStart | Network:

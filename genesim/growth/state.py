@@ -15,6 +15,7 @@ from genesim.compiled import inlined
 INPUTS, OUTPUTS = 0, 1  # a gene's two lists of links
 FIRST, COUNT, ROOM = 0, 1, 2  # a list's place in the pool, its length and its capacity
 LINK, NEIGHBOUR = 0, 1  # an entry in the pool
+NOT_DRAWN = -1.0
 
 _TALLY = np.dtype(
     [
@@ -34,6 +35,9 @@ _TALLY = np.dtype(
         ("links", "i8"),
         ("pooled", "i8"),
         ("position", "u8"),
+        ("wait", "f8"),  # until the next innovation succeeds
+        ("p", "f8"),  # the last probability offered, and −log(1 − p)
+        ("hazard", "f8"),
         ("work", "i8"),  # links read and numbers drawn: a measure of time that needs no clock
         ("unknown_gene", "i8"),
     ]

@@ -5,7 +5,6 @@ the two. So growth can stop anywhere and continue, in any process, with the same
 Any change here needs a new `provenance.STREAM_VERSION`.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -37,16 +36,6 @@ def draw(position: Position) -> tuple[Position, float]:
     """The next position, and a number in [0, 1)."""
     position = position + _STRIDE
     return position, float(np.int64(_mixed(position) >> np.uint64(11))) * 2.0**-53
-
-
-@inlined
-def misses(uniform: float, p: float, tries: int) -> int:
-    """How many of `tries` at probability `p` fail before one succeeds; `tries` if all do."""
-    if uniform >= tries * p:  # the usual case is settled without a logarithm
-        return tries
-    if p >= 1:
-        return 0
-    return int(min(math.log1p(-uniform) / math.log1p(-p), tries))
 
 
 @compiled

@@ -16,6 +16,7 @@ from genesim.store.catalogue import statement
 from genesim.store.endpoint import Endpoint
 
 Result = TypeVar("Result")
+Answer = tuple[list[str], list[neo4j.Record]]  # column names and rows
 
 _OUTAGE_SECONDS = 20.0  # how long a lost connection is tried again
 _LONGEST_PAUSE_SECONDS = 1.0
@@ -60,22 +61,18 @@ class Connection:
         with failures.explained(self.endpoint):
             return self._patiently(lambda: self._interruptibly(attempt, neo4j.WRITE_ACCESS))
 
-    def users_query(
-        self, text: str, parameters: dict[str, Any], *, write: bool
-    ) -> tuple[list[str], list[neo4j.Record]]:
+    def users_query(self, text: str, parameters: dict[str, Any], *, write: bool) -> Answer:
         """Columns and rows. A write is tried only once, since it may not be safe to repeat."""
         with failures.explained(self.endpoint), failures.of_users_query(write):
             if write:
                 return self._auto_committed(text, parameters, neo4j.WRITE_ACCESS)
             return self._read(text, parameters)
 
-    def _read(self, text: str, parameters: dict[str, Any]) -> tuple[list[str], list[neo4j.Record]]:
+    def _read(self, text: str, parameters: dict[str, Any]) -> Answer:
         return self._patiently(lambda: self._auto_committed(text, parameters, neo4j.READ_ACCESS))
 
-    def _auto_committed(
-        self, text: str, parameters: dict[str, Any], access: str
-    ) -> tuple[list[str], list[neo4j.Record]]:
-        def attempt(session: neo4j.Session, mark: dict[str, str], _: threading.Event) -> Any:
+    def _auto_committed(self, text: str, parameters: dict[str, Any], access: str) -> Answer:
+        def attempt(session: neo4j.Session, mark: dict[str, str], _: threading.Event) -> Answer:
             result = session.run(neo4j.Query(text, metadata=mark), parameters)
             return list(result.keys()), list(result)
 

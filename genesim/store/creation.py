@@ -8,8 +8,8 @@ from typing import Any
 
 from genesim.errors import GenesimError, InputError
 from genesim.network import Network
-from genesim.store import header as headers
 from genesim.store import failures, removal, writing
+from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.header import REPLACEMENT, Header, Phase
 from genesim.store.writing import Cut

@@ -76,7 +76,7 @@ class Endpoint:
 
         if self.auth is not None:
             raise InputError(
-                "auth is given, but no server. Pass its URI too, or drop auth to use the private one."
+                "auth is given, but no server. Pass its URI too, or drop auth for the private one."
             )
         self.private = PrivateServer()
         self.database = self.database or "neo4j"

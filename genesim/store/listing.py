@@ -40,4 +40,4 @@ def _row(node: dict[str, Any]) -> dict[str, Any]:
         return row
     innovation = described(record)["innovation"]
     grown = {"innovation": innovation, "start": record["start"]["kind"], "seed": record["seed"]}
-    return row | record["model"] | grown
+    return {**row, **record["model"], **grown}

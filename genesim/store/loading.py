@@ -97,7 +97,7 @@ def damaged(header: Header, problems: list[str]) -> DamagedRunError:
             [
                 f'Run "{header.name}" is damaged.',
                 *(f"  {problem}" for problem in problems),
-                f"Grow or import it again with --replace; {header.command('show')} has its settings.",
+                f"Make it again with --replace; {header.command('show')} has its settings.",
             ]
         )
     )

@@ -21,8 +21,8 @@ def check_removable(connection: Connection, header: Header) -> None:
             raise InputError(
                 f'Run "{header.name}" has relationships that genesim did not make, such as a '
                 f'{link["type"]} on the gene "{link["gene"]}", and they would be lost with it. '
-                f"Remove them, or delete them along with the run: {header.command('delete --detach')} "
-                "(detach=True)."
+                f"Remove them, or delete them along with the run: "
+                f"{header.command('delete --detach')} (detach=True)."
             )
         return 0
 

@@ -76,7 +76,7 @@ class Run:
         max_attempts: int | None = None,
         progress: bool | None = None,
     ) -> Run:
-        """Grow on to `genes` genes; by default, to the size and at the batch size last asked for."""
+        """Grow on to `genes` genes; by default, to the size and with the batch last asked for."""
         with self._growing(progress) as grower:
             grower.grow(genes, batch, max_links, max_attempts, progress)
         return self

@@ -32,7 +32,7 @@ def _column(values: Sequence[Any]) -> "pd.Series[Any]":
 
 
 def _plain(value: Any) -> Any:
-    """Nodes and relationships become dicts of their properties, and a path the list of its nodes."""
+    """Nodes and relationships become dicts of their properties, and a path a list of nodes."""
     if isinstance(value, graph.Entity | dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, graph.Path):

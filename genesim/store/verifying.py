@@ -1,5 +1,7 @@
 """Checking that a stored run is exactly what genesim wrote."""
 
+from typing import Any
+
 import numpy as np
 
 from genesim import integrity
@@ -58,7 +60,7 @@ def _against_replay(network: Network) -> list[str]:
     if rule is not None and rule["rule"] not in built_in_names():
         return []
     again = replay(record, max_attempts=network.attempts or None)
-    columns = zip((*network._genes, *network._links), (*again._genes, *again._links), strict=True)
-    if all(np.array_equal(stored, grown) for stored, grown in columns):
+    stored: list[Any] = [*network._genes, *network._links]
+    if all(map(np.array_equal, stored, [*again._genes, *again._links])):
         return []
     return ["The genes and links are not those that its model and seed give."]
