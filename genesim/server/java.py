@@ -21,6 +21,11 @@ def flags(heap_bytes: int, logs: Path) -> list[str]:
     return [
         f"-Xmx{heap_bytes // settings.MIB}m",
         "-XX:+UseParallelGC",
+        # A start is mostly the loading of classes. These spare it full collections along the
+        # way, and a second check of jars whose checksums have just been verified.
+        "-XX:MetaspaceSize=256m",
+        "-XX:+UnlockDiagnosticVMOptions",
+        "-XX:-BytecodeVerificationRemote",
         f"-XX:ErrorFile={logs / 'crash.log'}",
         "-Dfile.encoding=UTF-8",
         # Neo4j reaches into these parts of the JDK.

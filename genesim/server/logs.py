@@ -17,7 +17,7 @@ STAGES = (
 )
 
 # Neo4j goes on answering after either of these, but refuses every query until it is restarted.
-_DATABASE_FAILED = re.compile(r"(?:Failed to start DatabaseId\{|Database panic: )")
+_DATABASE_FAILED = ("Failed to start DatabaseId{", "The database has encountered a critical error")
 
 
 def begin(folder: Folder) -> None:
@@ -34,7 +34,8 @@ def stages_passed(folder: Folder) -> int:
 
 
 def database_failed(folder: Folder) -> bool:
-    return _DATABASE_FAILED.search(_read(folder.debug_log)) is not None
+    log = _read(folder.debug_log)
+    return any(sign in log for sign in _DATABASE_FAILED)
 
 
 def port_was_taken(folder: Folder) -> bool:
