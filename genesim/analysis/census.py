@@ -41,7 +41,7 @@ def census(network: Network) -> Census:
     return Census(
         genes=network.gene_count,
         links=network.link_count,
-        innovated_share=_share(links.kind == INNOVATED),
+        innovated_share=innovated_share(network),
         root_innovated_share=_share(links.root_kind == INNOVATED),
         regulators=_count(outputs > 0),
         tfs=_count(genes.tf_lineage != NONE),
@@ -55,6 +55,11 @@ def census(network: Network) -> Census:
         clustering=clustered.average,
         transitivity=clustered.transitivity,
     )
+
+
+def innovated_share(network: Network) -> float:
+    """The share of links that arose by innovation themselves. A copy of one is inherited."""
+    return _share(network._links.kind == INNOVATED)
 
 
 def checked_direction(direction: object) -> Direction:

@@ -1,11 +1,13 @@
 """The look that all of genesim's figures share. Nothing here changes a matplotlib setting."""
 
+import math
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter
 
 from genesim.errors import InputError
 
@@ -13,10 +15,11 @@ from genesim.errors import InputError
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#767676"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+# Each shape with its size. A square is small enough to leave a circle behind it in sight.
+MARKERS = (("o", 5), ("s", 3.2), ("^", 4.5), ("D", 3.2), ("v", 4.5), ("P", 4.5), ("X", 4.5))
 
 PANEL_INCHES = (3.5, 2.8)
-POINTS: dict[str, Any] = {"markersize": 4, "linestyle": "none", "elinewidth": 0.8}
+POINTS: dict[str, Any] = {"linestyle": "none", "elinewidth": 0.8}
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -45,7 +48,8 @@ def panels(rows: int, columns: int, *, share: bool = False) -> tuple[Figure, lis
 
 def series(index: int) -> dict[str, Any]:
     """The colour and marker of a series. They differ together, so a grey print reads too."""
-    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+    marker, size = MARKERS[index % len(MARKERS)]
+    return {"color": COLOURS[index % len(COLOURS)], "marker": marker, "markersize": size}
 
 
 def log_axes(ax: Axes, which: str = "xy") -> None:
@@ -54,8 +58,8 @@ def log_axes(ax: Axes, which: str = "xy") -> None:
         ax.set(**{f"{name}scale": "log"})
         axis: Axis = getattr(ax, f"{name}axis")
         axis.set_major_locator(_RoundTicks())
-        axis.set_major_formatter(FuncFormatter(_plain_number))
-        axis.set_minor_locator(LogLocator(subs="auto", numticks=20))
+        axis.set_major_formatter(_PlainNumbers(minor_thresholds=(math.inf, math.inf)))
+        axis.set_minor_locator(_FineTicks(subs="auto", numticks=20))
         axis.set_minor_formatter(NullFormatter())
 
 
@@ -67,11 +71,19 @@ class _RoundTicks(LogLocator):
         return super().tick_values(vmin, vmax)
 
 
-def _plain_number(value: float, _position: int | None) -> str:
-    if 1e-3 <= value < 1e5:
-        return f"{value:,g}"
-    digit, power = f"{value:.0e}".split("e")
-    return f"$10^{{{int(power)}}}$" if digit == "1" else rf"${digit}\times10^{{{int(power)}}}$"
+class _FineTicks(LogLocator):
+    """The ticks between powers of ten, unless there are so many powers that they would blur."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        return super().tick_values(vmin, vmax) if vmax < 1e5 * vmin else np.array([])
+
+
+class _PlainNumbers(LogFormatterSciNotation):
+    """Plain numbers if all on the axis are short, and otherwise powers of ten throughout."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        low, high = self.axis.get_view_interval()  # type: ignore[union-attr]
+        return f"{x:,g}" if low > 1e-3 and high < 1e5 else super().__call__(x, pos)
 
 
 def legend(ax: Axes, **options: Any) -> None:

@@ -64,8 +64,11 @@ class SweepFolder:
         with atomic_file(self._part(first), replace=True) as scratch:
             pq.write_table(rows, scratch)
 
-    def read(self, columns: list[str] | None = None) -> Iterator[pa.Table]:
-        """The table, one file at a time."""
+    def read(self, record: dict[str, Any], columns: list[str] | None = None) -> Iterator[pa.Table]:
+        """The table, one file at a time, unless another sweep has replaced it since."""
+        if not (recorded := self.recorded()):
+            raise InputError(f"The sweep in {self.path} is gone. Put it back, or sweep again.")
+        self._check_same(recorded, record)
         return (pq.read_table(part, columns=columns, partitioning=None) for part in self._parts())
 
     @contextmanager

@@ -3,6 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -116,10 +117,11 @@ def sweep(
             _save(plan, 0, _outcomes(plan, 0, pool, progress), lambda _, rows: parts.append(rows))
             _warn_of_errors(parts, len(plan))
             return Sweep(plan, parts.copy, None)
-        with folder.claimed(plan.record(), replace=replace) as done:
+        record = plan.record()
+        with folder.claimed(record, replace=replace) as done:
             _save(plan, done, _outcomes(plan, done, pool, progress), folder.append)
-            _warn_of_errors(folder.read(["error"]), len(plan))
-            return Sweep(plan, folder.read, folder.path)
+            _warn_of_errors(folder.read(record, ["error"]), len(plan))
+            return Sweep(plan, partial(folder.read, record), folder.path)
 
 
 def _outcomes(plan: Plan, first: int, pool: Workers, progress: bool | None) -> Iterator[Outcome]:

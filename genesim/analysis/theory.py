@@ -1,0 +1,213 @@
+"""The paper's master equations: the mean degree distribution of growth without innovation.
+
+Each function gives the columns `degree` and `genes`, as `measures.degree_distribution` does.
+`start` is a network, such as `net.at(0)`, or several of one size. By default it is the paper's:
+10 genes with 10 random links, averaged over all such networks.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import product
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from genesim import checks
+from genesim.analysis import census, ensembles
+from genesim.analysis.census import Direction
+from genesim.analysis.ensembles import Floats, Networks
+from genesim.errors import InputError
+from genesim.network import Network
+from genesim.progress import progress_bar
+
+__all__ = ["large_size_approximation", "master_equation", "preferential_limit"]
+
+_RANDOM_GENES = _RANDOM_LINKS = 10
+_NEGLIGIBLE_GENES = 1e-12  # degrees that fewer genes have are not followed
+_MORE_DEGREES = 64
+_MOST_EXACT_DEGREES = 6000  # the exact equation holds a square matrix of them
+_STEPS_WORTH_A_BAR = 5000
+
+
+class _Growth(NamedTuple):
+    """The equations for out-degree are those for in-degree with c_in and c_out exchanged."""
+
+    keep: float  # the chance that a copy keeps a link that counts towards its own degree
+    gain: float  # the chance that it keeps one that counts towards a neighbour's
+    start: Floats  # genes by degree: a row for those without a self-loop, a row for those with
+    genes: int
+
+    @property
+    def founders(self) -> int:
+        return round(float(self.start.sum()))
+
+
+def master_equation(
+    *,
+    c_in: float,
+    c_out: float,
+    genes: int,
+    direction: Direction = "in",
+    start: Networks | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """The exact mean for a model with `keep_inert`, whose inert copies count among the `genes`.
+
+    This is the paper's equation with its binomial corrected, and with the one link that it leaves
+    out: the self-loop that the copy of a gene with a self-loop may keep.
+    """
+    growth = _growth(c_in, c_out, genes, direction, start)
+    thinning = lru_cache(maxsize=1)(lambda degrees: _thinning(degrees, growth.keep))
+
+    def change(counts: Floats, size: int) -> Floats:
+        copies = counts @ thinning(counts.shape[1])
+        looped = growth.keep * growth.gain * copies[1]
+        born = np.array([copies.sum(axis=0) - looped, looped + _promotion(looped)])
+        return np.asarray((born + growth.gain * _attachment(counts)) / size)
+
+    return _iterated(growth, growth.start, change, progress)
+
+
+def large_size_approximation(
+    *,
+    c_in: float,
+    c_out: float,
+    genes: int,
+    direction: Direction = "in",
+    start: Networks | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """The paper's approximation to `master_equation`, in which a copy keeps exactly c·k of k links.
+
+    Copies of degree k then arise at the rate N(k/c)/c, with N interpolated between whole degrees.
+    That says nothing of degree 0, which is given the genes that are left over.
+    """
+    growth = _growth(c_in, c_out, genes, direction, start)
+
+    def change(counts: Floats, size: int) -> Floats:
+        degrees, born = np.arange(len(counts)), np.zeros_like(counts)
+        if growth.keep:
+            born[1:] = np.interp(degrees[1:] / growth.keep, degrees, counts, right=0) / growth.keep
+        born[0] = size - born.sum()
+        return np.asarray((born + growth.gain * _attachment(counts)) / size)
+
+    return _iterated(growth, growth.start.sum(axis=0), change, progress)
+
+
+def preferential_limit(
+    *,
+    genes: int,
+    direction: Direction = "in",
+    start: Networks | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """The limit of c_in = c_out → 0 with inert copies dropped, which falls off as k^−3.
+
+    Every kept copy has one link, an input or an output with equal chance, so a gene of degree k
+    gains a link at the rate k/(2t). The paper prints k/t, which would give k^−2.
+    """
+    growth = _growth(0, 0, genes, direction, start)
+    founding = growth.start.sum(axis=0)
+    first_links = founding @ np.arange(len(founding))
+    if not first_links:
+        raise InputError("The start has no links, so no copy is ever kept. Give one with a link.")
+
+    def change(counts: Floats, size: int) -> Floats:
+        born = np.zeros_like(counts)
+        born[:2] = 0.5
+        return np.asarray(born + _attachment(counts) / (2 * (first_links + size - growth.founders)))
+
+    return _iterated(growth, founding, change, progress)
+
+
+def _iterated(
+    growth: _Growth, counts: Floats, change: Callable[[Floats, int], Floats], progress: bool | None
+) -> pd.DataFrame:
+    sizes = range(growth.founders, growth.genes)
+    show = False if progress is None and len(sizes) < _STEPS_WORTH_A_BAR else progress
+    counts = _widened(counts)
+    with progress_bar("Iterating", len(sizes), show) as advance:
+        for size in sizes:
+            if counts[..., -1].sum() > _NEGLIGIBLE_GENES:
+                counts = _widened(counts)
+            counts = counts + change(counts, size)
+            advance(1)
+    genes = np.trim_zeros(np.atleast_2d(counts).sum(axis=0), "b")
+    return pd.DataFrame({"degree": np.arange(len(genes)), "genes": genes})
+
+
+def _widened(counts: Floats) -> Floats:
+    return np.concatenate([counts, np.zeros((*counts.shape[:-1], _MORE_DEGREES))], axis=-1)
+
+
+def _attachment(counts: Floats) -> Floats:
+    """(k − 1)·N(k − 1) − k·N(k): genes gain a link in proportion to their degree."""
+    return _promotion(counts * np.arange(counts.shape[-1]))
+
+
+def _promotion(moving: Floats) -> Floats:
+    """The change when so many genes of each degree move to the next. None leaves the last."""
+    change = np.zeros_like(moving)
+    change[..., :-1] -= moving[..., :-1]
+    change[..., 1:] += moving[..., :-1]
+    return change
+
+
+def _thinning(degrees: int, keep: float) -> Floats:
+    """The chance, at [n, k], that a copy keeps k of n links: Pascal's triangle, weighted."""
+    if degrees > _MOST_EXACT_DEGREES:
+        raise InputError(
+            f"Degrees pass {_MOST_EXACT_DEGREES:,}, which is more than the exact equation can "
+            "follow. Ask for fewer genes, or use large_size_approximation."
+        )
+    chances = np.zeros((degrees, degrees))
+    chances[0, 0] = 1
+    for links in range(1, degrees):
+        chances[links] = chances[links - 1] + keep * _promotion(chances[links - 1])
+        chances[links, chances[links] < 1e-100] = 0  # denormal numbers are very slow
+    return chances
+
+
+def _growth(
+    c_in: float, c_out: float, genes: int, direction: Direction, start: Networks | None
+) -> _Growth:
+    chances = checks.probability("c_in", c_in), checks.probability("c_out", c_out)
+    direction = census.checked_direction(direction)
+    keep, gain = chances if direction == "in" else reversed(chances)
+    founding = _random_start() if start is None else _given_start(start, direction)
+    return _Growth(keep, gain, founding, checks.whole("genes", genes, least=round(founding.sum())))
+
+
+def _random_start() -> Floats:
+    """A gene's links are a draw without replacement from all ordered pairs."""
+    size, links = _RANDOM_GENES, _RANDOM_LINKS
+    ways = np.zeros((2, size + 1))
+    for loop, others in product((0, 1), range(size)):
+        elsewhere = links - loop - others
+        ways[loop, loop + others] = comb(size - 1, others) * comb(size**2 - size, elsewhere)
+    return ways * (size / comb(size**2, links))
+
+
+def _given_start(start: Networks, direction: Direction) -> Floats:
+    if isinstance(start, str):
+        raise InputError(
+            f'start is "{start}", but here it must be a network, such as '
+            f'simulate(model, genes=1000, start="{start}").at(0). Without it, the start is random.'
+        )
+    networks = list(ensembles.each(start))
+    sizes = {network.gene_count for network in networks}
+    if len(sizes) > 1 or 0 in sizes:
+        raise InputError(
+            f"The start networks have {sorted(sizes)} genes, but they need one size, 1 or more."
+        )
+    rows = ensembles.stacked(row for net in networks for row in _by_self_loop(net, direction))
+    return np.asarray(rows.reshape(len(networks), 2, -1).mean(axis=0))
+
+
+def _by_self_loop(network: Network, direction: Direction) -> list[Floats]:
+    links, degrees = network._links, census.degrees(network, direction)
+    looped = np.zeros(network.gene_count, bool)
+    looped[links.source[links.source == links.target]] = True
+    return [np.bincount(degrees[chosen]).astype(float) for chosen in (~looped, looped)]

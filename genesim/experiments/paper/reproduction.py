@@ -1,0 +1,102 @@
+"""Every figure and claim of the paper, written to one folder."""
+
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import matplotlib
+import pandas as pd
+from matplotlib.figure import Figure
+
+from genesim import checks
+from genesim.atomic import PathLike, atomic_file, writable
+from genesim.errors import InputError
+from genesim.experiments.paper.claims import TOPICS
+from genesim.experiments.paper.figures import PLATES, drawn
+from genesim.experiments.paper.study import Study
+from genesim.experiments.paper.summary import summary
+from genesim.progress import progress_bar
+
+_NETWORKS, _QUICK_NETWORKS = 100, 10
+_DPI, _QUICK_DPI = 300, 100
+_FILES = [
+    *(f"{name}.{ending}" for name in PLATES for ending in ("png", "pdf", "csv")),
+    "claims.csv",
+    "random-starts.csv",
+    "summary.md",
+]
+
+
+def reproduce(
+    out: PathLike,
+    *,
+    quick: bool = False,
+    seed: int = 1,
+    replace: bool = False,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Write the paper's seven figures, `claims.csv` and `summary.md` to the folder `out`.
+
+    Each figure comes as PNG and PDF, with its numbers as CSV. The result is the table of claims:
+    `claim`, `paper`, `measured`, `error` and `verdict`. Ensembles have the paper's 100 networks,
+    or 10 if `quick`, which is too few for the verdicts to be trusted.
+    """
+    study = Study(
+        _QUICK_NETWORKS if quick else _NETWORKS,
+        checks.whole("seed", seed, least=0),
+        None if workers is None else checks.whole("workers", workers),
+    )
+    folder = _prepared(out, replace)
+    topics = {}
+    figures: dict[str, bytes] = {}
+    with progress_bar("Reproducing the paper", len(TOPICS) + len(PLATES), progress) as advance:
+        for topic, claims in TOPICS.items():
+            topics[topic] = list(claims(study))
+            advance(1)
+        for name, plate in PLATES.items():
+            figures |= _figure_files(name, *drawn(plate, study), _QUICK_DPI if quick else _DPI)
+            advance(1)
+    table = pd.DataFrame([claim for claims in topics.values() for claim in claims])
+    files = figures | {
+        "claims.csv": _csv(table),
+        "random-starts.csv": _csv(study.search),
+        "summary.md": summary(study, topics).encode(),
+    }
+    # Nothing is written until all is ready, so an interruption never mixes two reproductions.
+    for name, content in files.items():
+        with atomic_file(folder / name, replace=replace) as scratch:
+            scratch.write_bytes(content)
+    return table
+
+
+def _prepared(out: PathLike, replace: bool) -> Path:
+    folder = Path(out).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be the folder for the results: {error.strerror}. Choose another."
+        ) from error
+    for name in _FILES:
+        writable(folder / name, replace=replace)
+    return folder
+
+
+def _figure_files(name: str, figure: Figure, table: pd.DataFrame, dpi: int) -> dict[str, bytes]:
+    png, pdf = BytesIO(), BytesIO()
+    figure.savefig(png, format="png", dpi=dpi)
+    figure.set_layout_engine("none")  # the layout is settled, and costs more than the drawing
+    # Journals ask for TrueType fonts. Without a date, the same seed gives the same bytes.
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return {
+        f"{name}.png": png.getvalue(),
+        f"{name}.pdf": pdf.getvalue(),
+        f"{name}.csv": _csv(table),
+    }
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    return table.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
