@@ -33,7 +33,7 @@ Ps = Annotated[list[str] | None, _values("--p", "Constant innovation, at these p
 N0s = Annotated[list[str] | None, _values("--n0", "Rich-gets-richer innovation, at these scales.")]
 
 
-@commands.command()
+@commands.command(rich_help_panel="Study")
 def sweep(
     genes: Annotated[int | None, typer.Option(help="The size of each network.")] = None,
     c_in: CIns = None,
@@ -117,7 +117,7 @@ def _split(flag: str, lists: list[str] | None) -> list[str | None]:
     return [value for text in lists or () for value in text.split(",")]
 
 
-@commands.command()
+@commands.command(rich_help_panel="Study")
 def reproduce(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for figures and claims.")],
     quick: Annotated[

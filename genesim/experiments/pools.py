@@ -5,11 +5,13 @@ import pickle
 import signal
 import threading
 import time
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager, suppress
 from functools import lru_cache
+from multiprocessing import resource_tracker
 from typing import Any, NamedTuple, Protocol
 
 from genesim import extras
@@ -68,6 +70,7 @@ def run_batch(batch: Batch) -> Finished:
         for task in pickle.loads(batch.tasks):
             results.append(function(task))
     except Exception as error:
+        error.add_note(f"In a worker:\n{traceback.format_exc()}")  # pickling drops a traceback
         failure = error
     return Finished(results, time.perf_counter() - began, failure)
 
@@ -126,6 +129,7 @@ def _ctrl_c_held() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
+    resource_tracker.ensure_running()  # starting it later would lift the block
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

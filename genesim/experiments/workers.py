@@ -17,6 +17,7 @@ from itertools import islice
 from typing import Any, Self, TypeVar
 
 import cloudpickle
+from numba.core.event import install_timer
 
 from genesim import checks
 from genesim.errors import InputError
@@ -136,19 +137,28 @@ def _while_short(
 ) -> Generator[Result, None, int]:
     """Run tasks here until the rest looks long, and return how many ran."""
     done, timed, seconds = 0, 0, 0.0
+    worth_processes = _WORTH_PROCESSES_SECONDS
     for task in tasks:
-        began = time.perf_counter()
-        result = function(task)
-        took = time.perf_counter() - began
+        result, took, compiling = _timed(function, task)
         yield result
         done += 1
+        worth_processes += compiling  # each process may have to compile the same again
         if done > 1 or took > _WORTH_PROCESSES_SECONDS:  # the first task also pays for imports
             timed, seconds = timed + 1, seconds + took
         if seconds > _TRIAL_SECONDS:
-            if seconds / timed * (total - done) > _WORTH_PROCESSES_SECONDS:
+            if seconds / timed * (total - done) > worth_processes:
                 break
             timed, seconds = 0, 0.0  # later tasks may be slower
     return done
+
+
+def _timed(function: Callable[[Task], Result], task: Task) -> tuple[Result, float, float]:
+    """The result, the seconds that it took to run, and those that Numba took to compile."""
+    compiling: list[float] = []
+    began = time.perf_counter()
+    with install_timer("numba:compiler_lock", compiling.append):
+        result = function(task)
+    return result, time.perf_counter() - began - sum(compiling), sum(compiling)
 
 
 def _in_batches(pool: Pool, function: bytes, tasks: Iterator[Any], left: int) -> Iterator[Any]:

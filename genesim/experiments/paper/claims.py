@@ -74,8 +74,8 @@ def _master_equation(study: Study) -> Iterator[Claim]:
     for c in (0.1, 0.9):
         claim = f"The approximation fails at c {c}: its worst factor from the exact equation"
         yield above(FACTOR, claim, _worst_factor(c))
-    limit = theory.preferential_limit(genes=50_000, progress=False)["genes"].to_numpy()
-    claim = "Exponent as c nears 0, corrected equation, 50,000 genes, degrees 10 to 100"
+    limit = theory.preferential_limit(genes=20_000, progress=False)["genes"].to_numpy()
+    claim = "Exponent as c nears 0, corrected equation, 20,000 genes, degrees 10 to 100"
     yield rough(claim, 3, Estimate(TAIL_FITS["least squares"](limit, low=10, high=100)))
     claim = "Exponent as c nears 0, simulated at c 0.01, 10,000 genes, degrees 10 to 100"
     yield rough(claim, 3, _exponent(study[Setting(Model(0.01, 0.01), 10_000)], "in", 10, 100))

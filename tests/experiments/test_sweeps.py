@@ -1,0 +1,165 @@
+import subprocess
+import sys
+from dataclasses import dataclass
+from io import StringIO
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import genesim as gs
+
+MODELS = gs.grid(c_in=[0.2, 0.4], c_out=0.5, innovation=None, p=0.01, n0=1000)
+
+SCRIPT = """
+from dataclasses import dataclass
+import os
+import genesim as gs
+
+@dataclass(frozen=True)
+class FromParent(gs.Rule):
+    chance: float
+
+    def innovate(self, attempt):
+        if attempt.random() < self.chance:
+            attempt.link(attempt.parent(), attempt.copy())
+
+print("started")
+models = gs.grid(c_in=0.2, c_out=0.5, innovation=[FromParent(0), FromParent(1)])
+table = gs.sweep(
+    models, genes=50, replicates=3, seed=1, workers=2, measures={"pid": lambda net: os.getpid()}
+).table
+print(table["chance"].tolist(), (table["innovated_share"] > 0).tolist())
+print(os.getpid() in set(table["pid"]))
+"""
+
+
+def swept(models=MODELS, **options):
+    return gs.sweep(models, **{"genes": 80, "replicates": 4, "seed": 1, "workers": 1} | options)
+
+
+def test_grid_has_every_combination_in_order():
+    assert gs.grid(c_in=np.array([0.1, 0.2]), c_out=0.5, p=[0.01], n0=100) == [
+        gs.Model(0.1, 0.5, gs.Constant(0.01)),
+        gs.Model(0.1, 0.5, gs.RichGetsRicher(100)),
+        gs.Model(0.2, 0.5, gs.Constant(0.01)),
+        gs.Model(0.2, 0.5, gs.RichGetsRicher(100)),
+    ]
+    assert gs.grid(c_in=0.1, c_out=0.5) == [gs.Model(0.1, 0.5)]
+    with pytest.raises(gs.InputError, match="c_out is empty"):
+        gs.grid(c_in=0.1, c_out=[])
+
+
+def test_rows_go_by_model_and_then_replicate():
+    table = swept().table
+    assert table["model"].tolist() == [model for model in range(6) for _ in range(4)]
+    assert table["replicate"].tolist() == [0, 1, 2, 3] * 6
+    assert table["c_in"].tolist() == [0.2] * 12 + [0.4] * 12
+    assert table["innovation"][:12:4].tolist() == ["none", "constant", "rich-gets-richer"]
+    assert table[["p", "n0"]][:12:4].fillna(0).to_numpy().tolist() == [[0, 0], [0.01, 0], [0, 1000]]
+    assert table["seed"].is_unique
+    assert table["error"].isna().all()
+
+
+def test_a_rows_seed_grows_its_network_again_even_after_csv():
+    result = swept(start="star:10", measures={"targets": lambda net: net.links["target"].sum()})
+    for table in (result.table, pd.read_csv(StringIO(result.table.to_csv()))):
+        for index in range(len(table)):
+            row = table.iloc[index]
+            net = gs.simulate(MODELS[row["model"]], genes=80, start="star:10", seed=row["seed"])
+            assert (len(net.links), net.attempts) == (row["links"], row["attempts"])
+            assert net.links["target"].sum() == row["targets"]
+    assert_frame_equal(result.network(len(table) - 1).links, net.links)
+
+
+def test_a_drawn_seed_repeats_the_sweep():
+    first = swept(seed=None)
+    assert_frame_equal(swept(seed=first.seed).table, first.table)
+    assert not set(swept(seed=first.seed + 1).table["seed"]) & set(first.table["seed"])
+
+
+def test_more_replicates_only_add_networks():
+    more = swept(replicates=6).table.query("replicate < 4").reset_index(drop=True)
+    assert_frame_equal(more, swept().table)
+
+
+def test_processes_give_the_same_table():
+    start = gs.Network.from_links(pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"]}))
+    options = {"replicates": 30, "start": start, "measures": {"last": lambda net: net.last_step}}
+    assert_frame_equal(swept(workers=2, **options).table, swept(workers=1, **options).table)
+
+
+def test_a_plain_script_sweeps_its_own_rule_and_lambda_on_processes(tmp_path):
+    (tmp_path / "study.py").write_text(SCRIPT)
+    done = subprocess.run(
+        [sys.executable, "study.py"], cwd=tmp_path, capture_output=True, text=True, timeout=300
+    )
+    assert done.stdout.splitlines() == [
+        "started",
+        "[0, 0, 0, 1, 1, 1] [False, False, False, True, True, True]",
+        "False",
+    ], done.stderr
+
+
+def test_settings_that_run_away_or_cannot_grow_mark_their_rows():
+    models = [gs.Model(1, 1), gs.Model(0, 0), gs.Model(0.2, 0.2)]
+    with pytest.warns(UserWarning, match="8 of 12 networks did not grow"):
+        result = swept(models, max_links=300)
+    table = result.table
+    assert table["error"][:4].str.contains("budget of 300 links").all()
+    assert table["error"][4:8].str.contains("cannot grow").all()
+    assert table["links"].isna().tolist() == [True] * 8 + [False] * 4
+    assert result.summary["networks"].tolist() == [0, 0, 4]
+
+
+def test_a_faulty_rule_ends_the_sweep_and_its_parameters_never_hide_a_column():
+    @dataclass(frozen=True)
+    class Overreaching(gs.Rule):
+        seed: int
+
+        def innovate(self, attempt):
+            attempt.link(self.seed, attempt.copy())
+
+    table = swept(gs.Model(0.2, 0.5, Overreaching(0))).table
+    assert table["innovation_seed"].tolist() == [0] * 4
+    assert table["seed"].is_unique
+    with pytest.raises(gs.InputError, match=r"seed \d+: .*gene 999"):
+        swept(gs.Model(0.2, 0.5, Overreaching(999)))
+
+
+def test_summary_has_each_models_mean_and_standard_error():
+    result = swept()
+    links = result.table["links"].to_numpy(float).reshape(6, 4)
+    assert result.summary["links"].tolist() == pytest.approx(links.mean(axis=1))
+    assert result.summary["links_se"].tolist() == pytest.approx(links.std(axis=1, ddof=1) / 2)
+
+
+def test_the_notebook_summary_keeps_names_as_text():
+    shown = swept(measures={"<i>": lambda net: None})._repr_html_()
+    assert "&lt;i&gt;" in shown
+    assert "<i>" not in shown
+    assert "rich-gets-richer" in shown
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        ({"models": []}, "no models"),
+        ({"models": {"c_in": [0.1]}}, "grid"),
+        ({"models": [0.2]}, "must be a Model"),
+        ({"genes": 50, "start": "star"}, "already has 100"),
+        ({"start": "stra"}, 'Did you mean "star"'),
+        ({"replicates": 0}, "1 or more"),
+        ({"seed": -1}, "0 or more"),
+        ({"max_links": 0}, "1 or more"),
+        ({"measures": [len]}, "must be a dict"),
+        ({"measures": {"size": 3}}, "function of a network"),
+        ({"measures": {"links": len}}, "already has a column"),
+        ({"measures": {"size": len}}, r'seed \d+: the measure "size" raised TypeError'),
+        ({"measures": {"all": lambda net: net.links}}, "gave a DataFrame"),
+    ],
+)
+def test_bad_arguments_are_explained(wrong, message):
+    with pytest.raises(gs.InputError, match=message):
+        swept(**wrong)

@@ -1,0 +1,133 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from itertools import count, islice
+
+import psutil
+import pytest
+
+import genesim as gs
+from genesim.experiments.workers import Workers, replicate_seed
+
+ENDLESS = """
+import os, time
+from genesim.experiments.workers import Workers
+
+def task(number):
+    print(os.getpid(), flush=True)
+    time.sleep(600)
+
+try:
+    with Workers(workers=2) as pool:
+        list(pool.map(task, range(10)))
+except KeyboardInterrupt:
+    raise SystemExit(130)
+"""
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with Workers(workers=2) as started:
+        yield started
+
+
+def test_results_come_in_order_from_other_processes(pool):
+    def task(number):
+        time.sleep(0.05 * (number == 0))
+        return number**2, os.getpid()
+
+    squares, processes = zip(*pool.map(task, range(2000)), strict=True)
+    assert squares == tuple(number**2 for number in range(2000))
+    assert os.getpid() not in processes
+
+
+def test_tasks_are_drawn_only_a_little_ahead(pool):
+    tasks = count()
+    assert list(islice(pool.map(abs, tasks, total=10**12), 50)) == list(range(50))
+    assert next(tasks) < 5000
+
+
+def test_an_exception_comes_after_the_results_before_it(pool):
+    seen = []
+    with pytest.raises(ZeroDivisionError):
+        seen.extend(pool.map(lambda number: 0 // (number - 150), range(300)))
+    assert len(seen) == 150
+
+
+def test_short_work_starts_no_process():
+    with Workers() as pool:
+        assert set(pool.map(lambda _: os.getpid(), range(20))) == {os.getpid()}
+
+
+@pytest.mark.skipif(os.cpu_count() < 2, reason="one core is never worth a second process")
+def test_work_that_proves_long_moves_to_processes():
+    def task(number):
+        time.sleep(0.1 * (number < 5))
+        return number, os.getpid()
+
+    with Workers() as pool:
+        numbers, processes = zip(*pool.map(task, range(200)), strict=True)
+    assert numbers == tuple(range(200))
+    assert processes[0] == os.getpid() != processes[-1]
+    assert not psutil.pid_exists(processes[-1])
+
+
+@pytest.mark.skipif(os.cpu_count() < 2, reason="one core is never worth a second process")
+def test_work_that_cannot_be_sent_stays_here_unless_workers_were_asked_for():
+    lock = threading.Lock()
+    with Workers() as pool, pytest.warns(UserWarning, match="one core"):
+        assert list(pool.map(lambda _: lock.locked(), range(2), seconds=60)) == [False, False]
+    with Workers(workers=2) as pool, pytest.raises(gs.InputError, match="workers=1"):
+        list(pool.map(lambda _: lock.locked(), range(2)))
+
+
+def test_a_worker_that_dies_is_explained():
+    with Workers(workers=2) as pool, pytest.raises(gs.GenesimError, match="worker process died"):
+        list(pool.map(os._exit, [1, 1]))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("ending", ["Ctrl-C", "kill"])
+def test_workers_end_with_their_parent(ending):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", ENDLESS], start_new_session=True, **pipes) as main:
+        try:
+            assert main.stdout.readline()
+            if ending == "kill":
+                main.kill()
+            else:
+                os.killpg(main.pid, signal.SIGINT)
+            _, messages = main.communicate(timeout=60)  # the pipes close when the last worker ends
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(main.pid, signal.SIGKILL)
+    assert main.returncode == (130 if ending == "Ctrl-C" else -signal.SIGKILL)
+    assert "Traceback" not in messages
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"workers": 0}, "1 or more"),
+        ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "Drop one"),
+        ({"scheduler": 8786}, "no address"),
+        ({"scheduler": ""}, "no address"),
+    ],
+)
+def test_bad_options_are_explained(options, message):
+    with pytest.raises(gs.InputError, match=message), Workers(**options):
+        pass
+
+
+def test_replicate_seeds_are_distinct_and_short_enough_for_a_spreadsheet():
+    seeds = {
+        replicate_seed(seed, index, stream=stream)
+        for seed, stream in [(0, ""), (1, ""), (1, "other"), (2**63 - 1, "")]
+        for index in range(10_000)
+    }
+    assert len(seeds) == 40_000
+    assert all(0 <= seed < 10**11 for seed in seeds)
