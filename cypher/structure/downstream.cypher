@@ -5,11 +5,11 @@
 // $step = null: look at the network as it was after this step; null for the latest
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)
-WITH gene
-MATCH path = ANY SHORTEST (gene) (
-  ()-[link:REGULATES]->(target) WHERE link.step <= coalesce($step, link.step) AND target.run = $run
-)* (reached)
-WITH reached, length(path) AS distance
-WHERE distance > 0
+// With only the least length asked for, Neo4j searches breadth first and lists no paths.
+MATCH path = (gene)-[:REGULATES*]->(reached)
+WHERE all(link IN relationships(path) WHERE link.step <= coalesce($step, link.step))
+  AND all(passed IN nodes(path) WHERE passed.run = $run)
+WITH reached, min(length(path)) AS distance
+WHERE reached.id <> $gene
 RETURN reached.id AS id, reached.name AS name, reached.is_tf AS is_tf, distance
 ORDER BY distance, id
