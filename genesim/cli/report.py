@@ -1,3 +1,31 @@
+"""report."""
+
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from genesim.atomic import writable
+from genesim.cli.database import opened
+from genesim.cli.options import Replace, RunName
+from genesim.cli.output import say
+
 commands = typer.Typer()
+
+
+@commands.command(rich_help_panel="See")
+def report(
+    name: RunName,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The page to write, such as yeast.html.")
+    ],
+    replace: Replace = False,
+) -> None:
+    """Write one offline HTML page: an explorer, figures, and tables with their Cypher."""
+    writable(out, replace=replace)
+    with opened() as db:
+        run = db.run(name)
+        from genesim.report import report
+
+        path = report(run, out, replace=replace, progress=True)
+    say(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB). Open {path.resolve().as_uri()}")

@@ -1,0 +1,126 @@
+"""What the explorer's scripts are given: the network as columns, and an empty Bokeh plot.
+
+The plot's layers are made here, with Bokeh's stable Python interface. static/drawing.js finds
+them by name and fills in their data.
+"""
+
+from typing import Any
+
+from bokeh.embed import json_item
+from bokeh.models import ColumnDataSource, PanTool, Plot, Range1d, WheelZoomTool, glyphs
+from bokeh.resources import Resources
+
+from genesim import arrays
+from genesim.analysis import style
+from genesim.report.figures import ORIGIN_COLOURS
+from genesim.report.layout import Circles, laid_out, shades
+from genesim.report.part import Part
+
+_PALETTE = style.COLOURS[:-1]  # black outlines the TFs
+_INK = "#1c2733"
+_NEUTRAL = "#8494a5"
+
+# A layer is repainted with all others of its level. The selection has the overlay to itself.
+_NETWORK, _SELECTION = "glyph", "overlay"
+
+
+def library() -> list[str]:
+    """The scripts of BokehJS, from the installed package. The first begins with its licence."""
+    return Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw
+
+
+def content(part: Part, *, whole: bool) -> dict[str, Any]:
+    """Everything that static/network.js reads, as plain JSON."""
+    network, layout = part.network, laid_out(part.network)
+    names = network._names.between(0, network.gene_count)
+    return {
+        "genes": _lists(**network._genes._asdict(), id=part.ids, disc=layout.disc_of)
+        | _circles(layout.genes)
+        | {"name": names},
+        "links": _lists(**network._links._asdict()),
+        "discs": _lists(head=layout.head, shade=shades(layout.discs, len(_PALETTE)))
+        | _circles(layout.discs),
+        "byFamily": layout.by_family,
+        "lastStep": network.last_step,
+        "whole": whole,
+        "kinds": {"origin": arrays.ORIGIN_OF_KIND, "inheritedAs": arrays.INHERITED_AS_OF_KIND},
+        "colours": {"palette": _PALETTE, "ink": _INK, "neutral": _NEUTRAL} | ORIGIN_COLOURS,
+        "plot": json_item(_plot(), "canvas"),
+    }
+
+
+def _lists(**columns: Any) -> dict[str, list[Any]]:
+    return {name: column.tolist() for name, column in columns.items()}
+
+
+def _circles(circles: Circles) -> dict[str, list[Any]]:
+    return _lists(**{name: column.round(2) for name, column in circles._asdict().items()})
+
+
+def _plot() -> Plot:
+    plot = Plot(
+        name="plot",
+        x_range=Range1d(-1, 1),
+        y_range=Range1d(-1, 1),
+        sizing_mode="stretch_both",
+        toolbar_location=None,
+        min_border=0,
+        outline_line_color=None,
+        lod_threshold=None,
+    )
+    # Without Ctrl the wheel scrolls the page. A touchpad's pinch arrives as a wheel with Ctrl.
+    zoom = WheelZoomTool(modifiers={"ctrl": True}, zoom_on_axis=False, speed=0.003)
+    plot.add_tools(PanTool(), zoom)
+    plot.toolbar.active_scroll = zoom
+    for name, level, glyph in _layers():
+        fields = [
+            it.field for it in glyph.properties_with_values().values() if hasattr(it, "field")
+        ]
+        source = ColumnDataSource({field: [] for field in fields})
+        plot.add_glyph(source, glyph, name=name, level=level)
+    return plot
+
+
+def _layers() -> list[tuple[str, str, glyphs.Glyph]]:
+    """From the bottom up."""
+    # All links of one colour are one line with gaps, which is many times faster than segments.
+    bundles = [
+        (f"links {colour}", _NETWORK, glyphs.Line(line_color=colour))
+        for colour in (_NEUTRAL, _INK, *_PALETTE)
+    ]
+    veil = glyphs.Quad(fill_color="white", fill_alpha=0.8, line_color=None)
+    strokes = glyphs.Segment(line_color="colour", line_width="width", line_alpha="alpha")
+    loops = glyphs.Circle(radius="radius", fill_color=None, line_color="colour", line_width=1.5)
+    heads = glyphs.Scatter(
+        marker="triangle", size="size", angle="angle", fill_color="colour", line_color=None
+    )
+    return [
+        *bundles,
+        ("discs", _NETWORK, _dots(line_color="colour", line_alpha=0.45, fill_alpha=0.1)),
+        ("genes", _NETWORK, _dots(line_color=None)),
+        ("tfs", _NETWORK, _dots(line_color=_INK)),
+        ("disc names", _NETWORK, _names(anchor="center", text_font_size="11px")),
+        ("veil", _SELECTION, veil),
+        ("descent", _SELECTION, glyphs.Line(line_color=_INK, line_width=1.5, line_dash=[2, 3])),
+        ("chosen links", _SELECTION, strokes),
+        ("self-loops", _SELECTION, loops),
+        ("chosen genes", _SELECTION, _dots(line_color="outline", line_width="width")),
+        ("arrowheads", _SELECTION, heads),
+        ("gene names", _SELECTION, _names(anchor="bottom_center", text_font_size="12px")),
+    ]
+
+
+def _dots(**look: Any) -> glyphs.Circle:
+    return glyphs.Circle(radius="radius", fill_color="colour", **look)
+
+
+def _names(**look: Any) -> glyphs.Text:
+    return glyphs.Text(
+        text_font={"value": "system-ui, sans-serif"},
+        text_color=_INK,
+        background_fill_color="white",
+        background_fill_alpha=0.85,
+        border_radius=4,
+        padding=(1, 3),
+        **look,
+    )

@@ -1,0 +1,140 @@
+"""From a run to its page."""
+
+import base64
+import hashlib
+import json
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from genesim import provenance
+from genesim.atomic import PathLike, atomic_file, writable
+from genesim.errors import InputError
+from genesim.progress import progress_bar
+from genesim.report import explorer, motifs, sections
+from genesim.report.figures import ORIGIN_COLOURS
+from genesim.report.part import drawable
+from genesim.report.tables import Questions
+from genesim.store.run import Run
+from genesim.version import __version__
+
+_STATIC = Path(__file__).parent / "static"
+_STYLES = ("page", "explorer")
+# Each script uses only those before it.
+_SCRIPTS = (
+    "elements",
+    "network",
+    "colouring",
+    "viewport",
+    "drawing",
+    "tree",
+    "details",
+    "search",
+    "replay",
+    "explorer",
+    "copying",
+)
+
+_MOST_STEPS_LOADED = 20_000  # more than the explorer shows, since motifs are counted in them too
+_LONGEST_RECORD = 20_000  # characters; an imported start puts all its links in the provenance
+
+
+def report(
+    run: Run, path: PathLike, *, replace: bool = False, progress: bool | None = None
+) -> Path:
+    """Write one HTML page about `run`, which needs no server and no connection, and give its path.
+
+    The page has an explorer, the run's settings, and figures and tables with their Cypher.
+    """
+    if not isinstance(run, Run):
+        raise InputError(
+            f"The run is a {type(run).__name__}, but it must be a stored Run. "
+            "Get one from db.run(name), or store a network with db.save(name, network)."
+        )
+    path = writable(path, replace=replace)
+    page = _rendered(_contents(run, progress))
+    with atomic_file(path, replace=replace) as scratch:
+        scratch.write_bytes(page.encode(errors="backslashreplace"))
+    return path
+
+
+def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
+    summary, record = run.summary(), run.provenance
+    questions = Questions(run, summary["step"])
+    loaded = run.load(min(questions.step, _MOST_STEPS_LOADED), progress=progress)
+    duplicated = loaded.gene_count > loaded.at(0).gene_count
+    applicable = [
+        sections.degrees,
+        *[sections.tf_scaling, sections.families] * duplicated,
+        *[sections.origins] * (questions.step > 0),
+        partial(motifs.motifs, loaded=loaded),
+    ]
+    made = []
+    with progress_bar(f"Reporting on {run.name}", len(applicable), progress) as advance:
+        for section in applicable:
+            made.append(section(questions))
+            advance(1)
+    part = drawable(loaded)
+    whole = not part.is_sample and part.network.last_step == questions.step
+    record_text = json.dumps(record, ensure_ascii=False, indent=2)
+    return {
+        "run": summary,
+        "duplicated": duplicated,
+        "settings": provenance.described(record),
+        "record": record_text if len(record_text) <= _LONGEST_RECORD else None,
+        "part": part,
+        "position_of": {gene: position for position, gene in enumerate(part.ids.tolist())},
+        "explorer": explorer.content(part, whole=whole),
+        "sections": made,
+    }
+
+
+def _rendered(contents: dict[str, Any]) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    templates.filters |= {"figure": _figure, "with_commands": _with_commands}
+    templates.globals |= {"wirings": motifs.WIRINGS, "origin_colours": ORIGIN_COLOURS}
+    scripts = [*explorer.library(), *(_static(f"{name}.js") for name in _SCRIPTS)]
+    return templates.get_template("page.html.jinja").render(
+        contents,
+        version=__version__,
+        styles=[_static(f"{name}.css") for name in _STYLES],
+        scripts=scripts,
+        policy=_security_policy(scripts),
+    )
+
+
+def _static(name: str) -> str:
+    return (_STATIC / name).read_text(encoding="utf-8")
+
+
+def _security_policy(scripts: list[str]) -> str:
+    """The browser fetches nothing, and runs no script but these."""
+    digests = (base64.b64encode(hashlib.sha256(it.encode()).digest()).decode() for it in scripts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data:; "
+        "base-uri 'none'; form-action 'none'"
+    )
+
+
+def _figure(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return f"{value:,.1f}" if isinstance(value, float) else str(value)
+
+
+def _with_commands(text: str) -> Markup:
+    return Markup(re.sub("`(.+?)`", r"<code>\1</code>", escape(text)))

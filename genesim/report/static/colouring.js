@@ -1,0 +1,75 @@
+// The ways to colour the map. Each gives a colour to a gene, a link and a disc, and has a legend.
+"use strict";
+
+const PALE = "#c5ced8";
+
+const legendItem = (shape, colour, text) => element("li", {}, swatch(shape, colour), text);
+const originLegend = () =>
+  ["start", "inherited", "innovated"].map((origin) => legendItem("line", colours[origin], origin));
+
+function byDisc() {
+  const disc = (it) => (discs.head[it] === NONE ? colours.neutral : colours.palette[discs.shade[it]]);
+  const meaning = content.byFamily
+    ? "a family, named for its founder; colours only tell neighbours apart"
+    : "a regulator, and the targets for which it is the most specific one";
+  return {
+    title: content.byFamily ? "Family" : "Regulon",
+    gene: (gene) => disc(genes.disc[gene]),
+    link: () => colours.neutral,
+    disc,
+    legend: () => [legendItem("disc", colours.palette[0], meaning)],
+  };
+}
+
+/** There are few colours that everyone can tell apart, so only the largest groups get one. */
+function byLargest(title, founders, membersOfGroup, others) {
+  const groups = largest(Infinity, (gene) => membersOfGroup(gene, lastStep).length);
+  const named = groups.slice(0, colours.palette.length);
+  const colourOf = new Map(named.map(({ gene }, rank) => [gene, colours.palette[rank]]));
+  const gene = (it) => (founders[it] === NONE ? PALE : (colourOf.get(founders[it]) ?? colours.neutral));
+  return {
+    title,
+    gene,
+    link: (link) => colourOf.get(founders[links.source[link]]) ?? colours.neutral,
+    disc: () => PALE,
+    legend: () => [
+      ...named.map((it) => legendItem("dot", gene(it.gene), `from ${genes.name[it.gene]}`)),
+      groups.length > named.length && legendItem("dot", colours.neutral, others),
+    ],
+  };
+}
+
+function byOrigin() {
+  return {
+    title: "Origin",
+    gene: (gene) => (genes.parent[gene] === NONE ? colours.start : PALE),
+    link: (link) => colours[originOf(link)],
+    disc: () => PALE,
+    legend: () => [...originLegend(), legendItem("dot", colours.start, "founder")],
+  };
+}
+
+const colourings = [
+  byDisc(),
+  hasCopies && !content.byFamily && byLargest("Family", genes.family, membersOf, "other families"),
+  hasCopies && byLargest("TF lineage", genes.tf_lineage, tfsOf, "other lineages"),
+  hasGrown && byOrigin(),
+].filter(Boolean);
+
+/** A selected link shows its origin or, where all have the same, its direction. */
+function chosenLinkColour(link, chosenGene) {
+  if (hasGrown) return colours[originOf(link)];
+  return colours.palette[links.target[link] === chosenGene ? 1 : 0];
+}
+
+function legendOf({ colouring, chosen }) {
+  const tf = legendItem("tf", "white", "TF, larger with more targets");
+  if (!chosen) return [tf, ...colouring.legend()].filter(Boolean);
+  const ofGene = "gene" in chosen;
+  if (hasGrown) {
+    const descent = ofGene && hasCopies && legendItem("dots", colours.ink, "descent from the founder");
+    return [tf, ...originLegend(), descent].filter(Boolean);
+  }
+  const directions = ofGene ? ["to a target", "from a regulator"] : [];
+  return [tf, ...directions.map((text, index) => legendItem("line", colours.palette[index], text))];
+}

@@ -1,0 +1,181 @@
+// Fills the layers of the Bokeh plot, which explorer.py defines.
+"use strict";
+
+const MOST_NAMES = 30;
+const SMALLEST_NAMED_DISC_PIXELS = 27;
+
+/** A layer's columns, from a function for each that gives its value for an item. */
+function columnsOf(items, getters) {
+  return Object.fromEntries(Object.entries(getters).map(([name, get]) => [name, items.map(get)]));
+}
+
+const placeIn = (table) => ({ x: (row) => table.x[row], y: (row) => table.y[row] });
+const circleIn = (table) => ({ ...placeIn(table), radius: (row) => table.radius[row] });
+const endIn = (ends) => ({ x: (link) => genes.x[ends[link]], y: (link) => genes.y[ends[link]] });
+
+function shortName(gene) {
+  const name = genes.name[gene].replace(/\s+/g, " ");
+  return name.length > 22 ? `${name.slice(0, 21)}…` : name;
+}
+
+/** The links of each colour, in order of birth, as the points of one line with gaps. */
+function bundled(colouring) {
+  const bundles = new Map();
+  links.source.forEach((source, link) => {
+    const colour = colouring.link(link);
+    if (!bundles.has(colour)) bundles.set(colour, { step: [], x: [], y: [] });
+    const [bundle, target] = [bundles.get(colour), links.target[link]];
+    bundle.step.push(links.step[link]);
+    bundle.x.push(genes.x[source], genes.x[target], NaN);
+    bundle.y.push(genes.y[source], genes.y[target], NaN);
+  });
+  return bundles;
+}
+
+/** The links that a selection highlights, the genes that it names, and a line of descent. */
+function highlightOf(chosen, step) {
+  if (!chosen) return { strong: [], faint: [], named: [], descent: [] };
+  if ("link" in chosen) {
+    const history = historyOf(chosen.link).reverse();
+    const named = history.flatMap((link) => [links.source[link], links.target[link]]);
+    return { strong: [chosen.link], faint: history.slice(1), named, descent: [] };
+  }
+  const [inputs, outputs] = [inputsOf(chosen.gene, step), outputsOf(chosen.gene, step)];
+  const ends = [...inputs.map((it) => links.source[it]), ...outputs.map((it) => links.target[it])];
+  const descent = ancestryOf(chosen.gene);
+  const named = [chosen.gene, ...ends, ...descent];
+  return { strong: [], faint: [...new Set([...outputs, ...inputs])], named, descent };
+}
+
+class Drawing {
+  constructor(plot, viewport) {
+    this.layers = new Map(plot.renderers.map((layer) => [layer.name, layer]));
+    this.viewport = viewport;
+    this.bundles = new Map(colourings.map((colouring) => [colouring, bundled(colouring)]));
+    this.drawn = {};
+  }
+
+  /** Redraw only what differs from the last time. */
+  show(state) {
+    const now = { ...state, view: [this.viewport.scale, ...this.viewport.centre].join() };
+    const changed = (...keys) => keys.some((key) => now[key] !== this.drawn[key]);
+    if (changed("step", "colouring")) {
+      this.drawLinks(state);
+      this.drawGenes(state);
+    }
+    if (changed("view")) this.nameDiscs();
+    if (changed("chosen") || (state.chosen && changed("step", "colouring", "view"))) {
+      this.drawSelection(state);
+    }
+    this.drawn = now;
+  }
+
+  fill(layer, columns) {
+    this.layers.get(layer).data_source.data = columns;
+  }
+
+  drawLinks({ step, colouring }) {
+    // Few links stand out one by one; many add up to a haze that shows where they run.
+    const alpha = Math.min(0.7, (7 * devicePixelRatio ** 0.7) / Math.sqrt(bornBy(links, step) + 1));
+    for (const [name, layer] of this.layers) {
+      if (!name.startsWith("links ")) continue;
+      const bundle = this.bundles.get(colouring).get(name.slice("links ".length));
+      layer.visible = Boolean(bundle);
+      if (!bundle) continue;
+      const points = 3 * bornBy(bundle, step);
+      // Browsers draw a line much faster if it is no wider than one of the screen's pixels.
+      layer.glyph.setv({ line_alpha: alpha, line_width: 1 / devicePixelRatio });
+      this.fill(name, { x: bundle.x.slice(0, points), y: bundle.y.slice(0, points) });
+    }
+  }
+
+  drawGenes({ step, colouring }) {
+    const born = upTo(bornBy(genes, step));
+    const look = { ...circleIn(genes), colour: colouring.gene };
+    this.fill("genes", columnsOf(born.filter((gene) => !isTf(gene)), look));
+    this.fill("tfs", columnsOf(born.filter(isTf), look));
+    this.fill("discs", columnsOf(upTo(discs.x.length), { ...circleIn(discs), colour: colouring.disc }));
+  }
+
+  nameDiscs() {
+    const roomy = (disc) => discs.radius[disc] * this.viewport.scale >= SMALLEST_NAMED_DISC_PIXELS;
+    const named = upTo(discs.x.length).filter(
+      (disc) => roomy(disc) && this.viewport.includes(discs.x[disc], discs.y[disc]),
+    );
+    this.fill("disc names", columnsOf(named, {
+      x: (disc) => discs.x[disc],
+      y: (disc) => discs.y[disc] - discs.radius[disc],
+      text: (disc) => (discs.head[disc] === NONE ? "others" : shortName(discs.head[disc])),
+    }));
+  }
+
+  drawSelection({ chosen, step, colouring }) {
+    const { strong, faint, named, descent } = highlightOf(chosen, step);
+    const { x, y, scale } = this.viewport;
+    const margin = x.end - x.start; // so that the veil holds while the map is dragged
+    this.fill("veil", columnsOf(chosen ? [margin] : [], {
+      left: () => x.start - margin,
+      right: () => x.end + margin,
+      bottom: () => y.start - margin,
+      top: () => y.end + margin,
+    }));
+    this.fill("descent", columnsOf(descent, placeIn(genes)));
+    const isChosen = (gene) => gene === chosen.gene;
+    const radius = (gene) => Math.max(genes.radius[gene], (isChosen(gene) ? 8 : 3) / scale);
+    const shown = [...new Set(named)];
+    this.drawArrows([...faint, ...strong], strong, radius, (it) => chosenLinkColour(it, chosen.gene));
+    this.fill("chosen genes", columnsOf([...shown].reverse(), {
+      ...placeIn(genes),
+      radius,
+      colour: colouring.gene,
+      outline: (gene) => (isTf(gene) || isChosen(gene) ? colours.ink : "white"),
+      width: (gene) => (isChosen(gene) ? 2.5 : 1),
+    }));
+    this.fill("gene names", columnsOf(this.withRoomForNames(shown), {
+      x: (gene) => genes.x[gene],
+      y: (gene) => genes.y[gene] + radius(gene) + 2 / scale,
+      text: shortName,
+    }));
+  }
+
+  drawArrows(shown, strong, radiusOf, colour) {
+    const isLoop = (link) => links.source[link] === links.target[link];
+    const [straight, { scale }] = [shown.filter((link) => !isLoop(link)), this.viewport];
+    const [from, to] = [endIn(links.source), endIn(links.target)];
+    const heading = (link) => Math.atan2(to.y(link) - from.y(link), to.x(link) - from.x(link));
+    const size = (link) => (strong.includes(link) ? 13 : 8);
+    const back = (link) => radiusOf(links.target[link]) + (0.6 * size(link)) / scale;
+    const tip = {
+      x: (link) => to.x(link) - back(link) * Math.cos(heading(link)),
+      y: (link) => to.y(link) - back(link) * Math.sin(heading(link)),
+    };
+    this.fill("chosen links", columnsOf(straight, {
+      x0: from.x,
+      y0: from.y,
+      x1: tip.x,
+      y1: tip.y,
+      colour,
+      width: (link) => (strong.includes(link) ? 3 : 1),
+      alpha: (link) => (strong.includes(link) ? 1 : Math.min(0.8, 7 / Math.sqrt(shown.length))),
+    }));
+    const angle = (link) => heading(link) - Math.PI / 2;
+    this.fill("arrowheads", columnsOf(straight, { ...tip, size, angle, colour }));
+    const radius = (link) => Math.max(radiusOf(links.source[link]), 7 / scale);
+    const beside = (link) => from.x(link) + radius(link);
+    this.fill("self-loops", columnsOf(shown.filter(isLoop), { x: beside, y: from.y, radius, colour }));
+  }
+
+  /** The first genes whose names are in view and clear of each other. */
+  withRoomForNames(candidates) {
+    const [named, { scale }] = [[], this.viewport];
+    const collide = (a, b) =>
+      Math.abs(genes.y[a] - genes.y[b]) * scale < 20 &&
+      Math.abs(genes.x[a] - genes.x[b]) * scale < 4 * (shortName(a).length + shortName(b).length) + 8;
+    for (const gene of candidates) {
+      if (named.length === MOST_NAMES) break;
+      const inView = this.viewport.includes(genes.x[gene], genes.y[gene]);
+      if (inView && !named.some((other) => collide(gene, other))) named.push(gene);
+    }
+    return named;
+  }
+}

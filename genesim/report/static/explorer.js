@@ -1,0 +1,117 @@
+// The explorer's state (a step, a colouring and a selection), and the controls that change it.
+"use strict";
+
+const DETAILS_DELAY_MILLISECONDS = 150;
+
+const birthOf = (chosen) => ("gene" in chosen ? genes.step[chosen.gene] : links.step[chosen.link]);
+
+class Explorer {
+  constructor(plot) {
+    this.state = { step: lastStep, colouring: colourings[0], chosen: null };
+    this.viewport = new Viewport(plot, byId("canvas"));
+    this.drawing = new Drawing(plot, this.viewport);
+    this.details = new Details(byId("details"), (chosen) => this.select(chosen));
+    this.replay = hasGrown ? new Replay((step) => this.goTo(step)) : null;
+    new Search(byId("search"), byId("matches"), (chosen) => this.select(chosen));
+    this.offerColourings(byId("colourings"));
+    this.followPointer(byId("canvas"), byId("tip"));
+    this.followPage();
+    this.viewport.onChange(() => this.redraw());
+    this.change({});
+  }
+
+  /** The state as it is shown: a selection waits out the steps before its birth. */
+  get visible() {
+    const { chosen, step } = this.state;
+    return { ...this.state, chosen: chosen && birthOf(chosen) <= step ? chosen : null };
+  }
+
+  select(chosen) {
+    if (!chosen) return this.change({ chosen });
+    this.replay?.pause();
+    this.viewport.reveal(chosen.gene ?? links.target[chosen.link]);
+    this.change({ chosen, step: Math.max(this.state.step, birthOf(chosen)) });
+  }
+
+  change(changes) {
+    Object.assign(this.state, changes);
+    this.redraw();
+    this.describe();
+  }
+
+  /** Steps come at every frame of a replay, which the panel need not keep up with. */
+  goTo(step) {
+    this.state.step = step;
+    this.redraw();
+    this.describing ??= setTimeout(() => this.describe(), DETAILS_DELAY_MILLISECONDS);
+  }
+
+  redraw() {
+    this.replay?.show(this.state.step);
+    if (this.redrawing) return;
+    this.redrawing = true;
+    queueMicrotask(() => {
+      this.redrawing = false;
+      this.drawing.show(this.visible);
+    });
+  }
+
+  describe() {
+    clearTimeout(this.describing);
+    this.describing = null;
+    this.details.show(this.visible);
+    byId("legend").replaceChildren(...legendOf(this.visible));
+  }
+
+  offerColourings(group) {
+    group.hidden = colourings.length === 1;
+    for (const colouring of colourings) {
+      const radio = element("input", { type: "radio", name: "colouring" });
+      radio.checked = colouring === this.state.colouring;
+      radio.onchange = () => this.change({ colouring });
+      group.append(element("label", {}, radio, colouring.title));
+    }
+  }
+
+  pointedAt(event) {
+    const { chosen, step } = this.visible;
+    const { strong, faint } = highlightOf(chosen, step);
+    return this.viewport.pointedAt(event, step, chosen && [...strong, ...faint]);
+  }
+
+  followPointer(box, tip) {
+    let pressed = null;
+    box.addEventListener("pointerdown", (event) => (pressed = event), true);
+    box.addEventListener("click", (event) => {
+      const dragged = pressed && Math.hypot(event.x - pressed.x, event.y - pressed.y) > 5;
+      if (!dragged) this.select(this.pointedAt(event));
+    });
+    box.addEventListener("pointerleave", () => (tip.hidden = true));
+    box.addEventListener("pointermove", (event) => {
+      const found = event.buttons ? null : this.pointedAt(event);
+      tip.hidden = !found;
+      if (!found) return;
+      const { left, top, width } = box.getBoundingClientRect();
+      tip.textContent = "gene" in found ? genes.name[found.gene] : pairOf(found.link);
+      const x = Math.min(event.x - left + 14, width - tip.offsetWidth);
+      tip.style.translate = `${x}px ${event.y - top + 16}px`;
+    });
+  }
+
+  followPage() {
+    byId("explorer").addEventListener("keydown", (event) => {
+      if (event.key === "Escape") this.select(null);
+    });
+    for (const inTable of document.querySelectorAll("[data-gene]")) {
+      inTable.onclick = () => {
+        this.select({ gene: Number(inTable.dataset.gene) });
+        byId("explorer").scrollIntoView();
+        byId("details").focus({ preventScroll: true });
+      };
+    }
+  }
+}
+
+Bokeh.embed.embed_item(content.plot).then(() => {
+  new Explorer(Bokeh.documents[0].get_model_by_name("plot"));
+});

@@ -1,0 +1,41 @@
+// The slider and the button that replay the growth.
+"use strict";
+
+const REPLAY_MILLISECONDS = Math.min(12000, 400 * lastStep);
+
+class Replay {
+  constructor(goTo) {
+    Object.assign(this, { goTo, slider: byId("step"), button: byId("play"), frame: null });
+    this.slider.oninput = () => {
+      this.pause();
+      goTo(this.slider.valueAsNumber);
+    };
+    this.button.onclick = () => (this.frame === null ? this.play() : this.pause());
+  }
+
+  play() {
+    const [first, began] = [this.slider.valueAsNumber % lastStep, performance.now()];
+    const advance = () => {
+      const steps = Math.floor(((performance.now() - began) / REPLAY_MILLISECONDS) * lastStep);
+      this.frame = requestAnimationFrame(advance);
+      this.slider.value = first + steps;
+      this.goTo(this.slider.valueAsNumber);
+      if (first + steps >= lastStep) this.pause();
+    };
+    this.button.textContent = "Pause";
+    advance();
+  }
+
+  pause() {
+    cancelAnimationFrame(this.frame);
+    this.frame = null;
+    this.button.textContent = "Replay";
+  }
+
+  show(step) {
+    const sizes = [counted(bornBy(genes, step), "gene"), counted(bornBy(links, step), "link")];
+    const moment = [`Step ${figure(step)}`, ...sizes].join(" · ");
+    this.slider.value = step;
+    this.slider.ariaValueText = byId("moment").textContent = moment;
+  }
+}

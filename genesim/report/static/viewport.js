@@ -1,0 +1,111 @@
+// Which part of the map is in view, and what lies under the pointer. Bokeh pans and pinches.
+"use strict";
+
+const REACH_PIXELS = 7;
+
+class Viewport {
+  constructor(plot, box) {
+    Object.assign(this, { box, x: plot.x_range, y: plot.y_range });
+    this.fit();
+    new ResizeObserver(() => this.fit()).observe(box);
+    box.addEventListener("keydown", (event) => this.onKey(event));
+    byId("zoom-in").onclick = () => this.zoom(1.6);
+    byId("zoom-out").onclick = () => this.zoom(1 / 1.6);
+    byId("zoom-fit").onclick = () => this.fit();
+  }
+
+  /** Pixels to a unit of the layout. */
+  get scale() {
+    return this.width / (this.x.end - this.x.start);
+  }
+
+  get centre() {
+    return [(this.x.start + this.x.end) / 2, (this.y.start + this.y.end) / 2];
+  }
+
+  onChange(listener) {
+    this.y.change.connect(listener);
+  }
+
+  look([x, y], scale) {
+    const [across, up] = [this.width / scale / 2, this.height / scale / 2];
+    this.x.setv({ start: x - across, end: x + across });
+    this.y.setv({ start: y - up, end: y + up });
+  }
+
+  fit() {
+    [this.width, this.height] = [this.box.clientWidth || 1, this.box.clientHeight || 1];
+    const edges = (centres) => [
+      Math.min(...centres.map((at, disc) => at - discs.radius[disc])),
+      Math.max(...centres.map((at, disc) => at + discs.radius[disc])),
+    ];
+    const [[left, right], [bottom, top]] = [edges(discs.x), edges(discs.y)];
+    const scale = 0.95 * Math.min(this.width / (right - left), this.height / (top - bottom));
+    this.look([(left + right) / 2, (bottom + top) / 2], Math.min(scale, 20));
+  }
+
+  zoom(factor) {
+    this.look(this.centre, this.scale * factor);
+  }
+
+  move(right, up) {
+    const [[x, y], stride] = [this.centre, 60 / this.scale];
+    this.look([x + right * stride, y + up * stride], this.scale);
+  }
+
+  includes(x, y) {
+    return this.x.start < x && x < this.x.end && this.y.start < y && y < this.y.end;
+  }
+
+  reveal(gene) {
+    const place = [genes.x[gene], genes.y[gene]];
+    if (!this.includes(...place)) this.look(place, this.scale);
+  }
+
+  onKey(event) {
+    const action = {
+      ArrowLeft: () => this.move(-1, 0),
+      ArrowRight: () => this.move(1, 0),
+      ArrowUp: () => this.move(0, 1),
+      ArrowDown: () => this.move(0, -1),
+      "+": () => this.zoom(1.3),
+      "=": () => this.zoom(1.3),
+      "-": () => this.zoom(1 / 1.3),
+      0: () => this.fit(),
+    }[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+
+  /** `{gene}` or `{link}` under the pointer, or null. What is highlighted comes first. */
+  pointedAt(event, step, highlightedLinks) {
+    const { left, top } = this.box.getBoundingClientRect();
+    const x = this.x.start + (event.clientX - left) / this.scale;
+    const y = this.y.end - (event.clientY - top) / this.scale;
+    const reach = REACH_PIXELS / this.scale;
+    const toGene = (gene) => Math.hypot(genes.x[gene] - x, genes.y[gene] - y) - genes.radius[gene];
+    const gene = nearest(upTo(bornBy(genes, step)), toGene, reach / 3);
+    if (gene !== NONE) return { gene };
+    const candidates = highlightedLinks ?? upTo(bornBy(links, step));
+    const link = nearest(candidates, (it) => distanceToLink(it, x, y), reach / 2);
+    return link === NONE ? null : { link };
+  }
+}
+
+function nearest(candidates, distanceTo, within) {
+  let found = NONE;
+  for (const candidate of candidates) {
+    const distance = distanceTo(candidate);
+    if (distance < within) [found, within] = [candidate, distance];
+  }
+  return found;
+}
+
+function distanceToLink(link, x, y) {
+  const [source, target] = [links.source[link], links.target[link]];
+  const [dx, dy] = [genes.x[target] - genes.x[source], genes.y[target] - genes.y[source]];
+  const [px, py] = [x - genes.x[source], y - genes.y[source]];
+  const along = Math.max(0, Math.min(1, (px * dx + py * dy) / (dx * dx + dy * dy) || 0));
+  return Math.hypot(px - along * dx, py - along * dy);
+}
