@@ -3,11 +3,13 @@
 // $run: name of the run
 // $founder = 0: id of the founder TF
 // $limit = 300: the most TFs to draw
+// $step = null: look at the network as it was after this step; null for the latest
 MATCH (tf:Gene {run: $run})
-WHERE tf.id >= $founder  // lets the (run, id) index serve
-  AND tf.tf_lineage = $founder
-WITH tf ORDER BY tf.id LIMIT $limit
+WHERE tf.id >= 0  // lets the (run, id) index serve
+  AND tf.tf_lineage = coalesce($founder, 0)
+  AND tf.step <= coalesce($step, tf.step)
+WITH tf ORDER BY tf.id LIMIT toInteger(coalesce($limit, 300))  // Browser sends 300.0 for 300
 OPTIONAL MATCH (tf)-[duplication:DUPLICATED_FROM]->(parent:Gene)
-WHERE parent.run = $run
+WHERE parent.run = $run AND parent.id = tf.parent
 RETURN tf, duplication, parent
 ORDER BY tf.id

@@ -41,9 +41,9 @@ def browser(
         )
     server = PrivateServer()
     if server.pid is None:  # looking up the run would start it without Browser
-        server.start_browser()
+        server.start_browser(progress=True)
     query = _first_query(name)
-    address = server.start_browser(restart=restart)
+    address = server.start_browser(restart=restart, progress=True)
     user, password = address.auth
     if not show_password:
         password = f"in {server.status().password_file}"
@@ -52,9 +52,12 @@ def browser(
     if query is None:
         say("There is no run to draw yet. Grow one: genesim grow yeast --preset yeast")
     else:
-        # Sent together, Browser runs both but draws nothing.
-        say("To draw a TF lineage, run the :param line, and then the rest:\n")
-        print(query, end="", flush=True)
+        # Browser draws nothing for two statements at once, and refuses a lone :param with a ";".
+        parameters, _, cypher = query.partition("\n")
+        say("To draw a TF lineage, run this there:\n")
+        print(parameters.removesuffix(";"), flush=True)
+        say("\nand then this:\n")
+        print(cypher.strip(), flush=True)
     if open_page and not webbrowser.open(str(address.browser)):
         say("\nNo web browser could be opened here. Open the address above yourself.")
 

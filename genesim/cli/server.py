@@ -17,7 +17,7 @@ def start() -> None:
     from genesim.server import PrivateServer
 
     server = PrivateServer()
-    address = server.start()
+    address = server.start(progress=True)
     say(f"Neo4j is running at {address.uri}.")
     say(f"The user is {address.auth[0]}, and the password is in {server.status().password_file}")
     _mention_own_server()

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import stat
 import subprocess
 import sys
@@ -122,9 +123,13 @@ def test_browser_is_served_on_loopback_with_a_query_that_draws_a_lineage(server,
         assert b"Neo4j Browser" in page.read()
         assert "connect-src 'self' ws://127.0.0.1:" in page.headers["Content-Security-Policy"]
 
-    parameters, query = result.stdout.removeprefix(":param ").split(";\n", 1)
+    parameters, query = result.stdout.split("\n", 1)
+    assert parameters.startswith(":param ")
+    assert parameters.endswith("}")
+    assert r'"a \"run\""' in parameters
+    founder = int(re.search(r"\d+", parameters)[0])
     with session(address) as client:
-        rows = list(client.run(query, client.run(f"RETURN {parameters}").single()[0]))
+        rows = list(client.run(query, run='a "run"', founder=founder, limit=300.0, step=None))
     [largest] = ask(
         address, "MATCH (tf:TF) RETURN count(*) AS n, tf.family ORDER BY n DESC LIMIT 1"
     )
