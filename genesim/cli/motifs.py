@@ -9,6 +9,7 @@ import typer
 
 from genesim import checks
 from genesim.cli import options
+from genesim.cli.database import opened
 from genesim.cli.output import Format, say, show_table
 from genesim.errors import InputError
 
@@ -51,7 +52,7 @@ Switches = Annotated[int | None, typer.Option(help="Switches a link in a shuffle
 Step = Annotated[int | None, typer.Option(help="Take the network as it was after this step.")]
 
 
-@commands.command()
+@commands.command(rich_help_panel="Study")
 def motifs(
     name: options.RunName,
     motif: Motif = None,
@@ -75,7 +76,6 @@ def motifs(
     """Count a run's motifs, compare them with chance, and say how they arose."""
     from genesim.analysis.motifs import checked_motifs, count_motifs, motif_origins
     from genesim.experiments.significance import motif_significance
-    from genesim.store.database import connect
 
     names, samples = checked_motifs(motif), checks.whole("samples", samples, least=0)
     model = None
@@ -87,7 +87,7 @@ def motifs(
             )
         model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
     founders = None if preset is None and start is None else options.chosen_start(preset, start)
-    with connect() as db:
+    with opened() as db:
         net = db.run(name).load(step=step)
     if samples:
         table = motif_significance(

@@ -1,0 +1,69 @@
+"""What Neo4j makes of each question: its plan, its cost and its notifications."""
+
+import pytest
+
+import genesim as gs
+from genesim.store.catalogue import questions
+from tests.support.neo4j import emptied
+
+REQUIRED = {"run": "small", "gene": 0, "other": 9, "founder": 0, "family": 0}
+REQUIRED |= {"source": 0, "target": 1}
+NAMES = [query.name for query in questions()]
+
+
+def profiled(db):
+    summaries = {}
+    for query in questions():
+        values = {
+            name: REQUIRED[name] if parameter.required else parameter.default
+            for name, parameter in query.parameters.items()
+        }
+        text = f"CYPHER replan=force PROFILE\n{query.text}"
+        summaries[query.name] = db.driver.execute_query(text, values).summary
+    return summaries
+
+
+def operators(plan):
+    yield plan
+    for child in plan.get("children", ()):
+        yield from operators(child)
+
+
+def hits(summary):
+    return sum(operator["dbHits"] for operator in operators(summary.profile))
+
+
+@pytest.fixture(scope="module")
+def profiles(shared_db):
+    """Each question's profile on a small run: alone, and then beside a large one."""
+    db, model = emptied(shared_db), gs.Model(0.4, 0.4, gs.Constant(0.001))
+    db.grow("small", gs.Model(0.4, 0.5, gs.Constant(0.05)), 40, start="star:5", seed=1)
+    alone = profiled(db)
+    db.grow("large", model, 4000, start="star", seed=1)
+    return alone, profiled(db)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_large_run_adds_no_database_hits_to_a_small_one(profiles, name):
+    alone, beside = profiles
+    assert hits(beside[name]) == hits(alone[name]) > 0
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_question_scans_the_database(profiles, name):
+    used = [it["operatorType"] for profile in profiles for it in operators(profile[name].profile)]
+    assert [operator for operator in used if "Scan" in operator] == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_question_uses_deprecated_syntax(profiles, name):
+    statuses = profiles[0][name].gql_status_objects
+    assert [
+        it.status_description for it in statuses if it.raw_classification == "DEPRECATION"
+    ] == []
+
+
+@pytest.mark.parametrize("name", ["downstream", "upstream"])
+def test_reachability_visits_genes_instead_of_listing_paths(profiles, name):
+    for profile in profiles:
+        assert any("Pruning,BFS" in it["operatorType"] for it in operators(profile[name].profile))

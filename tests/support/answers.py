@@ -1,0 +1,393 @@
+"""What each question of the catalogue must answer, worked out in plain Python.
+
+A function has its question's name and parameters. It is given the network as it was at the step
+asked for, and yields the rows in order.
+"""
+
+from collections import Counter
+from functools import cache
+
+import networkx as nx
+
+from tests.support import motif_lists
+
+ORIGINS = ("start", "inherited", "innovated")
+ANSWERS = {}
+
+
+def answer(function):
+    ANSWERS[function.__name__.replace("_", "-")] = function
+    return function
+
+
+class Plain:
+    """A network as lists of dictionaries."""
+
+    def __init__(self, net):
+        self.net = net
+        self.genes, self.links = net.genes.to_dict("records"), net.links.to_dict("records")
+        self.graph = nx.DiGraph()
+        self.graph.add_nodes_from(range(net.gene_count))
+        self.graph.add_edges_from((link["source"], link["target"], link) for link in self.links)
+
+    def gene(self, gene, columns, **more):
+        return {column: self.genes[gene][column] for column in columns.split()} | more
+
+    def link(self, link, columns, **more):
+        row = self.links[link]
+        ends = {}
+        for end in ("source", "target"):
+            ends |= {end: row[end], f"{end}_name": self.genes[row[end]]["name"]}
+        return {"link": link} | ends | {column: row[column] for column in columns.split()} | more
+
+    def having(self, **values):
+        return [gene["id"] for gene in self.genes if values.items() <= gene.items()]
+
+    def line(self, gene):
+        """The gene and its ancestors."""
+        parent = self.genes[gene]["parent"]
+        return [gene, *([] if parent is None else self.line(parent))]
+
+    def history(self, link):
+        parent = self.links[link]["parent_link"]
+        return [link, *([] if parent is None else self.history(parent))]
+
+    def meeting(self, gene, other):
+        """The last common ancestor, and the number of duplications between the two genes."""
+        one, another = set(self.line(gene)), set(self.line(other))
+        return max(one & another, default=None), len(one ^ another)
+
+    def moments(self, every):
+        last = self.net.last_step
+        every = every or (1 if last < 100 else 10)
+        return [(step, as_of(self.net, step)) for step in [*range(0, last, every), last]]
+
+
+@cache
+def as_of(net, step):
+    return Plain(net if step is None else net.at(step))
+
+
+def by_origin(origins):
+    origins = list(origins)
+    return {origin: origins.count(origin) for origin in ORIGINS}
+
+
+def link_tally(links):
+    return {"links": len(links)} | by_origin(link["origin"] for link in links)
+
+
+def most_first(rows, column):
+    return sorted(rows, key=lambda row: -row[column])
+
+
+def limited(rows, limit):
+    return [row | {"limit": limit, "truncated": len(rows) > limit} for row in rows[:limit]]
+
+
+@answer
+def families(net):
+    rows = (
+        {
+            "family": family,
+            "genes": len(net.having(family=family)),
+            "tfs": len(net.having(family=family, is_tf=True)),
+        }
+        for family in net.having(parent=None)
+    )
+    return most_first(rows, "genes")
+
+
+@answer
+def family_members(net, family):
+    return [net.gene(g, "id name parent generation step is_tf") for g in net.having(family=family)]
+
+
+@answer
+def ancestors(net, gene):
+    return [net.gene(g, "id name generation step is_tf") for g in net.line(gene)[1:]]
+
+
+@answer
+def descendants(net, gene):
+    found = [g for g in net.graph if gene in net.line(g)[1:]]
+    return [net.gene(g, "id name parent generation step is_tf") for g in found]
+
+
+@answer
+def tf_lineage(net, founder):
+    for tf in net.having(family=founder, is_tf=True):
+        yield net.gene(tf, "id name parent generation step", targets=net.graph.out_degree(tf))
+
+
+@answer
+def draw_tf_lineage(net, founder, limit):
+    for tf in net.having(family=founder, is_tf=True)[:limit]:
+        parent = net.genes[tf]["parent"]
+        yield {
+            "tf": tf,
+            "duplication": None if tf == founder else "DUPLICATED_FROM",
+            "parent": parent,
+        }
+
+
+@answer
+def paralogs(net, gene):
+    meetings = {g: net.meeting(gene, g) for g in net.graph if g != gene}
+    for g, (ancestor, distance) in sorted(meetings.items(), key=lambda item: item[1][1]):
+        if ancestor is not None:
+            yield net.gene(g, "id name is_tf", common_ancestor=ancestor, duplications=distance)
+
+
+@answer
+def common_ancestor(net, gene, other):
+    ancestor, distance = net.meeting(gene, other)
+    if ancestor is not None:
+        yield net.gene(ancestor, "id name generation step", duplications=distance)
+
+
+@answer
+def families_over_time(net, family, every):
+    for step, past in net.moments(every):
+        for founder in net.having(parent=None) if family is None else [family]:
+            yield {"step": step, "family": founder, "genes": len(past.having(family=founder))}
+
+
+@answer
+def tfs_over_time(net, every):
+    for step, past in net.moments(every):
+        yield {"step": step, "genes": len(past.genes), "tfs": len(past.having(is_tf=True))}
+
+
+@answer
+def lost_tf_status(net):
+    for gene in net.having(is_tf=False):
+        if (parent := net.genes[gene]["parent"]) in net.having(is_tf=True):
+            name, lineage = net.gene(parent, "name tf_lineage").values()
+            yield net.gene(
+                gene, "id name step", parent=parent, parent_name=name, parent_lineage=lineage
+            )
+
+
+@answer
+def tf_divergence(net):
+    for tf in net.having(is_tf=True):
+        parent, step = net.gene(tf, "parent step").values()
+        if parent is not None:
+            offered = [link["id"] for link in net.graph[parent].values() if link["step"] < step]
+            own, parents = set(net.graph[tf]), set(net.graph[parent])
+            kept = sum(net.graph[tf][t]["parent_link"] in offered for t in own if t < tf)
+            yield net.gene(tf, "id name parent step") | {
+                "kept": kept,
+                "lost": len(offered) - kept,
+                "shared": len(own & parents),
+                "only_parent": len(parents - own),
+                "only_copy": len(own - parents),
+            }
+
+
+@answer
+def shared_targets(net, gene, other):
+    rows = []
+    for target in net.graph:
+        one, another = (net.graph.get_edge_data(g, target, {}).get("origin") for g in (gene, other))
+        if not (one or another):
+            continue
+        shared = bool(one and another)
+        rows.append(net.gene(target, "id name", shared=shared, from_gene=one, from_other=another))
+    return most_first(rows, "shared")
+
+
+@answer
+def family_regulation(net):
+    groups = {}
+    for ends in net.graph.edges:
+        groups.setdefault(tuple(net.genes[g]["family"] for g in ends), []).append(ends)
+    rows = (
+        {
+            "source_family": source,
+            "target_family": target,
+            "links": len(links),
+            "regulators": len({a for a, _ in links}),
+            "targets": len({b for _, b in links}),
+        }
+        for (source, target), links in sorted(groups.items())
+    )
+    return most_first(rows, "links")
+
+
+@answer
+def link_origins(net, root):
+    counted = (net.history(link["id"])[-1 if root else 0] for link in net.links)
+    counts = Counter(sorted(net.links[link]["origin"] for link in counted))
+    for origin, links in counts.most_common():
+        yield {"origin": origin, "links": links, "percent": 100 * links / len(net.links)}
+
+
+@answer
+def link_history(net, source, target):
+    if net.graph.has_edge(source, target):
+        for link in net.history(net.graph[source][target]["id"]):
+            yield net.link(link, "step origin inherited_as")
+
+
+@answer
+def top_innovations(net, limit):
+    roots = Counter(net.history(link["id"])[-1] for link in net.links)
+    innovated = [link["id"] for link in net.links if link["origin"] == "innovated"]
+    rows = (net.link(link, "step", descendants=roots[link] - 1) for link in innovated)
+    return most_first(rows, "descendants")[:limit]
+
+
+@answer
+def origins_by_family(net):
+    for family in net.having(parent=None):
+        members = net.having(family=family)
+        for side, end in (("inputs", "target"), ("outputs", "source")):
+            if links := [link for link in net.links if link[end] in members]:
+                yield {"family": family, "side": side} | link_tally(links)
+
+
+@answer
+def origins_by_tf(net):
+    rows = (
+        net.gene(tf, "id name tf_lineage") | link_tally(net.graph[tf].values())
+        for tf in net.having(is_tf=True)
+    )
+    return most_first(rows, "links")
+
+
+@answer
+def origins_over_time(net, every):
+    return [{"step": step} | link_tally(past.links) for step, past in net.moments(every)]
+
+
+@answer
+def degree_distribution(net):
+    for direction, degrees in (("in", net.graph.in_degree), ("out", net.graph.out_degree)):
+        for degree, genes in sorted(Counter(degree for _, degree in degrees).items()):
+            yield {"direction": direction, "degree": degree, "genes": genes}
+
+
+def linked(net, links_by_gene):
+    for gene, link in sorted(links_by_gene.items()):
+        yield net.gene(gene, "id name family is_tf", origin=link["origin"], step=link["step"])
+
+
+@answer
+def regulators(net, gene):
+    return linked(net, net.graph.pred[gene])
+
+
+@answer
+def targets(net, gene):
+    return linked(net, net.graph.succ[gene])
+
+
+@answer
+def self_regulators(net):
+    return linked(net, {g: net.graph[g][g] for g in nx.nodes_with_selfloops(net.graph)})
+
+
+def reached(net, distances):
+    for distance, gene in sorted((distance, gene) for gene, distance in distances.items())[1:]:
+        yield net.gene(gene, "id name is_tf", distance=distance)
+
+
+@answer
+def downstream(net, gene):
+    return reached(net, nx.shortest_path_length(net.graph, source=gene))
+
+
+@answer
+def upstream(net, gene):
+    return reached(net, nx.shortest_path_length(net.graph, target=gene))
+
+
+@answer
+def hubs(net, by_inputs, limit):
+    inputs, outputs = net.graph.in_degree, net.graph.out_degree
+    rows = (
+        net.gene(g, "id name family is_tf", inputs=inputs[g], outputs=outputs[g]) for g in net.graph
+    )
+    return most_first(rows, "inputs" if by_inputs else "outputs")[:limit]
+
+
+@answer
+def constitutive_genes(net):
+    for gene, outputs in net.graph.out_degree:
+        if outputs and not net.graph.in_degree(gene):
+            yield net.gene(gene, "id name family is_tf", targets=outputs)
+
+
+@answer
+def mutual_pairs(net):
+    for a, b in sorted(net.graph.edges):
+        if a < b and net.graph.has_edge(b, a):
+            yield {
+                "a": a,
+                "a_name": net.genes[a]["name"],
+                "b": b,
+                "b_name": net.genes[b]["name"],
+                "paralogs": net.line(a)[-1] == net.line(b)[-1],
+                "ab_origin": net.graph[a][b]["origin"],
+                "ba_origin": net.graph[b][a]["origin"],
+            }
+
+
+@answer
+def feed_forward_count(net, induced):
+    return [{"count": len(motif_lists.feed_forward_loops(net.net, induced))}]
+
+
+@answer
+def feedback_count(net, induced):
+    return [{"count": len(motif_lists.feedback_loops(net.net, induced))}]
+
+
+@answer
+def bi_fan_count(net, induced):
+    return [{"count": len(motif_lists.bi_fans(net.net, induced))}]
+
+
+def listing(net, motifs, roles):
+    rows = []
+    for genes, links in motifs:
+        role = dict(zip(genes, roles, strict=True))
+        rows.append(
+            {role[gene]: gene for gene in genes}
+            | {f"{role[gene]}_name": net.genes[gene]["name"] for gene in genes}
+            | {f"{role[link.source]}{role[link.target]}_origin": link.origin for link in links}
+        )
+    return rows
+
+
+@answer
+def feed_forward_loops(net, induced, limit):
+    return limited(listing(net, motif_lists.feed_forward_loops(net.net, induced), "xyz"), limit)
+
+
+@answer
+def feedback_loops(net, induced, limit):
+    return limited(listing(net, motif_lists.feedback_loops(net.net, induced), "xyz"), limit)
+
+
+@answer
+def bi_fans(net, induced, limit):
+    return limited(listing(net, motif_lists.bi_fans(net.net, induced), "abcd"), limit)
+
+
+@answer
+def single_input_modules(net, min_targets, limit):
+    modules = {}
+    for gene, outputs in net.graph.succ.items():
+        sole = [t for t in sorted(outputs) if set(net.graph.pred[t]) - {t} == {gene}]
+        if len(sole) >= min_targets:
+            modules[gene] = sole
+    rows = (
+        net.gene(gene, "id name", size=len(sole))
+        | by_origin(net.graph[gene][target]["origin"] for target in sole)
+        for gene, sole in modules.items()
+    )
+    for row in limited(most_first(rows, "size"), limit):
+        yield row | {"target_names": [net.genes[g]["name"] for g in modules[row["id"]]]}
