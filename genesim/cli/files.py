@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from genesim.cli.database import opened
 from genesim.cli.options import Replace, RunName
 from genesim.cli.output import Format, say, show_table
 from genesim.cli.reading import Reading, with_read_options
@@ -19,7 +20,7 @@ commands = typer.Typer()
 _SERGIO = "SERGIO"
 
 
-@commands.command("import")
+@commands.command("import", rich_help_panel="Files")
 @with_read_options
 def import_(
     name: RunName,
@@ -29,16 +30,15 @@ def import_(
 ) -> None:
     """Store a network from a file: links, a matrix, SIF, GraphML, xlsx, Parquet and more."""
     from genesim.formats.reading import read_and_explain
-    from genesim.store.database import connect
 
     network, understood = read_and_explain(file, **reading)
     say("\n".join([f"Read {file.name}", *(f"  {line}" for line in understood)]))
-    with connect() as db:
+    with opened() as db:
         db.save(name, network, replace=replace, progress=True)
     print(f'Imported "{name}": {_size(network)}.')
 
 
-@commands.command()
+@commands.command(rich_help_panel="Files")
 def export(
     name: RunName,
     file: Annotated[
@@ -71,12 +71,11 @@ def export(
 ) -> None:
     """Write a run to a file."""
     from genesim.formats.writing import planned, write
-    from genesim.store.database import connect
 
     given = {"cell_types": cell_types, "repressing": repressing, "seed": seed}
     settings = {setting: value for setting, value in given.items() if value is not None}
     planned(file, format=format, replace=replace, **settings)
-    with connect() as db:
+    with opened() as db:
         network = db.run(name).load(step=step)
     written = write(network, file, format=format, replace=replace, **settings)
     say(

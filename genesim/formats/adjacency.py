@@ -1,62 +1,90 @@
 """Files with a row a regulator and all its targets: adjacency lists, SIF and GMT."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from genesim.formats import selection, vocabulary
 from genesim.formats.assembly import Found
-from genesim.formats.grid import Grid, Mask, among, distinct, first, matching
-from genesim.formats.headers import Table, column_position
+from genesim.formats.columns import link_ends
+from genesim.formats.grid import TEXT, Grid, Mask, among, distinct, first, matching
+from genesim.formats.headers import Table
 from genesim.formats.inputs import Input, listed, quoted
-from genesim.formats.vocabulary import is_effect, is_value
+from genesim.formats.vocabulary import is_effect, is_number, is_value
 
 
 def is_sif(body: Grid) -> bool:
-    """Whether the second cell of every row is a type of link, with genes after it."""
-    types, targets = body.sampled(1), body.sampled(2)
-    return bool(targets) and all(map(is_effect, types)) and not all(map(is_value, targets))
+    """Whether the second cell of every row is a type of link, with only genes after it."""
+    typed = bool(body.sampled(2)) and all(map(is_effect, body.sampled(1)))
+    even = body.widths.min(initial=body.width) == body.width > 3
+    return typed and not even and not _has_notes(body, 2)
 
 
 def is_adjacency_list(table: Table) -> bool:
     """Whether rows of many lengths list targets, rather than give one link and notes on it."""
     body = table.body
     if table.header:
-        plural = vocabulary.plain(table.header[-1]).endswith(("targets", "genes"))
-        listing = body.width > 2 or matching(body.column(1), "[,;|]").any()
-        return len(table.header) == 2 and plural and bool(listing)
+        return _heads_lists(table)
     if body.width < 3 or body.widths.min() == body.width or distinct(body.column(0)) < len(body):
         return False
-    further = [cell for row in body.sample for cell in row[2:] if cell]
-    numbered = all(cell.isdecimal() for row in body.sample for cell in row[:2])
-    if numbered and not all(map(str.isdecimal, further)):
+    seconds = body.sampled(1)
+    if _has_notes(body, 2) or (len(seconds) > 2 and len(set(seconds)) == 1):  # a type, perhaps
         return False
-    notes = sum(
-        " " in cell or is_effect(cell) or (is_value(cell) and not numbered) for cell in further
-    )
-    if 4 * notes > len(further):
-        return False
-    recurring = any(
-        among(body.column(2), body.column(end))[body.widths > 2].any() for end in (0, 1)
-    )
+    further = body[body.widths > 2].column(2)
+    recurring = any(among(further, body.column(column)).any() for column in (0, 1))
     return recurring or len(np.unique(body.widths)) > 2
+
+
+def _has_notes(body: Grid, start: int) -> bool:
+    """Whether the cells from a column on are weights, signs or prose, rather than genes."""
+    cells = [cell for row in body.sample for cell in row[start:] if cell]
+    if all(map(str.isdecimal, body.sampled(0))):
+        return any(is_value(cell) and not cell.isdecimal() for cell in cells)
+    return 4 * sum(" " in cell or is_effect(cell) or is_value(cell) for cell in cells) > len(cells)
+
+
+def _heads_lists(table: Table) -> bool:
+    """Under "TF, targets" or "TF, target1, target2"."""
+    headings, body = [vocabulary.plain(heading) for heading in table.header[1:]], table.body
+    if len(headings) > 1:
+        return all(re.fullmatch(r"target(gene)?\d+", heading) for heading in headings)
+    plural = any(
+        heading.endswith(("targets", "genes", "regulators", "tfs")) for heading in headings
+    )
+    return plural and (body.width > 2 or bool(matching(body.column(1), "[,;|]").any()))
 
 
 def read_list(file: Input, table: Table) -> Found:
     file.facts["format"] = "adjacency"
     file.refuse_options("interaction", because="an adjacency list has no types of link")
     body = table.body
-    if table.header and vocabulary.names_both_ends(table.header):
-        sources, _ = vocabulary.end_candidates(table.header)
-        reverse = sources[0].column > 0
-    else:
-        reverse = False
-    if body.width == 2 or (
-        table.header and len(table.header) > 2 and body.width <= len(table.header)
-    ):
-        body = _with_cells_split(file, table)
-    found = _rows_of_targets(file, body, 1, np.ones(len(body), bool), reverse)
-    return _without_idle_regulators(file, found)
+    if len(table.header) > 2 and not _heads_lists(table):  # among other columns
+        body = _with_cells_split(body, *sorted(link_ends(file, table)))
+    elif body.width == 2:
+        body = _with_cells_split(body, 0, 1)
+    found = _rows_of_targets(file, body, 1, np.ones(len(body), bool))
+    return _without_idle_regulators(file, _directed(file, table, found))
+
+
+def _with_cells_split(body: Grid, leader: int, listing: int) -> Grid:
+    """A column may list a regulator's targets within each cell: "lacZ, lacY, lacA"."""
+    genes = pc.replace_substring_regex(body.column(listing), r"[,;|]\s*|\s+", "\t")
+    joined = pc.binary_join_element_wise(body.column(leader), genes, pa.scalar("\t", TEXT))
+    return Grid.of_lists(pc.split_pattern(joined, "\t"), body.lines)
+
+
+def _directed(file: Input, table: Table, found: Found) -> Found:
+    """A row starts with its regulator, unless the header or an option says with its target."""
+    options = file.options
+    if options.source or options.target or vocabulary.names_both_ends(table.header):
+        hinted = table if table.header else Table(["source", "target"], table.body)
+        source, target = link_ends(file, hinted)
+        if source > target:
+            file.facts |= {"source": file.facts["target"], "target": file.facts["source"]}
+            return found._replace(source=found.target, target=found.source)
+    return found
 
 
 def _without_idle_regulators(file: Input, found: Found) -> Found:
@@ -70,26 +98,12 @@ def _without_idle_regulators(file: Input, found: Found) -> Found:
     return found._replace(declared=found.declared[:0])
 
 
-def _with_cells_split(file: Input, table: Table) -> Grid:
-    """A column may list a regulator's targets within each cell: "lacZ, lacY, lacA"."""
-    body = table.body
-    if body.width > 2:
-        if not any(matching(body.column(c), "[,;|]").any() for c in range(min(body.width, 200))):
-            return body
-        raise file.refusal(
-            "an adjacency list has its targets either in one cell or in a cell each, and nothing "
-            "else. Delete the other columns."
-        )
-    targets = pc.replace_substring_regex(body.column(1), r"[,;|]\s*|\s+", "\t")
-    joined = pc.binary_join_element_wise(body.column(0), targets, pa.scalar("\t", targets.type))
-    return Grid.of_lists(pc.split_pattern(joined, "\t"), body.lines)
-
-
 def read_gmt(file: Input, table: Table) -> Found:
     """A gene set's second cell describes it."""
     file.facts["format"] = "gmt"
     file.refuse_options("interaction", because="a GMT file has no types of link")
-    return _rows_of_targets(file, table.body, 2, np.ones(len(table.body), bool))
+    found = _rows_of_targets(file, table.body, 2, np.ones(len(table.body), bool))
+    return _directed(file, table, found)
 
 
 def read_sif(file: Input, table: Table) -> Found:
@@ -107,14 +121,21 @@ def read_sif(file: Input, table: Table) -> Found:
         raise file.refusal(
             "the type stands third, where SIF has the target. Pass --format links.", body.lines[0]
         )
+    if any(map(is_number, body.sampled(3))) and not any(map(is_number, targets)):
+        row = next(
+            index for index, cells in enumerate(body.sample) if is_number("".join(cells[3:4]))
+        )
+        raise file.refusal(
+            "a number follows the target, where SIF has only more targets. "
+            "If it is a weight, pass --format links.",
+            body.lines[row],
+        )
     wanted = np.ones(len(body), bool)
     wanted[linked] = selection.of_wanted_type(file, body[linked].column(1))
-    return _rows_of_targets(file, body, 2, wanted)
+    return _directed(file, table, _rows_of_targets(file, body, 2, wanted))
 
 
-def _rows_of_targets(
-    file: Input, body: Grid, first_target: int, wanted: Mask, reverse: bool = False
-) -> Found:
+def _rows_of_targets(file: Input, body: Grid, first_target: int, wanted: Mask) -> Found:
     file.refuse_options(
         "weight", "min_weight", "p_below", "regulators", because="it has no weights"
     )
@@ -126,20 +147,5 @@ def _rows_of_targets(
     if matching(mentions.take(leaders), ".:$").all():  # as in "crp: lacZ lacY"
         mentions = pc.replace_substring_regex(mentions, "(.)[:,]$", r"\1")
     followers = np.flatnonzero(columns >= first_target)
-    ends = [leaders[rows[followers]], followers]
-    reverse = _is_reversed(file, body, reverse)
-    file.facts["source"], file.facts["target"] = ["a row's first gene", "the others"][
-        :: -1 if reverse else 1
-    ]
-    source, target = reversed(ends) if reverse else ends
-    return Found(mentions, body.lines[rows], source, target, declared=leaders)
-
-
-def _is_reversed(file: Input, body: Grid, by_default: bool) -> bool:
-    """--target 1 says that each row starts with a target and lists its regulators."""
-    table = Table([], body)
-    if file.options.target is not None:
-        return column_position(file, table, file.options.target, "target") == 0
-    if file.options.source is not None:
-        return column_position(file, table, file.options.source, "source") != 0
-    return by_default
+    file.facts |= {"source": "a row's first gene", "target": "the row's other genes"}
+    return Found(mentions, body.lines[rows], leaders[rows[followers]], followers, declared=leaders)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from genesim import arrays
 from genesim.arrays import Ids
@@ -56,14 +57,18 @@ def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network
 
 
 def _check_names(file: Input, names: Texts, lines: Positions) -> None:
+    if (gene := first(pc.utf8_length(names).to_numpy() > limits.NAME_LENGTH)) is not None:
+        raise file.refusal(
+            f"the name {quoted(names[gene].as_py())} has more than {limits.NAME_LENGTH:,} "
+            "characters. Check --separator and --format.",
+            lines[gene],
+        )
     faults = {
         "^$": "is empty. Fill it in",
         r"[\x00-\x1f]": "holds a tab, a line break or another control character. "
         "Look for a stray quote, or give --separator",
         f"^{vocabulary.SPREADSHEET_ERROR}": "is a spreadsheet's error or date, not a gene. "
         "Format the column as text and type the name again",
-        f"^.{{{limits.NAME_LENGTH}}}.": f"has more than {limits.NAME_LENGTH:,} characters. "
-        "Check --separator and --format",
     }
     if file.guessed_encoding:
         faults[r"[^\x00-\x7f]{3}"] = (
@@ -136,7 +141,7 @@ def _pairs(source: Ids, target: Ids) -> Positions:
 
 def _doubt_shape(file: Input, source: Ids, target: Ids, size: int) -> None:
     outputs, inputs = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
-    regulators, targets = np.count_nonzero(outputs), np.count_nonzero(inputs)
+    regulators, targets = int(np.count_nonzero(outputs)), int(np.count_nonzero(inputs))
     if regulators >= max(8, 2 * targets) and inputs.max() > outputs.max():
         way = "give the other --regulators" if "regulators" in file.facts else _SWAP
         file.doubt(

@@ -1,9 +1,10 @@
 """Which columns of a list of links hold the regulators and the targets."""
 
+import re
 from collections.abc import Sequence
 from itertools import combinations, product
 
-import pyarrow as pa
+import pyarrow.compute as pc
 
 from genesim.errors import InputError
 from genesim.formats import vocabulary
@@ -43,10 +44,10 @@ def _completed(
 
 
 def _by_heading(file: Input, table: Table) -> tuple[int, int] | None:
-    sources, targets = (
-        [end for end in ends if not vocabulary.are_flags(table.body.sampled(end.column))] or ends
-        for ends in (ends[:_WIDEST] for ends in vocabulary.end_candidates(table.header))
-    )
+    sources, targets = (_plausible(table, ends) for ends in vocabulary.end_candidates(table.header))
+    numbered = vocabulary.numbered_ends(table.header)
+    if numbered and not (sources and targets and sources[0].rank < vocabulary.VAGUE):
+        return numbered
     if sources and targets:
         pairs = sorted(product(sources, targets), key=_preference)
         best = tuple(end.column for end in pairs[0])
@@ -54,8 +55,6 @@ def _by_heading(file: Input, table: Table) -> tuple[int, int] | None:
             if [end[:2] for end in rival] == [end[:2] for end in pairs[0]]:
                 raise _ambiguity(file, table, "two columns have the same meaning")
         return best[0], best[1]
-    if numbered := vocabulary.numbered_ends(table.header):
-        return numbered
     # One telling heading settles the direction, if only one other column can hold genes.
     if known := sources or [end for end in targets if end.rank == 0]:
         column = known[0].column
@@ -64,6 +63,14 @@ def _by_heading(file: Input, table: Table) -> tuple[int, int] | None:
             raise _ambiguity(file, table, f"only {table.label(column)} says which end it is")
         return (column, others[0]) if sources else (others[0], column)
     return None
+
+
+def _plausible(table: Table, ends: list[Candidate]) -> list[Candidate]:
+    """Not a column "TF" of yes and no beside a better one, nor a "start" on a chromosome."""
+    cells = {end: table.body.sampled(end.column) for end in ends[:_WIDEST]}
+    if len(table.header) > 3:
+        cells = {e: c for e, c in cells.items() if e.rank < vocabulary.VAGUE or not _is_numeric(c)}
+    return [end for end in cells if not vocabulary.are_flags(cells[end])] or list(cells)
 
 
 def _preference(pair: tuple[Candidate, Candidate]) -> tuple[object, ...]:
@@ -79,7 +86,7 @@ def _by_values(file: Input, table: Table) -> tuple[int, int]:
     if len(columns) < 2 and table.body.width <= 2:
         return 0, 1
     if len(columns) > 2:
-        columns = _sharing_names(table.body, columns)
+        columns = _two_of(file, table, columns)
     if len(columns) != 2:
         raise _ambiguity(file, table, "nothing says which columns hold the regulators and targets")
     if table.header and not all(
@@ -90,6 +97,26 @@ def _by_values(file: Input, table: Table) -> tuple[int, int]:
             f"taken to regulate {table.label(columns[1])}. Confirm with --source and --target."
         )
     return columns[0], columns[1]
+
+
+def _two_of(file: Input, table: Table, columns: list[int]) -> list[int]:
+    signs = table.body.sampled(2)
+    if columns[:2] == [0, 1] and signs and all(map(is_effect, signs)):
+        return [0, 1]
+    rest = [c for c in columns if not _reads_as_note(table.body.sampled(c), c == columns[0])]
+    sharing = _sharing_names(table.body, columns)
+    if len(rest) == 2 and sharing in ([], [rest]):
+        return rest
+    # An adjacency list gives each regulator one row, so a repeat rules it out.
+    if len(sharing) != 1 or distinct(table.body.column(columns[0])) == len(table.body):
+        return []
+    if not table.header:
+        file.doubt(
+            f"columns {sharing[0][0] + 1} and {sharing[0][1] + 1} were read as the links, and the "
+            "other names were ignored. Confirm with --source and --target, or if those are "
+            "targets too, pass --format adjacency or sif."
+        )
+    return sharing[0]
 
 
 def _is_automatic(heading: str) -> bool:
@@ -109,48 +136,37 @@ def _name_columns(table: Table) -> list[int]:
     if len(worded) >= 2:
         return worded
     whole = [column for column in plausible if all(map(str.isdecimal, body.sampled(column)))]
-    if worded and worded[0] < 2:  # a name beside a numeric id, or a name beside two scores?
-        return worded
-    return whole[:2] if whole[:2] == plausible[:2] else _as_floats(body, plausible[:2])
+    # A name and two numbers may be a gene and an id, or a gene and two scores.
+    if (worded and worded[0] < 2) or _may_be_numbered_rows(body, whole):
+        return []
+    # numpy.savetxt writes gene 3 as 3.000000000000000000e+00.
+    cells = [cell for column in plausible[:2] for cell in body.sampled(column)]
+    integral = all(is_number(cell) and vocabulary.as_float(cell).is_integer() for cell in cells)
+    return plausible[:2] if integral and (len(body) < 3 or not vocabulary.are_signs(cells)) else []
 
 
-def _as_floats(body: Grid, columns: list[int]) -> list[int]:
-    """numpy.savetxt writes gene 3 as 3.000000000000000000e+00."""
-    cells = [cell.replace(",", ".").replace("−", "-") for c in columns for cell in body.sampled(c)]
-    return columns if all(is_number(cell) and float(cell).is_integer() for cell in cells) else []
+def _may_be_numbered_rows(body: Grid, whole: list[int]) -> bool:
+    if whole[:3] != [0, 1, 2] or len(set(body.sampled(2))) <= 3:
+        return False
+    numbers = body.sampled(0)
+    return any(numbers == [str(n + start) for n in range(len(numbers))] for start in (0, 1))
 
 
 def _is_numeric(cells: Sequence[str]) -> bool:
     return any(map(is_number, cells)) and sum(map(is_value, cells)) >= 0.9 * len(cells)
 
 
-def _sharing_names(body: Grid, columns: list[int]) -> list[int]:
-    """Of three or more columns of text, the two that share names, if the rest are mere notes."""
-    names = {column: body[:100_000].column(column).unique() for column in columns}
+def _sharing_names(body: Grid, columns: list[int]) -> list[list[int]]:
+    """The pairs of columns that have a name in common, as regulators and targets mostly do."""
+    names = {column: pc.utf8_lower(body[:100_000].column(column)).unique() for column in columns}
     names = {column: texts.filter(~among(texts, [""])) for column, texts in names.items()}
-    sharing = [[a, b] for a, b in combinations(columns, 2) if among(names[a], names[b]).any()]
-    notes = [column for column in columns if _reads_as_note(body.sampled(column))]
-    rest = [column for column in columns if column not in notes]
-    if len(rest) == 2 and sharing in ([], [rest]):
-        return rest
-    # An adjacency list gives each regulator one row, so a repeat rules it out.
-    repeats = distinct(body.column(columns[0])) < len(body)
-    return sharing[0] if len(sharing) == 1 and repeats else []
+    return [[a, b] for a, b in combinations(columns, 2) if among(names[a], names[b]).any()]
 
 
-def _reads_as_note(cells: Sequence[str]) -> bool:
-    prose = 2 * sum(" " in cell or is_effect(cell) for cell in cells) >= len(cells)
-    return prose or (len(cells) > 2 and len(set(cells)) == 1)
-
-
-def check_distinct_things(file: Input, table: Table, source: int, target: int) -> None:
-    """Refuse two guessed columns that are one gene's id and name, as in RegulonDB's files."""
-    if table.header or table.body.width < 4 or (file.options.source and file.options.target):
-        return
-    ends = [table.body.column(source), table.body.column(target)]
-    pairs = pa.table(ends, ["source", "target"]).group_by(["source", "target"]).aggregate([])
-    if distinct(ends[0]) == distinct(ends[1]) == len(pairs) < 0.8 * len(table.body):
-        raise _ambiguity(file, table, f"columns {source + 1} and {target + 1} name the same genes")
+def _reads_as_note(cells: Sequence[str], comes_first: bool) -> bool:
+    """Prose, signs, papers, or one word throughout. That word, coming first, may be a regulator."""
+    prose = sum(bool(re.search(r" |^\[|^[\d;,|]+$", cell)) or is_effect(cell) for cell in cells)
+    return 2 * prose >= len(cells) or (len(cells) > 2 and len(set(cells)) == 1 and not comes_first)
 
 
 def _ambiguity(file: Input, table: Table, reason: str) -> InputError:

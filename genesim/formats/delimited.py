@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +18,7 @@ from genesim.formats.options import WHITESPACE
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
+_SEPARATORS = "\t;,|"  # in the order that settles a tie
 _COMMENT = r'^\s*(?:[#!%]|//|"[#!%] |```|[-=|:+ ]*(?:---|===)[-=|:+\s]*$)'
 _NETWORKX_ATTRIBUTES = r"\s\{(?:'.*)?\}\s*$"
 _SAMPLE_LINE_LENGTH = 2_000
@@ -92,29 +94,26 @@ def _account_for_comments(
 def _separator(data: Texts, sif: bool) -> str:
     if sif and matching(data, r"\S *\t *\S").any():
         return "\t"
-    shortened = pc.utf8_slice_codeunits(data[:SAMPLE_ROWS], 0, _SAMPLE_LINE_LENGTH).tolist()
-    bare = (
-        re.sub(rf'"[^"]*[\s,;|][^"]*"|{_NETWORKX_ATTRIBUTES}', _quoted_away, s) for s in shortened
-    )
-    sample = [line for line in bare if re.search(r"\S\s+\S|[,;|]", line)]
-    for line in sample[:50]:
-        for separator in "\t;,|":
-            if vocabulary.names_both_ends(line.split(separator)):
-                return separator
-    if sample and re.fullmatch(r"[\w\"]+ +[\w\"]+", sample[0]) and _is_spaced_header(sample):
-        return WHITESPACE
-    best = max("\t;,|", key=lambda separator: _fit(sample, separator))
-    if 2 * _fit(sample, best)[0] < max(len(sample), 1) or _is_spaced_anyhow(sample, best):
+    sample = _telling_lines(data)
+    for line, separator in product(sample[:50], _SEPARATORS):
+        if vocabulary.names_both_ends(line.split(separator)):
+            return separator
+    best = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
+    needed = len(sample) if sif else len(sample) / 2
+    if not sample or _fit(sample, best)[0] < needed or _is_spaced(sample, best):
         return WHITESPACE
     return best
 
 
+def _telling_lines(data: Texts) -> list[str]:
+    """The first lines that have more than one cell, with nothing in quotes that could mislead."""
+    shortened = pc.utf8_slice_codeunits(data[:SAMPLE_ROWS], 0, _SAMPLE_LINE_LENGTH).tolist()
+    bare = (re.sub(rf'"[^"]*"|{_NETWORKX_ATTRIBUTES}', _quoted_away, line) for line in shortened)
+    return [line for line in bare if re.search(r"\S\s+\S|[,;|]", line)]
+
+
 def _quoted_away(match: re.Match[str]) -> str:
     return re.sub(r"[\s,;|]", "_", match[0]) if match[0].startswith('"') else ""
-
-
-def _is_spaced_header(sample: list[str]) -> bool:
-    return vocabulary.names_both_ends(sample[0].split()) and all(" " in line for line in sample)
 
 
 def _fit(sample: list[str], separator: str) -> tuple[int, int]:
@@ -127,13 +126,17 @@ def _fit(sample: list[str], separator: str) -> tuple[int, int]:
     return (len(rows) * 2, len(rows)) if separator == "\t" else (len(rows), clean)
 
 
-def _is_spaced_anyhow(sample: list[str], separator: str) -> bool:
-    """Whether tabs and spaces are used alike, as in a file that was lined up by hand."""
-    if separator != "\t" or "\t" not in sample[0]:
+def _is_spaced(sample: list[str], rival: str) -> bool:
+    """Whether spaces explain the lines better than the separator that fits them best."""
+    if all(re.match(r"[^\s,;]+: ", line) for line in sample):  # crp: lacZ, lacY
+        return True
+    if len({len(line.split()) for line in sample}) > 1:
         return False
-    by_tabs = {line.strip().count("\t") for line in sample}
-    by_blanks = {len(line.split()) for line in sample}
-    return len(by_blanks) == 1 and (len(by_tabs) > 1 or by_tabs == {0})
+    counts = [line.strip().count(rival) for line in sample]
+    if rival == "\t":  # lined up by hand, rather than under a title
+        return counts[0] > 0 and len(set(counts)) > 1
+    # A comma within a name, as in ARG5,6, has no space beside it.
+    return 0 in counts and not any(re.search(r"[,;|](\s|$)", line) for line in sample)
 
 
 def _split(file: Input, data: Texts, lines: Positions, separator: str) -> Grid:

@@ -58,18 +58,33 @@ def named_table(file: Input, grid: Grid) -> Table | None:
     if not named:
         return _under_comment(file, grid)
     index = (fitting or named)[0]
-    while index + 1 in fitting and rows[index + 1] != rows[index]:
+    if index + 1 in fitting and "" in rows[index][1:]:  # it only groups the headings below it
         index += 1
+    if (
+        index
+        and len(rows[index - 1]) == len(rows[index])
+        and _recurs(rows[index - 1], grid[index + 1 :])
+    ):
+        raise file.refusal(
+            f"{listed(rows[index])} looks like a header, but links stand above it. "
+            "Move it to the top, or if these are genes, pass --no-header.",
+            grid.lines[index],
+        )
     _account_for_titles(file, grid[:index])
     return headed(file, grid[index:])
 
 
 def _names_ends(file: Input, row: Sequence[str]) -> bool:
-    given = (file.options.source, file.options.target)
-    wanted = {plain(end) for end in given if isinstance(end, str) and not end.isdecimal()}
-    if wanted and wanted <= set(map(plain, row)):
-        return True
-    return vocabulary.names_both_ends(row[:_WIDEST_HEADER])
+    both_given = file.options.source is not None and file.options.target is not None
+    return (both_given and _has_given_headings(file, row)) or vocabulary.names_both_ends(
+        row[:_WIDEST_HEADER]
+    )
+
+
+def _has_given_headings(file: Input, row: Sequence[str]) -> bool:
+    given = (file.options.source, file.options.target, file.options.weight)
+    wanted = {plain(name) for name in given if isinstance(name, str) and not name.isdecimal()}
+    return bool(wanted) and wanted <= set(map(plain, row))
 
 
 def _fits(grid: Grid, index: int) -> bool:
@@ -93,12 +108,28 @@ def headed(file: Input, grid: Grid) -> Table:
     header, body = grid.row(0), grid[1:]
     if has_row_names(header, body):
         return Table(["", *header], body)
+    if len(body) > 1 and body.row(0) != header and _is_subheading(body):
+        file.doubt(f"{listed(body.row(0))} was skipped as more of the header.", body.lines[0])
+        body = body[1:]
     repeats = body.widths == len(header)
     for column, heading in enumerate(header[:_WIDEST_HEADER]):
         if repeats.any():
             repeats[repeats] = among(body[repeats].column(column), [heading])
     file.note(int(repeats.sum()), "skipped {} repeat(s) of the header")
     return Table(header, body[~repeats])
+
+
+def _is_subheading(body: Grid) -> bool:
+    """Whether the first row is units, or words such as "name" and "id", unlike the rest."""
+    top, second = ([cell for cell in body.row(row)[:_WIDEST_HEADER] if cell] for row in (0, 1))
+    worded = all(is_heading(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in top)
+    alike = any(is_heading(cell) or cell[0] in "([" for cell in second)
+    return (
+        worded
+        and not alike
+        and not any(map(str.isdigit, "".join(top)))
+        and not _recurs(top, body[1:])
+    )
 
 
 def has_row_names(header: Sequence[str], body: Grid) -> bool:
@@ -124,8 +155,19 @@ def without_titles(file: Input, grid: Grid) -> Grid:
         above, below = grid.widths[count:gap], grid.widths[gap + 1 :]
         if len(below) and _stand_apart(above, below):
             count = gap
+    count = max(count, _numbered_header(grid, rows))
     _account_for_titles(file, grid[:count])
     return grid[count:]
+
+
+def _numbered_header(grid: Grid, rows: Sequence[Sequence[str]]) -> int:
+    """The row with Gene1 and Gene2, unless those or the names just above them are genes."""
+    numbered = (i for i, row in enumerate(rows) if vocabulary.numbered_ends(row[:_WIDEST_HEADER]))
+    index = next(numbered, 0)
+    below = grid[index + 1 :]
+    if not index or len(rows[index]) < below.width or any(map(is_heading, rows[index - 1][1:2])):
+        return 0
+    return 0 if _recurs(rows[index], below) or _recurs(rows[index - 1], below) else index
 
 
 def _stand_apart(above: Positions, below: Positions) -> bool:
@@ -158,19 +200,19 @@ def guessed_table(file: Input, grid: Grid) -> Table:
 
 def _starts_with_header(file: Input, grid: Grid) -> bool:
     top, body = grid.row(0)[:_WIDEST_HEADER], grid[1:]
+    if _has_given_headings(file, top) or (has_row_names(top, body) and grid.is_quoted):
+        return True
     if not len(body):
         return all(map(is_heading, top))
-    if has_row_names(top, body) and grid.is_quoted:
-        return True
     columns = [body.sampled(column) for column in range(len(top))]
     if _is_pandas_default(top, columns):
         return True
-    if _recurs(top, body):
-        return False
     pairs = [(cell, column) for cell, column in zip(top, columns, strict=True) if cell and column]
+    if _recurs(top, body) or all(_is_numbered_alike(cell, column) for cell, column in pairs[:2]):
+        return False
     if any(_heads_values(cell, column) for cell, column in pairs):
         return True
-    headings = [is_heading(cell) and not any(map(is_heading, column)) for cell, column in pairs]
+    headings = [is_heading(cell) and not _is_one_of_series(cell, column) for cell, column in pairs]
     if sum(headings) >= min(2, len(pairs)) > 0:
         return True
     unlike = [_is_unlike(cell, column) for cell, column in pairs[:2]]
@@ -199,11 +241,24 @@ def _is_pandas_default(top: Sequence[str], columns: Sequence[Sequence[str]]) -> 
 
 def _recurs(top: Sequence[str], body: Grid) -> bool:
     """Whether a name in the first row occurs again, as a gene does and a heading does not."""
+    if not len(body):
+        return False
     names = [cell for cell in top[:3] if cell and not is_effect(cell)]
     names = [cell for cell in names if not is_number(cell) or cell in top[:2]]
     found = np.array([among(body.column(column), names) for column in range(min(3, body.width))])
     repeats = np.all([among(body.column(i), [cell]) for i, cell in enumerate(top[:3])], axis=0)
     return bool(found[:, ~repeats].any())
+
+
+def _is_numbered_alike(cell: str, column: Sequence[str]) -> bool:
+    """As G92 is above G232."""
+    pattern = re.sub(r"\d+", "0", cell)
+    return "0" in pattern and any(re.sub(r"\d+", "0", name) == pattern for name in column)
+
+
+def _is_one_of_series(cell: str, column: Sequence[str]) -> bool:
+    """As geneA is above geneC, and TF1 above TF2."""
+    return any(is_heading(name) or name[:-1] == cell[:-1] for name in column)
 
 
 def _heads_values(cell: str, column: Sequence[str]) -> bool:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from genesim import arrays, integrity
 from genesim.arrays import NONE, GeneArrays, Ids, LinkArrays
 from genesim.errors import InputError
-from genesim.formats.grid import TEXT, Positions, Texts, distinct, first, matching
+from genesim.formats.grid import TEXT, Positions, Texts, distinct, first, matching, trimmed
 from genesim.formats.inputs import Input, quoted
 from genesim.names import Names
 from genesim.network import Network
@@ -87,7 +87,7 @@ def parsed_record(file: Input, text: str | bytes) -> Record:
 def whole_numbers(column: Any) -> Ids:
     """With NONE for what is missing. pandas saves 3 as 3.0 in a column that has gaps."""
     if not pa.types.is_integer(column.type):
-        texts = pc.utf8_trim_whitespace(column.cast(TEXT))
+        texts = trimmed(column.cast(TEXT))
         column = pc.if_else(matching(texts, "^(NA)?$"), None, texts).cast(pa.float64())
     return np.asarray(column.cast(pa.int32()).fill_null(NONE), np.int32)
 
@@ -114,7 +114,7 @@ def link_arrays(columns: Columns, order: Positions) -> LinkArrays:
 
 def _codes(column: Texts, words: list[str]) -> NDArray[np.int8]:
     return np.asarray(
-        pc.index_in(column.cast(TEXT), pa.array(words, TEXT)).fill_null(NONE), np.int8
+        pc.index_in(trimmed(column.cast(TEXT)), pa.array(words, TEXT)).fill_null(NONE), np.int8
     )
 
 

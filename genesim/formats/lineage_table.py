@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from genesim.arrays import GeneArrays, Ids
+from genesim.arrays import NONE, GeneArrays, Ids
 from genesim.formats import lineage, outputs
-from genesim.formats.grid import TEXT, first, mask
+from genesim.formats.grid import TEXT, first, mask, matching
 from genesim.formats.headers import Table
 from genesim.formats.inputs import Input
 from genesim.formats.lineage import RECORD, Columns, EditedError, Record, whole_numbers
@@ -106,6 +106,8 @@ def read_resaved(file: Input, table: Table) -> Network | None:
     if RECORD not in table.header or not file.options.keeps_lineage:
         lineage.note_lineage_dropped(file)
         return None
+    if file.guessed_encoding:
+        file.doubt("it was read as Windows-1252. If names look wrong, give --encoding.")
     columns = {name: table.body.untrimmed_column(table.header.index(name)) for name in _TYPES}
     return _from_cells(file, columns)
 
@@ -118,8 +120,9 @@ def _from_cells(file: Input, columns: Columns) -> Network:
         if not text.startswith("{"):
             raise EditedError(f'The record in its column "{RECORD}" is missing.')
         record = lineage.parsed_record(file, text)
-        if record["links"] == 0 and columns["source"].to_pylist() == [""]:
-            columns = {name: column[:0] for name, column in columns.items()}
+        blank = matching(columns["source"], "^$") & (whole_numbers(columns["id"]) == NONE)
+        if blank.any():
+            columns = {name: column.filter(~blank) for name, column in columns.items()}
         return restored(
             record, {**columns, **{end: unguarded_texts(columns[end]) for end in _ENDS}}
         )
@@ -145,7 +148,7 @@ def restored(record: Record, columns: Columns) -> Network:
         raise EditedError(f"Gene {gene} is missing.")
 
     def agreed(name: str, values: Ids) -> Ids:
-        of_gene = values[mention_of]
+        of_gene: Ids = values[mention_of]
         if (row := first(of_gene[ids] != values)) is not None:
             raise EditedError(f"The rows of gene {ids[row]} disagree on its {name}.")
         return of_gene

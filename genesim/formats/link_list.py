@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from genesim.formats import selection, vocabulary
 from genesim.formats.assembly import Found
-from genesim.formats.columns import check_distinct_things, link_ends
+from genesim.formats.columns import link_ends
 from genesim.formats.grid import Mask, Texts, among, first, matching
 from genesim.formats.headers import Table, column_position
 from genesim.formats.inputs import Input, quoted
@@ -26,8 +26,8 @@ def read(file: Input, table: Table) -> Found:
         _filled(file, table, ends[1], "target"),
     )
     _check_widths(file, table)
-    check_distinct_things(file, table, *ends)
-    _check_single_targets(file, table, source, target)
+    _check_single_names(file, table, target, source)
+    _check_single_names(file, table, source, target)
 
     others = [column for column in range(min(body.width, 200)) if column not in ends]
     rows = np.flatnonzero(_by_type(file, table, others) & _by_weight(file, table, others))
@@ -58,7 +58,8 @@ def _check_widths(file: Input, table: Table) -> None:
     if body.separator == WHITESPACE:
         odd |= (body.widths < expected) & (expected > 3)
     elif not table.header or body.separator is None:
-        return
+        # Without a header, a note on some rows is harmless, but rows of many lengths are lists.
+        odd &= not table.header and len(np.unique(body.widths)) > 3
     if (row := first(odd)) is not None:
         raise file.refusal(
             f"it has {body.widths[row]} cells where {expected} are expected. Put a name that "
@@ -68,19 +69,20 @@ def _check_widths(file: Input, table: Table) -> None:
         )
 
 
-def _check_single_targets(file: Input, table: Table, source: Texts, target: Texts) -> None:
-    several = matching(target, r"\pL.*[,;|] ?\pL")
-    row = first(several)
-    if row is None or file.facts["format"] != "links" or matching(source, "[,;|]").any():
+def _check_single_names(file: Input, table: Table, names: Texts, others: Texts) -> None:
+    """Refuse a column that lists several genes in each cell."""
+    if file.options.format or file.facts["format"] != "links":
+        return
+    several = matching(names, r"\pL.*[,;|] ?\pL")
+    if (row := first(several)) is None or matching(others, "[,;|]").any():
         return
     problem = (
-        f"the target {quoted(target[row].as_py())} looks like several genes. To split it, "
+        f"{quoted(names[row].as_py())} looks like several genes. To split it, "
         "pass --format adjacency; to keep it as one name, --format links."
     )
-    if file.options.format is None and several.mean() >= 0.5:
+    if several.mean() >= 0.5:
         raise file.refusal(problem, table.body.lines[row])
-    if file.options.format is None:
-        file.doubt(problem, table.body.lines[row])
+    file.doubt(problem, table.body.lines[row])
 
 
 def _by_type(file: Input, table: Table, others: list[int]) -> Mask:
@@ -116,6 +118,8 @@ def _by_weight(file: Input, table: Table, others: list[int]) -> Mask:
         return np.ones(len(body), bool)
     file.facts["weight"] = table.label(column)
     values = selection.checked_numbers(file, body.column(column), body.lines)
+    if (row := first(np.isnan(values))) is not None:
+        file.doubt(f"{table.label(column)} has no value, so the row was skipped.", body.lines[row])
     return selection.passing(file, values, body.lines)
 
 
@@ -147,10 +151,11 @@ def _weight_column(file: Input, table: Table, others: list[int]) -> int:
 def _gold_standard_column(table: Table, others: list[int]) -> int | None:
     """A column of nothing but 0 and 1 that is unnamed, or named for a link's presence."""
     named = vocabulary.columns_named(table.header, vocabulary.PRESENCE)
-    for column in _numeric(table, others):
-        if column in named or (not table.header and others == [column]):
+    numeric = _numeric(table, others)
+    for column in numeric:
+        if column in named or (not table.header and len(numeric) == 1):
             values, _ = selection.numbers(table.body.column(column))
-            if np.isin(values[~np.isnan(values)], (0, 1)).all() and (values == 0).any():
+            if np.isin(values[np.isfinite(values)], (0, 1)).all() and (values == 0).any():
                 return column
     return None
 
@@ -158,7 +163,8 @@ def _gold_standard_column(table: Table, others: list[int]) -> int | None:
 def _doubt_unused_weights(file: Input, table: Table, others: list[int]) -> None:
     p_values = vocabulary.columns_named(table.header, vocabulary.P_VALUE)
     weights = vocabulary.columns_named(table.header, vocabulary.WEIGHT)
-    for column in _numeric(table, others):
+    numeric = _numeric(table, others)
+    for column in numeric:
         values, _ = selection.numbers(table.body.column(column))
         label, zeros = table.label(column), values == 0
         if column in p_values:
@@ -167,9 +173,7 @@ def _doubt_unused_weights(file: Input, table: Table, others: list[int]) -> None:
                     f"{label} has p-values up to {np.nanmax(values):g}, yet every row was read "
                     "as a link. Choose the links with --p-below."
                 )
-        elif zeros.any() and (
-            column in weights or not table.header or np.isin(values, (0, 1, -1)).all()
-        ):
+        elif zeros.any() and (column in weights or len(numeric) == 1):
             file.doubt(
                 f"{label} is 0 in {zeros.sum():,} of the rows, which were read as links. "
                 f"If 0 means no link, pass --weight {column + 1}."

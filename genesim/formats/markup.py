@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from genesim.formats import outputs
 from genesim.formats.grid import Texts
-from genesim.formats.outputs import BATCH, Rows, joined
+from genesim.formats.outputs import Rows, joined
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 FORBIDDEN = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"  # XML has no way to write these
@@ -41,7 +42,7 @@ def escaped(texts: Texts) -> Texts:
 def node_tables(genes: Rows) -> Iterator[Rows]:
     """The genes in batches, with their names escaped."""
     genes = genes.set_column(genes.column_names.index("name"), "name", escaped(genes["name"]))
-    return (genes.slice(start, BATCH) for start in range(0, len(genes), BATCH))
+    return (genes.slice(start, outputs.BATCH) for start in range(0, len(genes), outputs.BATCH))
 
 
 def optional(before: str, values: pa.Array, after: str) -> Texts:

@@ -1,7 +1,8 @@
 """Tables with a cell for every pair of genes: adjacency matrices, and matrices of p-values."""
 
+import re
 from collections.abc import Sequence
-from itertools import accumulate, takewhile
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,9 @@ from genesim.formats.assembly import Found
 from genesim.formats.grid import TEXT, Grid, Mask, Positions, Texts, among, distinct, first
 from genesim.formats.headers import Table, column_position
 from genesim.formats.inputs import Input, listed
+from genesim.formats.options import WHITESPACE
 from genesim.formats.selection import Values
 from genesim.formats.vocabulary import is_number, is_value, plain
-
-_SIGNS = {"0", "1", "-1", "", "true", "false"}
 
 
 class Shape(NamedTuple):
@@ -30,11 +30,17 @@ def is_matrix(file: Input, grid: Grid) -> bool:
     headers, margin, body = _shape(grid)
     values = [cell for row in body.sample for cell in row[margin:]]
     width = max([body.width, *map(len, headers)]) - margin
-    if width < 2 or not any(values) or sum(map(is_value, values)) < 0.9 * len(values):
+    filled = [cell for cell in values if cell]
+    if width < 2 or not filled or sum(map(is_value, filled)) < 0.7 * len(filled):
         return False
-    signs = _are_signs(values)
+    signs = vocabulary.are_signs([cell for cell in filled if is_value(cell)])
     if not margin:
-        return width == len(body) and (width > 3 or (signs and (width > 2 or bool(headers))))
+        square = width == len(body)
+        return (width > 3 and (square or signs)) or (
+            square and signs and (width > 2 or bool(headers))
+        )
+    if len(headers) == 2:  # one of the rows repeats the same measures for each gene
+        return any(2 * len(set(row[margin:])) <= width for row in headers)
     if not headers:
         return margin == 1 and width == len(body) and distinct(body.column(0)) == len(body)
     if margin > 1:  # or else a list of links with a few scores
@@ -44,10 +50,6 @@ def is_matrix(file: Input, grid: Grid) -> bool:
         return True
     chosen = file.options.has_threshold or file.options.regulators is not None
     return distinct(body.column(0)) == len(body) and (signs or width > 3 or chosen)
-
-
-def _are_signs(cells: Sequence[str]) -> bool:
-    return {cell.lower().removesuffix(".0") for cell in cells} <= _SIGNS
 
 
 def _shape(grid: Grid) -> Shape:
@@ -92,8 +94,9 @@ def read(file: Input, grid: Grid) -> Found:
         raise file.refusal("it has no links: there is no row of numbers. Check --format.")
     labels, columns = _value_columns(file, shape)
     row_names, names_column = _row_names(file, shape, labels)
-    column_names = pa.array(labels, TEXT) if headers else row_names
     _check_shape(file, shape, len(labels))
+    same = not headers or _are_renamed_by_r(labels, row_names)
+    column_names = row_names if same else pa.array(labels, TEXT)
 
     cells, rows, positions = body.flattened()
     label_at = np.full(max(body.width, columns.max(initial=0) + 1), -1)
@@ -124,12 +127,18 @@ def _value_columns(file: Input, shape: Shape) -> tuple[list[str], Positions]:
     # One row names the genes, and the other the measures that are repeated for each.
     width = max(map(len, headers))
     rows = [row[margin:] + [""] * (width - len(row)) for row in headers]
-    measures, genes = sorted(rows, key=lambda row: len(set(row) - {""}))
-    genes = list(accumulate(genes, lambda last, gene: gene or last))
-    measures = list(accumulate(measures, lambda last, measure: measure or last))
+    measures, genes = map(_filled_forward, sorted(rows, key=lambda row: len(set(row) - {""})))
     measure = _chosen_measure(file, list(dict.fromkeys(measures)))
     columns = [column for column, name in enumerate(measures) if name == measure]
     return [genes[column] for column in columns], np.array(columns, np.int64) + margin
+
+
+def _filled_forward(headings: list[str]) -> list[str]:
+    """A heading spans the empty cells after it."""
+    filled: list[str] = []
+    for heading in headings:
+        filled.append(heading or "".join(filled[-1:]))
+    return filled
 
 
 def _chosen_measure(file: Input, measures: list[str]) -> str:
@@ -167,6 +176,18 @@ def _row_names(file: Input, shape: Shape, labels: list[str]) -> tuple[Texts, int
     return body.column(column), column
 
 
+def _are_renamed_by_r(labels: list[str], row_names: Texts) -> bool:
+    """R heads the column of "ARG5,6" with ARG5.6, of "7" with X7, and of no name with V1."""
+    if len(labels) != len(row_names):
+        return False
+    rows = row_names.tolist()
+    spellings = ((row, re.sub(r"[^\w.]", ".", row), f"V{n}") for n, row in enumerate(rows, 1))
+    return all(
+        label in names or label == f"X{names[1]}"
+        for label, names in zip(labels, spellings, strict=True)
+    )
+
+
 def _check_shape(file: Input, shape: Shape, width: int) -> None:
     headers, margin, body = shape
     if not (headers and margin) and width != len(body):
@@ -176,12 +197,10 @@ def _check_shape(file: Input, shape: Shape, width: int) -> None:
         )
     full = max(map(len, headers), default=body.width)
     odd = body.widths > full + (len(headers) > 1)
-    # Rows end early where empty cells mean no link, but not where every other row is complete.
-    if body.separator == " " or (len(headers) < 2 and (body.widths == full).sum() >= len(body) - 1):
-        gapless = not any("" in row for row in body.sample) and any(
-            "0" in row for row in body.sample
-        )
-        odd |= (body.widths < full) & (gapless or body.separator == " ")
+    # A row may end early where an empty cell means no link, but not where 0 does.
+    cells = {cell for row in body.sample for cell in row}
+    if body.separator == WHITESPACE or (len(headers) < 2 and "0" in cells and "" not in cells):
+        odd |= body.widths < full
     if (row := first(odd)) is not None:
         raise file.refusal(
             f"it has {body.widths[row]:,} cells, but the matrix has {full:,} columns. "

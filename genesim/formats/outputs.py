@@ -75,7 +75,7 @@ def one_line_names(network: Network, format: str) -> Texts:
 
 
 def gene_table(network: Network) -> Rows:
-    return _table(gene_frame(network._genes, network._names.between(0, network.gene_count)))
+    return _table(gene_frame(network._genes, network._names))
 
 
 def link_tables(network: Network) -> Iterator[Rows]:

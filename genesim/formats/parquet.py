@@ -63,7 +63,7 @@ def read_grid(file: Input) -> Grid:
         return Grid.of_columns(headings, columns, np.arange(max(map(len, columns), default=0)) + 1)
 
 
-def _index_names(schema: Any) -> list[object]:
+def _index_names(schema: Any) -> list[Any]:
     """pandas stores its index last, but the names of a matrix's rows belong first."""
     return list((schema.pandas_metadata or {}).get("index_columns", []))
 

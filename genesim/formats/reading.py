@@ -70,9 +70,10 @@ def read_and_explain(path: PathLike, **keywords: Any) -> tuple[Network, list[str
     file = Input(Path(path).expanduser(), options)
     found = catalogue.reader_for(file)(file)
     if isinstance(found, Network):
-        return found, ["a genesim export, with its lineage and provenance"]
-    network = assembled(file, found, new_names)
+        network, understood = found, ["a genesim export, with its lineage and provenance"]
+    else:
+        network = assembled(file, found, new_names)
+        understood = [f"{name}: {fact}" for name, fact in file.facts.items()] + file.notes
     for doubt in file.doubts:
         warnings.warn(doubt, stacklevel=3)
-    facts = [f"{name}: {fact}" for name, fact in file.facts.items()]
-    return network, facts + file.notes
+    return network, understood

@@ -34,6 +34,8 @@ def numbers(texts: Texts) -> tuple[Values, Mask]:
 
 def checked_numbers(file: Input, texts: Texts, lines: Positions) -> Values:
     values, wrong = numbers(texts)
+    if not file.options.has_threshold:  # a matrix of distances means no link by Inf
+        wrong |= np.isinf(values)
     if (row := first(wrong)) is not None:
         raise file.refusal(
             f"{quoted(texts[row].as_py())} stands where a number should. Correct it or clear it.",

@@ -90,9 +90,9 @@ def closing_cycles(source: Ids, target: Ids, size: int) -> Mask:
     outputs_, inputs = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
     surplus = outputs_ - inputs
     order = np.lexsort((-surplus[target], source))
-    heads = memoryview(target[order])
-    stops = memoryview(outputs_.cumsum())
-    next_link = memoryview(outputs_.cumsum() - outputs_)
+    # Python indexes a memory view several times faster than an array.
+    heads, stops = target[order].data, outputs_.cumsum().data
+    next_link = (outputs_.cumsum() - outputs_).data
     state, cut = bytearray(size), np.zeros(len(source), bool)
     for root in (-surplus).argsort(kind="stable").tolist():
         path = [root] if state[root] == _NEW else []

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 from pandas.api.types import is_numeric_dtype
@@ -19,8 +20,8 @@ def guarded(frame: pd.DataFrame) -> pd.DataFrame:
     safe = frame.rename(columns=_guarded_cell, index=_guarded_cell)
     for position, (_, column) in enumerate(frame.items()):
         if not is_numeric_dtype(column) and column.dtype.kind not in "mM":
-            cells = [_guarded_cell(cell) for cell in column.astype(object)]
-            safe.isetitem(position, pd.Series(cells, dtype=object, index=safe.index))
+            cells = np.fromiter(map(_guarded_cell, column.astype(object)), object, len(column))
+            safe.isetitem(position, cells)
     return safe
 
 

@@ -1,7 +1,5 @@
 """Reading anything with rows and columns: first its cells, then the layout that they have."""
 
-from collections.abc import Callable
-
 from genesim.formats import (
     adjacency,
     delimited,
@@ -15,6 +13,7 @@ from genesim.formats.assembly import Found
 from genesim.formats.grid import Grid
 from genesim.formats.headers import Table, guessed_table, named_table, without_titles
 from genesim.formats.inputs import Input
+from genesim.formats.vocabulary import is_heading
 from genesim.network import Network
 
 
@@ -52,7 +51,7 @@ def read_matrix(file: Input) -> Found:
 
 
 def read_adjacency(file: Input) -> Found:
-    return _read_rows(file, grid_of(file), adjacency.read_list)
+    return adjacency.read_list(file, _uneven_table(file, grid_of(file)))
 
 
 def read_gmt(file: Input) -> Found:
@@ -60,15 +59,18 @@ def read_gmt(file: Input) -> Found:
 
 
 def read_sif(file: Input) -> Found:
-    return _read_rows(file, delimited.read_grid(file, sif=True), adjacency.read_sif)
+    table = _uneven_table(file, delimited.read_grid(file, sif=True))
+    if len(table.header) >= table.body.width:  # a table of links, whose other columns are notes
+        return link_list.read(file, table)
+    return adjacency.read_sif(file, table)
 
 
-def _read_rows(file: Input, grid: Grid, reader: Callable[[Input, Table], Found]) -> Found:
+def _uneven_table(file: Input, grid: Grid) -> Table:
     """Rows of many lengths have a header only if it is in the usual words, or the user says so."""
-    table = named_table(file, grid)
-    if table is None:
-        table = guessed_table(file, grid) if file.options.header else Table([], grid)
-    return reader(file, table)
+    if table := named_table(file, grid):
+        return table
+    worded = len(grid) and grid.width > 1 and all(map(is_heading, grid.row(0)[:3]))
+    return guessed_table(file, grid) if worded or file.options.header else Table([], grid)
 
 
 def table_of(file: Input) -> Table:

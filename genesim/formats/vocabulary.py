@@ -7,20 +7,22 @@ from typing import NamedTuple
 
 # The most telling words come first: beside "TF", a column "source" names a database.
 _SOURCE_WORDS = (
-    "tf|regulator|transcriptionfactor|transcriptionalregulator|regulatory|regulating",
+    "tf|r[eé]gula[td](?:or|eur)|regulatory|regulating|regulatedby"
+    "|transcription(?:al)?(?:factor|regulator)",
     "source|src|from|factor|reg|upstream|sigmafactor|mirna",
-    "start|parent|cause",
+    "start|parent",
 )
 _TARGET_WORDS = (
-    "target|tftarget|regulated|regulatee|tg",
+    "target|tftarget|regulated|regulatee|regulates|tg|cible|ziel(?:gen)?",
     "to|dst|dest|destination|tgt|tar|downstream|sink",
-    "end|child|gene|orf|effect",
+    "end|child|gene|orf",
 )
+VAGUE = 2  # the rank of the last words, which often mean something else
 _NAMING = (
     "(?:gene|name|symbol|id|identifier|node|vertex|protein|label|orf|locus|tag|operon|accession"
     "|uniprot|entrez|ensembl|ncbi|hgnc|systematic|standard|common|official)"
 )
-_END = re.compile(r"(?:gene|node|protein|vertex|interactor|symbol|name|id)([12ab])")
+_END = re.compile(r"(?:gene|node|protein|vertex|interactor|participant|symbol|name|id)([12ab])")
 
 P_VALUE = re.compile(r"(adj(usted)?)?([pq](val(ue)?s?)?|fdr)(adj(usted)?)?")
 INTERACTION = re.compile(
@@ -34,7 +36,7 @@ PRESENCE = re.compile(
 
 _HEADING = re.compile(
     rf"(?:{_NAMING}|{'|'.join(_SOURCE_WORDS + _TARGET_WORDS)}|col|column|var|field|unnamed"
-    r"|score|weight|type|sign|value|evidence|first|second|left|right|head|tail|bait|prey)+s?"
+    r"|participant|interact(?:or|ion)|score|weight|type|sign|value|evidence|first|second|left|right|head|tail|bait|prey)+s?"
     r"[0-9ab]?|[vx][0-9]"
 )
 _EFFECT = re.compile(
@@ -119,6 +121,16 @@ def is_number(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether a cell can stand in a matrix: a number, a truth value or a missing value."""
     return len(cell) < 100 and bool(_VALUE.fullmatch(cell))
+
+
+def are_signs(cells: Sequence[str]) -> bool:
+    """Whether the cells say no more than absent, present or repressing."""
+    numbers = {as_float(cell) for cell in set(cells) if is_number(cell)}
+    return numbers <= {0, 1, -1} and all(is_value(cell) for cell in set(cells) if cell)
+
+
+def as_float(number: str) -> float:
+    return float(number.replace(",", ".").replace("−", "-"))
 
 
 def are_flags(cells: Sequence[str]) -> bool:
