@@ -32,6 +32,7 @@ _HOMES = {
     "experiments.paper": ["reproduce"],
     "experiments.comparison": ["compare"],
     "experiments.fitting": ["fit"],
+    "report": ["write_report"],
     "analysis": ["measures", "plots", "theory"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

@@ -1,6 +1,7 @@
 """Between a network's numpy columns and the DataFrames that users see."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute
 from numpy.typing import NDArray
+from pandas.api.internals import create_dataframe_from_blocks
 
 from genesim.arrays import (
     INHERITED_AS_OF_KIND,
@@ -34,7 +36,7 @@ def gene_frame(genes: GeneArrays, names: Names) -> pd.DataFrame:
         "is_tf": genes.tf_lineage != NONE,
         "tf_lineage": _optional(genes.tf_lineage),
     }
-    return pd.DataFrame(columns, copy=False)
+    return _frame(columns)
 
 
 def link_frame(links: LinkArrays, first_id: int = 0) -> pd.DataFrame:
@@ -48,7 +50,22 @@ def link_frame(links: LinkArrays, first_id: int = 0) -> pd.DataFrame:
         "parent_link": _optional(links.parent_link),
         "root_origin": _words(ORIGIN_OF_KIND, links.root_kind),
     }
-    return pd.DataFrame(columns, copy=False)
+    return _frame(columns)
+
+
+def _frame(columns: dict[str, Any]) -> pd.DataFrame:
+    """pandas' constructor would take longer to inspect these than a network takes to grow."""
+    blocks = [
+        (column[np.newaxis] if isinstance(column, np.ndarray) else column, np.array([place]))
+        for place, column in enumerate(columns.values())
+    ]
+    rows = pd.RangeIndex(len(columns["id"]))
+    return create_dataframe_from_blocks(blocks, rows, _labels(*columns).view())
+
+
+@cache
+def _labels(*names: str) -> "pd.Index[str]":
+    return pd.Index(names)
 
 
 def _names(names: Names, size: int) -> Any:

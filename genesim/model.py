@@ -5,7 +5,7 @@ from typing import Any
 
 from genesim import checks
 from genesim.errors import InputError
-from genesim.rules import Rule, parameters, recorded_rule
+from genesim.rules import Rule, check_rule, parameters, recorded_rule
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,10 @@ class Model:
             raise InputError(f"keep_inert is {self.keep_inert!r}, but it must be True or False.")
         object.__setattr__(self, "keep_inert", bool(self.keep_inert))
         if isinstance(self.innovation, Rule):
-            parameters(self.innovation)
+            check_rule(self.innovation)
+        elif isinstance(self.innovation, type):
+            name = self.innovation.__name__
+            raise InputError(f"innovation is the class {name}, not a rule: write {name}(...).")
         elif self.innovation is not None:
             raise InputError(
                 f"innovation is {self.innovation!r}, but it must be a rule, "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 import math
 from dataclasses import dataclass
 from importlib import import_module
@@ -81,7 +82,10 @@ class Rule:
 
     def innovate(self, attempt: Attempt) -> None:
         """Add links to the network. All randomness must come from `attempt`."""
-        raise NotImplementedError(f"{type(self).__name__} has no method innovate(self, attempt)")
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"
 
     def _can_link(self, tfs: int) -> bool:
         """Whether the rule has any chance to link a bare copy, in a network with that many TFs."""
@@ -108,22 +112,33 @@ def built_in_names() -> list[str]:
     return [name for name, rule in _defined().items() if is_built_in(rule)]
 
 
+def check_rule(rule: Rule) -> None:
+    """Refuse a rule that cannot innovate, or that provenance could not record in full."""
+    kind = type(rule)
+    if kind.innovate is Rule.innovate or inspect.isgeneratorfunction(kind.innovate):
+        raise InputError(
+            f"The rule {rule.name} has no method innovate(self, attempt) "
+            "that makes links with attempt.link or attempt.offer_inputs. Give it one."
+        )
+    numbers = {name for name, value in vars(kind).items() if isinstance(value, int | float)}
+    declared = {*vars(rule), *inspect.get_annotations(kind), *numbers} - {"name"}
+    if hidden := sorted(name for name in declared - parameters(rule).keys() if name[0] != "_"):
+        raise InputError(
+            f"The rule {rule.name} has parameters that provenance cannot see: {', '.join(hidden)}. "
+            f"Declare each as a field, like `{hidden[0]}: float`, under @dataclass(frozen=True)."
+        )
+
+
 def parameters(rule: Rule) -> dict[str, float]:
     """The rule's fields, as plain numbers."""
-    if not dataclasses.is_dataclass(rule):
-        if vars(rule) or set(vars(type(rule)).get("__annotations__", ())) - {"name"}:
-            raise InputError(
-                f"The rule {rule.name} has parameters that provenance cannot see. "
-                "Declare them as fields, under @dataclass(frozen=True)."
-            )
-        return {}
-    values = {field.name: getattr(rule, field.name) for field in dataclasses.fields(rule)}
-    return {name: _plain(f"{rule.name}'s {name}", value) for name, value in values.items()}
+    fields = dataclasses.fields(rule) if dataclasses.is_dataclass(rule) else ()
+    return {it.name: _plain(f"{rule.name}'s {it.name}", getattr(rule, it.name)) for it in fields}
 
 
 def _plain(name: str, value: Any) -> float:
     plain = value.item() if getattr(value, "shape", None) == () else value
-    if not isinstance(plain, int | float) or not math.isfinite(plain):
+    fits = abs(plain) < 2**63 if isinstance(plain, int) else isinstance(plain, float)
+    if not fits or not math.isfinite(plain):
         raise InputError(f"{name} is {value!r}, but a rule's parameters must be finite numbers.")
     return plain
 

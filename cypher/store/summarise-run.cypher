@@ -13,5 +13,5 @@ CALL (gene) {
 RETURN count(gene.tf_lineage) AS tfs,
        count(CASE WHEN outputs > 0 THEN 1 END) AS regulators,
        count(DISTINCT gene.family) AS families,
-       sum(inherited) AS inherited_links,
-       sum(innovated) AS innovated_links
+       sum(inherited) AS `inherited links`,
+       sum(innovated) AS `innovated links`

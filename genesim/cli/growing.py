@@ -48,6 +48,7 @@ def grow(
     max_attempts: o.MaxAttempts = None,
 ) -> None:
     """Grow a network into the database."""
+    from genesim.growth.budget import check_can_grow
     from genesim.growth.engine import checked_size, start_network
     from genesim.store.growing import checked_batch
 
@@ -56,8 +57,10 @@ def grow(
     tfs = [int(gene) if gene.isdecimal() else gene for gene in tf] if tf else None
     drawn = checks.seed_or_drawn(seed)
     # A slip should not cost the wait for a server to start.
-    checked_size(size, start_network(model, founders, drawn, tfs))
     checked_batch(batch)
+    beginning = start_network(model, founders, drawn, tfs)
+    if checked_size(size, beginning) > beginning.gene_count:
+        check_can_grow(model, beginning.link_count, int(beginning.genes["is_tf"].sum()))
     if seed is None:
         say(f"Drew the seed {drawn}.")
     with opened() as db:

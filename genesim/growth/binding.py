@@ -1,8 +1,9 @@
 # mypy: disable-error-code="misc, untyped-decorator"
-"""The two things that Numba must be taught before it can compile a rule."""
+"""What Numba must be taught before it can compile a rule."""
 
 import inspect
 from collections.abc import Callable
+from numbers import Integral
 from typing import Any, TypeVar
 
 from numba import extending, types
@@ -86,3 +87,14 @@ def _type_of_read_only(_: Any) -> Any:
 @extending.lower_builtin(read_only, types.Array)
 def _compiled_read_only(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return _unowned(context, builder, signature.return_type, arguments[0])
+
+
+def require_id(gene: object) -> None:
+    if isinstance(gene, bool) or not isinstance(gene, Integral) or abs(int(gene)) >= 2**63:
+        raise TypeError(f"named gene {gene!r}, but a gene is a whole-number id")
+
+
+@extending.overload(require_id, strict=False, jit_options={"forceinline": True})
+def _compiled_require_id(gene: Any) -> Any:
+    """Any other type does not compile, and so meets the check in Python."""
+    return (lambda gene: None) if isinstance(gene, types.Integer) else None

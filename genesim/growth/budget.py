@@ -11,7 +11,7 @@ MOST_LINKS = 250_000_000  # the kernel's positions are 32-bit
 # What one call may add, unless it is told otherwise.
 _LINKS, _LINKS_A_GENE, _LINKS_AT_MOST = 5_000_000, 250, 30_000_000
 _LINKS_IF_BOUND_TO_FLOOD = 500_000
-_ATTEMPTS, _ATTEMPTS_A_GENE = 100_000_000, 200
+_ATTEMPTS, _ATTEMPTS_A_GENE = 30_000_000, 100
 
 
 @dataclass(frozen=True)

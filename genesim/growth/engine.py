@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from genesim import arrays, checks, provenance
 from genesim.arrays import INNOVATED, NONE
-from genesim.errors import GenesimError, InputError
+from genesim.errors import InputError
 from genesim.growth import budget as budgets
-from genesim.growth import kernel, starts
+from genesim.growth import kernel, misbehaviour, starts
 from genesim.growth.budget import Budget
 from genesim.growth.duplication import ANY_PARENT
-from genesim.growth.innovation import UnknownGeneError
 from genesim.growth.state import (
     COUNT,
+    FULL,
     INPUTS,
     OUTPUTS,
-    FullError,
     add_link,
     allocated,
     has_link,
@@ -49,7 +48,7 @@ def recorded_start(record: provenance.Provenance) -> Network:
 
 
 def checked_size(genes: object, network: Network) -> int:
-    """`genes`, if `network` can grow to that size."""
+    """`genes`, if that is a size that `network` can grow to."""
     genes = checks.whole("genes", genes, most=starts.MOST_GENES)
     if genes < network.gene_count:
         what = "network" if network.last_step else "start network"
@@ -150,12 +149,13 @@ class Engine:
             self._state.tally["most_links"] = most_links
             try:
                 loop.advance(self._state, loop.rule, parent, genes, most_attempts)
-            except FullError:
-                self._make_room(genes, most_links)
             except Exception as error:
-                if rule is None or is_built_in(type(rule)):
+                if self._state.tally["fault"] == FULL:
+                    self._make_room(genes, most_links)
+                elif rule is None or is_built_in(type(rule)) or isinstance(error, MemoryError):
                     raise
-                raise self._misbehaved(rule, error) from error
+                else:
+                    raise misbehaviour.explained(rule, self._state, error) from error
             before, size = size, int(self._state.tally["genes"])
             advance(size - before)
 
@@ -191,14 +191,3 @@ class Engine:
         tally["step"] = network.last_step
         self._state.attempts[network.gene_count - 1] = network.attempts
         kernel.index(self._state)
-
-    def _misbehaved(self, rule: Rule, error: Exception) -> GenesimError:
-        tally = self._state.tally
-        if isinstance(error, UnknownGeneError):
-            fault = f"named gene {tally['unknown_gene']}, but ids go from 0 to {tally['genes']}"
-        else:
-            fault = f"raised {error!r}"
-        return InputError(
-            f"At step {tally['step'] + 1}, the rule {rule.name} {fault}. "
-            "Mend its innovate method; nothing from this growth was stored."
-        )

@@ -4,7 +4,7 @@ import math
 
 from genesim.arrays import INNOVATED, NONE, Ids
 from genesim.compiled import inlined
-from genesim.growth.binding import compilable, read_only
+from genesim.growth.binding import compilable, read_only, require_id
 from genesim.growth.duplication import random
 from genesim.growth.state import (
     COUNT,
@@ -13,17 +13,15 @@ from genesim.growth.state import (
     NEIGHBOUR,
     NOT_DRAWN,
     OUTPUTS,
+    UNKNOWN_GENE,
     State,
+    abandon,
     add_link,
     has_link,
     is_inert,
 )
 
 _CERTAIN = 1000.0  # a hazard above any wait that 53 random bits can give
-
-
-class UnknownGeneError(Exception):
-    """A rule named a gene that does not exist. The tally holds its id."""
 
 
 @compilable
@@ -76,12 +74,14 @@ class OpenAttempt:
             add_link(state, source, target, INNOVATED, NONE)
 
     def offer_inputs(self, sources: Ids, target: int, p: float) -> None:
+        _known(self.state, target)
         hit = _next_hit(self.state, p, 0, len(sources))
         while hit < len(sources):
             self.link(sources[hit], target)
             hit = _next_hit(self.state, p, hit + 1, len(sources))
 
     def offer_outputs(self, source: int, targets: Ids, p: float) -> None:
+        _known(self.state, source)
         hit = _next_hit(self.state, p, 0, len(targets))
         while hit < len(targets):
             self.link(source, targets[hit])
@@ -113,9 +113,10 @@ def _next_hit(state: State, p: float, first: int, stop: int) -> int:
 
 @inlined
 def _known(state: State, gene: int) -> int:
+    require_id(gene)
     if not 0 <= gene <= state.tally["genes"]:
         state.tally["unknown_gene"] = gene
-        raise UnknownGeneError
+        abandon(state, UNKNOWN_GENE)
     return gene
 
 

@@ -1,7 +1,6 @@
 """The loop that decides every event, compiled together with the model's innovation rule."""
 
 import hashlib
-import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,9 +11,10 @@ import numpy as np
 from numba.extending import register_jitable
 
 from genesim.compiled import compiled, inlined
+from genesim.growth import misbehaviour
 from genesim.growth.duplication import close_attempt, open_attempt
 from genesim.growth.innovation import OpenAttempt
-from genesim.growth.state import State, index_links
+from genesim.growth.state import AbandonedError, State, index_links
 from genesim.rules import Rule, is_built_in, parameters
 
 # The kernel returns to Python after this much work, some tens of milliseconds, for Ctrl-C's sake.
@@ -43,15 +43,15 @@ class Kernel(NamedTuple):
 def kernel_for(rule: Rule | None, state: State) -> Kernel:
     if rule is None:
         return Kernel(_built_in(_no_innovation), None)
-    values = parameters(rule)
+    values, innovate = parameters(rule), type(rule).innovate
     # In compiled code a rule's `self` is a record with the same fields.
     record = np.array(tuple(values.values()), [(k, type(v)) for k, v in values.items()])[()]
     if is_built_in(type(rule)):
-        return Kernel(_built_in(type(rule).innovate), record)
+        return Kernel(_built_in(innovate), record)
     signature = tuple(map(numba.typeof, (state, record, 0, 0, 0)))
-    if advance := _users(type(rule).innovate, signature):
+    if advance := _users(innovate, signature):
         return Kernel(advance, record)
-    return Kernel(_interpreted(type(rule).innovate), rule, _INTERPRETER_SLOWDOWN)
+    return Kernel(_interpreted(innovate), rule, _INTERPRETER_SLOWDOWN)
 
 
 def _loop(
@@ -66,8 +66,10 @@ def _loop(
         tally = state.tally
         tally["work"] = 0
         while tally["genes"] < genes and tally["attempts"] < attempts and tally["work"] < work:
-            if opening(state, parent):
-                innovate(rule, OpenAttempt(state))
+            if opening(state, parent) and innovate(rule, OpenAttempt(state)) is not None:
+                raise TypeError("innovate must return nothing: make links with attempt.link")
+            if tally["fault"]:
+                raise AbandonedError
             closing(state)
 
     return advance
@@ -85,16 +87,13 @@ def _built_in(innovate: Any) -> Any:
 @cache
 def _users(innovate: Any, signature: Any) -> Any:
     """The compiled loop for a user's rule, or None if Numba cannot compile it."""
+    misbehaviour.check_randomness(innovate)
     checked = register_jitable(boundscheck=True, forceinline=True, _nrt=True)(innovate)
     advance = numba.njit(_loop(checked), nogil=True)
     try:
         advance.compile(signature)
-    except Exception:  # Numba has many ways to decline
-        warnings.warn(
-            f"Numba cannot compile {innovate.__qualname__}, so it runs as plain Python: the same "
-            "network, about a hundred times slower. For speed, keep to numbers, loops and numpy.",
-            stacklevel=2,
-        )
+    except Exception as error:  # Numba has many ways to decline
+        misbehaviour.warn_of_interpretation(innovate, error)
         return None
     return advance
 

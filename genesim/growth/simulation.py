@@ -65,9 +65,9 @@ def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Networ
 
 
 def _replayed(record: Provenance, budget: Budget) -> Network:
-    founders = recorded_start(record)
+    model, founders = recorded_model(record["model"]), recorded_start(record)
     genes = checked_size(record["genes"], founders)
-    engine = Engine(recorded_model(record["model"]), founders, genes)
+    engine = Engine(model, founders, genes)
     for event in record["by_hand"]:
         so_far = engine.network()
         engine.grow(so_far.gene_count + event["step"] - 1 - so_far.last_step, budget)

@@ -1,7 +1,7 @@
 """The growing network as the kernel holds it: arrays with room to spare.
 
-Compiled code never allocates. When an array is full it raises `FullError`; the caller takes the
-unfinished attempt back, makes room and tries again, which the stream makes harmless.
+Compiled code never allocates. When an array is full it abandons the attempt; the caller
+leaves that behind, makes room and tries again, which the stream makes harmless.
 """
 
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ INPUTS, OUTPUTS = 0, 1  # a gene's two lists of links
 FIRST, COUNT, ROOM = 0, 1, 2  # a list's place in the pool, its length and its capacity
 LINK, NEIGHBOUR = 0, 1  # an entry in the pool
 NOT_DRAWN = -1.0
+FULL, UNKNOWN_GENE = 1, 2  # faults
 
 _TALLY = np.dtype(
     [
@@ -39,13 +40,14 @@ _TALLY = np.dtype(
         ("p", "f8"),  # the last probability offered, and −log(1 − p)
         ("hazard", "f8"),
         ("work", "i8"),  # links read and numbers drawn: a measure of time that needs no clock
+        ("fault", "i8"),  # outlasts the exception, which a rule might catch
         ("unknown_gene", "i8"),
     ]
 )
 
 
-class FullError(Exception):
-    """An array has no room left, or the budget of links is used up."""
+class AbandonedError(Exception):
+    """The open attempt cannot go on. The tally's `fault` says why."""
 
 
 class State(NamedTuple):
@@ -94,6 +96,12 @@ def has_room_for_a_link(state: State) -> bool:
 
 
 @inlined
+def abandon(state: State, fault: int) -> None:
+    state.tally["fault"] = fault
+    raise AbandonedError
+
+
+@inlined
 def index_links(state: State) -> None:
     """List the TFs, and each gene's links."""
     tally, source, target = state.tally, state.links.source, state.links.target
@@ -120,7 +128,7 @@ def reserve(state: State, gene: int, side: int, room: int) -> None:
     """Give a list a new block at the end of the pool."""
     first = state.tally["pooled"]
     if first + room > len(state.pool):
-        raise FullError
+        abandon(state, FULL)
     state.lists[gene, side, FIRST] = first
     state.lists[gene, side, ROOM] = room
     state.tally["pooled"] = first + room
@@ -146,7 +154,7 @@ def _append(state: State, gene: int, side: int, link: int, neighbour: int) -> No
 def add_link(state: State, source: int, target: int, kind: int, parent_link: int) -> None:
     links, link = state.links, state.tally["links"]
     if link >= min(len(links.source), state.tally["most_links"]):
-        raise FullError
+        abandon(state, FULL)
     links.source[link] = source
     links.target[link] = target
     links.step[link] = state.tally["step"] + 1

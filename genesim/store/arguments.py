@@ -9,7 +9,8 @@ from genesim.store.catalogue import Parameter, Query
 from genesim.store.connection import Connection
 from genesim.store.header import Header
 
-GENE_PARAMETERS = {"gene", "other", "founder", "family", "tf", "source", "target"}
+_FOUNDER_PARAMETERS = {"founder", "family"}
+_GENE_PARAMETERS = {"gene", "other", "source", "target", *_FOUNDER_PARAMETERS}
 
 
 def bound(
@@ -38,8 +39,11 @@ def bound(
 
 def _checked(connection: Connection, header: Header, parameter: Parameter, value: Any) -> Any:
     name = parameter.name
-    if name in GENE_PARAMETERS:
-        return _gene_id(connection, header, name, value)
+    if name in _GENE_PARAMETERS:
+        gene = _gene_id(connection, header, name, value)
+        if name in _FOUNDER_PARAMETERS:
+            _check_founder(connection, header, name, gene, value)
+        return gene
     if name == "step":
         return checked_step(value, header.step)
     if name == "link":
@@ -67,3 +71,14 @@ def _gene_id(connection: Connection, header: Header, name: str, gene: object) ->
         return int(row["id"])
     [similar] = connection.rows("sample-names", run=header.name, name=gene)
     raise unknown("gene", gene, similar["names"], "Give a gene's name, or its id as a number.")
+
+
+def _check_founder(
+    connection: Connection, header: Header, name: str, gene: int, given: object
+) -> None:
+    [found] = connection.rows("read-genes", run=header.name, first=gene, stop=gene + 1)
+    for family in set(found["family"]) - {gene}:
+        raise InputError(
+            f"{name} is {given}, but that gene is a copy and not a founder. "
+            f"Its family's founder is {family}: give {name}={family}."
+        )

@@ -1,0 +1,69 @@
+"""What can go wrong in a user's own rule, and how to say so."""
+
+import dis
+import inspect
+import random
+import re
+import traceback
+import warnings
+from collections.abc import Callable
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from genesim.errors import InputError
+from genesim.growth.state import UNKNOWN_GENE, State
+from genesim.rules import Rule
+
+Innovate = Callable[..., Any]
+
+_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
+_NUMBAS_REASON = re.compile(r"((?:Unknown attribute|Untyped global|Use of unsupported).{0,80})")
+
+
+def check_randomness(innovate: Innovate) -> None:
+    """Refuse a rule that plainly draws numbers which the seed does not decide."""
+    names = inspect.getclosurevars(innovate)
+    outside = {**names.globals, **names.nonlocals}
+    for load, following in pairwise(dis.get_instructions(innovate)):
+        if load.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
+            value = outside.get(load.argval)
+            if _is_random(value) or (value is np and following.argval == "random"):
+                raise InputError(
+                    f"{innovate.__qualname__} draws random numbers through {load.argval}, so a "
+                    "seed would not repeat it. All randomness must come from attempt.random()."
+                )
+
+
+def _is_random(value: object) -> bool:
+    owner = getattr(value, "__self__", value)
+    return value is random or value is np.random or isinstance(owner, _GENERATORS)
+
+
+def warn_of_interpretation(innovate: Innovate, refusal: Exception) -> None:
+    reason = _NUMBAS_REASON.search(str(refusal))
+    warnings.warn_explicit(
+        f"Numba cannot compile {innovate.__qualname__}{f' ({reason[1]})' if reason else ''}, so it "
+        "runs as plain Python: the same network, about a hundred times slower. "
+        "For speed, keep to numbers, loops, numpy and functions under @numba.njit.",
+        UserWarning,
+        innovate.__code__.co_filename,
+        innovate.__code__.co_firstlineno,
+    )
+
+
+def explained(rule: Rule, state: State, error: Exception) -> InputError:
+    """The error for a rule that has raised one, or has made the kernel do so."""
+    tally, file = state.tally, type(rule).innovate.__code__.co_filename
+    if tally["fault"] == UNKNOWN_GENE:
+        fault = f"named gene {tally['unknown_gene']}, but ids go from 0 to {tally['genes']}"
+    else:
+        fault = f"raised {error!r}"
+    lines = [it.lineno for it in traceback.extract_tb(error.__traceback__) if it.filename == file]
+    place = f" ({Path(file).name}, line {lines[-1]})" if lines else ""
+    return InputError(
+        f"At step {tally['step'] + 1}, the rule {rule.name} {fault}{place}. "
+        "Mend its innovate method; nothing from this growth was stored."
+    )

@@ -1,0 +1,177 @@
+"""Real processes are killed, cut off and set against each other, and nothing is lost."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import genesim as gs
+from genesim.server import PrivateServer
+from genesim.store import connection
+from tests.support.faults import FAULTS, genesim_process, survive
+from tests.support.networks import MODEL, assert_same_network, network_of
+from tests.support.proxy import Proxy
+
+
+def killed_at(db, commit, *arguments):
+    """Run a command and kill it once that commit is made. False if it finishes before."""
+    with Proxy(db.uri, commit, lambda _: client.kill()) as proxy:
+        client = genesim_process(proxy.uri, db.auth, *arguments)
+        _, messages = client.communicate(timeout=200)
+    assert client.returncode in (0, -signal.SIGKILL), messages
+    return client.returncode != 0
+
+
+def nodes(db):
+    return db.cypher("MATCH (n) RETURN count(n) AS nodes")["nodes"][0]
+
+
+@pytest.mark.parametrize(("seed", "fault"), [*enumerate(FAULTS[:-1])])
+def test_growth_survives(db, seed, fault):
+    survive(fault, seed, db)
+
+
+def test_growth_on_the_private_server_brings_it_back_when_it_is_killed(tmp_path, monkeypatch):
+    monkeypatch.setenv("GENESIM_HOME", str(tmp_path))
+    server = PrivateServer()
+    try:
+        with gs.connect() as db, gs.connect() as watcher, ThreadPoolExecutor() as pool:
+            run = db.grow("a", MODEL, genes=10, seed=1)
+            growing = pool.submit(run.grow, genes=300, batch=1)
+            while watcher.runs()["genes"][0] < 20:
+                time.sleep(0.01)
+            os.kill(killed := server.pid, signal.SIGKILL)
+            growing.result().verify()
+            assert server.pid != killed
+            assert_same_network(run.load(), gs.simulate(MODEL, genes=300, seed=1))
+    finally:
+        server.stop()
+
+
+def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, monkeypatch):
+    monkeypatch.setattr(connection, "_OUTAGE_SECONDS", 0.5)
+    with (
+        Proxy(db.uri, 5, lambda proxy: proxy.cut(seconds=600)) as proxy,
+        gs.connect(proxy.uri, auth=db.auth) as remote,
+        pytest.raises(gs.ServerError, match=r"(?s)does not answer.*`genesim resume a`"),
+    ):
+        remote.grow("a", MODEL, genes=80, seed=1, batch=7)
+    assert db.runs()[["status", "genes"]].to_numpy().tolist() == [["unfinished", 10 + 2 * 7]]
+    with Proxy(db.uri, None, None) as proxy:
+        assert genesim_process(proxy.uri, db.auth, "resume", "a").wait() == 0
+    assert proxy.commits == (80 - 24) / 7
+    assert_same_network(db.run("a").load(), gs.simulate(MODEL, genes=80, seed=1))
+
+
+def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
+    (file := tmp_path / "links.csv").write_text(
+        "source,target\n" + "".join(f"t{i % 150},g{i // 150}\n" for i in range(21_000))
+    )
+    assert killed_at(db, 3, "import", "a", file)
+    assert db.runs()["status"].tolist() == ["saving"]
+    for use in (db.run("a").load, db.run("a").verify, lambda: db.run("a").query("families")):
+        with pytest.raises(gs.DamagedRunError, match=r"not whole.*genesim delete a"):
+            use()
+    db.save("a", network_of(("x", "y")), replace=True).verify()
+    assert nodes(db) == 3
+
+
+@pytest.mark.parametrize("commit", [1, 2, 3])
+def test_a_killed_delete_does_not_pass_for_a_run_and_can_be_finished(db, commit):
+    run = db.grow("a", MODEL, genes=30, seed=1)
+    assert killed_at(db, commit, "delete", "a")
+    assert db.runs()["status"].tolist() == ["deleting"]
+    with pytest.raises(gs.DamagedRunError, match="not whole"):
+        run.load()
+    run.delete()
+    assert nodes(db) == 0
+
+
+def test_a_replacement_killed_after_any_commit_leaves_the_old_run_or_the_new(db, tmp_path):
+    (file := tmp_path / "links.csv").write_text("source,target\na,b\nb,c\n")
+    old, sizes, commit = gs.simulate(MODEL, genes=30, seed=1), [], 3
+    db.save("a", old)
+    while killed_at(db, commit, "import", "a", file, "--replace"):
+        db.run("a").verify()
+        sizes.append(len(db.run("a").load().genes))
+        db.save("a", old, replace=True)
+        assert nodes(db) == 31
+        commit += 1
+    assert sizes == sorted(sizes, reverse=True)
+    assert set(sizes) == {30, 3}
+
+
+def test_of_two_writers_on_one_run_one_wins_and_the_other_is_told(db):
+    db.grow("a", MODEL, genes=10, seed=1)
+    with (
+        Proxy(db.uri, 5, lambda _: db.run("a").grow(batch=100)) as proxy,
+        gs.connect(proxy.uri, auth=db.auth) as overtaken,
+        pytest.raises(gs.ConflictError, match='Another writer changed run "a"'),
+    ):
+        overtaken.run("a").grow(genes=100, batch=1)
+    db.run("a").verify()
+    assert_same_network(db.run("a").load(), gs.simulate(MODEL, genes=100, seed=1))
+
+
+def test_of_writers_racing_for_one_name_exactly_one_gets_it(db):
+    gs.simulate(MODEL, genes=20)
+    together = threading.Barrier(4)
+
+    def grow(seed):
+        together.wait()
+        try:
+            return db.grow("a", MODEL, genes=60, seed=seed, batch=5).provenance["seed"]
+        except (gs.ConflictError, gs.InputError):
+            return None
+
+    with ThreadPoolExecutor(4) as pool:
+        [winner] = filter(None, pool.map(grow, [1, 2, 3, 4]))
+    assert_same_network(db.run("a").load(), gs.simulate(MODEL, genes=60, seed=winner))
+
+
+def test_writers_on_different_runs_finish_while_a_reader_always_sees_a_valid_network(db):
+    whole = gs.simulate(MODEL, genes=400, seed=1)
+    runs = [db.grow(name, MODEL, genes=10, seed=1) for name in "ab"]
+    reader, steps = db.run("a"), set()
+    with ThreadPoolExecutor() as pool:
+        writers = [pool.submit(run.grow, genes=400, batch=1) for run in runs]
+        while not writers[0].done():
+            seen = reader.load()
+            assert_same_network(seen, whole.at(seen.last_step))
+            reader.verify()
+            steps.add(seen.last_step)
+    assert len(steps - {0, whole.last_step}) >= 1
+    for writer in writers:
+        assert_same_network(writer.result().load(), whole)
+
+
+def test_an_endless_query_is_interrupted_on_the_server_too(db):
+    endless = "UNWIND range(1, 1000000) AS a UNWIND range(1, 1000000) AS b RETURN sum(a % b)"
+    running = "SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery = $text RETURN currentQuery"
+    client = genesim_process(db.uri, db.auth, "cypher", endless)
+    while db.cypher(running, {"text": endless}).empty:
+        assert client.poll() is None
+        time.sleep(0.05)
+    client.send_signal(signal.SIGINT)
+    assert client.wait(timeout=60) == 130
+    deadline = time.monotonic() + 60
+    while not db.cypher(running, {"text": endless}).empty:
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_ctrl_c_gets_through_to_a_kernel_that_would_run_for_years():
+    program = """
+import signal, genesim as gs
+gs.simulate(gs.Model(0.5, 0.5), genes=20)
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.3)
+gs.simulate(gs.Model(1e-15, 1e-15), genes=1000, max_attempts=2**62)
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=200)
+    assert ended.stderr.endswith(b"KeyboardInterrupt\n")

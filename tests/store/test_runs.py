@@ -1,0 +1,166 @@
+"""Names, listing, verifying, deleting and replacing."""
+
+import pytest
+
+import genesim as gs
+from tests.support.networks import MODEL, assert_same_network, network_of
+
+OWN_DATA = """
+MATCH (ours:Gene {run: 'a', id: 0}), (next:Gene {run: 'a', id: 1})
+CREATE (own:Gene {name: 'TP53'})-[:REGULATES {id: 0, step: 0}]->(ours),
+       (ours)-[:REGULATES {step: 0}]->(own),
+       (next)-[:REGULATES {evidence: 'ChIP'}]->(ours),
+       (:Gene {run: 'a', id: 'ENSG1'}), (:Gene {run: 'a', id: 5000})
+"""
+
+
+def count(db, pattern):
+    return db.cypher(f"MATCH {pattern} RETURN count(*) AS n")["n"][0]
+
+
+@pytest.mark.parametrize(
+    "name", ["two words", 'it\'s "x"', "`) DETACH DELETE n //", "levure-é", "7"]
+)
+def test_any_text_is_a_name(db, name):
+    run = db.grow(name, MODEL, genes=20, seed=1)
+    assert db.runs()["name"].tolist() == [name]
+    assert run.query("families")["genes"].sum() == 20
+    db.run(name).delete()
+    assert count(db, "(n)") == 0
+
+
+@pytest.mark.parametrize("name", ["", " ", "a\nb", "x" * 201, None, 7])
+def test_what_cannot_be_a_name_is_refused(db, name):
+    with pytest.raises(gs.InputError, match="The run's name is"):
+        db.grow(name, MODEL, genes=20)
+
+
+def test_a_name_in_use_is_refused_and_a_near_miss_is_suggested(db):
+    db.grow("yeast", MODEL, genes=20, seed=1)
+    with pytest.raises(gs.InputError, match=r'"yeast" already exists \(20 genes\).*--replace'):
+        db.save("yeast", network_of(("a", "b")))
+    with pytest.raises(gs.NotFoundError, match='Did you mean "yeast"'):
+        db.run("Yest")
+
+
+def test_runs_and_summary_describe_what_is_stored(db):
+    run = db.grow("b", MODEL, genes=50, start="star:5", seed=2**62 + 1)
+    db.save("a", network_of(("x", "y")))
+    net, runs = gs.simulate(MODEL, genes=50, start="star:5", seed=2**62 + 1), db.runs()
+    assert runs[["name", "status", "genes", "links"]].to_numpy().tolist() == [
+        ["a", "complete", 2, 1],
+        ["b", "complete", 50, len(net.links)],
+    ]
+    assert runs["seed"][1] == 2**62 + 1
+    expected = {
+        "tfs": net.genes["is_tf"].sum(),
+        "regulators": net.links["source"].nunique(),
+        "families": 5,
+        "inherited links": (net.links["origin"] == "inherited").sum(),
+        "innovated links": (net.links["origin"] == "innovated").sum(),
+    }
+    assert expected.items() <= run.summary().items()
+
+
+def test_a_newer_format_is_refused_by_name_and_hides_no_other_run(db):
+    db.grow("a", MODEL, genes=20)
+    db.cypher("CREATE (:GenesimRun {name: 'future', format: 2})", write=True)
+    with pytest.raises(gs.GenesimError, match=r'"future" is stored in format 2.*Upgrade'):
+        db.run("future")
+    with pytest.raises(gs.GenesimError, match="format 2"):
+        db.grow("future", MODEL, genes=20, replace=True)
+    assert db.runs()["status"].tolist() == ["complete", "newer format"]
+
+
+GENE = "MATCH (g:Gene {run: 'a', id: 39})"
+LINK = "MATCH (a)-[r:REGULATES {id: 20}]->(b)"
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (f"{GENE} DETACH DELETE g", "Gene 39: missing"),
+        (f"{LINK} DELETE r", "Link 20: missing"),
+        (f"{LINK} CREATE (a)-[s:REGULATES]->(b) SET s = properties(r)", "Link 20: doubled"),
+        (f"{LINK} CREATE (a)-[:REGULATES]->(b)", "an output is doubled"),
+        (f"{LINK} CREATE (a)-[:REGULATES {{id: 9999, step: 1}}]->(b)", "never gave out"),
+        (f"{LINK} CREATE (b)-[:REGULATES {{id: 9999, step: 999}}]->(a)", "beyond the run's last"),
+        (f"{LINK} SET r.origin = 'made up'", "Link 20: the origin"),
+        (f"{LINK} SET r.id = 'twenty'", "a value it cannot have"),
+        (
+            "MATCH ()-[r {origin: 'inherited'}]->() SET r.parent_link = 0",
+            "not the one that was copied",
+        ),
+        ("MATCH ()-[r {origin: 'innovated'}]->() SET r.root_origin = 'start'", "root origin"),
+        (f"{GENE} MATCH (g)-[r:DUPLICATED_FROM]->() DELETE r", "Gene 39: DUPLICATED_FROM"),
+        (f"{GENE} SET g.parent = 77", "Gene 39: the parent is not an older gene"),
+        (f"{GENE} SET g.family = g.family + 1", "Gene 39: the family"),
+        (f"{GENE} SET g.generation = 30", "Gene 39: the generation"),
+        (f"{GENE} SET g.name = 'g0'", "the name of another"),
+        ("MATCH (g:TF) REMOVE g:TF", "the TF label"),
+        ("CREATE (:Gene {run: 'a', id: 40, step: 31})", "beyond the run's last"),
+        (
+            "MATCH (r:GenesimRun) "
+            "SET r.provenance = replace(r.provenance, '\"seed\": 1', '\"seed\": 2')",
+            "not those that its model and seed give",
+        ),
+    ],
+)
+def test_verify_finds_damage_and_the_run_can_still_be_deleted(db, damage, message):
+    run = db.grow("a", MODEL, genes=40, seed=1)
+    run.verify()
+    db.cypher(damage, write=True)
+    with pytest.raises(gs.DamagedRunError, match=message):
+        run.verify()
+    run.delete(detach=True)
+    assert count(db, "(n)") == 0
+
+
+def test_growth_stops_rather_than_link_to_a_gene_that_has_gone(db):
+    run = db.grow("a", gs.Model(1, 1), genes=5, start="star:5", seed=1)
+    run.step()
+    db.cypher("MATCH (g:Gene {id: 0}) DETACH DELETE g", write=True)
+    with pytest.raises(gs.DamagedRunError, match="lost a gene"):
+        run.step()
+    assert count(db, "(:Gene)") == 5
+
+
+def test_delete_and_replace_touch_one_run_only(db):
+    for name in ("a", "b", "c"):
+        db.grow(name, MODEL, genes=30, seed=1)
+    db.run("a").delete()
+    db.grow("b", MODEL, genes=20, seed=2, replace=True).verify()
+    assert_same_network(db.run("b").grow(genes=25).load(), gs.simulate(MODEL, genes=25, seed=2))
+    assert_same_network(db.run("c").load(), gs.simulate(MODEL, genes=30, seed=1))
+    assert count(db, "(n)") == 25 + 30 + 2
+
+
+def test_a_replacement_that_fails_leaves_the_old_run(db):
+    run = db.grow("a", MODEL, genes=30, seed=1)
+    with pytest.raises(gs.BudgetError):
+        db.grow("a", MODEL, genes=300, max_links=50, replace=True)
+    assert_same_network(run.load(), gs.simulate(MODEL, genes=30, seed=1))
+
+
+def test_users_own_genes_and_links_are_not_counted_and_not_lost(db):
+    run = db.grow("a", MODEL, genes=10, start="star:10", seed=1)
+    db.cypher(OWN_DATA, write=True)
+    run.grow(genes=30).verify()
+    assert_same_network(run.load(), gs.simulate(MODEL, genes=30, start="star:10", seed=1))
+    everything = count(db, "()-->()")
+    for destroy in (run.delete, lambda: db.grow("a", MODEL, genes=20, replace=True)):
+        with pytest.raises(
+            gs.InputError, match=r"relationships that genesim did not make.*--detach"
+        ):
+            destroy()
+    assert count(db, "()-->()") == everything
+    run.verify()
+    run.delete(detach=True)
+    assert count(db, "(n)") == 3
+
+
+def test_users_genes_in_the_way_of_a_run_stop_it_and_leave_no_half_run(db):
+    db.cypher("CREATE (:Gene {run: 'a', id: 3})", write=True)
+    with pytest.raises(gs.InputError, match="genesim did not make already have"):
+        db.grow("a", MODEL, genes=20)
+    assert count(db, "(n)") == 1

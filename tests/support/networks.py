@@ -1,0 +1,17 @@
+"""Small networks, and comparing them."""
+
+import pandas as pd
+from pandas.testing import assert_frame_equal
+
+import genesim as gs
+
+MODEL = gs.Model(c_in=0.4, c_out=0.5, innovation=gs.Constant(p=0.02))
+
+
+def network_of(*pairs):
+    return gs.Network.from_links(pd.DataFrame(pairs, columns=["source", "target"]))
+
+
+def assert_same_network(actual, expected):
+    assert_frame_equal(actual.genes, expected.genes)
+    assert_frame_equal(actual.links, expected.links)
