@@ -22,10 +22,10 @@ def report(
     replace: Replace = False,
 ) -> None:
     """Write one offline HTML page: an explorer, figures, and tables with their Cypher."""
-    writable(out, replace=replace)
-    with opened() as db:
-        run = db.run(name)
-        from genesim.report import report
+    writable(out, replace=replace)  # before the slow imports and the server's start
 
-        path = report(run, out, replace=replace, progress=True)
+    from genesim.report import write_report
+
+    with opened() as db:
+        path = write_report(db.run(name), out, replace=replace, progress=True)
     say(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB). Open {path.resolve().as_uri()}")

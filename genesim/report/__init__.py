@@ -1,5 +1,5 @@
 """One HTML page about a run, with an explorer, that works offline."""
 
-from genesim.report.page import report
+from genesim.report.page import write_report
 
-__all__ = ["report"]
+__all__ = ["write_report"]

@@ -66,6 +66,8 @@ def _plot() -> Plot:
         toolbar_location=None,
         min_border=0,
         outline_line_color=None,
+        background_fill_color=None,
+        border_fill_color=None,
         lod_threshold=None,
     )
     # Without Ctrl the wheel scrolls the page. A touchpad's pinch arrives as a wheel with Ctrl.
@@ -86,7 +88,7 @@ def _layers() -> list[tuple[str, str, glyphs.Glyph]]:
     # All links of one colour are one line with gaps, which is many times faster than segments.
     bundles = [
         (f"links {colour}", _NETWORK, glyphs.Line(line_color=colour))
-        for colour in (_NEUTRAL, _INK, *_PALETTE)
+        for colour in (_NEUTRAL, *_PALETTE)
     ]
     veil = glyphs.Quad(fill_color="white", fill_alpha=0.8, line_color=None)
     strokes = glyphs.Segment(line_color="colour", line_width="width", line_alpha="alpha")

@@ -14,6 +14,8 @@ from genesim.analysis import ensembles, measures, plots, style
 
 ORIGIN_COLOURS = {"start": style.GREEN, "inherited": style.BLUE, "innovated": style.VERMILION}
 
+_MOST_DOTS = 500
+
 
 class Picture(NamedTuple):
     address: str  # a data: URL
@@ -39,10 +41,8 @@ def tf_scaling(table: pd.DataFrame, line: pd.DataFrame | None) -> Picture:
 def families(table: pd.DataFrame) -> Picture:
     ax, ranked = _axes(), table.assign(rank=np.arange(len(table)) + 1)
     for series, (column, label) in enumerate([("genes", "genes"), ("tfs", "TFs")]):
-        # Of a stretch of equal families, the first and the last are enough to draw.
-        size = ranked[column]
-        shown = ranked[(size > 0) & (size.ne(size.shift(1)) | size.ne(size.shift(-1)))]
-        shown = shown.iloc[:: len(shown) // 500 + 1]
+        shown = ranked[ranked[column] > 0]
+        shown = shown.iloc[:: len(shown) // _MOST_DOTS + 1]
         look = style.series(series) | {"markersize": 3.5, "linestyle": "none"}
         ax.plot(shown["rank"], shown[column], label=label, **look)
     style.log_axes(ax, "y")
@@ -71,7 +71,7 @@ def origins(table: pd.DataFrame) -> Picture:
 
 def _axes() -> Axes:
     figure, [ax] = style.panels(1, 1)
-    figure.set_size_inches(4.6, 3.2)
+    figure.set_size_inches(4.0, 2.9)
     return ax
 
 

@@ -43,7 +43,7 @@ _MOST_STEPS_LOADED = 20_000  # more than the explorer shows, since motifs are co
 _LONGEST_RECORD = 20_000  # characters; an imported start puts all its links in the provenance
 
 
-def report(
+def write_report(
     run: Run, path: PathLike, *, replace: bool = False, progress: bool | None = None
 ) -> Path:
     """Write one HTML page about `run`, which needs no server and no connection, and give its path.
@@ -137,4 +137,4 @@ def _figure(value: object) -> str:
 
 
 def _with_commands(text: str) -> Markup:
-    return Markup(re.sub("`(.+?)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub("`(.+?)`", r"<code>\1</code>", str(escape(text))))

@@ -33,19 +33,31 @@ function byLargest(title, founders, membersOfGroup, others) {
     link: (link) => colourOf.get(founders[links.source[link]]) ?? colours.neutral,
     disc: () => PALE,
     legend: () => [
-      ...named.map((it) => legendItem("dot", gene(it.gene), `from ${genes.name[it.gene]}`)),
+      ...named.map(({ gene }) => legendItem("dot", colourOf.get(gene), `from ${genes.name[gene]}`)),
       groups.length > named.length && legendItem("dot", colours.neutral, others),
     ],
   };
 }
 
 function byOrigin() {
+  const innovativeSteps = new Set(
+    upTo(links.step.length).filter((link) => originOf(link) === "innovated").map((link) => links.step[link]),
+  );
+  const birthOfGene = (gene) => {
+    if (genes.parent[gene] === NONE) return "start";
+    return innovativeSteps.has(genes.step[gene]) ? "innovated" : "inherited";
+  };
   return {
     title: "Origin",
-    gene: (gene) => (genes.parent[gene] === NONE ? colours.start : PALE),
+    gene: (gene) => colours[birthOfGene(gene)],
     link: (link) => colours[originOf(link)],
     disc: () => PALE,
-    legend: () => [...originLegend(), legendItem("dot", colours.start, "founder")],
+    legend: () => [
+      ...originLegend(),
+      legendItem("dot", colours.start, "founder"),
+      legendItem("dot", colours.inherited, "copy"),
+      legendItem("dot", colours.innovated, "copy born with an innovation"),
+    ],
   };
 }
 

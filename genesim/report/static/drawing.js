@@ -1,8 +1,8 @@
 // Fills the layers of the Bokeh plot, which explorer.py defines.
 "use strict";
 
-const MOST_NAMES = 30;
-const SMALLEST_NAMED_DISC_PIXELS = 27;
+const MOST_LINKS_IN_MOTION = 1500; // links take most of a frame's time
+const MOST_NAMES = 24;
 
 /** A layer's columns, from a function for each that gives its value for an item. */
 function columnsOf(items, getters) {
@@ -18,17 +18,22 @@ function shortName(gene) {
   return name.length > 22 ? `${name.slice(0, 21)}…` : name;
 }
 
-/** The links of each colour, in order of birth, as the points of one line with gaps. */
-function bundled(colouring) {
+/** An evenly spread `share` of the first links. A larger share has all those of a smaller one. */
+function sampleOfLinks(count, share) {
+  const goldenRatio = (1 + Math.sqrt(5)) / 2;
+  return upTo(count).filter((link) => (link * goldenRatio) % 1 < share);
+}
+
+/** The links of each colour as the points of one line with gaps. */
+function bundled(shown, colouring) {
   const bundles = new Map();
-  links.source.forEach((source, link) => {
+  for (const link of shown) {
     const colour = colouring.link(link);
-    if (!bundles.has(colour)) bundles.set(colour, { step: [], x: [], y: [] });
-    const [bundle, target] = [bundles.get(colour), links.target[link]];
-    bundle.step.push(links.step[link]);
-    bundle.x.push(genes.x[source], genes.x[target], NaN);
-    bundle.y.push(genes.y[source], genes.y[target], NaN);
-  });
+    if (!bundles.has(colour)) bundles.set(colour, { x: [], y: [] });
+    const [{ x, y }, source, target] = [bundles.get(colour), links.source[link], links.target[link]];
+    x.push(genes.x[source], genes.x[target], NaN);
+    y.push(genes.y[source], genes.y[target], NaN);
+  }
   return bundles;
 }
 
@@ -51,7 +56,6 @@ class Drawing {
   constructor(plot, viewport) {
     this.layers = new Map(plot.renderers.map((layer) => [layer.name, layer]));
     this.viewport = viewport;
-    this.bundles = new Map(colourings.map((colouring) => [colouring, bundled(colouring)]));
     this.drawn = {};
   }
 
@@ -59,10 +63,9 @@ class Drawing {
   show(state) {
     const now = { ...state, view: [this.viewport.scale, ...this.viewport.centre].join() };
     const changed = (...keys) => keys.some((key) => now[key] !== this.drawn[key]);
-    if (changed("step", "colouring")) {
-      this.drawLinks(state);
-      this.drawGenes(state);
-    }
+    if (changed("step", "colouring", "moving")) this.drawLinks(state);
+    if (changed("step", "colouring")) this.drawGenes(state);
+    if (changed("colouring")) this.drawDiscs(state);
     if (changed("view")) this.nameDiscs();
     if (changed("chosen") || (state.chosen && changed("step", "colouring", "view"))) {
       this.drawSelection(state);
@@ -74,18 +77,20 @@ class Drawing {
     this.layers.get(layer).data_source.data = columns;
   }
 
-  drawLinks({ step, colouring }) {
+  drawLinks({ step, colouring, moving }) {
+    const count = bornBy(links, step);
+    const share = moving ? Math.min(1, MOST_LINKS_IN_MOTION / count) : 1;
+    const bundles = bundled(sampleOfLinks(count, share), colouring);
     // Few links stand out one by one; many add up to a haze that shows where they run.
-    const alpha = Math.min(0.7, (7 * devicePixelRatio ** 0.7) / Math.sqrt(bornBy(links, step) + 1));
+    const alpha = Math.min(0.7, (6 * devicePixelRatio ** 0.7) / Math.sqrt(count + 1) / share ** 0.8);
     for (const [name, layer] of this.layers) {
       if (!name.startsWith("links ")) continue;
-      const bundle = this.bundles.get(colouring).get(name.slice("links ".length));
+      const bundle = bundles.get(name.slice("links ".length));
       layer.visible = Boolean(bundle);
       if (!bundle) continue;
-      const points = 3 * bornBy(bundle, step);
       // Browsers draw a line much faster if it is no wider than one of the screen's pixels.
       layer.glyph.setv({ line_alpha: alpha, line_width: 1 / devicePixelRatio });
-      this.fill(name, { x: bundle.x.slice(0, points), y: bundle.y.slice(0, points) });
+      this.fill(name, bundle);
     }
   }
 
@@ -94,18 +99,23 @@ class Drawing {
     const look = { ...circleIn(genes), colour: colouring.gene };
     this.fill("genes", columnsOf(born.filter((gene) => !isTf(gene)), look));
     this.fill("tfs", columnsOf(born.filter(isTf), look));
-    this.fill("discs", columnsOf(upTo(discs.x.length), { ...circleIn(discs), colour: colouring.disc }));
+  }
+
+  drawDiscs({ colouring }) {
+    const look = { ...circleIn(discs), colour: colouring.disc };
+    this.fill("discs", columnsOf(upTo(discs.x.length), look));
   }
 
   nameDiscs() {
-    const roomy = (disc) => discs.radius[disc] * this.viewport.scale >= SMALLEST_NAMED_DISC_PIXELS;
+    const text = (disc) => (discs.head[disc] === NONE ? "others" : shortName(discs.head[disc]));
+    const roomy = (disc) => discs.radius[disc] * this.viewport.scale >= 20 + 2 * text(disc).length;
     const named = upTo(discs.x.length).filter(
       (disc) => roomy(disc) && this.viewport.includes(discs.x[disc], discs.y[disc]),
     );
     this.fill("disc names", columnsOf(named, {
       x: (disc) => discs.x[disc],
       y: (disc) => discs.y[disc] - discs.radius[disc],
-      text: (disc) => (discs.head[disc] === NONE ? "others" : shortName(discs.head[disc])),
+      text,
     }));
   }
 
@@ -169,7 +179,7 @@ class Drawing {
   withRoomForNames(candidates) {
     const [named, { scale }] = [[], this.viewport];
     const collide = (a, b) =>
-      Math.abs(genes.y[a] - genes.y[b]) * scale < 20 &&
+      Math.abs(genes.y[a] - genes.y[b]) * scale < 28 &&
       Math.abs(genes.x[a] - genes.x[b]) * scale < 4 * (shortName(a).length + shortName(b).length) + 8;
     for (const gene of candidates) {
       if (named.length === MOST_NAMES) break;

@@ -1,13 +1,14 @@
 // The explorer's state (a step, a colouring and a selection), and the controls that change it.
 "use strict";
 
-const DETAILS_DELAY_MILLISECONDS = 150;
+const DETAILS_DELAY_MILLISECONDS = 250;
+const REST_MILLISECONDS = 200;
 
 const birthOf = (chosen) => ("gene" in chosen ? genes.step[chosen.gene] : links.step[chosen.link]);
 
 class Explorer {
   constructor(plot) {
-    this.state = { step: lastStep, colouring: colourings[0], chosen: null };
+    this.state = { step: lastStep, colouring: colourings[0], chosen: null, moving: false };
     this.viewport = new Viewport(plot, byId("canvas"));
     this.drawing = new Drawing(plot, this.viewport);
     this.details = new Details(byId("details"), (chosen) => this.select(chosen));
@@ -16,7 +17,7 @@ class Explorer {
     this.offerColourings(byId("colourings"));
     this.followPointer(byId("canvas"), byId("tip"));
     this.followPage();
-    this.viewport.onChange(() => this.redraw());
+    this.viewport.onChange(() => this.move());
     this.change({});
   }
 
@@ -42,12 +43,25 @@ class Explorer {
   /** Steps come at every frame of a replay, which the panel need not keep up with. */
   goTo(step) {
     this.state.step = step;
-    this.redraw();
+    this.move();
     this.describing ??= setTimeout(() => this.describe(), DETAILS_DELAY_MILLISECONDS);
+  }
+
+  /** In motion the map is drawn with fewer links, and in full once it has come to rest. */
+  move() {
+    const rest = () => {
+      this.state.moving = false;
+      this.redraw();
+    };
+    clearTimeout(this.resting);
+    this.resting = setTimeout(rest, REST_MILLISECONDS);
+    this.state.moving = true;
+    this.redraw();
   }
 
   redraw() {
     this.replay?.show(this.state.step);
+    byId("canvas").ariaBusy = String(this.state.moving);
     if (this.redrawing) return;
     this.redrawing = true;
     queueMicrotask(() => {
