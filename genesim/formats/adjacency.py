@@ -12,7 +12,7 @@ from genesim.formats.columns import link_ends
 from genesim.formats.grid import TEXT, Grid, Mask, among, distinct, first, matching
 from genesim.formats.headers import Table
 from genesim.formats.inputs import Input, listed, quoted
-from genesim.formats.vocabulary import is_effect, is_number, is_value
+from genesim.formats.vocabulary import is_effect, is_number, is_numbered_alike, is_value
 
 
 def is_sif(body: Grid) -> bool:
@@ -29,12 +29,15 @@ def is_adjacency_list(table: Table) -> bool:
         return _heads_lists(table)
     if body.width < 3 or body.widths.min() == body.width or distinct(body.column(0)) < len(body):
         return False
+    if len(body) > 2 and body.widths[0] < body.widths[1:].min() == body.width:  # under a title
+        return False
     seconds = body.sampled(1)
     if _has_notes(body, 2) or (len(seconds) > 2 and len(set(seconds)) == 1):  # a type, perhaps
         return False
     further = body[body.widths > 2].column(2)
     recurring = any(among(further, body.column(column)).any() for column in (0, 1))
-    return recurring or len(np.unique(body.widths)) > 2
+    alike = all(is_numbered_alike(cell, seconds) for cell in body.sampled(2)[:10])
+    return recurring or alike or len(np.unique(body.widths)) > 2
 
 
 def _has_notes(body: Grid, start: int) -> bool:
@@ -53,7 +56,7 @@ def _heads_lists(table: Table) -> bool:
     plural = any(
         heading.endswith(("targets", "genes", "regulators", "tfs")) for heading in headings
     )
-    return plural and (body.width > 2 or bool(matching(body.column(1), "[,;|]").any()))
+    return plural and (body.width > 2 or bool(matching(body.column(1), "[,;|]| .* ").any()))
 
 
 def read_list(file: Input, table: Table) -> Found:

@@ -78,7 +78,10 @@ def _check_names(file: Input, names: Texts, lines: Positions) -> None:
     for pattern, fault in faults.items():
         if (gene := first(matching(names, pattern))) is not None:
             raise file.refusal(f"the name {quoted(names[gene].as_py())} {fault}.", lines[gene])
-    doubts = {_DATE: "looks like a gene that a spreadsheet turned into a date. Check it"}
+    doubts = {
+        _DATE: "looks like a gene that a spreadsheet turned into a date. Check it",
+        r"^[(\[]*'.+'[)\]]*$": "keeps its single quotes. If they are not part of it, remove them",
+    }
     if file.guessed_encoding:
         doubts[r"[^\x00-\x7f]"] = "was read as Windows-1252. If it looks wrong, give --encoding"
     for pattern, doubt in doubts.items():
@@ -150,10 +153,10 @@ def _doubt_shape(file: Input, source: Ids, target: Ids, size: int) -> None:
         )
     if len(source) < _ENOUGH_LINKS:
         return
-    if regulators >= _ENOUGH_LINKS and not (outputs * inputs).any():
+    if regulators >= _ENOUGH_LINKS and np.count_nonzero(outputs * inputs) <= regulators / 25:
         file.doubt(
-            "no regulator is ever a target, so there are no loops or cascades. If regulators and "
-            "targets are named in different ways, join them with --name-map."
+            "hardly a regulator is also a target, so loops and cascades are missing. If regulators "
+            "and targets are named in different ways, join them with --name-map."
         )
     if (outputs == inputs).all() and np.isin(_pairs(target, source), _pairs(source, target)).all():
         file.doubt("every link also runs the other way, so the network may have no direction.")

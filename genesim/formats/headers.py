@@ -208,7 +208,9 @@ def _starts_with_header(file: Input, grid: Grid) -> bool:
     if _is_pandas_default(top, columns):
         return True
     pairs = [(cell, column) for cell, column in zip(top, columns, strict=True) if cell and column]
-    if _recurs(top, body) or all(_is_numbered_alike(cell, column) for cell, column in pairs[:2]):
+    if _recurs(top, body) or all(
+        vocabulary.is_numbered_alike(cell, column) for cell, column in pairs[:2]
+    ):
         return False
     if any(_heads_values(cell, column) for cell, column in pairs):
         return True
@@ -222,7 +224,8 @@ def _starts_with_header(file: Input, grid: Grid) -> bool:
             grid.lines[0],
         )
     worded = not any(re.search(r"\d", cell) for cell in top[:2])
-    if worded and len(body) >= 5 and distinct(body.column(0)) < 0.7 * len(body):
+    connected = len(body) >= 5 and distinct(body.column(0)) < 0.7 * len(body)
+    if worded and (connected or any(unlike)):
         file.doubt(
             f"{listed(top[:2])} was read as a link, but neither name occurs again. "
             "If it is a header, pass --header.",
@@ -248,12 +251,6 @@ def _recurs(top: Sequence[str], body: Grid) -> bool:
     found = np.array([among(body.column(column), names) for column in range(min(3, body.width))])
     repeats = np.all([among(body.column(i), [cell]) for i, cell in enumerate(top[:3])], axis=0)
     return bool(found[:, ~repeats].any())
-
-
-def _is_numbered_alike(cell: str, column: Sequence[str]) -> bool:
-    """As G92 is above G232."""
-    pattern = re.sub(r"\d+", "0", cell)
-    return "0" in pattern and any(re.sub(r"\d+", "0", name) == pattern for name in column)
 
 
 def _is_one_of_series(cell: str, column: Sequence[str]) -> bool:

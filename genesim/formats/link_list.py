@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from genesim.formats import selection, vocabulary
 from genesim.formats.assembly import Found
 from genesim.formats.columns import link_ends
-from genesim.formats.grid import Mask, Texts, among, first, matching
+from genesim.formats.grid import Mask, Texts, among, distinct, first, matching
 from genesim.formats.headers import Table, column_position
 from genesim.formats.inputs import Input, quoted
 from genesim.formats.options import WHITESPACE
@@ -57,6 +57,7 @@ def _check_widths(file: Input, table: Table) -> None:
     odd = body.widths > expected
     if body.separator == WHITESPACE:
         odd |= (body.widths < expected) & (expected > 3)
+        odd[0] |= not table.header and body.widths[0] < expected  # a title, or the counts
     elif not table.header or body.separator is None:
         # Without a header, a note on some rows is harmless, but rows of many lengths are lists.
         odd &= not table.header and len(np.unique(body.widths)) > 3
@@ -74,6 +75,8 @@ def _check_single_names(file: Input, table: Table, names: Texts, others: Texts) 
     if file.options.format or file.facts["format"] != "links":
         return
     several = matching(names, r"\pL.*[,;|] ?\pL")
+    if distinct(others) == len(others) and matching(names, " .* ").any():
+        several |= matching(names, " ") & ~matching(others, " ").any()
     if (row := first(several)) is None or matching(others, "[,;|]").any():
         return
     problem = (
@@ -131,8 +134,12 @@ def _numeric(table: Table, columns: list[int]) -> list[int]:
         for column, cells in sampled.items()
         if cells
         and (vocabulary.are_flags(cells) or 2 * sum(map(vocabulary.is_number, cells)) >= len(cells))
-        and (column > 0 or (table.header and table.header[0]))
+        and (column > 0 or not _numbers_rows(cells))
     ]
+
+
+def _numbers_rows(cells: list[str]) -> bool:
+    return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
 
 
 def _weight_column(file: Input, table: Table, others: list[int]) -> int:

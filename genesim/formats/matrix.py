@@ -219,7 +219,7 @@ def _links_among(file: Input, values: Values, lines: Positions) -> Mask:
     ):
         raise file.refusal(
             "it is a matrix of scores or p-values with hardly a 0. Say which are links, with "
-            "--p-below or --min-weight."
+            "--p-below or --min-weight. If a row is a link, pass --format links."
         )
     kept = selection.passing(file, values, lines)
     return kept if file.options.p_below is not None else kept & (values != 0)
@@ -228,7 +228,9 @@ def _links_among(file: Input, values: Values, lines: Positions) -> Mask:
 def _regulating_side(file: Input, shape: Shape, names_column: int, square: bool, width: int) -> str:
     options = file.options
     corner = shape.headers[0][names_column:][:1] if shape.headers and shape.margin else []
-    sources, targets = vocabulary.end_candidates(corner)
+    # In "TF/target", the first word is for the rows.
+    words = [re.split(r"[/\\|]|(?i:(?<=tf).?(?=target))", heading)[0] for heading in corner]
+    sources, targets = vocabulary.end_candidates(words)
     if options.regulators:
         side = options.regulators
     elif options.source or options.target:

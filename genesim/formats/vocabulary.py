@@ -123,6 +123,12 @@ def is_value(cell: str) -> bool:
     return len(cell) < 100 and bool(_VALUE.fullmatch(cell))
 
 
+def is_numbered_alike(cell: str, column: Sequence[str]) -> bool:
+    """As G92 is above G232."""
+    pattern = re.sub(r"\d+", "0", cell)
+    return "0" in pattern and any(re.sub(r"\d+", "0", name) == pattern for name in column)
+
+
 def are_signs(cells: Sequence[str]) -> bool:
     """Whether the cells say no more than absent, present or repressing."""
     numbers = {as_float(cell) for cell in set(cells) if is_number(cell)}

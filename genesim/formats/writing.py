@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from genesim.atomic import PathLike, atomic_file, writable
 from genesim.errors import InputError
+from genesim.formats import limits
 from genesim.formats.catalogue import FORMATS, WRITERS, written_format
 from genesim.formats.options import flag
 from genesim.formats.outputs import Output, Written
@@ -47,6 +48,9 @@ def write(
         with ExitStack() as opened:  # every file is complete before any takes its place
             files = [_opened(opened, scratch) for scratch in paths]
             WRITERS[report.format](network, Output(files, report), *checked)
+    too_large = report.paths[0].stat().st_size > limits.FILE_BYTES
+    if FORMATS[report.format].read and (too_large or network.link_count >= limits.ROWS):
+        report.notes.append("It is past the limits of what genesim reads back.")
     if report.cut is not None and len(report.cut):
         warnings.warn(
             f"{len(report.cut):,} of {network.link_count:,} links were cut, because the format "

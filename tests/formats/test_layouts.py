@@ -30,6 +30,7 @@ MATRIX = pd.DataFrame(
         ("n.txt", "a b c\na d\nb c\nc d a\n", {"format": "adjacency"}),
         ("n.txt", "b a\nc a b\nd a c\na c\n", {"format": "adjacency", "target": 1}),
         ("n.csv", 'target,regulators\nb,a\nc,"a,b"\nd,"a,c"\na,c\n', {}),
+        ("n.tsv", "TF\tTargets\na\tb c d\nb\tc\nc\td a\n", {}),
         ("n.gmt", "a\tna\tb\tc\td\nb\tsome words\tc\nc\t\td\ta\n", {}),
         ("n.sif", "a x b c d\nb x c\nc x d a\n", {}),
         ("n.txt", "a pd b c d\nb pd c\nc pd d a\n", {}),
@@ -43,6 +44,11 @@ def test_a_row_gives_all_its_targets(tmp_path, name, text, options):
     network = read_quietly(saved(tmp_path, text, name), **options)
     assert sorted(pairs(network)) == sorted(LINKS)
     assert network.gene_count == 4
+
+
+def test_further_cells_that_are_named_like_the_targets_are_targets(tmp_path):
+    network = read_quietly(saved(tmp_path, "TF1 g1 g2\nTF2 g3\n"))
+    assert pairs(network) == [("TF1", "g1"), ("TF1", "g2"), ("TF2", "g3")]
 
 
 def test_a_list_with_a_row_for_every_gene_keeps_those_without_links(tmp_path):
@@ -108,7 +114,10 @@ def test_a_matrix_may_come_in_any_container(tmp_path, writer):
     assert sorted(pairs(read_quietly(tmp_path / "m.xlsx", regulators="columns"))) == sorted(LINKS)
 
 
-@pytest.mark.parametrize(("corner", "matrix"), [("TF", MATRIX), ("target", MATRIX.T)])
+@pytest.mark.parametrize(
+    ("corner", "matrix"),
+    [("TF", MATRIX), ("target", MATRIX.T), ("TF/target", MATRIX), ("Target\\TF", MATRIX.T)],
+)
 def test_the_corner_of_a_matrix_can_give_its_direction(tmp_path, corner, matrix):
     network = read_quietly(saved(tmp_path, matrix.to_csv(index_label=corner)))
     assert sorted(pairs(network)) == sorted(LINKS)
@@ -170,6 +179,7 @@ def test_a_matrix_with_two_measures_for_each_regulator(tmp_path, options, links)
         (BINDING, {}, "--p-below 0.001"),
         (BINDING, {"p_below": 0.1, "weight": "ratio"}, "line 3: 1.1 is not a p-value"),
         ((MATRIX + 0.5).to_csv(), {}, "--p-below or --min-weight"),
+        (",a,b,c\na,0,1,\nb,0,0,\nc,0,0,\n", {}, "line 2.*3 cells"),
         (",a,b,c\na,0,1,1\nb,0,1\nc,0,0,0\n", {}, "line 3.*3 cells"),
         (",a,b,c\na,0,1,1\nb,0,1,0,1\nc,0,0,0\n", {}, "line 3.*5 cells"),
         (",a,b,c\na,0,1,1\nb,0,x,0\nc,0,0,0\n", {}, 'line 3: "x"'),
