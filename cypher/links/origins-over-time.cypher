@@ -4,7 +4,7 @@
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)
 WITH run.step AS last,
-     coalesce(nullIf($every, 0), toInteger(ceil(10 ^ (size(toString(run.step)) - 2)))) AS every
+     toInteger(coalesce(nullIf($every, 0), ceil(10 ^ (size(toString(run.step)) - 2)))) AS every
 CALL (last, every) {
   MATCH (gene:Gene {run: $run})
   USING INDEX SEEK gene:Gene(run, id)

@@ -21,7 +21,8 @@ CALL (parent_of) {
   WITH link,
        reduce(id = link.id, _ IN range(1, gene.generation + target.generation) | parent_of[id]) AS root
   WITH root, count(*) - 1 AS descendants, collect(CASE link.id WHEN root THEN link END)[0] AS link
-  RETURN link, descendants ORDER BY descendants DESC, root LIMIT $limit
+  RETURN link, descendants ORDER BY descendants DESC, root
+  LIMIT toInteger(coalesce($limit, 20))
 }
 WITH link, descendants, startNode(link) AS source, endNode(link) AS target
 RETURN link.id AS link, source.id AS source, source.name AS source_name, target.id AS target,

@@ -14,7 +14,7 @@ CALL () {
   ]) AS regulators_of
 }
 // An induced bi-fan has no link that is half of a mutual pair.
-WITH regulators_of, CASE WHEN NOT $induced THEN regulators_of ELSE [
+WITH regulators_of, CASE WHEN $induced = false THEN regulators_of ELSE [
   c IN range(0, size(regulators_of) - 1) | [a IN regulators_of[c] WHERE NOT c IN regulators_of[a]]
 ] END AS inputs_of
 // Two regulators that share n targets make n(n - 1)/2 bi-fans, so none has to be listed.
@@ -27,13 +27,14 @@ CALL (regulators_of, inputs_of) {
     UNWIND [b IN inputs_of[c] WHERE b > a] AS b
     RETURN b, count(*) AS shared
   }
-  WITH * WHERE shared > 1 AND NOT ($induced AND (a IN regulators_of[b] OR b IN regulators_of[a]))
+  WITH * WHERE shared > 1
+    AND NOT (coalesce($induced, true) AND (a IN regulators_of[b] OR b IN regulators_of[a]))
   RETURN sum(shared * (shared - 1) / 2) AS bi_fans
 }
 // Of those, the ones with a link between their targets are not induced.
 CALL (regulators_of, inputs_of) {
-  UNWIND [d IN range(0, size(inputs_of) - 1) WHERE $induced AND size(inputs_of[d]) > 1] AS d
-  WITH d, inputs_of[d] AS inputs
+  UNWIND [d IN range(0, size(inputs_of) - 1) WHERE size(inputs_of[d]) > 1] AS d
+  WITH d, inputs_of[d] AS inputs WHERE coalesce($induced, true)
   UNWIND [c IN regulators_of[d] WHERE c < d OR c IN inputs] AS c  // a mutual pair only once
   WITH [a IN inputs_of[c] WHERE a IN inputs] AS shared
   UNWIND shared AS a

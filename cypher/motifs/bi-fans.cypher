@@ -19,19 +19,21 @@ CALL (a) {
 UNWIND range(0, size(forks) - 2) AS first
 UNWIND forks[first + 1..] AS d
 WITH a, b, forks[first] AS c, d
-WHERE NOT $induced OR NOT EXISTS {
+WHERE $induced = false OR NOT EXISTS {
   UNWIND [[a, b], [b, a], [c.target, d.target], [d.target, c.target],
           [c.target, a], [c.target, b], [d.target, a], [d.target, b]] AS pair
   WITH pair[0] AS source, pair[1] AS target
   MATCH (source)-[link:REGULATES]->(target) WHERE link.step <= coalesce($step, link.step)
 }
-WITH {a: a, b: b, c: c, d: d} AS fan LIMIT $limit + 1
-WITH collect(fan) AS fans
-UNWIND fans[..$limit] AS fan
+WITH {a: a, b: b, c: c, d: d} AS fan
+LIMIT toInteger(coalesce($limit, 100)) + 1
+WITH collect(fan) AS fans,
+     toInteger(coalesce($limit, 100)) AS most
+UNWIND fans[..most] AS fan
 RETURN fan.a.id AS a, fan.b.id AS b, fan.c.target.id AS c, fan.d.target.id AS d,
        fan.a.name AS a_name, fan.b.name AS b_name,
        fan.c.target.name AS c_name, fan.d.target.name AS d_name,
        fan.c.from_a.origin AS ac_origin, fan.d.from_a.origin AS ad_origin,
        fan.c.from_b.origin AS bc_origin, fan.d.from_b.origin AS bd_origin,
-       $limit AS limit, size(fans) > $limit AS truncated
+       most AS limit, size(fans) > most AS truncated
 ORDER BY a, b, c, d

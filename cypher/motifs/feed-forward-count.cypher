@@ -17,5 +17,6 @@ UNWIND [z IN range(0, size(regulators_of) - 1) WHERE size(regulators_of[z]) > 1]
 WITH regulators_of, z, regulators_of[z] AS inputs
 UNWIND inputs AS y
 UNWIND [x IN regulators_of[y] WHERE x IN inputs] AS x
-WITH * WHERE NOT $induced OR NOT (y IN regulators_of[x] OR z IN regulators_of[x] OR z IN regulators_of[y])
+WITH * WHERE $induced = false
+  OR NOT (y IN regulators_of[x] OR z IN regulators_of[x] OR z IN regulators_of[y])
 RETURN count(*) AS count

@@ -17,5 +17,6 @@ CALL () {
 UNWIND range(0, size(regulators_of) - 1) AS x
 UNWIND [z IN regulators_of[x] WHERE z > x] AS z
 UNWIND [y IN regulators_of[z] WHERE y > x AND x IN regulators_of[y]] AS y
-WITH * WHERE NOT $induced OR NOT (y IN regulators_of[x] OR z IN regulators_of[y] OR x IN regulators_of[z])
+WITH * WHERE $induced = false
+  OR NOT (y IN regulators_of[x] OR z IN regulators_of[y] OR x IN regulators_of[z])
 RETURN count(*) AS count

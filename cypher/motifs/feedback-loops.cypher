@@ -10,21 +10,26 @@ WHERE x.id >= 0
 WITH x ORDER BY x.id
 // One x at a time, so that the search ends at the limit.
 CALL (x) {
-  MATCH (x)-[xy:REGULATES]->(y)-[yz:REGULATES]->(z)-[zx:REGULATES]->(x)
-  WHERE x.id < y.id AND x.id < z.id AND y <> z AND y.run = $run AND z.run = $run
+  MATCH (x)-[xy:REGULATES]->(y)-[yz:REGULATES]->(z)
+  WHERE x.id < y.id AND x.id < z.id AND y <> z
+  WITH DISTINCT y, z, xy, yz  // keeps the planner to this order, whatever else the database holds
+  MATCH (z)-[zx:REGULATES]->(x)
+  WHERE y.run = $run AND z.run = $run
     AND all(link IN [xy, yz, zx] WHERE link.step <= coalesce($step, link.step))
   RETURN y, z, xy, yz, zx ORDER BY y.id, z.id
 }
-WITH * WHERE NOT $induced OR NOT EXISTS {
+WITH * WHERE $induced = false OR NOT EXISTS {
   UNWIND [[y, x], [z, y], [x, z]] AS pair
   WITH pair[0] AS source, pair[1] AS target
   MATCH (source)-[link:REGULATES]->(target) WHERE link.step <= coalesce($step, link.step)
 }
-WITH {x: x, y: y, z: z, xy: xy, yz: yz, zx: zx} AS loop LIMIT $limit + 1
-WITH collect(loop) AS loops
-UNWIND loops[..$limit] AS loop
+WITH {x: x, y: y, z: z, xy: xy, yz: yz, zx: zx} AS loop
+LIMIT toInteger(coalesce($limit, 100)) + 1
+WITH collect(loop) AS loops,
+     toInteger(coalesce($limit, 100)) AS most
+UNWIND loops[..most] AS loop
 RETURN loop.x.id AS x, loop.y.id AS y, loop.z.id AS z,
        loop.x.name AS x_name, loop.y.name AS y_name, loop.z.name AS z_name,
        loop.xy.origin AS xy_origin, loop.yz.origin AS yz_origin, loop.zx.origin AS zx_origin,
-       $limit AS limit, size(loops) > $limit AS truncated
+       most AS limit, size(loops) > most AS truncated
 ORDER BY x, y, z

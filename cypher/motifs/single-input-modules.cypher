@@ -14,13 +14,15 @@ WITH gene, [
 WHERE size(inputs) = 1
 WITH gene, inputs[0] AS link ORDER BY gene.id
 WITH startNode(link) AS regulator, collect(gene.name) AS targets, collect(link.origin) AS origins
-WHERE size(targets) >= $min_targets
-WITH * ORDER BY size(targets) DESC, regulator.id LIMIT $limit + 1
-WITH collect({regulator: regulator, targets: targets, origins: origins}) AS modules
-UNWIND modules[..$limit] AS module
+WHERE size(targets) >= coalesce($min_targets, 2)
+WITH * ORDER BY size(targets) DESC, regulator.id
+LIMIT toInteger(coalesce($limit, 100)) + 1
+WITH collect({regulator: regulator, targets: targets, origins: origins}) AS modules,
+     toInteger(coalesce($limit, 100)) AS most
+UNWIND modules[..most] AS module
 RETURN module.regulator.id AS id, module.regulator.name AS name, size(module.targets) AS size,
        size([origin IN module.origins WHERE origin = 'start']) AS start,
        size([origin IN module.origins WHERE origin = 'inherited']) AS inherited,
        size([origin IN module.origins WHERE origin = 'innovated']) AS innovated,
-       $limit AS limit, size(modules) > $limit AS truncated, module.targets AS target_names
+       most AS limit, size(modules) > most AS truncated, module.targets AS target_names
 ORDER BY size DESC, id

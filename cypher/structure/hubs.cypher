@@ -16,4 +16,4 @@ RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is
          WHERE link.step <= coalesce($step, link.step) AND target.run = $run
        } AS outputs
 ORDER BY CASE WHEN $by_inputs THEN inputs ELSE outputs END DESC, id
-LIMIT $limit
+LIMIT toInteger(coalesce($limit, 20))

@@ -85,18 +85,31 @@ def plain(value):
     return value["id"] if isinstance(value, Node) else getattr(value, "type", value)
 
 
+def asked(db, name, run, values):
+    """The file goes to Neo4j as it is, as it would from Neo4j Browser."""
+    found = db.driver.execute_query(question(name).text, values, run=run.name)
+    return [[(column, plain(value)) for column, value in row.items()] for row in found.records]
+
+
 @pytest.mark.parametrize("name", [query.name for query in questions()])
 def test_a_question_gives_the_brute_force_answer(shared_db, runs, name):
     rows_seen = set()
     for run, net in runs:
         for values in settings(name, net):
             expected = expected_rows(name, as_of(net, values.get("step")), values)
-            # The file goes to Neo4j as it is, as it would from Neo4j Browser.
-            found = shared_db.driver.execute_query(question(name).text, values, run=run.name)
-            rows = [[(k, plain(v)) for k, v in row.items()] for row in found.records]
+            rows = asked(shared_db, name, run, values)
             assert rows == [list(row.items()) for row in expected], (run.name, values)
             rows_seen.update(map(str, rows))
     assert len(rows_seen) > 2, "the networks hardly exercise this question"
+
+
+@pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
+def test_null_stands_for_a_parameters_default(shared_db, runs, query):
+    run, net = runs[0]
+    usual = settings(query.name, net)[0]
+    nulls = {name: None for name, it in query.parameters.items() if not it.required}
+    expected = asked(shared_db, query.name, run, usual)
+    assert asked(shared_db, query.name, run, usual | nulls) == expected
 
 
 def test_every_question_has_a_brute_force_answer():
