@@ -80,7 +80,7 @@ def compare(
     max_links: options.MaxLinks = None,
     max_attempts: options.MaxAttempts = None,
 ) -> None:
-    """Set a network against the model's networks of the same size, and say where the model fails."""
+    """Set a network against the model's networks of the same size, and say where it fails."""
     from genesim.experiments import comparison
 
     model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)

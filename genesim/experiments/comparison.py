@@ -77,21 +77,26 @@ class Comparison:
     @property
     def failures(self) -> list[str]:
         """The measures that are far off, the furthest first."""
-        far = self.table[self.table["verdict"].str.startswith("far")]
-        gaps = (evened(far["observed"]) - evened(far["median"])).abs()
-        return list(gaps.sort_values(ascending=False, kind="stable").index)
+        return self._furthest_first("far above", "far below")
 
     @property
     def verdict(self) -> str:
         """The table in a few words."""
+        outside = self._furthest_first("above", "below")
         if failures := self.failures:
-            return f"The model fails on {self._listed(failures)}."
-        if outside := list(self.table.index[self.table["verdict"] != "within"]):
+            others = f" Also outside its 95% intervals: {', '.join(outside)}." if outside else ""
+            return f"The model fails on {self._listed(failures)}.{others}"
+        if outside:
             return (
-                "No single measure is far from the model. Outside its 95% intervals, where chance puts "
-                f"one or two, lie {self._listed(outside)}."
+                "No single measure is far from the model. Outside its 95% intervals, where chance "
+                f"puts one or two, lie {self._listed(outside)}."
             )
         return "Every measure lies within the model's 95% interval."
+
+    def _furthest_first(self, *verdicts: str) -> list[str]:
+        rows = self.table[self.table["verdict"].isin(verdicts)]
+        gaps = (evened(rows["observed"]) - evened(rows["median"])).abs()
+        return list(gaps.sort_values(ascending=False, kind="stable").index)
 
     def _listed(self, names: list[str]) -> str:
         named = [self._against_the_model(name) for name in names[:_MEASURES_NAMED]]

@@ -55,7 +55,7 @@ class LearnedMetric:
         ridge = RidgeCV(_PENALTIES * len(unknowns), alpha_per_target=True)
         ridge.fit(self._features(draws.summaries), unknowns)
         self._slopes = ridge.coef_.T
-        self._errors = np.sqrt(-ridge.best_score_[:-1]) + 1e-9  # from leaving each network out
+        self.errors = np.sqrt(-ridge.best_score_[:-1]) + 1e-9  # from leaving each network out
         self._reading = self._features(observed) @ self._slopes
         self._observed, self._known = observed, draws.summaries
 
@@ -71,7 +71,7 @@ class LearnedMetric:
         return np.asarray(self._features(summaries) @ self._slopes - self._reading)
 
     def distances(self, summaries: Floats) -> Floats:
-        differences = self._differences(summaries)[..., :-1] / self._errors
+        differences = self._differences(summaries)[..., :-1] / self.errors
         return np.asarray(np.sqrt(np.square(differences).sum(axis=-1)))
 
     def adjusted(self, draws: Draw, weights: Floats) -> Draw:

@@ -114,7 +114,7 @@ class Fit:
         return table.rename_axis("parameter")
 
     def _shown(self) -> pd.DataFrame:
-        """The table for people, in which a failed model has no column that looks like an interval."""
+        """The table for people, in which a failed model has nothing like an interval."""
         table = self._intervals().map(worded)
         if not self.resembles:
             table = table[["median"]].rename(columns={"median": "nearest"})
