@@ -6,11 +6,11 @@
 UNWIND [$gene, $other] AS given
 MATCH (gene:Gene {run: $run, id: given})
 USING INDEX SEEK gene:Gene(run, id)
-MATCH (gene) ((copy)-[:DUPLICATED_FROM]->(parent) WHERE parent.run = $run AND parent.id = copy.parent)*
+MATCH path = (gene)
+      ((copy)-[:DUPLICATED_FROM]->(parent) WHERE parent.run = $run AND parent.id = copy.parent)*
       (ancestor)
-WITH ancestor, count(*) AS lines, sum(gene.generation - ancestor.generation) AS duplications
+WITH ancestor, count(*) AS lines, sum(length(path)) AS duplications
 WHERE lines = 2
+WITH ancestor, duplications ORDER BY duplications LIMIT 1
 RETURN ancestor.id AS id, ancestor.name AS name, ancestor.generation AS generation,
        ancestor.step AS step, duplications
-ORDER BY id DESC
-LIMIT 1
