@@ -22,6 +22,13 @@ class Table(NamedTuple):
         """Those that the page has room for."""
         return self.frame.head(MOST_ROWS).to_dict("records")
 
+    @property
+    def pieces(self) -> dict[str, str]:
+        """The code by what is copied at one time. Neo4j Browser takes `:param` only on its own."""
+        if self.language != "Cypher":
+            return {"code": self.code}
+        return dict(zip(("parameters", "query"), self.code.split("\n", 1), strict=True))
+
 
 class Questions(NamedTuple):
     """Asks the catalogue about one state of a run, whatever a writer adds meanwhile."""

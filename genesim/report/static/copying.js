@@ -1,8 +1,10 @@
 // The buttons that copy a table's code.
 "use strict";
 
-for (const copy of document.querySelectorAll(".copy")) {
-  const code = copy.parentElement.querySelector("pre");
+const codes = document.querySelectorAll(".code pre");
+
+for (const [index, copy] of document.querySelectorAll(".code .copy").entries()) {
+  const [code, label] = [codes[index], copy.textContent];
   copy.onclick = async () => {
     try {
       await navigator.clipboard.writeText(code.textContent);
@@ -13,6 +15,6 @@ for (const copy of document.querySelectorAll(".copy")) {
       getSelection().selectAllChildren(code);
       copy.textContent = "Press Ctrl+C";
     }
-    setTimeout(() => (copy.textContent = "Copy"), 2500);
+    setTimeout(() => (copy.textContent = label), 2500);
   };
 }

@@ -2,7 +2,7 @@
 "use strict";
 
 const DETAILS_DELAY_MILLISECONDS = 250;
-const REST_MILLISECONDS = 200;
+const REST_MILLISECONDS = 150;
 
 const birthOf = (chosen) => ("gene" in chosen ? genes.step[chosen.gene] : links.step[chosen.link]);
 
@@ -49,12 +49,14 @@ class Explorer {
 
   /** In motion the map is drawn with fewer links, and in full once it has come to rest. */
   move() {
+    const move = (this.latestMove = Symbol());
     const rest = () => {
+      if (move !== this.latestMove) return;
       this.state.moving = false;
       this.redraw();
     };
-    clearTimeout(this.resting);
-    this.resting = setTimeout(rest, REST_MILLISECONDS);
+    // The wait begins after the frame, so that a slow one is not taken for a rest.
+    requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(rest, REST_MILLISECONDS)));
     this.state.moving = true;
     this.redraw();
   }
@@ -82,7 +84,10 @@ class Explorer {
     for (const colouring of colourings) {
       const radio = element("input", { type: "radio", name: "colouring" });
       radio.checked = colouring === this.state.colouring;
-      radio.onchange = () => this.change({ colouring });
+      radio.onchange = () => {
+        this.change({ colouring });
+        this.move();
+      };
       group.append(element("label", {}, radio, colouring.title));
     }
   }

@@ -1,0 +1,199 @@
+import re
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import genesim as gs
+from tests.support.chromium import watched_page
+from tests.support.reports import block, copied, drawn_genes, drawn_links, find, heading, layer
+
+MODEL = gs.Model(0.4, 0.5, gs.Constant(p=0.02))
+AWKWARD = [
+    "</script><i>",
+    "<img src=x onerror=alert(1)>",
+    "<!--<script>",
+    "$$x^2$$",
+    "\"'&amp;\\ {{ 7 }} `β`",
+    "__proto__",
+]
+
+
+def network_of(pairs):
+    return gs.Network.from_links(pd.DataFrame(pairs, columns=["source", "target"]))
+
+
+def sections(page):
+    return page.locator("main > section > h2").all_inner_texts()
+
+
+def cells(card):
+    """A card's table as text, without the thousands' commas."""
+    rows = card.evaluate(
+        """card => [...card.querySelectorAll("tbody tr, .count, .gallery div")].map(row =>
+            (row.matches(".count") ? [row] : [...row.children]).map(it => it.textContent))"""
+    )
+    return [[cell.strip().replace(",", "") for cell in row] for row in rows]
+
+
+def as_text(frame):
+    words = {"True": "yes", "False": "no"}
+    return [
+        [words.get(str(it), str(it)) for it in row] for row in frame.round(1).astype(object).values
+    ]
+
+
+def in_browser(db, parameters, query):
+    """As in Neo4j Browser, the query in the `:param` command gives the values."""
+    setting = re.fullmatch(r":param \[\{.*?\}\] => \{(.*)\}", parameters)[1]
+    return db.cypher(query, db.driver.execute_query(setting).records[0].data())
+
+
+def in_python(code):
+    exec(code, scope := {})
+    return scope["table"].reset_index()
+
+
+def test_each_table_is_what_its_copied_code_gives(db, opened, tmp_path):
+    run = db.grow('it\'s "a" run', MODEL, 150, seed=2)
+    page = opened(
+        gs.write_report(run, tmp_path / "a.html"), permissions=["clipboard-read", "clipboard-write"]
+    )
+    languages = []
+    for card in page.locator(".card[id^=table-]").all():
+        pieces = [copied(page, button) for button in card.locator(".copy").all()]
+        languages.append(card.locator("summary").inner_text())
+        answer = in_browser(db, *pieces) if languages[-1] == "Cypher" else in_python(*pieces)
+        assert cells(card) == as_text(answer) != []
+    assert languages == ["Cypher"] * 10 + ["Python"] * 2
+
+
+def test_the_page_states_the_runs_settings_and_measures(opened, grown):
+    page, (genes, links) = opened(grown.path), (grown.network.genes, grown.network.links)
+    assert sections(page) == [
+        "Degrees",
+        "TF scaling",
+        "Families",
+        "Link origins",
+        "Motifs",
+        "Parameters and provenance",
+    ]
+    facts = page.locator(".facts > *").all_inner_texts()
+    stated = dict(zip(facts[::2], facts[1::2], strict=True))
+    assert (
+        stated.items() >= {"c_in": "0.4", "innovation": "constant, p = 0.02", "seed": "5"}.items()
+    )
+    innovated = (links.origin == "innovated").mean()
+    totals = ["300", f"{len(links):,}", str(genes.is_tf.sum()), "10", f"{innovated:.1%}"]
+    expect(page.locator(".totals dd")).to_have_text(totals)
+    loops = nx.triadic_census(
+        nx.DiGraph((s, t) for s, t in zip(links.source, links.target, strict=True) if s != t)
+    )
+    assert cells(page.locator("#table-feed-forward-count")) == [[str(loops["030T"])]]
+    sizes = np.arange(76, 301, 2)
+    slope = np.polyfit(np.log(sizes), np.log(genes.is_tf.cumsum()[sizes - 1].astype(float)), 1)[0]
+    expect(page.locator("#tf-scaling")).to_contain_text(
+        f"76 and 300 genes it grew with exponent {slope:.2f}"
+    )
+    assert page.evaluate("[...document.images].map(it => it.naturalWidth > 0)") == [True] * 4
+
+    page.locator("#table-hubs").get_by_role("button").first.click()
+    expect(heading(page)).to_have_text(f"g{links.source.mode()[0]}")
+
+
+def test_the_policy_stops_requests_and_foreign_scripts(chromium, grown, tmp_path):
+    (tmp_path / "dot.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>')
+    added = '<img id="dot" src="dot.svg"><script>document.title = "ran"</script></main>'
+    edited = tmp_path / "edited.html"
+    edited.write_bytes(grown.path.read_bytes().replace(b"</main>", added.encode()))
+    page, faults = watched_page(chromium, edited)
+    expect(heading(page)).to_have_text("Explore")
+    assert page.evaluate("[document.title, byId('dot').naturalWidth]") == ["grown · genesim", 0]
+    assert sum("Content Security Policy" in fault for fault in faults) == 2
+    page.close()
+
+
+def test_the_drawing_librarys_licence_comes_with_it(grown):
+    text = grown.path.read_text(encoding="utf-8")
+    assert "Redistribution and use in source and binary forms" in text
+
+
+def test_awkward_names_stay_text(db, opened, tmp_path):
+    start = network_of([(AWKWARD[0], name) for name in AWKWARD])
+    run = db.grow(AWKWARD[0], MODEL, 30, start=start, seed=1)
+    page = opened(gs.write_report(run, tmp_path / "a.html"))
+    assert page.title() == f"{AWKWARD[0]} · genesim"
+    expect(page.locator("h1")).to_have_text(AWKWARD[0])
+    expect(page.locator("#table-hubs")).to_contain_text(AWKWARD[0])
+    for name in AWKWARD:
+        find(page, name)
+        expect(heading(page)).to_have_text(name)
+        assert layer(page, "gene names")["text"][0].startswith(name[:20])
+        block(page, "Regulators").locator(".link").first.click()
+        expect(heading(page)).to_have_text(f"{AWKWARD[0]} → {name}")
+    page.get_by_role("radio", name="TF lineage").check()
+    page.keyboard.press("Escape")
+    expect(page.locator("#legend")).to_contain_text(AWKWARD[0])
+    expect(page.locator("i, img:not(figure img)")).to_have_count(0)
+
+
+def test_an_imported_network_gets_the_parts_that_apply(db, cli, opened, tmp_path):
+    db.save(
+        "real", network_of([("crp", "araC"), ("crp", "araB"), ("araC", "araB"), ("fnr", "fnr")])
+    )
+    done = cli("report", "real", "--out", "real.html")
+    assert (done.returncode, done.stdout) == (0, ""), done.stderr
+    assert "Wrote real.html" in done.stderr
+
+    page = opened(tmp_path / "real.html")
+    assert sections(page) == ["Degrees", "Motifs", "Parameters and provenance"]
+    expect(page.get_by_role("slider")).to_have_count(0)
+    expect(page.get_by_role("radio")).to_have_count(0)
+    assert cells(page.locator("#table-feed-forward-count")) == [["1"]]
+    find(page, "arac")
+    expect(page.locator("#details h3")).to_have_text(["Regulators1", "Targets1"])
+
+
+def test_a_large_run_shows_a_stated_part_and_counts_the_whole(db, opened, tmp_path):
+    network = gs.simulate(gs.Model(1, 1), genes=200, start="star:2", seed=11)
+    genes, links = network.genes, network.links
+    path = gs.write_report(db.save("large", network), tmp_path / "large.html")
+    page, step = opened(path), links.step[30_000] - 1
+    size, count = (genes.step <= step).sum(), (links.step <= step).sum()
+    expect(page.locator("#part")).to_contain_text(
+        f"up to step {step} of {network.last_step}: its first {size} genes and {count:,} links"
+    )
+    assert (drawn_genes(page), sum(drawn_links(page).values())) == (size, count)
+    assert sum(int(row[1]) for row in cells(page.locator("#table-link-origins"))) == len(links)
+    expect(page.locator("#motifs")).to_contain_text("To keep the report quick, these are for step")
+    assert path.stat().st_size < 3_000_000
+
+
+def test_a_run_without_links_has_a_page_too(db, opened, tmp_path):
+    run = db.grow("bare", gs.Model(0.5, 0.5, keep_inert=True), 3, start="random:1:0", seed=1)
+    page = opened(gs.write_report(run, tmp_path / "bare.html"))
+    assert (drawn_genes(page), drawn_links(page)) == (3, {})
+
+
+def test_a_file_is_replaced_only_on_request(db, cli, tmp_path):
+    run, path = db.save("a", network_of([("a", "b")])), tmp_path / "a.html"
+    path.write_text("mine")
+    with pytest.raises(gs.InputError, match="already exists"):
+        gs.write_report(run, path)
+    refused = cli("report", "a", "--out", path)
+    assert (refused.returncode, path.read_text()) == (2, "mine")
+    assert "--replace" in refused.stderr
+    assert (
+        gs.write_report(run, path, replace=True)
+        .read_bytes()
+        .lstrip()
+        .startswith(b"<!doctype html>")
+    )
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_network_in_memory_is_told_how_to_become_a_run(tmp_path):
+    with pytest.raises(gs.InputError, match=r"db\.save"):
+        gs.write_report(network_of([("a", "b")]), tmp_path / "a.html")

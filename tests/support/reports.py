@@ -1,0 +1,64 @@
+"""Reading and working a report's page as its reader does."""
+
+from playwright.sync_api import expect
+
+_LAYER = "Bokeh.documents[0].get_model_by_name(name)"
+
+
+def find(page, name):
+    page.get_by_role("combobox", name="Find a gene").fill(name)
+    page.keyboard.press("Enter")
+
+
+def heading(page):
+    return page.locator("#details h2")
+
+
+def block(page, title):
+    """A titled part of the panel, with its paged lists unfolded."""
+    found = page.locator("#details").get_by_role("region", name=title)
+    while found.locator(".more").count():
+        found.locator(".more").first.click()
+    return found
+
+
+def at_rest(page):
+    expect(page.locator("#canvas")).to_have_attribute("aria-busy", "false")
+
+
+def layer(page, name):
+    """The columns that Bokeh draws in a layer."""
+    return page.evaluate(f"name => {_LAYER}.data_source.data", name)
+
+
+def drawn_genes(page):
+    return len(layer(page, "genes")["x"]) + len(layer(page, "tfs")["x"])
+
+
+def drawn_links(page):
+    """The number of links of each colour, once the map is at rest."""
+    at_rest(page)
+    return page.evaluate(
+        """Object.fromEntries(Bokeh.documents[0].get_model_by_name("plot").renderers
+            .filter(it => it.visible && it.name.startsWith("links"))
+            .map(it => [it.glyph.line_color.value, it.data_source.data.x.length / 3]))"""
+    )
+
+
+def on_screen(page, gene):
+    """The gene's place in the window, by Bokeh's own scales."""
+    return page.evaluate(
+        """gene => {
+            const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("plot"));
+            const {left, top} = view.el.getBoundingClientRect();
+            return [left + view.frame.x_scale.compute(genes.x[gene]),
+                    top + view.frame.y_scale.compute(genes.y[gene])];
+        }""",
+        int(gene),
+    )
+
+
+def copied(page, button):
+    button.click()
+    expect(button).to_have_text("Copied")
+    return page.evaluate("navigator.clipboard.readText()")
