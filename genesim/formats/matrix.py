@@ -90,7 +90,7 @@ def read(file: Input, grid: Grid) -> Found:
     file.facts["format"] = "matrix"
     file.refuse_options("interaction", because="a matrix has no types of link")
     shape = headers, _, body = _shape(grid)
-    if not len(body):
+    if not len(body) or (headers and max(map(len, headers)) <= shape.margin):
         raise file.refusal("it has no links: there is no row of numbers. Check --format.")
     labels, columns = _value_columns(file, shape)
     row_names, names_column = _row_names(file, shape, labels)
@@ -126,7 +126,7 @@ def _value_columns(file: Input, shape: Shape) -> tuple[list[str], Positions]:
         return headers[0][margin:], np.arange(margin, len(headers[0]))
     # One row names the genes, and the other the measures that are repeated for each.
     width = max(map(len, headers))
-    rows = [row[margin:] + [""] * (width - len(row)) for row in headers]
+    rows = [(row + [""] * (width - len(row)))[margin:] for row in headers]
     measures, genes = map(_filled_forward, sorted(rows, key=lambda row: len(set(row) - {""})))
     measure = _chosen_measure(file, list(dict.fromkeys(measures)))
     columns = [column for column, name in enumerate(measures) if name == measure]

@@ -183,6 +183,7 @@ def test_a_matrix_with_two_measures_for_each_regulator(tmp_path, options, links)
         (",a,b,c\na,0,1,1\nb,0,1\nc,0,0,0\n", {}, "line 3.*3 cells"),
         (",a,b,c\na,0,1,1\nb,0,1,0,1\nc,0,0,0\n", {}, "line 3.*5 cells"),
         (",a,b,c\na,0,1,1\nb,0,x,0\nc,0,0,0\n", {}, 'line 3: "x"'),
+        ("a,b\nc,d,e,f\ng,h,i,j\n", {"format": "matrix"}, "no row of numbers"),
         ("0 1 1\n0 0 1\n", {"format": "matrix"}, "must be square"),
         ("0 1 1 0\n0 0 1 1\n1 0 0 0\n", {}, "square"),
     ],
