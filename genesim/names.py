@@ -11,14 +11,16 @@ from genesim.errors import NotFoundError, unknown
 class Names:
     """The given names of the first genes, and made-up ones for all that follow."""
 
-    def __init__(self, given: Sequence[str] = ()) -> None:
+    def __init__(self, given: Sequence[str] = (), founders: int | None = None) -> None:
+        """Only `founders`, by default all the given names, were chosen by somebody else."""
         self.given = given
+        self._chosen = given if founders is None else given[:founders]
 
     @cached_property
     def prefix(self) -> str:
         """What precedes the id in a made-up name: "g", lengthened if a given name would clash."""
-        numbered = filter(None, map(re.compile(r"(g_*)([0-9]{1,10})").fullmatch, self.given))
-        taken = {match[1] for match in numbered if int(match[2]) >= len(self.given)}
+        numbered = filter(None, map(re.compile(r"(g_*)([0-9]{1,10})").fullmatch, self._chosen))
+        taken = {match[1] for match in numbered if int(match[2]) >= len(self._chosen)}
         prefix = "g"
         while prefix in taken:
             prefix += "_"

@@ -5,7 +5,8 @@
 // $limit = 300: the most TFs to draw
 // $step = null: look at the network as it was after this step; null for the latest
 MATCH (tf:Gene {run: $run})
-WHERE tf.id >= 0  // lets the (run, id) index serve
+USING INDEX SEEK tf:Gene(run, id)
+WHERE tf.id >= 0
   AND tf.tf_lineage = coalesce($founder, 0)
   AND tf.step <= coalesce($step, tf.step)
 WITH tf ORDER BY tf.id LIMIT toInteger(coalesce($limit, 300))  // Browser sends 300.0 for 300

@@ -1,5 +1,6 @@
 """The `genesim` command: its subcommands, and how errors become messages and exit statuses."""
 
+import logging
 import os
 import sys
 import warnings
@@ -57,6 +58,7 @@ def main() -> None:
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     debug = "--debug" in sys.argv[1:]
     if not debug:
+        logging.getLogger("neo4j").addHandler(logging.NullHandler())  # it logs what genesim retries
         warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
     try:
         app(arguments, prog_name="genesim")

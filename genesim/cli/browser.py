@@ -52,10 +52,10 @@ def browser(
     if query is None:
         say("There is no run to draw yet. Grow one: genesim grow yeast --preset yeast")
     else:
-        # Browser draws nothing for two statements at once, and refuses a lone :param with a ";".
+        # Browser draws nothing for two statements at once.
         parameters, _, cypher = query.partition("\n")
         say("To draw a TF lineage, run this there:\n")
-        print(parameters.removesuffix(";"), flush=True)
+        print(parameters, flush=True)
         say("\nand then this:\n")
         print(cypher.strip(), flush=True)
     if open_page and not webbrowser.open(str(address.browser)):

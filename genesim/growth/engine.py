@@ -67,8 +67,8 @@ class Engine:
         """`genes` is the size to make room for."""
         provenance.check_stream(network._provenance)
         self._model = model
-        self._names = network._names
         self._record = network._provenance
+        self._names = Names(network._names.given, founders=self._record["start"]["genes"])
         self._hold(network, max(genes, network.gene_count))
 
     def network(self) -> Network:

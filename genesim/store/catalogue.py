@@ -44,10 +44,16 @@ class Query:
         return re.split(r"(?<=\.) ", self.description)[0]
 
     def for_browser(self, values: Mapping[str, Any]) -> str:
-        """The text, after the `:param` command that Neo4j Browser needs to run it."""
-        given = {name: values.get(name, it.default) for name, it in self.parameters.items()}
-        pairs = (f"{name}: {json.dumps(it, ensure_ascii=False)}" for name, it in given.items())
-        return f":param {{{', '.join(pairs)}}};\n{self.text}"
+        """A first line that sets the parameters in Neo4j Browser, run alone, and then the text.
+
+        Browser's shorter form, `:param {…}`, would turn whole numbers into floats.
+        """
+        given = (
+            f"{json.dumps(values.get(name, it.default), ensure_ascii=False)} AS {name}"
+            for name, it in self.parameters.items()
+        )
+        names = ", ".join(self.parameters)
+        return f":param [{{{names}}}] => {{RETURN {', '.join(given)}}}\n{self.text}"
 
 
 def parsed(path: Path) -> Query:

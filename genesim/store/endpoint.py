@@ -89,6 +89,8 @@ class Endpoint:
                 "rest in NEO4J_USERNAME and NEO4J_PASSWORD (auth=)."
             )
         try:
+            if not uri.startswith(("bolt", "neo4j")):  # http:// is Browser's address, a common slip
+                raise ValueError("not a Bolt address")
             self._driver = neo4j.GraphDatabase.driver(
                 uri, auth=auth, connection_timeout=_CONNECT_SECONDS, telemetry_disabled=True
             )

@@ -1,10 +1,12 @@
 """Checking that a stored run is exactly what genesim wrote."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from genesim import integrity
+from genesim.errors import InputError
 from genesim.growth.simulation import replay
 from genesim.network import Network
 from genesim.provenance import STREAM_VERSION, is_grown
@@ -59,8 +61,9 @@ def _against_replay(network: Network) -> list[str]:
     rule = record["model"]["innovation"]
     if rule is not None and rule["rule"] not in built_in_names():
         return []
-    again = replay(record, max_attempts=network.attempts or None)
-    stored: list[Any] = [*network._genes, *network._links]
-    if all(map(np.array_equal, stored, [*again._genes, *again._links])):
-        return []
+    with suppress(InputError):  # such as needing more attempts than the run records
+        again = replay(record, max_attempts=network.attempts or None)
+        stored: list[Any] = [*network._genes, *network._links]
+        if all(map(np.array_equal, stored, [*again._genes, *again._links])):
+            return []
     return ["The genes and links are not those that its model and seed give."]

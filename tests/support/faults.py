@@ -106,7 +106,7 @@ def _check_and_finish(address, name, undisturbed, outcome):
 
 
 def main(count=100, seed=1):
-    """Many faults on a private server that is made for them. Killing it is slow, so that is rarer."""
+    """Many faults, on a private server that is made for them."""
     rng, rows = random.Random(seed), []
     with tempfile.TemporaryDirectory() as home:
         server = PrivateServer(Path(home))

@@ -10,7 +10,7 @@ _COMMIT = bytes.fromhex("0002b0120000")  # Bolt's COMMIT message, as one chunk
 
 
 class Proxy:
-    """Calls `cue(proxy)` when the server has answered commit number `at`, before the client hears."""
+    """Calls `cue(proxy)` between commit number `at` and the client's hearing of it."""
 
     def __init__(self, uri, at, cue):
         self._server = (urlsplit(uri).hostname, urlsplit(uri).port)

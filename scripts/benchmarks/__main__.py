@@ -1,0 +1,55 @@
+"""Time genesim beside its peers, on a private server that is made for the purpose."""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+import genesim as gs
+from benchmarks import database, memory, scale
+from genesim.server import PrivateServer
+
+USUAL = {
+    "growth": memory.growth,
+    "innovation": memory.innovation,
+    "triads": memory.triads,
+    "sweep": memory.sweep,
+    "store": database.store,
+    "motifs": database.motifs,
+    "commands": database.commands,
+}
+PARTS = USUAL | {"scale": scale.scale}
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        help=f"any of {', '.join(PARTS)}; by default all but scale, which is slow",
+    )
+    parser.add_argument(
+        "--network", type=Path, help="the network to count motifs in; by default a grown one"
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - PARTS.keys():
+        parser.error(f"no such part: {', '.join(unknown)}")
+    if arguments.network:
+        network = gs.read(arguments.network)
+    else:
+        network = gs.simulate(gs.Model(0.3, 0.5, gs.Constant(0.005)), 2000, start="star", seed=1)
+    print(f"{os.cpu_count()} cores; motifs are counted in {network}\n")
+    print("| Work | Against | genesim | Other | Ratio |\n|---|---|--:|--:|--:|")
+    os.environ.pop("NEO4J_URI", None)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["GENESIM_HOME"] = home
+        try:
+            for part in arguments.parts or USUAL:
+                for row in PARTS[part](network):
+                    print(f"| {' | '.join(row)} |", flush=True)
+        finally:
+            PrivateServer().stop()
+
+
+if __name__ == "__main__":
+    main()

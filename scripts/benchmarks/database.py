@@ -1,0 +1,138 @@
+"""Work in Neo4j, beside the usual ways to do it with the official driver."""
+
+import subprocess
+import sys
+from functools import partial
+
+import genesim as gs
+from benchmarks.memory import MODEL
+from benchmarks.timing import race, time_row
+
+GENES = 40_000
+BATCH = 10_000
+
+# The peer writes the same graph under another name, served by the same unique index.
+WRITE_GENES = "UNWIND $rows AS row CREATE (gene:Gene) SET gene = row"
+WRITE_TFS = "UNWIND $rows AS row CREATE (gene:Gene:TF) SET gene = row"
+WRITE_PARENTS = """
+UNWIND $rows AS row
+MATCH (copy:Gene {run: 'peer', id: row.id})
+MATCH (parent:Gene {run: 'peer', id: row.parent})
+CREATE (copy)-[:DUPLICATED_FROM]->(parent)"""
+WRITE_LINKS = """
+UNWIND $rows AS row
+MATCH (source:Gene {run: 'peer', id: row.source})
+MATCH (target:Gene {run: 'peer', id: row.target})
+CREATE (source)-[link:REGULATES]->(target) SET link = row.properties"""
+READ_GENES = """
+MATCH (g:Gene {run: 'ours'}) WHERE g.id >= 0
+RETURN g.id, g.name, g.family, g.parent, g.generation, g.step, g.is_tf, g.tf_lineage"""
+READ_LINKS = """
+MATCH (a:Gene {run: 'ours'})-[r:REGULATES]->(b) WHERE a.id >= 0
+RETURN r.id, a.id, b.id, r.origin, r.step, r.inherited_as, r.parent_link, r.root_origin"""
+
+FEED_FORWARD = """
+MATCH (a:Gene {run: 'motifs'})-[:REGULATES]->(b)-[:REGULATES]->(c), (a)-[:REGULATES]->(c)
+WHERE a.id >= 0 AND a <> b AND b <> c AND a <> c
+  AND NOT (b)-[:REGULATES]->(a) AND NOT (c)-[:REGULATES]->(b) AND NOT (c)-[:REGULATES]->(a)
+RETURN count(*)"""
+BI_FAN = """
+MATCH (a:Gene {run: 'motifs'})-[:REGULATES]->(c)<-[:REGULATES]-(b),
+      (a)-[:REGULATES]->(d)<-[:REGULATES]-(b)
+WHERE a.id >= 0 AND a.id < b.id AND c.id < d.id AND NOT c IN [a, b] AND NOT d IN [a, b]
+"""
+INDUCED = """
+  AND NOT (a)-[:REGULATES]-(b) AND NOT (c)-[:REGULATES]-(d) AND NOT (c)-[:REGULATES]->(a)
+  AND NOT (c)-[:REGULATES]->(b) AND NOT (d)-[:REGULATES]->(a) AND NOT (d)-[:REGULATES]->(b)
+"""
+
+
+def _peers_rows(net):
+    """Made before the clock starts, whereas genesim's time includes the growth."""
+
+    def present(frame):
+        rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+        return [{key: value for key, value in row.items() if value is not None} for row in rows]
+
+    genes = present(net.genes.assign(run="peer"))
+    return {
+        WRITE_GENES: [gene for gene in genes if not gene["is_tf"]],
+        WRITE_TFS: [gene for gene in genes if gene["is_tf"]],
+        WRITE_PARENTS: present(net.genes[["id", "parent"]].dropna()),
+        WRITE_LINKS: [
+            {"source": link.pop("source"), "target": link.pop("target"), "properties": link}
+            for link in present(net.links)
+        ],
+    }
+
+
+def store(_):
+    with gs.connect(progress=False) as db:
+        statements = _peers_rows(gs.simulate(MODEL, GENES, seed=1))
+
+        def grow():
+            return db.grow("ours", MODEL, GENES, seed=1, progress=False)
+
+        def write():
+            for text, rows in statements.items():
+                for first in range(0, len(rows), BATCH):
+                    db.driver.execute_query(
+                        text, rows=rows[first : first + BATCH], database_="neo4j"
+                    )
+
+        def empty():
+            for pattern in ("()-[x]->()", "(x)"):
+                db.cypher(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS", write=True)
+
+        (ours, _), (theirs, _) = race(grow, write, rounds=3, between=empty)
+        yield time_row("`db.grow`, 40,000 genes", "`UNWIND` over maps", ours, theirs)
+
+        def load():
+            net = run.load(progress=False)
+            return net.genes, net.links
+
+        def to_df():
+            with db.driver.session(database="neo4j") as session:
+                return [session.run(text).to_df() for text in (READ_GENES, READ_LINKS)]
+
+        run = grow()
+        (ours, our_frames), (theirs, their_frames) = race(load, to_df, rounds=3)
+        assert [frame.shape for frame in our_frames] == [frame.shape for frame in their_frames]
+        yield time_row("`run.load` of that run", "`Result.to_df`", ours, theirs)
+        run.delete(progress=False)
+
+
+def motifs(network):
+    with gs.connect(progress=False) as db:
+        run = db.save("motifs", network, progress=False)
+        for name, induced, text in [
+            ("feed-forward-count", True, FEED_FORWARD),
+            ("bi-fan-count", True, f"{BI_FAN}{INDUCED}RETURN count(*)"),
+            ("bi-fan-count", False, f"{BI_FAN}RETURN count(*)"),
+        ]:
+            (ours, our_count), (theirs, their_count) = race(
+                partial(run.query, name, induced=induced), partial(db.cypher, text), rounds=3
+            )
+            assert our_count.iloc[0, 0] == their_count.iloc[0, 0]
+            work = f"`{name}`" + ("" if induced else ", not induced")
+            yield time_row(work, "the plain pattern", ours, theirs)
+        run.delete(progress=False)
+
+
+def commands(_):
+    def python(*arguments):
+        return partial(
+            subprocess.run, [sys.executable, *arguments], check=True, capture_output=True
+        )
+
+    with gs.connect(progress=False) as db:
+        run = db.grow("yeast", gs.preset("yeast").model, 2000, start="star", seed=1, progress=False)
+        (query, _), (help, _), (theirs, _) = race(
+            python("-m", "genesim", "query", "yeast", "families"),
+            python("-m", "genesim", "--help"),
+            python("-c", "import neo4j"),
+            rounds=9,
+        )
+        yield time_row("`genesim query`", "`import neo4j`", query, theirs)
+        yield time_row("`genesim --help`", "`import neo4j`", help, theirs)
+        run.delete(progress=False)

@@ -1,0 +1,79 @@
+"""Work that needs no database."""
+
+from functools import partial
+
+import igraph
+import networkx as nx
+
+import genesim as gs
+from benchmarks.timing import race, rate_row, time_row, timed
+
+MODEL = gs.Model(c_in=0.4, c_out=0.4)
+
+
+def grown(model, genes, seeds):
+    return sum(gs.simulate(model, genes, seed=seed, progress=False).link_count for seed in seeds)
+
+
+def _with_frames(genes, seeds):
+    networks = (gs.simulate(MODEL, genes, seed=seed, progress=False) for seed in seeds)
+    return sum(len(net.links) for net in networks if len(net.genes))
+
+
+def _networkx(genes, seeds):
+    return sum(nx.duplication_divergence_graph(genes, 0.4, seed=s).number_of_edges() for s in seeds)
+
+
+def growth(_):
+    peer = "networkx `duplication_divergence_graph`"
+    ours, framed, theirs = race(
+        partial(grown, MODEL, 2000, range(200)),
+        partial(_with_frames, 2000, range(200)),
+        partial(_networkx, 2000, range(20)),
+    )
+    yield rate_row("`simulate`, 2,000 genes", peer, ours, theirs)
+    yield rate_row("the same, and both DataFrames", peer, framed, theirs)
+    [ours] = race(partial(grown, MODEL, 100_000, range(5)))
+    theirs = timed(partial(_networkx, 100_000, [0]))  # a minute or so, so only once
+    yield rate_row("`simulate`, 100,000 genes", peer, ours, theirs)
+    ours, theirs = race(
+        partial(grown, MODEL, 10**6, [0]),
+        lambda: igraph.Graph.Barabasi(10**6, 4, directed=True).ecount(),
+        rounds=3,
+    )
+    yield rate_row("`simulate`, a million genes", "igraph `Barabasi`", ours, theirs)
+
+
+def innovation(_):
+    rules = [gs.Constant(p=0.005), gs.RichGetsRicher(n0=3000)]
+    models = [MODEL, *(gs.Model(0.4, 0.4, rule) for rule in rules)]
+    plain, *others = race(*(partial(grown, model, 2000, range(100)) for model in models))
+    for rule, ours in zip(rules, others, strict=True):
+        yield rate_row(f"`simulate`, 2,000 genes, `{rule}`", "no innovation", ours, plain)
+
+
+def triads(network):
+    graph = igraph.Graph(network.links[["source", "target"]].to_numpy().tolist(), directed=True)
+    names = [name for name in gs.count_motifs(network).index if name != "bi-fan"]
+    (ours, counts), (theirs, census) = race(
+        lambda: gs.count_motifs(network, names), graph.simplify().triad_census, rounds=15
+    )
+    assert counts.tolist() == [census[name] for name in names]
+    yield time_row("triad census", "igraph `triad_census`", ours, theirs)
+
+
+def sweep(_):
+    def swept(workers):
+        model = gs.preset("yeast").model
+        return gs.sweep(
+            [model],
+            genes=2000,
+            start="star",
+            replicates=8000,
+            seed=1,
+            workers=workers,
+            progress=False,
+        )
+
+    (ours, _), (theirs, _) = race(partial(swept, 2), partial(swept, 1), rounds=1)
+    yield time_row("`sweep` of 8,000 networks, two cores", "one core", ours, theirs)

@@ -1,0 +1,89 @@
+"""What later versions must keep. When one of these fails, mend the code and not the test."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import genesim as gs
+from tests.support.networks import assert_same_network
+
+# Every node and relationship of two runs, as genesim 0.1.0 stored them. "grown" has events made by
+# hand and was interrupted on its way to 30 genes; "imported" came from a table of links.
+FORMAT_1 = json.loads(Path(__file__).with_name("format_1.json").read_text(encoding="utf-8"))
+
+RESTORE = """
+FOREACH (run IN $runs | CREATE (node:GenesimRun) SET node = run)
+FOREACH (gene IN $genes | CREATE (node:Gene) SET node = gene)
+WITH 1 AS _ MATCH (tf:Gene {is_tf: true}) SET tf:TF
+WITH count(*) AS _ UNWIND $parents AS pair
+MATCH (copy:Gene {run: pair.run, id: pair.copy}), (parent:Gene {run: pair.run, id: pair.parent})
+CREATE (copy)-[:DUPLICATED_FROM]->(parent)
+WITH count(*) AS _ UNWIND $links AS link
+MATCH (a:Gene {run: link.run, id: link.source}), (b:Gene {run: link.run, id: link.target})
+CREATE (a)-[made:REGULATES]->(b) SET made = link.properties
+"""
+
+HASHES = """
+import hashlib, genesim as gs
+for rule, start in [
+    (None, "random"), (gs.Constant(0.005), "star"), (gs.RichGetsRicher(3000), "random:20:30")
+]:
+    net = gs.simulate(gs.Model(0.2, 0.5, rule), genes=1000, start=start, seed=2006)
+    text = "".join(frame.to_csv(lineterminator=";") for frame in (net.genes, net.links))
+    print(hashlib.sha256(text.encode()).hexdigest()[:16], net.attempts)
+"""
+STREAM_1 = ["d8281a9c0cc5516d 1478", "80c4494bce69f997 1890", "e2ab8782043d58f2 1138"]
+
+
+@pytest.fixture
+def format_1(db):
+    db.save("constraints", gs.simulate(gs.Model(0.5, 0.5), genes=10)).delete()
+    db.cypher(RESTORE, FORMAT_1, write=True)
+    return db
+
+
+def present(frame):
+    return [{k: v for k, v in row.items() if pd.notna(v)} for row in frame.to_dict("records")]
+
+
+@pytest.mark.parametrize("name", ["grown", "imported"])
+def test_a_run_of_format_1_opens_whole(format_1, name):
+    format_1.run(name).verify()
+    net = format_1.run(name).load()
+    assert present(net.genes.assign(run=name)) == [g for g in FORMAT_1["genes"] if g["run"] == name]
+    assert present(net.links) == [
+        {"source": link["source"], "target": link["target"], **link["properties"]}
+        for link in FORMAT_1["links"]
+        if link["run"] == name
+    ]
+
+
+def test_a_run_of_format_1_resumes(format_1):
+    net = format_1.run("grown").grow().load()
+    assert len(net.genes) == 30
+    assert_same_network(net, gs.replay(net.provenance))
+
+
+def test_a_run_from_another_random_stream_opens_but_says_why_it_cannot_grow(format_1):
+    older = "replace(run.provenance, '\"stream\": 1', '\"stream\": 0')"
+    format_1.cypher(f"MATCH (run:GenesimRun) SET run.provenance = {older}", write=True)
+    format_1.run("grown").verify()
+    with pytest.raises(gs.GenesimError, match=r"stream 0.*install genesim 0\.1\.0"):
+        format_1.run("grown").grow()
+
+
+@pytest.mark.parametrize("hash_seed", ["0", "4242"])
+def test_a_seed_gives_the_network_that_it_always_gave(hash_seed):
+    environment = os.environ | {"PYTHONHASHSEED": hash_seed}
+    printed = subprocess.check_output([sys.executable, "-c", HASHES], env=environment, text=True)
+    assert printed.splitlines() == STREAM_1
+
+
+def test_importing_genesim_loads_no_dependency():
+    program = "import sys, genesim; print(*{'numpy', 'pandas', 'neo4j', 'numba'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "\n"
