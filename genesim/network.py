@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from genesim.atomic import PathLike
-    from genesim.formats.outputs import Written
+    from genesim.formats.outgoing.outputs import Written
 
 
 class Network:

@@ -5,21 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from genesim.errors import InputError, unknown
-from genesim.formats import (
-    dream,
-    gexf,
-    graphml,
-    lineage_table,
-    newick,
-    parquet,
-    sergio,
-    sif,
-    tables,
-    workbook,
-    xml_graphs,
-)
-from genesim.formats.assembly import Found
-from genesim.formats.inputs import Input, ending
+from genesim.formats.incoming.assembly import Found
+from genesim.formats.incoming.inputs import Input, ending
+from genesim.formats.outgoing import dream, newick, sergio, sif
+from genesim.formats.tabular import lineage_table, parquet, tables, workbook
+from genesim.formats.xml import gexf, graphml, xml_graphs
 from genesim.network import Network
 
 Reader = Callable[[Input], Found | Network]

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from genesim.extras import require
-from genesim.formats import outputs
-from genesim.formats.outputs import Rows
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import Rows
 from genesim.network import Network
 
 if TYPE_CHECKING:

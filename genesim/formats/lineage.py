@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from genesim import arrays, integrity
 from genesim.arrays import NONE, GeneArrays, Ids, LinkArrays
 from genesim.errors import InputError
-from genesim.formats.grid import TEXT, Positions, Texts, distinct, first, matching, trimmed
-from genesim.formats.inputs import Input, quoted
+from genesim.formats.incoming.inputs import Input, quoted
+from genesim.formats.tabular.grid import TEXT, Positions, Texts, distinct, first, matching, trimmed
 from genesim.names import Names
 from genesim.network import Network
 from genesim.provenance import described

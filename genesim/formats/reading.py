@@ -8,10 +8,11 @@ from typing import Any
 
 from genesim.atomic import PathLike
 from genesim.errors import InputError
-from genesim.formats import catalogue, name_maps
-from genesim.formats.assembly import assembled
-from genesim.formats.inputs import Input
-from genesim.formats.options import Column, ReadOptions
+from genesim.formats import catalogue
+from genesim.formats.incoming import name_maps
+from genesim.formats.incoming.assembly import assembled
+from genesim.formats.incoming.inputs import Input
+from genesim.formats.incoming.options import Column, ReadOptions
 from genesim.network import Network
 
 

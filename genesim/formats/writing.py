@@ -16,8 +16,8 @@ from genesim.atomic import PathLike, atomic_file, writable
 from genesim.errors import InputError
 from genesim.formats import limits
 from genesim.formats.catalogue import FORMATS, WRITERS, written_format
-from genesim.formats.options import flag
-from genesim.formats.outputs import Output, Written
+from genesim.formats.incoming.options import flag
+from genesim.formats.outgoing.outputs import Output, Written
 from genesim.network import Network, checked_network
 
 _PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import genesim as gs
-from genesim.formats import outputs
+from genesim.formats.outgoing import outputs
 from tests.support.files import assert_same_network, pairs, read_quietly, read_with_warnings
 
 ENDINGS = ["csv", "tsv", "parquet", "graphml"]

@@ -9,7 +9,7 @@ import pytest
 from Bio import Phylo
 
 import genesim as gs
-from genesim.formats import dream
+from genesim.formats.outgoing import dream
 from genesim.formats.spreadsheet import guarded
 from tests.support.files import pairs, read_with_warnings
 

@@ -2,7 +2,7 @@
 
 import codecs
 
-from genesim.formats.inputs import Input
+from genesim.formats.incoming.inputs import Input
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from genesim import arrays
 from genesim.errors import InputError
-from genesim.formats.grid import TEXT, Texts, first, matching
-from genesim.formats.inputs import quoted
+from genesim.formats.incoming.inputs import quoted
+from genesim.formats.tabular.grid import TEXT, Texts, first, matching
 from genesim.frames import gene_frame, link_frame
 from genesim.network import Network
 

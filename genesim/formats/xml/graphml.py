@@ -6,14 +6,16 @@ import numpy as np
 import pyarrow as pa
 
 from genesim.arrays import GeneArrays
-from genesim.formats import lineage, markup, outputs
-from genesim.formats.assembly import Found
-from genesim.formats.grid import TEXT, Texts, matching
-from genesim.formats.inputs import Input
+from genesim.formats import lineage
+from genesim.formats.incoming.assembly import Found
+from genesim.formats.incoming.inputs import Input
 from genesim.formats.lineage import RECORD, whole_numbers
-from genesim.formats.markup import EDGE_TYPES, NODE_TYPES
-from genesim.formats.outputs import Output, Rows
-from genesim.formats.xml_graphs import Document, found_in
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import Output, Rows
+from genesim.formats.tabular.grid import TEXT, Texts, matching
+from genesim.formats.xml import markup
+from genesim.formats.xml.markup import EDGE_TYPES, NODE_TYPES
+from genesim.formats.xml.xml_graphs import Document, found_in
 from genesim.network import Network
 
 # A key's id is short because it is repeated millions of times, and unique across domains.

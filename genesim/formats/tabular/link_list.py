@@ -4,13 +4,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from genesim.formats import selection, vocabulary
-from genesim.formats.assembly import Found
-from genesim.formats.columns import link_ends
-from genesim.formats.grid import Mask, Texts, among, distinct, first, matching
-from genesim.formats.headers import Table, column_position
-from genesim.formats.inputs import Input, quoted
-from genesim.formats.options import WHITESPACE
+from genesim.formats.incoming import selection, vocabulary
+from genesim.formats.incoming.assembly import Found
+from genesim.formats.incoming.inputs import Input, quoted
+from genesim.formats.incoming.options import WHITESPACE
+from genesim.formats.tabular.columns import link_ends
+from genesim.formats.tabular.grid import Mask, Texts, among, distinct, first, matching
+from genesim.formats.tabular.headers import Table, column_position
 
 
 def read(file: Input, table: Table) -> Found:

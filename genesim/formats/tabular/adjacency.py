@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from genesim.formats import selection, vocabulary
-from genesim.formats.assembly import Found
-from genesim.formats.columns import link_ends
-from genesim.formats.grid import TEXT, Grid, Mask, among, distinct, first, matching
-from genesim.formats.headers import Table
-from genesim.formats.inputs import Input, listed, quoted
-from genesim.formats.vocabulary import is_effect, is_number, is_numbered_alike, is_value
+from genesim.formats.incoming import selection, vocabulary
+from genesim.formats.incoming.assembly import Found
+from genesim.formats.incoming.inputs import Input, listed, quoted
+from genesim.formats.incoming.vocabulary import is_effect, is_number, is_numbered_alike, is_value
+from genesim.formats.tabular.columns import link_ends
+from genesim.formats.tabular.grid import TEXT, Grid, Mask, among, distinct, first, matching
+from genesim.formats.tabular.headers import Table
 
 
 def is_sif(body: Grid) -> bool:

@@ -1,6 +1,9 @@
 """Reading anything with rows and columns: first its cells, then the layout that they have."""
 
-from genesim.formats import (
+from genesim.formats.incoming.assembly import Found
+from genesim.formats.incoming.inputs import Input
+from genesim.formats.incoming.vocabulary import is_heading
+from genesim.formats.tabular import (
     adjacency,
     delimited,
     lineage_table,
@@ -9,11 +12,8 @@ from genesim.formats import (
     parquet,
     workbook,
 )
-from genesim.formats.assembly import Found
-from genesim.formats.grid import Grid
-from genesim.formats.headers import Table, guessed_table, named_table, without_titles
-from genesim.formats.inputs import Input
-from genesim.formats.vocabulary import is_heading
+from genesim.formats.tabular.grid import Grid
+from genesim.formats.tabular.headers import Table, guessed_table, named_table, without_titles
 from genesim.network import Network
 
 

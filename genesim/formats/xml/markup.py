@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from genesim.formats import outputs
-from genesim.formats.grid import Texts
-from genesim.formats.outputs import Rows, joined
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import Rows, joined
+from genesim.formats.tabular.grid import Texts
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 FORBIDDEN = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"  # XML has no way to write these

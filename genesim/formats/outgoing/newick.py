@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from genesim.arrays import NONE
-from genesim.formats import outputs
-from genesim.formats.outputs import Output
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import Output
 from genesim.network import Network
 
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9.-]*").fullmatch  # a bare _ would stand for a space

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from genesim.atomic import PathLike
 from genesim.errors import InputError
-from genesim.formats.inputs import Input, quoted
-from genesim.formats.options import ReadOptions
-from genesim.formats.tables import grid_of
+from genesim.formats.incoming.inputs import Input, quoted
+from genesim.formats.incoming.options import ReadOptions
+from genesim.formats.tabular.tables import grid_of
 
 
 def name_map(given: PathLike | Mapping[str, str] | None) -> dict[str, str]:

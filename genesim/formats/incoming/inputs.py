@@ -14,7 +14,7 @@ from typing import IO, Any
 
 from genesim.errors import InputError
 from genesim.formats import limits
-from genesim.formats.options import ReadOptions, flag
+from genesim.formats.incoming.options import ReadOptions, flag
 
 _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,

@@ -12,13 +12,14 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from genesim.arrays import NONE, GeneArrays, Ids
-from genesim.formats import lineage, outputs
-from genesim.formats.grid import TEXT, first, mask, matching
-from genesim.formats.headers import Table
-from genesim.formats.inputs import Input
+from genesim.formats import lineage
+from genesim.formats.incoming.inputs import Input
 from genesim.formats.lineage import RECORD, Columns, EditedError, Record, whole_numbers
-from genesim.formats.outputs import Output, Rows
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import Output, Rows
 from genesim.formats.spreadsheet import guarded_texts, unguarded_texts
+from genesim.formats.tabular.grid import TEXT, first, mask, matching
+from genesim.formats.tabular.headers import Table
 from genesim.network import Network
 
 _ENDS = ("source", "target")

@@ -10,10 +10,11 @@ import pyarrow.compute as pc
 
 from genesim import arrays
 from genesim.arrays import Ids
-from genesim.formats import limits, vocabulary
-from genesim.formats.grid import TEXT, Positions, Texts, first, matching
-from genesim.formats.inputs import Input, listed, quoted
+from genesim.formats import limits
+from genesim.formats.incoming import vocabulary
+from genesim.formats.incoming.inputs import Input, listed, quoted
 from genesim.formats.spreadsheet import unguarded_texts
+from genesim.formats.tabular.grid import TEXT, Positions, Texts, first, matching
 from genesim.names import Names
 from genesim.network import Network
 

@@ -7,11 +7,11 @@ from itertools import combinations, product
 import pyarrow.compute as pc
 
 from genesim.errors import InputError
-from genesim.formats import vocabulary
-from genesim.formats.grid import Grid, among, distinct
-from genesim.formats.headers import Table, column_position
-from genesim.formats.inputs import Input, listed
-from genesim.formats.vocabulary import Candidate, is_effect, is_number, is_value
+from genesim.formats.incoming import vocabulary
+from genesim.formats.incoming.inputs import Input, listed
+from genesim.formats.incoming.vocabulary import Candidate, is_effect, is_number, is_value
+from genesim.formats.tabular.grid import Grid, among, distinct
+from genesim.formats.tabular.headers import Table, column_position
 
 _WIDEST = 30  # columns that are looked at when the header gives no hint
 

@@ -13,9 +13,9 @@ import pandas as pd
 
 from genesim import checks
 from genesim.arrays import Ids
-from genesim.formats import outputs
-from genesim.formats.grid import Mask, Positions
-from genesim.formats.outputs import Output
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import Output
+from genesim.formats.tabular.grid import Mask, Positions
 from genesim.network import Network
 
 PARTS = ("_targets.txt", "_regulators.txt")

@@ -10,11 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from genesim.formats import limits, vocabulary
-from genesim.formats.decoding import opening_text, utf8_content
-from genesim.formats.grid import SAMPLE_ROWS, TEXT, Grid, Positions, Texts, first, matching
-from genesim.formats.inputs import Input, quoted
-from genesim.formats.options import WHITESPACE
+from genesim.formats import limits
+from genesim.formats.incoming import vocabulary
+from genesim.formats.incoming.decoding import opening_text, utf8_content
+from genesim.formats.incoming.inputs import Input, quoted
+from genesim.formats.incoming.options import WHITESPACE
+from genesim.formats.tabular.grid import SAMPLE_ROWS, TEXT, Grid, Positions, Texts, first, matching
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 

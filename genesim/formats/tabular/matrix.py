@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from genesim.formats import selection, vocabulary
-from genesim.formats.assembly import Found
-from genesim.formats.grid import TEXT, Grid, Mask, Positions, Texts, among, distinct, first
-from genesim.formats.headers import Table, column_position
-from genesim.formats.inputs import Input, listed
-from genesim.formats.options import WHITESPACE
-from genesim.formats.selection import Values
-from genesim.formats.vocabulary import is_number, is_value, plain
+from genesim.formats.incoming import selection, vocabulary
+from genesim.formats.incoming.assembly import Found
+from genesim.formats.incoming.inputs import Input, listed
+from genesim.formats.incoming.options import WHITESPACE
+from genesim.formats.incoming.selection import Values
+from genesim.formats.incoming.vocabulary import is_number, is_value, plain
+from genesim.formats.tabular.grid import TEXT, Grid, Mask, Positions, Texts, among, distinct, first
+from genesim.formats.tabular.headers import Table, column_position
 
 
 class Shape(NamedTuple):

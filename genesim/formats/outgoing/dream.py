@@ -3,10 +3,10 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from genesim.formats import outputs
-from genesim.formats.grid import Texts, matching
-from genesim.formats.outputs import BATCH, Output, joined
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import BATCH, Output, joined
 from genesim.formats.spreadsheet import guarded_texts
+from genesim.formats.tabular.grid import Texts, matching
 from genesim.network import Network
 
 MOST_PAIRS = 10_000_000  # pairs grow with the square of the genes

@@ -1,9 +1,10 @@
 """GEXF, for Gephi. Genes and links start at their step, so that the timeline replays growth."""
 
-from genesim.formats import markup, outputs
-from genesim.formats.grid import Texts
-from genesim.formats.markup import EDGE_TYPES
-from genesim.formats.outputs import Output, Rows
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import Output, Rows
+from genesim.formats.tabular.grid import Texts
+from genesim.formats.xml import markup
+from genesim.formats.xml.markup import EDGE_TYPES
 from genesim.network import Network
 
 _NODE_TYPES = {name: kind for name, kind in markup.NODE_TYPES.items() if name != "name"}

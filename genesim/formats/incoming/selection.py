@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from genesim.formats import vocabulary
-from genesim.formats.grid import Mask, Positions, Texts, among, first, mask, matching
-from genesim.formats.inputs import Input, listed, quoted
+from genesim.formats.incoming import vocabulary
+from genesim.formats.incoming.inputs import Input, listed, quoted
+from genesim.formats.tabular.grid import Mask, Positions, Texts, among, first, mask, matching
 
 Values = NDArray[np.float64]
 

@@ -9,12 +9,23 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from genesim.formats import limits, link_list, vocabulary
-from genesim.formats.assembly import Found
-from genesim.formats.decoding import marked_encoding, opening_text
-from genesim.formats.grid import TEXT, Grid, Positions, Texts, among, distinct, matching, trimmed
-from genesim.formats.headers import Table
-from genesim.formats.inputs import Input, quoted
+from genesim.formats import limits
+from genesim.formats.incoming import vocabulary
+from genesim.formats.incoming.assembly import Found
+from genesim.formats.incoming.decoding import marked_encoding, opening_text
+from genesim.formats.incoming.inputs import Input, quoted
+from genesim.formats.tabular import link_list
+from genesim.formats.tabular.grid import (
+    TEXT,
+    Grid,
+    Positions,
+    Texts,
+    among,
+    distinct,
+    matching,
+    trimmed,
+)
+from genesim.formats.tabular.headers import Table
 
 Attributes = dict[str, str]
 

@@ -1,7 +1,7 @@
 """Writing SIF, Cytoscape's simplest format. `adjacency` reads it."""
 
-from genesim.formats import outputs
-from genesim.formats.outputs import Output
+from genesim.formats.outgoing import outputs
+from genesim.formats.outgoing.outputs import Output
 from genesim.network import Network
 
 _PROTEIN_TO_DNA = "pd"

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from genesim.errors import InputError, unknown
-from genesim.formats import limits, vocabulary
-from genesim.formats.grid import Grid
-from genesim.formats.inputs import Input, listed
+from genesim.formats import limits
+from genesim.formats.incoming import vocabulary
+from genesim.formats.incoming.inputs import Input, listed
+from genesim.formats.tabular.grid import Grid
 
 _SHEET_ROWS = 2**20  # Excel's own limit
 _CELLS = limits.CELLS // 10  # a workbook's cells are read one by one

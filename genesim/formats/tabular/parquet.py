@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from genesim.errors import InputError
-from genesim.formats import limits, lineage, lineage_table
-from genesim.formats.grid import TEXT, Grid, Texts
-from genesim.formats.inputs import Input
-from genesim.formats.outputs import Output, Rows
+from genesim.formats import limits, lineage
+from genesim.formats.incoming.inputs import Input
+from genesim.formats.outgoing.outputs import Output, Rows
+from genesim.formats.tabular import lineage_table
+from genesim.formats.tabular.grid import TEXT, Grid, Texts
 from genesim.network import Network
 
 

@@ -1,0 +1,1 @@
+"""What every reader shares: bytes, text, options, names, and the network made of them."""
