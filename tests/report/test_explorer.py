@@ -119,6 +119,13 @@ def test_the_pointer_picks_genes_and_links_on_the_map_and_drags_it(page, genes, 
     assert on_screen(page, link.target) == pytest.approx(target + 50, abs=12)
     expect(heading(page)).to_have_text(f"g{link.source} → g{link.target}")
 
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -100)
+    page.evaluate("new Promise(requestAnimationFrame)")
+    at_rest(page)
+    zoomed = np.subtract(on_screen(page, link.target), on_screen(page, link.source))
+    assert np.hypot(*zoomed) > 1.1 * np.hypot(*(target - source))
+
 
 def test_the_slider_shows_the_network_as_it_was(page, genes, links):
     find(page, "g250")

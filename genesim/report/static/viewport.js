@@ -2,12 +2,22 @@
 "use strict";
 
 const REACH_PIXELS = 7;
+const LARGEST_FITTING_SCALE = 20; // or a network of three genes would fill the window
+
+function extentOf(centres) {
+  const low = Math.min(...centres.map((at, disc) => at - discs.radius[disc]));
+  const high = Math.max(...centres.map((at, disc) => at + discs.radius[disc]));
+  return { middle: (low + high) / 2, length: high - low };
+}
+
+const MAP = { x: extentOf(discs.x), y: extentOf(discs.y) };
 
 class Viewport {
   constructor(plot, box) {
     Object.assign(this, { box, x: plot.x_range, y: plot.y_range });
+    this.measure();
     this.fit();
-    new ResizeObserver(() => this.fit()).observe(box);
+    new ResizeObserver(() => this.onResize()).observe(box);
     box.addEventListener("keydown", (event) => this.onKey(event));
     byId("zoom-in").onclick = () => this.zoom(1.6);
     byId("zoom-out").onclick = () => this.zoom(1 / 1.6);
@@ -33,15 +43,21 @@ class Viewport {
     this.y.setv({ start: y - up, end: y + up });
   }
 
-  fit() {
+  /** Note the box's size, and the scale at which the whole map fits in it. */
+  measure() {
     [this.width, this.height] = [this.box.clientWidth || 1, this.box.clientHeight || 1];
-    const edges = (centres) => [
-      Math.min(...centres.map((at, disc) => at - discs.radius[disc])),
-      Math.max(...centres.map((at, disc) => at + discs.radius[disc])),
-    ];
-    const [[left, right], [bottom, top]] = [edges(discs.x), edges(discs.y)];
-    const scale = 0.95 * Math.min(this.width / (right - left), this.height / (top - bottom));
-    this.look([(left + right) / 2, (bottom + top) / 2], Math.min(scale, 20));
+    const room = Math.min(this.width / MAP.x.length, this.height / MAP.y.length);
+    this.fittingScale = Math.min(0.95 * room, LARGEST_FITTING_SCALE);
+  }
+
+  fit() {
+    this.look([MAP.x.middle, MAP.y.middle], this.fittingScale);
+  }
+
+  onResize() {
+    const magnification = this.scale / this.fittingScale;
+    this.measure();
+    this.look(this.centre, magnification * this.fittingScale);
   }
 
   zoom(factor) {
