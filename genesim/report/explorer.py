@@ -8,6 +8,7 @@ from typing import Any
 
 from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, PanTool, Plot, Range1d, WheelZoomTool, glyphs
+from bokeh.models.glyph import Glyph
 from bokeh.resources import Resources
 
 from genesim import arrays
@@ -45,7 +46,7 @@ def content(part: Part, *, whole: bool) -> dict[str, Any]:
         "whole": whole,
         "kinds": {"origin": arrays.ORIGIN_OF_KIND, "inheritedAs": arrays.INHERITED_AS_OF_KIND},
         "colours": {"palette": _PALETTE, "ink": _INK, "neutral": _NEUTRAL} | ORIGIN_COLOURS,
-        "plot": json_item(_plot(), "canvas"),
+        "plot": json_item(_plot()),
     }
 
 
@@ -60,8 +61,8 @@ def _circles(circles: Circles) -> dict[str, list[Any]]:
 def _plot() -> Plot:
     plot = Plot(
         name="plot",
-        x_range=Range1d(-1, 1),
-        y_range=Range1d(-1, 1),
+        x_range=Range1d(),
+        y_range=Range1d(),
         sizing_mode="stretch_both",
         toolbar_location=None,
         min_border=0,
@@ -83,7 +84,7 @@ def _plot() -> Plot:
     return plot
 
 
-def _layers() -> list[tuple[str, str, glyphs.Glyph]]:
+def _layers() -> list[tuple[str, str, Glyph]]:
     """From the bottom up."""
     # All links of one colour are one line with gaps, which is many times faster than segments.
     bundles = [
@@ -117,12 +118,11 @@ def _dots(**look: Any) -> glyphs.Circle:
 
 
 def _names(**look: Any) -> glyphs.Text:
+    look |= {"border_radius": 4, "padding": (1, 3)}
     return glyphs.Text(
         text_font={"value": "system-ui, sans-serif"},
         text_color=_INK,
         background_fill_color="white",
         background_fill_alpha=0.85,
-        border_radius=4,
-        padding=(1, 3),
         **look,
     )

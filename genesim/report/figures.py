@@ -2,7 +2,7 @@
 
 import base64
 import io
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,7 +43,7 @@ def families(table: pd.DataFrame) -> Picture:
     for series, (column, label) in enumerate([("genes", "genes"), ("tfs", "TFs")]):
         shown = ranked[ranked[column] > 0]
         shown = shown.iloc[:: len(shown) // _MOST_DOTS + 1]
-        look = style.series(series) | {"markersize": 3.5, "linestyle": "none"}
+        look: dict[str, Any] = style.series(series) | {"markersize": 3.5, "linestyle": "none"}
         ax.plot(shown["rank"], shown[column], label=label, **look)
     style.log_axes(ax, "y")
     style.legend(ax)

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,7 +68,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
     questions = Questions(run, summary["step"])
     loaded = run.load(min(questions.step, _MOST_STEPS_LOADED), progress=progress)
     duplicated = loaded.gene_count > loaded.at(0).gene_count
-    applicable = [
+    applicable: list[Callable[[Questions], sections.Section]] = [
         sections.degrees,
         *[sections.tf_scaling, sections.families] * duplicated,
         *[sections.origins] * (questions.step > 0),

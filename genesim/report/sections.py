@@ -81,7 +81,7 @@ def origins(questions: Questions) -> Section:
 
 def _interval(questions: Questions) -> int:
     """Steps between rows: 1, 2 or 5 times a power of ten."""
-    round_numbers = (digit * 10**power for power in range(10) for digit in (1, 2, 5))
+    round_numbers = (digit * int(10**power) for power in range(10) for digit in (1, 2, 5))
     return next(every for every in round_numbers if every * _POINTS_OF_GROWTH >= questions.step)
 
 

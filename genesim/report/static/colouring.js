@@ -8,7 +8,8 @@ const originLegend = () =>
   ["start", "inherited", "innovated"].map((origin) => legendItem("line", colours[origin], origin));
 
 function byDisc() {
-  const disc = (it) => (discs.head[it] === NONE ? colours.neutral : colours.palette[discs.shade[it]]);
+  const disc = (it) =>
+    discs.head[it] === NONE ? colours.neutral : colours.palette[discs.shade[it]];
   const meaning = content.byFamily
     ? "a family, named for its founder; colours only tell neighbours apart"
     : "a regulator, and the targets for which it is the most specific one";
@@ -26,7 +27,8 @@ function byLargest(title, founders, membersOfGroup, others) {
   const groups = largest(Infinity, (gene) => membersOfGroup(gene, lastStep).length);
   const named = groups.slice(0, colours.palette.length);
   const colourOf = new Map(named.map(({ gene }, rank) => [gene, colours.palette[rank]]));
-  const gene = (it) => (founders[it] === NONE ? PALE : (colourOf.get(founders[it]) ?? colours.neutral));
+  const gene = (it) =>
+    founders[it] === NONE ? PALE : (colourOf.get(founders[it]) ?? colours.neutral);
   return {
     title,
     gene,
@@ -41,7 +43,9 @@ function byLargest(title, founders, membersOfGroup, others) {
 
 function byOrigin() {
   const innovativeSteps = new Set(
-    upTo(links.step.length).filter((link) => originOf(link) === "innovated").map((link) => links.step[link]),
+    upTo(links.step.length)
+      .filter((link) => originOf(link) === "innovated")
+      .map((link) => links.step[link]),
   );
   const birthOfGene = (gene) => {
     if (genes.parent[gene] === NONE) return "start";
@@ -79,7 +83,8 @@ function legendOf({ colouring, chosen }) {
   if (!chosen) return [tf, ...colouring.legend()].filter(Boolean);
   const ofGene = "gene" in chosen;
   if (hasGrown) {
-    const descent = ofGene && hasCopies && legendItem("dots", colours.ink, "descent from the founder");
+    const descent =
+      ofGene && hasCopies && legendItem("dots", colours.ink, "descent from the founder");
     return [tf, ...originLegend(), descent].filter(Boolean);
   }
   const directions = ofGene ? ["to a target", "from a regulator"] : [];

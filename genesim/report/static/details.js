@@ -29,15 +29,20 @@ class Details {
     };
     return [
       element("h2", {}, "Explore"),
-      note("Find a gene, or click a gene or a link on the map. Drag to move; zoom with Ctrl and the wheel."),
+      note(
+        "Find a gene, or click a gene or a link on the map. Drag to move; zoom with Ctrl and the wheel.",
+      ),
       ranking("Most targets", outputsOf, "target"),
-      hasCopies ? ranking("Largest families", membersOf, "gene") : ranking("Most regulators", inputsOf, "regulator"),
+      hasCopies
+        ? ranking("Largest families", membersOf, "gene")
+        : ranking("Most regulators", inputsOf, "regulator"),
     ];
   }
 
   aboutGene(gene) {
     const facts = [isTf(gene) ? "TF" : "Gene", `id ${genes.id[gene]}`];
-    if (hasCopies) facts.push(genes.parent[gene] === NONE ? "founder" : `generation ${genes.generation[gene]}`);
+    if (hasCopies)
+      facts.push(genes.parent[gene] === NONE ? "founder" : `generation ${genes.generation[gene]}`);
     const family = counted(membersOf(genes.family[gene], this.step).length, "gene");
     const tree = hasCopies && familyTree(gene, this.step, (it) => this.geneButton(it));
     return [
@@ -60,12 +65,28 @@ class Details {
     const copies = copiesOfLink(link, this.step);
     const earlier = (it) => element("li", {}, this.pairButton(it), note(story(it)));
     const copy = (it) =>
-      element("li", {}, this.pairButton(it), element("small", {}, `step ${figure(links.step[it])}`));
+      element(
+        "li",
+        {},
+        this.pairButton(it),
+        element("small", {}, `step ${figure(links.step[it])}`),
+      );
     return [
       this.heading(pairOf(link)),
-      element("p", { className: "ends" }, this.geneButton(source), " regulates ", this.geneButton(target)),
-      hasGrown && block("Where it came from", element("ol", { className: "history" }, historyOf(link).map(earlier))),
-      copies.length > 0 && block("Its copies", pagedList("list", copies, copy, LINKS_A_PAGE), figure(copies.length)),
+      element(
+        "p",
+        { className: "ends" },
+        this.geneButton(source),
+        " regulates ",
+        this.geneButton(target),
+      ),
+      hasGrown &&
+        block(
+          "Where it came from",
+          element("ol", { className: "history" }, historyOf(link).map(earlier)),
+        ),
+      copies.length > 0 &&
+        block("Its copies", pagedList("list", copies, copy, LINKS_A_PAGE), figure(copies.length)),
     ];
   }
 
@@ -88,7 +109,12 @@ class Details {
   }
 
   pairButton(link) {
-    return button("name", () => this.select({ link }), swatch(`line ${originOf(link)}`), pairOf(link));
+    return button(
+      "name",
+      () => this.select({ link }),
+      swatch(`line ${originOf(link)}`),
+      pairOf(link),
+    );
   }
 }
 

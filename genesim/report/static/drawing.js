@@ -30,7 +30,11 @@ function bundled(shown, colouring) {
   for (const link of shown) {
     const colour = colouring.link(link);
     if (!bundles.has(colour)) bundles.set(colour, { x: [], y: [] });
-    const [{ x, y }, source, target] = [bundles.get(colour), links.source[link], links.target[link]];
+    const [{ x, y }, source, target] = [
+      bundles.get(colour),
+      links.source[link],
+      links.target[link],
+    ];
     x.push(genes.x[source], genes.x[target], NaN);
     y.push(genes.y[source], genes.y[target], NaN);
   }
@@ -82,7 +86,10 @@ class Drawing {
     const share = moving ? Math.min(1, MOST_LINKS_IN_MOTION / count) : 1;
     const bundles = bundled(sampleOfLinks(count, share), colouring);
     // Few links stand out one by one; many add up to a haze that shows where they run.
-    const alpha = Math.min(0.7, (6 * devicePixelRatio ** 0.7) / Math.sqrt(count + 1) / share ** 0.8);
+    const alpha = Math.min(
+      0.7,
+      (6 * devicePixelRatio ** 0.7) / Math.sqrt(count + 1) / share ** 0.8,
+    );
     for (const [name, layer] of this.layers) {
       if (!name.startsWith("links ")) continue;
       const bundle = bundles.get(name.slice("links ".length));
@@ -97,7 +104,13 @@ class Drawing {
   drawGenes({ step, colouring }) {
     const born = upTo(bornBy(genes, step));
     const look = { ...circleIn(genes), colour: colouring.gene };
-    this.fill("genes", columnsOf(born.filter((gene) => !isTf(gene)), look));
+    this.fill(
+      "genes",
+      columnsOf(
+        born.filter((gene) => !isTf(gene)),
+        look,
+      ),
+    );
     this.fill("tfs", columnsOf(born.filter(isTf), look));
   }
 
@@ -112,40 +125,54 @@ class Drawing {
     const named = upTo(discs.x.length).filter(
       (disc) => roomy(disc) && this.viewport.includes(discs.x[disc], discs.y[disc]),
     );
-    this.fill("disc names", columnsOf(named, {
-      x: (disc) => discs.x[disc],
-      y: (disc) => discs.y[disc] - discs.radius[disc],
-      text,
-    }));
+    this.fill(
+      "disc names",
+      columnsOf(named, {
+        x: (disc) => discs.x[disc],
+        y: (disc) => discs.y[disc] - discs.radius[disc],
+        text,
+      }),
+    );
   }
 
   drawSelection({ chosen, step, colouring }) {
     const { strong, faint, named, descent } = highlightOf(chosen, step);
     const { x, y, scale } = this.viewport;
     const margin = x.end - x.start; // so that the veil holds while the map is dragged
-    this.fill("veil", columnsOf(chosen ? [margin] : [], {
-      left: () => x.start - margin,
-      right: () => x.end + margin,
-      bottom: () => y.start - margin,
-      top: () => y.end + margin,
-    }));
+    this.fill(
+      "veil",
+      columnsOf(chosen ? [margin] : [], {
+        left: () => x.start - margin,
+        right: () => x.end + margin,
+        bottom: () => y.start - margin,
+        top: () => y.end + margin,
+      }),
+    );
     this.fill("descent", columnsOf(descent, placeIn(genes)));
     const isChosen = (gene) => gene === chosen.gene;
     const radius = (gene) => Math.max(genes.radius[gene], (isChosen(gene) ? 8 : 3) / scale);
     const shown = [...new Set(named)];
-    this.drawArrows([...faint, ...strong], strong, radius, (it) => chosenLinkColour(it, chosen.gene));
-    this.fill("chosen genes", columnsOf([...shown].reverse(), {
-      ...placeIn(genes),
-      radius,
-      colour: colouring.gene,
-      outline: (gene) => (isTf(gene) || isChosen(gene) ? colours.ink : "white"),
-      width: (gene) => (isChosen(gene) ? 2.5 : 1),
-    }));
-    this.fill("gene names", columnsOf(this.withRoomForNames(shown), {
-      x: (gene) => genes.x[gene],
-      y: (gene) => genes.y[gene] + radius(gene) + 2 / scale,
-      text: shortName,
-    }));
+    this.drawArrows([...faint, ...strong], strong, radius, (it) =>
+      chosenLinkColour(it, chosen.gene),
+    );
+    this.fill(
+      "chosen genes",
+      columnsOf([...shown].reverse(), {
+        ...placeIn(genes),
+        radius,
+        colour: colouring.gene,
+        outline: (gene) => (isTf(gene) || isChosen(gene) ? colours.ink : "white"),
+        width: (gene) => (isChosen(gene) ? 2.5 : 1),
+      }),
+    );
+    this.fill(
+      "gene names",
+      columnsOf(this.withRoomForNames(shown), {
+        x: (gene) => genes.x[gene],
+        y: (gene) => genes.y[gene] + radius(gene) + 2 / scale,
+        text: shortName,
+      }),
+    );
   }
 
   drawArrows(shown, strong, radiusOf, colour) {
@@ -159,20 +186,26 @@ class Drawing {
       x: (link) => to.x(link) - back(link) * Math.cos(heading(link)),
       y: (link) => to.y(link) - back(link) * Math.sin(heading(link)),
     };
-    this.fill("chosen links", columnsOf(straight, {
-      x0: from.x,
-      y0: from.y,
-      x1: tip.x,
-      y1: tip.y,
-      colour,
-      width: (link) => (strong.includes(link) ? 3 : 1),
-      alpha: (link) => (strong.includes(link) ? 1 : Math.min(0.8, 7 / Math.sqrt(shown.length))),
-    }));
+    this.fill(
+      "chosen links",
+      columnsOf(straight, {
+        x0: from.x,
+        y0: from.y,
+        x1: tip.x,
+        y1: tip.y,
+        colour,
+        width: (link) => (strong.includes(link) ? 3 : 1),
+        alpha: (link) => (strong.includes(link) ? 1 : Math.min(0.8, 7 / Math.sqrt(shown.length))),
+      }),
+    );
     const angle = (link) => heading(link) - Math.PI / 2;
     this.fill("arrowheads", columnsOf(straight, { ...tip, size, angle, colour }));
     const radius = (link) => Math.max(radiusOf(links.source[link]), 7 / scale);
     const beside = (link) => from.x(link) + radius(link);
-    this.fill("self-loops", columnsOf(shown.filter(isLoop), { x: beside, y: from.y, radius, colour }));
+    this.fill(
+      "self-loops",
+      columnsOf(shown.filter(isLoop), { x: beside, y: from.y, radius, colour }),
+    );
   }
 
   /** The first genes whose names are in view and clear of each other. */
@@ -180,7 +213,8 @@ class Drawing {
     const [named, { scale }] = [[], this.viewport];
     const collide = (a, b) =>
       Math.abs(genes.y[a] - genes.y[b]) * scale < 28 &&
-      Math.abs(genes.x[a] - genes.x[b]) * scale < 4 * (shortName(a).length + shortName(b).length) + 8;
+      Math.abs(genes.x[a] - genes.x[b]) * scale <
+        4 * (shortName(a).length + shortName(b).length) + 8;
     for (const gene of candidates) {
       if (named.length === MOST_NAMES) break;
       const inView = this.viewport.includes(genes.x[gene], genes.y[gene]);

@@ -36,7 +36,9 @@ function pagedList(className, items, itemOf, pageSize) {
     if (left > 0) {
       const showMore = () => {
         more.remove();
-        showFrom(first + count, 200)[0].querySelector("button").focus();
+        showFrom(first + count, 200)[0]
+          .querySelector("button")
+          .focus();
       };
       const more = element("li", {}, button("more", showMore, `${figure(left)} more…`));
       list.append(more);

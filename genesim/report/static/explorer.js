@@ -131,6 +131,6 @@ class Explorer {
   }
 }
 
-Bokeh.embed.embed_item(content.plot).then(() => {
+Bokeh.embed.embed_item(content.plot, "canvas").then(() => {
   new Explorer(Bokeh.documents[0].get_model_by_name("plot"));
 });

@@ -9,7 +9,12 @@ function matching(text) {
   const folded = text.trim().toLowerCase();
   const closeness = (gene) => {
     const name = foldedNames[gene];
-    return (genes.name[gene] === text) + (name === folded) + name.startsWith(folded) + name.includes(folded);
+    return (
+      (genes.name[gene] === text) +
+      (name === folded) +
+      name.startsWith(folded) +
+      name.includes(folded)
+    );
   };
   return folded ? largest(MOST_MATCHES, closeness).map(({ gene }) => gene) : [];
 }
@@ -30,7 +35,8 @@ class Search {
       return element("li", properties, genes.name[gene], isTf(gene) && element("small", {}, "TF"));
     });
     const nothing = `No gene of that name${content.whole ? "" : " in the part shown"}`;
-    if (!options.length) options.push(element("li", { role: "option", ariaDisabled: "true" }, nothing));
+    if (!options.length)
+      options.push(element("li", { role: "option", ariaDisabled: "true" }, nothing));
     this.list.replaceChildren(...options);
     this.setOpen(this.input.value.trim() !== "");
     this.activate(0);
@@ -46,7 +52,9 @@ class Search {
     this.input.removeAttribute("aria-activedescendant");
     if (!count) return;
     this.active = (index + count) % count;
-    [...this.list.children].forEach((it, place) => (it.ariaSelected = String(place === this.active)));
+    [...this.list.children].forEach(
+      (it, place) => (it.ariaSelected = String(place === this.active)),
+    );
     this.input.setAttribute("aria-activedescendant", `match-${this.active}`);
   }
 
