@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -214,5 +213,6 @@ def _show_text(table: pd.DataFrame, title: str, *, left: str) -> None:
 
 
 def _tell(paragraphs: list[str]) -> None:
-    for paragraph in paragraphs:
-        say(textwrap.fill(paragraph, 100, break_on_hyphens=False))
+    from genesim.experiments.comparison import wrapped
+
+    say("\n".join(map(wrapped, paragraphs)))

@@ -121,7 +121,7 @@ class Comparison:
         return numbers.assign(verdict=self.table["verdict"])
 
     def __repr__(self) -> str:
-        return f"{self._shown()}\n{textwrap.fill(self.verdict, 100)}"
+        return f"{self._shown().to_string()}\n{wrapped(self.verdict)}"
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(self.verdict)}</p>{self._shown().to_html()}"
@@ -264,6 +264,10 @@ def evened(measures: pd.Series[float]) -> pd.Series[float]:
     """Measures on a logarithmic scale that has room for zero, where their spread is about even."""
     unit: Floats = np.where(measures.index.isin(SHARES), _SLACK_OF_A_SHARE, 1)
     return pd.Series(np.log10(measures.to_numpy(float) + unit), measures.index)
+
+
+def wrapped(paragraph: str) -> str:
+    return textwrap.fill(paragraph, 100, break_on_hyphens=False)
 
 
 def worded(value: float) -> str:

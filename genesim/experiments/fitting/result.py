@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from genesim.experiments.comparison import Comparison, worded
+from genesim.experiments.comparison import Comparison, worded, wrapped
 from genesim.experiments.fitting.priors import Priors, models_of
 from genesim.model import Model
 
@@ -154,8 +153,7 @@ class Fit:
         ]
 
     def __repr__(self) -> str:
-        notes = [textwrap.fill(note, 100) for note in self.notes]
-        return "\n".join([self._title(), self._shown().to_string(), *notes])
+        return "\n".join([self._title(), self._shown().to_string(), *map(wrapped, self.notes)])
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)

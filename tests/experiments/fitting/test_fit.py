@@ -23,6 +23,7 @@ SCRIPTS = Path(__file__).parents[3] / "scripts"
 PLAIN_SCRIPT = """
 import logging, os, random, sys
 import numpy as np
+import rich.style  # takes one number from `random` as it loads
 import genesim as gs
 
 def state():
