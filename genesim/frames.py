@@ -60,7 +60,8 @@ def _frame(columns: dict[str, Any]) -> pd.DataFrame:
         for place, column in enumerate(columns.values())
     ]
     rows = pd.RangeIndex(len(columns["id"]))
-    return create_dataframe_from_blocks(blocks, rows, _labels(*columns).view())
+    frame: pd.DataFrame = create_dataframe_from_blocks(blocks, rows, _labels(*columns).view())
+    return frame
 
 
 @cache
@@ -101,6 +102,7 @@ def named_links(frame: pd.DataFrame) -> tuple[list[str], Ids, Ids]:
     for end in ends:
         if (empty := ends[end].isna() | ends[end].eq("")).any():
             raise InputError(f"Row {empty.idxmax()!r}: the {end} is empty. Fill it in or drop it.")
+    ends = ends.convert_dtypes()  # a column that once had a gap holds 2.0 for 2
     numbered = all(pd.api.types.is_integer_dtype(kind) for kind in ends.dtypes)
     values = ends.to_numpy(np.int64) if numbered else ends.astype(str).to_numpy()
     ids, names = pd.factorize(values.ravel(), sort=numbered)

@@ -5,26 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.arrays import INPUT, NONE, OUTPUT, SELF, START, GeneArrays, LinkArrays
+from genesim.arrays import INNOVATED, INPUT, NONE, OUTPUT, SELF, START, GeneArrays, LinkArrays
 
 Faults = Iterator[tuple[str, NDArray[np.bool_]]]
 
 _EXAMPLES = 3
+_ROOTS = (START, INNOVATED)
 
 
 def problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
     """A sentence for each rule that is broken, naming the first genes or links that break it."""
-    return dangling(genes, links) or [
+    return fatal(genes, links) or [
         *sentences("Gene", _gene_faults(genes, links)),
         *sentences("Link", _link_faults(genes, links)),
     ]
 
 
-def dangling(genes: GeneArrays, links: LinkArrays) -> list[str]:
-    """The problems that keep lineage from being followed at all."""
+def fatal(genes: GeneArrays, links: LinkArrays) -> list[str]:
+    """The problems that keep a network from being used at all."""
     return [
-        *sentences("Gene", _dangling_genes(genes)),
-        *sentences("Link", _dangling_links(genes, links)),
+        *sentences("Gene", _fatal_gene_faults(genes)),
+        *sentences("Link", _fatal_link_faults(genes, links)),
     ]
 
 
@@ -39,15 +40,20 @@ def sentences(kind: str, faults: Faults) -> list[str]:
     return found
 
 
-def _dangling_genes(genes: GeneArrays) -> Faults:
+def _fatal_gene_faults(genes: GeneArrays) -> Faults:
     parent = genes.parent
     yield "the parent is not an older gene", (parent < NONE) | (parent >= np.arange(len(parent)))
 
 
-def _dangling_links(genes: GeneArrays, links: LinkArrays) -> Faults:
+def _fatal_link_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
     for end, ids in (("source", links.source), ("target", links.target)):
         yield f"the {end} is not a gene of the network", (ids < 0) | (ids >= len(genes.step))
     yield "the origin is not one that genesim knows", (links.kind < START) | (links.kind > SELF)
+    yield "the root origin is neither start nor innovated", ~np.isin(links.root_kind, _ROOTS)
+    yield (
+        "an older link joins the same genes",
+        _repeated(links.source, links.target, len(genes.step)),
+    )
     parent = links.parent_link
     older = (parent >= 0) & (parent < np.arange(len(parent)))
     yield "inherited, but the parent link is not an older link", (links.kind >= INPUT) & ~older
@@ -72,7 +78,6 @@ def _gene_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
 
 def _link_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
     source, target, kind, step = links.source, links.target, links.kind, links.step
-    yield "an older link joins the same genes", _repeated(source, target, len(genes.step))
     backwards = np.diff(step, prepend=0) < 0
     yield "the step is out of order", backwards | ((step == 0) != (kind == START))
     yield "it is older than its genes", step < np.maximum(genes.step[source], genes.step[target])
@@ -88,6 +93,9 @@ def _link_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
 
 
 def _repeated(source: NDArray[np.int32], target: NDArray[np.int32], size: int) -> NDArray[np.bool_]:
-    repeated = np.ones(len(source), bool)
-    repeated[np.unique(source.astype(np.int64) * size + target, return_index=True)[1]] = False
+    pairs = source.astype(np.int64) * size + target
+    repeated = np.zeros(len(pairs), bool)
+    if not np.diff(np.sort(pairs)).all():  # only then is it worth finding out which
+        repeated[:] = True
+        repeated[np.unique(pairs, return_index=True)[1]] = False
     return repeated

@@ -131,12 +131,12 @@ def check_rule(rule: Rule) -> None:
 
 def parameters(rule: Rule) -> dict[str, float]:
     """The rule's fields, as plain numbers."""
-    fields = dataclasses.fields(rule) if dataclasses.is_dataclass(rule) else ()
-    return {it.name: _plain(f"{rule.name}'s {it.name}", getattr(rule, it.name)) for it in fields}
+    names = [it.name for it in dataclasses.fields(rule)] if dataclasses.is_dataclass(rule) else []
+    return {name: _plain(f"{rule.name}'s {name}", getattr(rule, name)) for name in names}
 
 
 def _plain(name: str, value: Any) -> float:
-    plain = value.item() if getattr(value, "shape", None) == () else value
+    plain: float = value.item() if getattr(value, "shape", None) == () else value
     fits = abs(plain) < 2**63 if isinstance(plain, int) else isinstance(plain, float)
     if not fits or not math.isfinite(plain):
         raise InputError(f"{name} is {value!r}, but a rule's parameters must be finite numbers.")

@@ -75,3 +75,8 @@ def test_a_step_that_never_was_is_refused(step):
 def test_a_network_survives_pickling():
     net = gs.simulate(MODEL, genes=30, seed=1)
     assert_same_network(pickle.loads(pickle.dumps(net)), net)
+
+
+def test_from_links_knows_whole_numbers_in_a_column_that_had_a_gap():
+    frame = pd.DataFrame({"source": [1, 2, 3, 4], "target": [2, 3, 1, None]}).dropna()
+    assert gs.Network.from_links(frame).genes["name"].tolist() == ["1", "2", "3"]

@@ -1,6 +1,6 @@
-// Keep other writers off a run until this transaction ends, and give its revision.
+// Keep other writers off a run until this transaction ends, and give its node.
 // $run: name of the run
 MATCH (run:GenesimRun {name: $run})
-SET run.locked = true  // takes the lock before the revision is read
+SET run.locked = true  // takes the lock before anything is read
 REMOVE run.locked
-RETURN run.revision AS revision
+RETURN properties(run) AS run

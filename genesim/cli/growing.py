@@ -1,6 +1,6 @@
 """grow and resume."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,6 +8,9 @@ from genesim import checks
 from genesim.cli import options as o
 from genesim.cli.database import opened
 from genesim.cli.output import say
+
+if TYPE_CHECKING:
+    from genesim.network import Network
 
 commands = typer.Typer()
 
@@ -54,7 +57,7 @@ def grow(
 
     model = o.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
     size, founders = o.chosen_genes(preset, genes), o.chosen_start(preset, start)
-    tfs = [int(gene) if gene.isdecimal() else gene for gene in tf] if tf else None
+    tfs = [_founder(gene, founders) for gene in tf] if tf else None
     drawn = checks.seed_or_drawn(seed)
     # A slip should not cost the wait for a server to start.
     checked_batch(batch)
@@ -94,3 +97,9 @@ def resume(
             genes, batch=batch, max_links=max_links, max_attempts=max_attempts, progress=True
         )
         say(run._header().sentence)
+
+
+def _founder(text: str, start: "str | Network") -> int | str:
+    """Digits are an id, unless a founder has them for its name."""
+    is_name = not isinstance(start, str) and text in start._names.given
+    return int(text) if text.isdecimal() and not is_name else text

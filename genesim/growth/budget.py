@@ -33,10 +33,11 @@ class Budget:
             return links_so_far + _LINKS_IF_BOUND_TO_FLOOD
         return min(links_so_far + min(_LINKS + _LINKS_A_GENE * genes, _LINKS_AT_MOST), MOST_LINKS)
 
-    def attempts(self, genes: int, attempts_so_far: int, slowdown: int) -> int:
+    def attempts(self, genes: int, attempts_so_far: int, slowdown: float) -> int:
+        """`slowdown` is the cost of an attempt, over that of a usual one."""
         if self.max_attempts is not None:
             return self.max_attempts
-        return attempts_so_far + _ATTEMPTS // slowdown + _ATTEMPTS_A_GENE * genes
+        return attempts_so_far + int(_ATTEMPTS / max(slowdown, 1)) + _ATTEMPTS_A_GENE * genes
 
 
 def _flood(model: Model, genes: int) -> str | None:

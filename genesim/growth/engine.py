@@ -16,6 +16,7 @@ from genesim.growth.state import (
     OUTPUTS,
     add_link,
     allocated,
+    degree,
     has_link,
     has_room_for_a_link,
     is_inert,
@@ -27,6 +28,7 @@ from genesim.progress import Advance, progress_bar
 from genesim.rules import Rule, is_built_in
 
 _LINK_ROOM_A_GENE = 8  # a first guess, which is raised when it proves too low
+_LINKS_READ_USUALLY = 10  # in one attempt
 _GENES_WORTH_A_BAR = 200_000
 
 
@@ -142,7 +144,9 @@ class Engine:
         loop, tally = kernel.kernel_for(rule, self._state), self._state.tally
         size = int(tally["genes"])
         most_links = budget.links(self._model, genes, int(tally["links"]))
-        most_attempts = budget.attempts(genes, int(tally["attempts"]), loop.slowdown)
+        read = 2 * tally["links"] / size if parent == ANY_PARENT else degree(self._state, parent)
+        slowdown = max(loop.slowdown, read / _LINKS_READ_USUALLY)
+        most_attempts = budget.attempts(genes, int(tally["attempts"]), slowdown)
         while size < genes:
             if self._state.tally["attempts"] >= most_attempts:
                 raise budgets.too_many_attempts(self._model, most_attempts, size, genes)

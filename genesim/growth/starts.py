@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from genesim import arrays, checks
 from genesim.errors import InputError, unknown
@@ -45,6 +46,7 @@ Start = str | RandomStart | StarStart | Network
 Founders = Iterable[int | str]
 
 _FORMS = "Write random, random:GENES:LINKS, star or star:GENES, or give a network."
+_ALTERED = "The start network in this provenance has been altered. Pass it as genesim gave it."
 _USUAL: dict[str, RandomStart | StarStart] = {"random": RandomStart(), "star": StarStart()}
 
 
@@ -104,12 +106,24 @@ def founders(record: Provenance, seed: int) -> tuple[arrays.GeneArrays, arrays.L
     """The start network that a record describes."""
     size = record["genes"]
     if record["kind"] == "random":
-        source, target = np.divmod(_distinct(record["links"], size * size, seed), size)
+        start = RandomStart(size, record["links"])
+        source, target = np.divmod(_distinct(start.links, size * size, seed), size)
     elif record["kind"] == "star":
-        source, target = np.zeros(size, np.int32), np.arange(size)
+        source, target = np.zeros(StarStart(size).genes, np.int32), np.arange(size)
     else:
-        source, target = np.array(record["source"]), np.array(record["target"])
+        source, target = _recorded_links(record)
+    if not all(0 <= tf < size for tf in record.get("tfs", ())):
+        raise InputError(_ALTERED)
     return arrays.founding(size, source, target, record.get("tfs"))
+
+
+def _recorded_links(record: Provenance) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """A record may come from a file, and the kernel trusts the ids that it is given."""
+    size, ends = record["genes"], np.array([record["source"], record["target"]], np.int64)
+    known = size == len(record["names"]) > 0 and np.all((ends >= 0) & (ends < size))
+    if not known or len(np.unique(ends[0] * size + ends[1])) < len(ends[0]):
+        raise InputError(_ALTERED)
+    return ends[0], ends[1]
 
 
 def _distinct(count: int, among: int, seed: int) -> list[int]:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 import neo4j
-from neo4j.exceptions import DriverError, Neo4jError
+from neo4j.exceptions import ClientError, DriverError, Neo4jError
 
 from genesim.store import failures
 from genesim.store.catalogue import statement
@@ -20,6 +20,7 @@ Answer = tuple[list[str], list[neo4j.Record]]  # column names and rows
 
 _OUTAGE_SECONDS = 20.0  # how long a lost connection is tried again
 _LONGEST_PAUSE_SECONDS = 1.0
+_LOCK_SECONDS = 20.0  # how long a reader waits for a writer that may have stalled
 _GOODBYE_SECONDS = 0.5  # how long Ctrl-C waits for the server to confirm
 
 
@@ -44,6 +45,21 @@ class Connection:
         """The result of one of the store's reading statements."""
         with failures.explained(self.endpoint):
             return self._read(statement(name), parameters)[1]
+
+    def peek(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """The result of a writing statement that is then rolled back; none if it is not allowed."""
+
+        def attempt(
+            session: neo4j.Session, mark: dict[str, str], _: threading.Event
+        ) -> list[neo4j.Record]:
+            with suppress(ClientError), session.begin_transaction(mark, _LOCK_SECONDS) as it:
+                rows = Transaction(it).rows(name, **parameters)
+                it.rollback()
+                return rows
+            return []
+
+        with failures.explained(self.endpoint):
+            return self._patiently(lambda: self._interruptibly(attempt, neo4j.WRITE_ACCESS))
 
     def transact(self, work: Callable[[Transaction], Result]) -> Result:
         """Run `work` in one transaction, and again after a failure that may pass.

@@ -143,6 +143,10 @@ class Database:
         """Run any Cypher. Neo4j refuses it any change to the data, unless `write`."""
         if not isinstance(text, str) or not text.strip():
             raise InputError(f"The query is {text!r}, but it must be Cypher, such as RETURN 1.")
+        if not isinstance(parameters, Mapping | None):
+            raise InputError(
+                f'The parameters are {parameters!r}, not a dict like {{"run": "yeast"}}.'
+            )
         values = dict(parameters or {})
         return tables.frame(*self._connection.users_query(text, values, write=write))
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from genesim import arrays, checks
+from genesim import arrays, checks, integrity
 from genesim.errors import InputError, ServerError
 from genesim.frames import link_frame
 from genesim.growth.budget import Budget
@@ -64,6 +64,8 @@ class Grower:
         check_stream(record)
         model = recorded_model(record["model"])
         network = loading.load(connection, header, header.step, progress)
+        if found := integrity.problems(network._genes, network._links):
+            raise loading.damaged(header, found)
         self.header = header
         self._connection = connection
         # A network that was saved as a past state does not know its attempts.

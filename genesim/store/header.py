@@ -12,7 +12,7 @@ from enum import StrEnum
 from typing import Any, TypeVar
 
 from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError, unknown
-from genesim.provenance import Provenance, is_grown
+from genesim.provenance import Provenance, described, is_grown
 from genesim.store.connection import Connection, Transaction
 from genesim.version import __version__
 
@@ -56,7 +56,14 @@ class Header:
     @property
     def record(self) -> Provenance:
         """The provenance of the network as far as it is stored."""
-        record: Provenance = json.loads(self.provenance)
+        try:
+            record: Provenance = json.loads(self.provenance)
+            described(record)
+        except (ValueError, LookupError, TypeError) as error:
+            raise DamagedRunError(
+                f'Run "{self.name}" is damaged: its provenance is not as genesim wrote it. '
+                f"Make it again with --replace, or remove it with {self.command('delete')}."
+            ) from error
         return record | {"genes": self.genes} if is_grown(record) else record
 
     @property
@@ -178,7 +185,7 @@ def hold(transaction: Transaction, header: Header) -> None:
 
 def _locked(transaction: Transaction, header: Header) -> str | None:
     rows = transaction.rows("lock-run", run=header.name)
-    return rows[0]["revision"] if rows else None
+    return rows[0]["run"].get("revision") if rows else None
 
 
 def _conflict(header: Header) -> ConflictError:
@@ -188,7 +195,11 @@ def _conflict(header: Header) -> ConflictError:
     )
 
 
-def once_committed(connection: Connection, header: Header) -> Header:
-    """The run's node after any commit that is under way. Readers see a commit piece by piece."""
-    connection.transact(lambda transaction: _locked(transaction, header))
-    return get(connection, header.name)
+def between_commits(connection: Connection, name: str) -> Header:
+    """The run's node at a moment when all that it counts can be read.
+
+    Neo4j shows a commit to readers piece by piece, and its index entries last. Taking the run's
+    lock for a moment waits that out. A user who may not write has to do without.
+    """
+    rows = connection.peek("lock-run", run=name)
+    return parsed(rows[0]["run"]) if rows else get(connection, name)

@@ -32,11 +32,12 @@ def _row(node: dict[str, Any]) -> dict[str, Any]:
     """One run that this version cannot read does not hide the others."""
     try:
         header = parsed(node)
+        record = header.record
     except GenesimError as error:
         status = "damaged" if isinstance(error, DamagedRunError) else "newer format"
         return {"name": node.get("name"), "status": status}
     row = vars(header) | {"status": header.status, "created": f"{header.created[:19]}Z"}
-    if not is_grown(record := header.record):
+    if not is_grown(record):
         return row
     innovation = described(record)["innovation"]
     grown = {"innovation": innovation, "start": record["start"]["kind"], "seed": record["seed"]}

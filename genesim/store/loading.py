@@ -84,8 +84,8 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
     gene_columns = genes.first(size)
     names = Names(gene_columns.pop("name").tolist())
     columns = GeneArrays(**gene_columns), LinkArrays(**links.first(link_count))
-    # Compiled code trusts these ids, so one that leads nowhere must not get through.
-    if found := integrity.dangling(*columns):
+    # Compiled code trusts these ids, so a wrong one must not get through.
+    if found := integrity.fatal(*columns):
         raise damaged(header, found)
     attempts = header.attempts if latest else None
     return Network(*columns, names, until(header.record, step, size), attempts)

@@ -1,6 +1,7 @@
 """Deleting a run, and putting a new one in its place, such that a kill at any moment is safe."""
 
 import dataclasses
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -17,7 +18,9 @@ def check_removable(connection: Connection, header: Header) -> None:
 
     def visit(first: int, stop: int) -> int:
         page = {"run": header.name, "first": first, "stop": stop, "genes": header.genes}
-        for link in connection.rows("find-foreign-link", **page):
+        for link in connection.rows(
+            "find-foreign-link", replacement=header.name + REPLACEMENT, **page
+        ):
             raise InputError(
                 f'Run "{header.name}" has relationships that genesim did not make, such as a '
                 f'{link["type"]} on the gene "{link["gene"]}", and they would be lost with it. '
@@ -46,16 +49,25 @@ def delete(connection: Connection, header: Header, *, detach: bool, progress: bo
 def discard_replacement(connection: Connection, header: Header) -> None:
     """Remove what an interrupted replacement has left, while the run is as `header` says."""
     if leftover := headers.find(connection, header.name + REPLACEMENT):
-        doomed = dataclasses.replace(leftover, phase=Phase.DELETING.value)
-        doomed = commit(connection, leftover, doomed, lambda it: headers.hold(it, header))
-        _clear(connection, doomed, True, lambda _: None)
-        _unless_done(connection, doomed, "delete-run")
+        _discard(connection, leftover, lambda transaction: headers.hold(transaction, header))
+
+
+def _discard(connection: Connection, header: Header, check: Callable[[Transaction], None]) -> None:
+    doomed = dataclasses.replace(header, phase=Phase.DELETING.value)
+    doomed = commit(connection, header, doomed, check)
+    _clear(connection, doomed, True, lambda _: None)
+    _unless_done(connection, doomed, "delete-run")
 
 
 def replace(connection: Connection, old: Header, new: Header, progress: bool | None) -> None:
     """Let the replacement, which is wholly stored, take the place of the old run."""
     clearing = dataclasses.replace(old, phase=Phase.CLEARING.value)
-    clearing = commit(connection, old, clearing, lambda transaction: headers.hold(transaction, new))
+    try:
+        clearing = commit(connection, old, clearing, lambda it: headers.hold(it, new))
+    except ConflictError:
+        with suppress(ConflictError):
+            _discard(connection, new, lambda _: None)
+        raise
     settled(connection, clearing, progress)
 
 
@@ -76,7 +88,7 @@ def settled(connection: Connection, header: Header, progress: bool | None = None
                 commit(connection, header, dataclasses.replace(header, phase=Phase.ADOPTING.value))
             else:
                 _adopt(connection, header)
-        header = headers.get(connection, header.name)
+        header = headers.between_commits(connection, header.name)
     return header
 
 

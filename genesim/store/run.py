@@ -115,7 +115,8 @@ class Run:
         removal.delete(self._connection, header, detach=detach, progress=progress)
 
     def _header(self) -> Header:
-        return removal.settled(self._connection, headers.get(self._connection, self.name))
+        header = headers.between_commits(self._connection, self.name)
+        return removal.settled(self._connection, header)
 
     def _whole(self) -> Header:
         header = self._header()

@@ -19,7 +19,7 @@ from genesim.store.paging import through_genes
 _FAULTS = {
     "wrong_parent": "DUPLICATED_FROM does not lead to the parent, and only there",
     "wrong_tf": "the TF label, is_tf and tf_lineage disagree",
-    "doubled": "an output is doubled",
+    "doubled": "an output is doubled by a REGULATES without a step; delete or retype that one",
 }
 
 
@@ -47,7 +47,7 @@ def _in_graph(connection: Connection, header: Header) -> list[str]:
     through_genes(header.genes, visit, and_beyond=True)
     found = integrity.sentences("Gene", ((_FAULTS[key], marks) for key, marks in guilty.items()))
     if last_gene >= header.genes or last_step > header.step:
-        now = headers.once_committed(connection, header)  # a writer may be at work
+        now = headers.between_commits(connection, header.name)  # a writer may be at work
         if last_gene >= now.genes or last_step > now.step:
             found.append(f"There are genes or links beyond the run's last step, {now.step}.")
     return found
@@ -64,6 +64,8 @@ def _against_replay(network: Network) -> list[str]:
     with suppress(InputError):  # such as needing more attempts than the run records
         again = replay(record, max_attempts=network.attempts or None)
         stored: list[Any] = [*network._genes, *network._links]
-        if all(map(np.array_equal, stored, [*again._genes, *again._links])):
+        same_names = network._names.given == again._names.between(0, again.gene_count)
+        grown: list[Any] = [*again._genes, *again._links]
+        if same_names and all(map(np.array_equal, stored, grown)):
             return []
-    return ["The genes and links are not those that its model and seed give."]
+    return ["The genes, names or links are not those that its model and seed give."]

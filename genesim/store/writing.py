@@ -125,6 +125,11 @@ def _add(header: Header, columns: dict[str, Any], transaction: Transaction) -> N
     try:
         made = transaction.change("write-events", run=header.name, **columns)
     except ConstraintError as error:
+        if "`run`" not in error.message:
+            raise InputError(
+                f"A constraint that genesim did not make refuses these genes: {error.message}. "
+                "Drop it, or keep runs in another database; unset NEO4J_URI for the private one."
+            ) from error
         raise InputError(
             f'Gene nodes that genesim did not make already have run = "{header.name}" and the ids '
             "that it needs. Choose another name for the run."

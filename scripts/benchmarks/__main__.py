@@ -5,8 +5,9 @@ import os
 import tempfile
 from pathlib import Path
 
-import genesim as gs
 from benchmarks import database, memory, scale
+
+import genesim as gs
 from genesim.server import PrivateServer
 
 USUAL = {

@@ -4,9 +4,10 @@ import subprocess
 import sys
 from functools import partial
 
-import genesim as gs
 from benchmarks.memory import MODEL
 from benchmarks.timing import race, time_row
+
+import genesim as gs
 
 GENES = 40_000
 BATCH = 10_000

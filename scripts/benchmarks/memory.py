@@ -4,9 +4,9 @@ from functools import partial
 
 import igraph
 import networkx as nx
+from benchmarks.timing import race, rate_row, time_row, timed
 
 import genesim as gs
-from benchmarks.timing import race, rate_row, time_row, timed
 
 MODEL = gs.Model(c_in=0.4, c_out=0.4)
 

@@ -5,8 +5,9 @@ import subprocess
 import sys
 import tempfile
 
-import genesim as gs
 from benchmarks.timing import duration, ratio
+
+import genesim as gs
 
 PROGRAM = """
 import json, psutil, resource, sys, time

@@ -125,3 +125,14 @@ print(len(kernel._built_in(gs.Constant.innovate).stats.cache_hits))
 """
     gs.simulate(MODEL, genes=20)
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "1\n"
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [{"target": [1, 10**9]}, {"target": [1, -5]}, {"source": [0]}, {"genes": 2}, {"tfs": [9]}],
+)
+def test_an_altered_start_never_reaches_the_kernel(edit):
+    record = gs.simulate(MODEL, genes=9, start=network_of(("a", "b"), ("b", "c"))).provenance
+    record["start"] |= edit
+    with pytest.raises(gs.InputError, match="altered"):
+        gs.replay(record)

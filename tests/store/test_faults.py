@@ -134,12 +134,14 @@ def test_of_writers_racing_for_one_name_exactly_one_gets_it(db):
     assert_same_network(db.run("a").load(), gs.simulate(MODEL, genes=60, seed=winner))
 
 
-def test_writers_on_different_runs_finish_while_a_reader_always_sees_a_valid_network(db):
-    whole = gs.simulate(MODEL, genes=400, seed=1)
-    runs = [db.grow(name, MODEL, genes=10, seed=1) for name in "ab"]
+@pytest.mark.parametrize(("genes", "batch"), [(200, 1), (4000, 250)])
+def test_two_runs_grow_at_once_while_a_reader_always_sees_a_valid_network(db, genes, batch):
+    model = gs.Model(0.3, 0.4)
+    whole = gs.simulate(model, genes=genes, seed=1)
+    runs = [db.grow(name, model, genes=10, seed=1) for name in "ab"]
     reader, steps = db.run("a"), set()
     with ThreadPoolExecutor() as pool:
-        writers = [pool.submit(run.grow, genes=400, batch=1) for run in runs]
+        writers = [pool.submit(run.grow, genes=genes, batch=batch) for run in runs]
         while not writers[0].done():
             seen = reader.load()
             assert_same_network(seen, whole.at(seen.last_step))
@@ -175,3 +177,14 @@ gs.simulate(gs.Model(1e-15, 1e-15), genes=1000, max_attempts=2**62)
 """
     ended = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=200)
     assert ended.stderr.endswith(b"KeyboardInterrupt\n")
+
+
+def test_a_replacement_that_loses_to_another_writer_leaves_nothing_behind(db):
+    run = db.grow("a", MODEL, genes=30, seed=1)
+    with (
+        Proxy(db.uri, 3, lambda _: run.step()) as proxy,
+        gs.connect(proxy.uri, auth=db.auth) as overtaken,
+        pytest.raises(gs.ConflictError),
+    ):
+        overtaken.save("a", network_of(("x", "y")), replace=True)
+    assert nodes(db) == 1 + 31

@@ -97,6 +97,9 @@ LINK = "MATCH (a)-[r:REGULATES {id: 20}]->(b)"
         (f"{GENE} SET g.family = g.family + 1", "Gene 39: the family"),
         (f"{GENE} SET g.generation = 30", "Gene 39: the generation"),
         (f"{GENE} SET g.name = 'g0'", "the name of another"),
+        (f"{GENE} SET g.name = 'g40'", "names or links are not those"),
+        (f"{LINK} REMOVE r.root_origin", "Link 20: the root origin"),
+        ("MATCH (r:GenesimRun) SET r.provenance = '{'", "its provenance is not"),
         ("MATCH (g:TF) REMOVE g:TF", "the TF label"),
         ("CREATE (:Gene {run: 'a', id: 40, step: 31})", "beyond the run's last"),
         (
@@ -112,6 +115,7 @@ def test_verify_finds_damage_and_the_run_can_still_be_deleted(db, damage, messag
     db.cypher(damage, write=True)
     with pytest.raises(gs.DamagedRunError, match=message):
         run.verify()
+    assert db.runs()["name"].tolist() == ["a"]
     run.delete(detach=True)
     assert count(db, "(n)") == 0
 
@@ -164,3 +168,20 @@ def test_users_genes_in_the_way_of_a_run_stop_it_and_leave_no_half_run(db):
     with pytest.raises(gs.InputError, match="genesim did not make already have"):
         db.grow("a", MODEL, genes=20)
     assert count(db, "(n)") == 1
+
+
+def test_a_users_own_constraint_is_named_as_the_obstacle(db):
+    db.cypher("CREATE CONSTRAINT mine FOR (g:Gene) REQUIRE g.name IS UNIQUE", write=True)
+    try:
+        db.grow("a", MODEL, genes=20)
+        with pytest.raises(gs.InputError, match=r"constraint that genesim did not make.*`name`"):
+            db.grow("b", MODEL, genes=20)
+    finally:
+        db.cypher("DROP CONSTRAINT mine", write=True)
+
+
+def test_a_broken_lineage_is_not_grown_on(db):
+    db.grow("a", MODEL, genes=40, seed=1)
+    db.cypher(f"{GENE} SET g.generation = 30", write=True)
+    with pytest.raises(gs.DamagedRunError, match="the generation"):
+        db.run("a").step()
