@@ -104,7 +104,9 @@ class Comparison:
         return f"{len(names)} of {len(self.table)} measures: {'; '.join(named + rest)}"
 
     def _against_the_model(self, name: str) -> str:
-        observed, low, high = map(worded, self.table.loc[name, ["observed", "low", "high"]])
+        observed, low, high = (
+            worded(self.table[part][name]) for part in ("observed", "low", "high")
+        )
         return f"{name} ({observed}, model {low if low == high else f'{low} to {high}'})"
 
     def plot(self, path: PathLike | None = None, *, replace: bool = False) -> Figure:

@@ -27,9 +27,10 @@ def draw(figure: Figure, fit: Fit) -> None:
     for column, name in enumerate(ranges.columns):
         ax = style.axes(figure.add_subplot(grid[0, column]))
         spaced = np.geomspace if name in LOGARITHMIC else np.linspace
-        ax.hist(fit.sample[name], list(spaced(*ranges[name], _BINS + 1)), color=colour)
+        edges = spaced(ranges[name].min(), ranges[name].max(), _BINS + 1)
+        ax.hist(fit.sample[name], list(edges), color=colour)
         if fit.resembles:
-            low, median, high = fit._intervals().loc[name]
+            low, median, high = fit._intervals().T[name].tolist()
             ax.axvspan(low, high, color=style.SKY, alpha=0.25, linewidth=0, zorder=0)
             ax.axvline(median, color=style.BLACK, linewidth=1)
         _set_axis(ax, "x", ranges[name])

@@ -5,12 +5,15 @@ genes, and a relabelled network must give the very same fit.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from genesim.analysis.adjacency import Counts, Neighbours, neighbours
 from genesim.analysis.ensembles import Floats
 from genesim.arrays import NONE, Ids
 from genesim.compiled import compiled, inlined
 from genesim.network import Network
+
+Unsigned = NDArray[np.uint32]
 
 _THRESHOLDS = np.array([1, 2, 3, 4, 6, 10, 20, 40, 80, 160, 400])
 _QUANTILES = np.array([0.1, 0.25, 0.5, 0.75, 0.9, 1.0])
@@ -109,7 +112,7 @@ def _likenesses(side: Neighbours, back: Neighbours, largest: int) -> tuple[Count
     shared, others = np.zeros(size, np.int32), np.empty(size + 1, np.uint32)
     sums = np.zeros((_ROWS, _LIKENESSES + 1), np.int64)
     for gene in np.flatnonzero(degree):
-        count = _count_shared(side, back, largest, gene, shared, others)
+        count = _count_shared(side, back, largest, int(gene), shared, others)
         both, its, singles, pairs = _closest(others[:count], shared, degree)
         own = degree[gene]
         shares = (
@@ -131,7 +134,7 @@ def _entries(back: Neighbours, neighbour: int, largest: int) -> range:
 
 @inlined
 def _count_shared(
-    side: Neighbours, back: Neighbours, largest: int, gene: int, shared: Ids, others: Ids
+    side: Neighbours, back: Neighbours, largest: int, gene: int, shared: Ids, others: Unsigned
 ) -> int:
     """Fill `shared` for the genes that share a neighbour with `gene`, and list them in `others`."""
     count = 0
@@ -147,7 +150,7 @@ def _count_shared(
 
 
 @inlined
-def _closest(others: Ids, shared: Ids, degree: Ids) -> tuple[int, int, int, int]:
+def _closest(others: Unsigned, shared: Ids, degree: Ids) -> tuple[int, int, int, int]:
     """The closest match's shared neighbours and degree, then all shared neighbours and pairs.
 
     Of the genes that share most, the one with the lowest degree is closest. `shared` is cleared.

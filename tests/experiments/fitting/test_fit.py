@@ -1,6 +1,6 @@
 """Fits here are small and have few particles. scripts/calibrate measures those of full size."""
 
-import io
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -21,7 +21,7 @@ QUICK = {"particles": 50, "seed": 1, "workers": 1}
 SCRIPTS = Path(__file__).parents[3] / "scripts"
 
 PLAIN_SCRIPT = """
-import logging, os, random, sys
+import json, logging, os, random
 import numpy as np
 import rich.style  # takes one number from `random` as it loads
 import genesim as gs
@@ -38,7 +38,7 @@ net = gs.simulate(gs.Model(0.4, 0.5, gs.Constant(0.02)), 200, seed=3)
 before = state()
 fit = gs.fit(net, particles=50, seed=1, workers=2)
 assert state() == before
-fit.sample.to_csv(sys.stdout, index=False)
+print(json.dumps(fit.sample.to_dict("list")))
 """
 
 
@@ -117,7 +117,7 @@ def test_a_plain_script_with_processes_repeats_the_fit_and_leaves_no_trace(fitte
         [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
     )
     assert (done.returncode, done.stderr) == (0, "")
-    sample = pd.read_csv(io.StringIO(done.stdout), float_precision="round_trip")
+    sample = pd.DataFrame(json.loads(done.stdout))
     assert_frame_equal(sample, fitted.sample, check_exact=True)
 
 
