@@ -7,6 +7,7 @@ MATCH (source:Gene {run: $run})
 USING INDEX SEEK source:Gene(run, id)
 WHERE $first <= source.id < $stop
 MATCH (source)-[link:REGULATES]->(target)
+WITH source, target, properties(link) AS link  // one pass over the link's records
 WHERE link.step <= $step AND target.run = $run
 RETURN collect(coalesce(link.id, -1)) AS id,
        collect(source.id) AS source,

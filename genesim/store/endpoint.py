@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from typing import TYPE_CHECKING
 
 import neo4j
@@ -33,6 +34,7 @@ class Endpoint:
         self.database = database
         self.private: PrivateServer | None = None
         self._progress = progress
+        self._reopening = threading.Lock()
         self._driver: neo4j.Driver | None = None
         if isinstance(where, neo4j.Driver):
             self._driver = where
@@ -51,9 +53,12 @@ class Endpoint:
         """Bring the private server back if it has stopped, wherever it now listens."""
         if self.private is not None:
             address = self.private.start(progress=self._progress)
-            if address.uri != self.uri:
-                self.close()
-                self._open(address.uri, address.auth)
+            with self._reopening:
+                if address.uri != self.uri:
+                    outdated = self._driver
+                    self._open(address.uri, address.auth)
+                    if outdated is not None:
+                        outdated.close()
 
     def close(self) -> None:
         if self._driver is not None and self.uri is not None:

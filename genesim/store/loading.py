@@ -1,5 +1,6 @@
 """From a stored run to a network in memory, page by page."""
 
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ from genesim.store.connection import Connection
 from genesim.store.header import Header
 from genesim.store.paging import through_genes
 
+_PAGES_AT_ONCE = 3
 _LINKS_WORTH_A_BAR = 500_000
 _TYPES: dict[str, Any] = {"name": object, "kind": np.int8, "root_kind": np.int8}  # the rest: int32
 
@@ -58,19 +60,20 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
     """The run as it was after `step`. Whatever a writer adds meanwhile is left out."""
     genes = _Table("Gene", header.genes, ["name", *GeneArrays._fields])
     links = _Table("Link", header.links, LinkArrays._fields)
-    latest = step == header.step
+    latest, filling = step == header.step, threading.Lock()
 
     def read(table: _Table, statement: str, size: int, advance: Advance, **more: int) -> None:
         def visit(first: int, stop: int) -> int:
             [page] = connection.rows(statement, run=header.name, first=first, stop=stop, **more)
             try:
-                return table.fill(page)
+                with filling:
+                    return table.fill(page)
             except (TypeError, ValueError, OverflowError) as error:
                 raise damaged(
                     header, [f"A property has a value it cannot have: {error}."]
                 ) from error
 
-        through_genes(size, visit, advance)
+        through_genes(size, visit, advance, at_once=_PAGES_AT_ONCE)
 
     show = False if progress is None and header.links < _LINKS_WORTH_A_BAR else progress
     with progress_bar(f"Loading {header.name}", 2 * header.genes, show) as advance:
