@@ -21,7 +21,7 @@ QUANTILES = {"low": 0.05, "median": 0.5, "high": 0.95}
 SHARE = "innovated_share"
 
 _UNINFORMED_WIDTH = 0.7  # of a prior, whose own 90% interval spans 0.9
-_NEAR_AN_END = 0.04  # a median within this share of the prior from one of its ends
+_AN_END, _PRESSING = 0.05, 0.2  # that outermost share of a prior holds this share of the draws
 _FEW_EFFECTIVE_PARTICLES = 40
 
 
@@ -145,11 +145,13 @@ class Fit:
         ]
 
     def _at_an_end(self) -> list[str]:
+        ends = {"lower": self._ranks < _AN_END, "upper": self._ranks > 1 - _AN_END}
         return [
-            f"{name} presses against the {'lower' if rank < 0.5 else 'upper'} end of its prior "
-            f"({self.priors[str(name)]}), and may lie beyond it."
-            for name, rank in self._ranks.median().items()
-            if min(rank, 1 - rank) < _NEAR_AN_END
+            f"{name} presses against the {end} end of its prior ({self.priors[name]}), "
+            "and may lie beyond it."
+            for name in self._priors.free
+            for end, there in ends.items()
+            if there[name].mean() >= _PRESSING
         ]
 
     def __repr__(self) -> str:

@@ -98,6 +98,12 @@ def test_priors_bound_the_sample(net):
     assert fit.priors["c_out"] == "uniform from 0.2 to 0.7"
 
 
+def test_a_truth_just_beyond_the_prior_is_pointed_out():
+    net = gs.simulate(gs.Model(0.3, 0.6, gs.Constant(0.01)), 300, start="star:20", seed=2)
+    fit = gs.fit(net, start="star:20", priors={"c_in": (0.35, 0.95)}, **QUICK)
+    assert any("c_in presses against the lower end" in note for note in fit.notes)
+
+
 def test_the_result_describes_its_sample(fitted, net):
     assert list(fitted.sample.columns) == ["c_in", "c_out", "p", "innovated_share"]
     quantiles = np.quantile(fitted.sample["c_out"], [0.05, 0.5, 0.95])
