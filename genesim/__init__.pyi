@@ -2,8 +2,8 @@
 from .analysis import measures as measures
 from .analysis import plots as plots
 from .analysis import theory as theory
-from .analysis.motifs import count_motifs as count_motifs
-from .analysis.motifs import motif_origins as motif_origins
+from .analysis.motifs.counting import count_motifs as count_motifs
+from .analysis.motifs.counting import motif_origins as motif_origins
 from .errors import BudgetError as BudgetError
 from .errors import ConflictError as ConflictError
 from .errors import DamagedRunError as DamagedRunError
@@ -11,12 +11,12 @@ from .errors import GenesimError as GenesimError
 from .errors import InputError as InputError
 from .errors import NotFoundError as NotFoundError
 from .errors import ServerError as ServerError
-from .experiments.comparison import compare as compare
+from .experiments.comparison.profiles import compare as compare
 from .experiments.fitting import fit as fit
 from .experiments.paper import reproduce as reproduce
 from .experiments.significance import motif_significance as motif_significance
-from .experiments.sweeps import grid as grid
-from .experiments.sweeps import sweep as sweep
+from .experiments.sweeps.running import grid as grid
+from .experiments.sweeps.running import sweep as sweep
 from .formats import read as read
 from .growth.simulation import replay as replay
 from .growth.simulation import simulate as simulate

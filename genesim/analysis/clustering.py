@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genesim.analysis import adjacency
+from genesim.analysis.motifs import adjacency
 from genesim.network import Network
 
 

@@ -13,7 +13,6 @@ from genesim.atomic import atomic_file, writable
 from genesim.cli import options
 from genesim.cli.output import Format, say, show_table
 from genesim.cli.reading import Reading, with_read_options
-from genesim.cli.studies import Workers
 from genesim.errors import InputError
 
 if TYPE_CHECKING:
@@ -74,13 +73,13 @@ def compare(
     format: options.TableFormat = Format.table,
     plot: Plot = None,
     replace: options.Replace = False,
-    workers: Workers = None,
+    workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     max_links: options.MaxLinks = None,
     max_attempts: options.MaxAttempts = None,
 ) -> None:
     """Set a network against the model's networks of the same size, and say where it fails."""
-    from genesim.experiments import comparison
+    from genesim.experiments.comparison import profiles as comparison
 
     model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
     _check_outputs([plot], None, replace)
@@ -121,7 +120,7 @@ def fit(
     check_plot: CheckPlot = None,
     sample: Sample = None,
     replace: options.Replace = False,
-    workers: Workers = None,
+    workers: options.Workers = None,
     scheduler: options.Scheduler = None,
 ) -> None:
     """Estimate c_in, c_out and p or n0 from a network's links, and check the fitted model."""
@@ -185,7 +184,7 @@ def _chosen_priors(texts: list[str]) -> dict[str, Any]:
 def _check_outputs(figures: list[Path | None], table: Path | None, replace: bool) -> None:
     paths = [writable(table, replace=replace)] if table else []
     for figure in filter(None, figures):
-        from genesim.experiments.comparison_figure import checked_figure_path
+        from genesim.experiments.comparison.figure import checked_figure_path
 
         paths.append(checked_figure_path(figure, replace=replace))
     if len({path.resolve() for path in paths}) < len(paths):
@@ -213,6 +212,6 @@ def _show_text(table: pd.DataFrame, title: str, *, left: str) -> None:
 
 
 def _tell(paragraphs: list[str]) -> None:
-    from genesim.experiments.comparison import wrapped
+    from genesim.experiments.comparison.profiles import wrapped
 
     say("\n".join(map(wrapped, paragraphs)))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from genesim import checks
-from genesim.cli import options as o
+from genesim.cli import options
 from genesim.cli.database import opened
 from genesim.cli.output import say
 
@@ -34,29 +34,29 @@ Tfs = Annotated[
 
 @commands.command(rich_help_panel=_PANEL)
 def grow(
-    name: o.RunName,
+    name: options.RunName,
     genes: Genes = None,
-    c_in: o.CIn = None,
-    c_out: o.COut = None,
-    p: o.P = None,
-    n0: o.N0 = None,
-    keep_inert: o.KeepInert = False,
-    preset: o.PresetName = None,
-    start: o.Start = None,
+    c_in: options.CIn = None,
+    c_out: options.COut = None,
+    p: options.P = None,
+    n0: options.N0 = None,
+    keep_inert: options.KeepInert = False,
+    preset: options.PresetName = None,
+    start: options.Start = None,
     tf: Tfs = None,
-    seed: o.Seed = None,
+    seed: options.Seed = None,
     batch: Batch = None,
-    replace: o.Replace = False,
-    max_links: o.MaxLinks = None,
-    max_attempts: o.MaxAttempts = None,
+    replace: options.Replace = False,
+    max_links: options.MaxLinks = None,
+    max_attempts: options.MaxAttempts = None,
 ) -> None:
     """Grow a network into the database."""
     from genesim.growth.budget import check_can_grow
     from genesim.growth.engine import checked_size, start_network
     from genesim.store.growing import checked_batch
 
-    model = o.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
-    size, founders = o.chosen_genes(preset, genes), o.chosen_start(preset, start)
+    model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
+    size, founders = options.chosen_genes(preset, genes), options.chosen_start(preset, start)
     tfs = [_founder(gene, founders) for gene in tf] if tf else None
     drawn = checks.seed_or_drawn(seed)
     # A slip should not cost the wait for a server to start.
@@ -85,11 +85,11 @@ def grow(
 
 @commands.command(rich_help_panel=_PANEL)
 def resume(
-    name: o.RunName,
+    name: options.RunName,
     genes: Genes = None,
     batch: Batch = None,
-    max_links: o.MaxLinks = None,
-    max_attempts: o.MaxAttempts = None,
+    max_links: options.MaxLinks = None,
+    max_attempts: options.MaxAttempts = None,
 ) -> None:
     """Finish an interrupted run, or grow it further with --genes."""
     with opened() as db:

@@ -74,7 +74,7 @@ def motifs(
     format: options.TableFormat = Format.table,
 ) -> None:
     """Count a run's motifs, compare them with chance, and say how they arose."""
-    from genesim.analysis.motifs import checked_motifs, count_motifs, motif_origins
+    from genesim.analysis.motifs.counting import checked_motifs, count_motifs, motif_origins
     from genesim.experiments.significance import motif_significance
 
     names, samples = checked_motifs(motif), checks.whole("samples", samples, least=0)
@@ -112,7 +112,7 @@ def motifs(
 
 
 def _show_for_people(table: pd.DataFrame, origins: pd.DataFrame | None, induced: bool) -> None:
-    from genesim.analysis.motifs import COMMON_NAMES
+    from genesim.analysis.motifs.counting import COMMON_NAMES
 
     title = "Induced motifs" if induced else "Motifs, further links allowed"
     if "null" in table:

@@ -29,6 +29,9 @@ TableFormat = Annotated[Format, typer.Option("--format", help="How to print the 
 Replace = Annotated[bool, typer.Option("--replace", help="Overwrite what is there.")]
 Seed = Annotated[int | None, typer.Option(help="The random seed; drawn and shown if missing.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use.")]
+Workers = Annotated[
+    int | None, typer.Option(help="Processes to use. Default: all cores, if the work is long.")
+]
 MaxLinks = Annotated[int | None, typer.Option(help="Raise or lower the budget of links.")]
 MaxAttempts = Annotated[int | None, typer.Option(help="Raise or lower the budget of attempts.")]
 

@@ -18,10 +18,6 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-Workers = Annotated[
-    int | None, typer.Option(help="Processes to use. Default: all cores, if the work is long.")
-]
-
 
 def _values(flag: str, help: str) -> object:
     return typer.Option(flag, metavar="LIST", help=help, rich_help_panel="Model")
@@ -56,7 +52,7 @@ def sweep(
         typer.Option(metavar="FOLDER", help="Save rows as Parquet; the same command resumes."),
     ] = None,
     replace: options.Replace = False,
-    workers: Workers = None,
+    workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     max_links: options.MaxLinks = None,
     max_attempts: options.MaxAttempts = None,
@@ -68,7 +64,7 @@ def sweep(
     models = _grid(preset, c_in, c_out, p, n0, keep_inert)
     size = options.chosen_genes(preset, genes)
 
-    from genesim.experiments import sweeps
+    from genesim.experiments.sweeps import running as sweeps
 
     result = sweeps.sweep(
         models,
@@ -126,7 +122,7 @@ def reproduce(
     seed: Annotated[int, typer.Option(help="The random seed.")] = 1,
     format: options.TableFormat = Format.table,
     replace: options.Replace = False,
-    workers: Workers = None,
+    workers: options.Workers = None,
 ) -> None:
     """Reproduce the paper: its seven figures, and each of its claims beside a measurement."""
     from genesim.experiments import paper

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from genesim import checks
-from genesim.analysis.adjacency import Counts
-from genesim.analysis.motifs import (
+from genesim.analysis.motifs.adjacency import Counts
+from genesim.analysis.motifs.counting import (
     Motifs,
     checked_induced,
     checked_motifs,
     motif_counts,
     motif_index,
 )
-from genesim.analysis.shuffles import SWITCHES_A_LINK, shuffled
+from genesim.analysis.motifs.shuffles import SWITCHES_A_LINK, shuffled
 from genesim.arrays import Ids
 from genesim.errors import InputError, unknown
-from genesim.experiments.seeds import replicate_seed
+from genesim.experiments.parallel.seeds import replicate_seed
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine, checked_size, recorded_start, start_network
 from genesim.growth.starts import Start

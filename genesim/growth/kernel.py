@@ -22,13 +22,10 @@ _WORK_AT_A_TIME = 1_000_000
 _INTERPRETER_SLOWDOWN = 100
 
 # Numba's cache watches only this file, but it does tell closures apart by what they hold.
+_PACKAGE = Path(__file__).parent.parent
+_COMPILED_IN = ["growth/*.py", "arrays.py", "compiled.py", "rules.py", "shared_neighbour.py"]
 _SOURCES = hashlib.sha256(
-    b"".join(
-        path.read_bytes()
-        for pattern in ("*.py", "../*.py")
-        for path in sorted(Path(__file__).parent.glob(pattern))
-        if path.stem in {"arrays", "rules", "shared_neighbour"} or path.parent.name == "growth"
-    )
+    b"".join(path.read_bytes() for files in _COMPILED_IN for path in sorted(_PACKAGE.glob(files)))
 ).hexdigest()
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from genesim.analysis.motifs import count_motifs, motif_origins
-from genesim.analysis.triads import TRIADS
+from genesim.analysis.motifs.counting import count_motifs, motif_origins
+from genesim.analysis.motifs.triads import TRIADS
 from genesim.network import Network
 from genesim.report.sections import Section
 from genesim.report.tables import Questions, Table

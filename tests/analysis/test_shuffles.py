@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from genesim.analysis.shuffles import shuffled
+from genesim.analysis.motifs.shuffles import shuffled
 from tests.support.motif_lists import links_of, random_network
 
 

@@ -11,11 +11,11 @@ import psutil
 import pytest
 
 import genesim as gs
-from genesim.experiments.workers import Workers, replicate_seed
+from genesim.experiments.parallel.workers import Workers, replicate_seed
 
 ENDLESS = """
 import os, time
-from genesim.experiments.workers import Workers
+from genesim.experiments.parallel.workers import Workers
 
 def task(number):
     print(os.getpid(), flush=True)

@@ -15,13 +15,13 @@ import pandas as pd
 from genesim import checks, extras
 from genesim.analysis.ensembles import Floats
 from genesim.errors import BudgetError
-from genesim.experiments.comparison import Comparison, comparison
+from genesim.experiments.comparison.lookalikes import Lookalikes, check_outgrows, linked_genes
+from genesim.experiments.comparison.profiles import Comparison, comparison
 from genesim.experiments.fitting.priors import checked_priors, models_of
 from genesim.experiments.fitting.result import Fit
 from genesim.experiments.fitting.simulations import Simulations
 from genesim.experiments.fitting.summaries import summaries
-from genesim.experiments.lookalikes import Lookalikes, check_outgrows, linked_genes
-from genesim.experiments.workers import Workers
+from genesim.experiments.parallel.workers import Workers
 from genesim.growth.budget import MOST_LINKS, Budget
 from genesim.growth.starts import Start, checked_start
 from genesim.network import Network, checked_network

@@ -10,10 +10,10 @@ import numpy as np
 from genesim.analysis.ensembles import Floats
 from genesim.arrays import INNOVATED
 from genesim.errors import BudgetError
+from genesim.experiments.comparison.lookalikes import Lookalikes
 from genesim.experiments.fitting.priors import Priors, models_of
 from genesim.experiments.fitting.summaries import summaries
-from genesim.experiments.lookalikes import Lookalikes
-from genesim.experiments.workers import Workers, replicate_seed
+from genesim.experiments.parallel.workers import Workers, replicate_seed
 from genesim.model import Model
 
 

@@ -7,8 +7,8 @@ genes, and a relabelled network must give the very same fit.
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.analysis.adjacency import Counts, Neighbours, neighbours
 from genesim.analysis.ensembles import Floats
+from genesim.analysis.motifs.adjacency import Counts, Neighbours, neighbours
 from genesim.arrays import NONE, Ids
 from genesim.compiled import compiled, inlined
 from genesim.network import Network

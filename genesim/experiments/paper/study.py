@@ -13,8 +13,8 @@ from genesim.analysis import census, ensembles
 from genesim.analysis.census import Direction
 from genesim.analysis.ensembles import Floats
 from genesim.experiments.paper import yeast
-from genesim.experiments.seeds import replicate_seed
-from genesim.experiments.sweeps import grid, sweep
+from genesim.experiments.parallel.seeds import replicate_seed
+from genesim.experiments.sweeps.running import grid, sweep
 from genesim.growth.simulation import simulate
 from genesim.model import Model
 from genesim.network import Network

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from genesim.analysis import census, ensembles, style
 from genesim.atomic import PathLike, atomic_file, writable
 from genesim.errors import InputError
-from genesim.experiments.comparison import INTERVAL, Comparison, evened
+from genesim.experiments.comparison.profiles import INTERVAL, Comparison, evened
 
 _DOTS_AN_INCH = 110
 _BINS_PER_DECADE = 5

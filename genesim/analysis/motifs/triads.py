@@ -8,7 +8,7 @@ from itertools import permutations
 
 import numpy as np
 
-from genesim.analysis.adjacency import DOWN, MUTUAL, UP, Counts, Pairs, Triangles, triangles
+from genesim.analysis.motifs.adjacency import DOWN, MUTUAL, UP, Counts, Pairs, Triangles, triangles
 from genesim.compiled import compiled
 
 # Each triad's code, with its links among genes a, b and c.

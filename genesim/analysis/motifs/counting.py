@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from genesim.analysis.adjacency import Counts, linked_pairs
-from genesim.analysis.bi_fans import all_bi_fans, induced_bi_fans
-from genesim.analysis.origins import KINSHIPS, TALLIED, bi_fan_origins, feed_forward_origins
-from genesim.analysis.triads import TRIADS, triad_census
+from genesim.analysis.motifs.adjacency import Counts, linked_pairs
+from genesim.analysis.motifs.bi_fans import all_bi_fans, induced_bi_fans
+from genesim.analysis.motifs.origins import KINSHIPS, TALLIED, bi_fan_origins, feed_forward_origins
+from genesim.analysis.motifs.triads import TRIADS, triad_census
 from genesim.arrays import Ids
 from genesim.errors import InputError, unknown
 from genesim.network import Network, checked_network

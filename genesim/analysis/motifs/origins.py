@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genesim.analysis.adjacency import (
+from genesim.analysis.motifs.adjacency import (
     MUTUAL,
     STEPS_A_CALL,
     Counts,
@@ -18,7 +18,7 @@ from genesim.analysis.adjacency import (
     one_way,
     triangles,
 )
-from genesim.analysis.bi_fans import Side, sides
+from genesim.analysis.motifs.bi_fans import Side, sides
 from genesim.arrays import NONE, ORIGIN_OF_KIND, Ids, LinkArrays
 from genesim.compiled import compiled
 

@@ -21,8 +21,8 @@ from numba.core.event import install_timer
 
 from genesim import checks
 from genesim.errors import InputError
-from genesim.experiments.pools import Batch, Cluster, Pool, Processes
-from genesim.experiments.seeds import replicate_seed
+from genesim.experiments.parallel.pools import Batch, Cluster, Pool, Processes
+from genesim.experiments.parallel.seeds import replicate_seed
 from genesim.progress import progress_bar
 
 __all__ = ["Workers", "replicate_seed"]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.analysis.adjacency import (
+from genesim.analysis.motifs.adjacency import (
     DOWN,
     STEPS_A_CALL,
     UP,

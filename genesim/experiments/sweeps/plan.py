@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from genesim.analysis.census import Census, census
 from genesim.errors import BudgetError, InputError
-from genesim.experiments.seeds import replicate_seed
+from genesim.experiments.parallel.seeds import replicate_seed
 from genesim.growth.budget import Budget
 from genesim.growth.simulation import simulate
 from genesim.growth.starts import Start, start_record, with_tfs

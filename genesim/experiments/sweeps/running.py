@@ -12,10 +12,10 @@ import pyarrow as pa
 from genesim import checks
 from genesim.atomic import PathLike
 from genesim.errors import InputError
-from genesim.experiments.sweep_folder import SweepFolder
-from genesim.experiments.sweep_plan import Measure, Outcome, Plan, checked_measures, checked_models
-from genesim.experiments.sweep_result import Sweep
-from genesim.experiments.workers import Workers
+from genesim.experiments.parallel.workers import Workers
+from genesim.experiments.sweeps.folder import SweepFolder
+from genesim.experiments.sweeps.plan import Measure, Outcome, Plan, checked_measures, checked_models
+from genesim.experiments.sweeps.result import Sweep
 from genesim.growth.budget import Budget
 from genesim.growth.engine import checked_size, start_network
 from genesim.growth.starts import Founders, Start, checked_start

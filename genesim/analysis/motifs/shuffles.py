@@ -6,7 +6,13 @@ refused but still counts as tried: the chain then favours no network that it can
 
 import numpy as np
 
-from genesim.analysis.adjacency import MUTUAL, Counts, between_two_genes, linked_pairs, one_way
+from genesim.analysis.motifs.adjacency import (
+    MUTUAL,
+    Counts,
+    between_two_genes,
+    linked_pairs,
+    one_way,
+)
 from genesim.arrays import NONE, Ids
 from genesim.compiled import compiled
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from genesim import checks
 from genesim.display import summary_html
-from genesim.experiments.sweep_plan import Plan
+from genesim.experiments.sweeps.plan import Plan
 from genesim.frames import TEXT
 from genesim.model import Model
 from genesim.network import Network

@@ -15,12 +15,12 @@ import pandas as pd
 
 from genesim import checks
 from genesim.analysis import census
-from genesim.analysis.adjacency import Counts
 from genesim.analysis.ensembles import Floats
-from genesim.analysis.motifs import COMMON_NAMES, MOTIFS, motif_counts
+from genesim.analysis.motifs.adjacency import Counts
+from genesim.analysis.motifs.counting import COMMON_NAMES, MOTIFS, motif_counts
 from genesim.errors import BudgetError, InputError
-from genesim.experiments.lookalikes import Lookalikes, check_outgrows, linked_genes
-from genesim.experiments.workers import Workers, replicate_seed
+from genesim.experiments.comparison.lookalikes import Lookalikes, check_outgrows, linked_genes
+from genesim.experiments.parallel.workers import Workers, replicate_seed
 from genesim.growth.budget import Budget
 from genesim.growth.starts import Start, checked_start
 from genesim.model import Model, checked_model
@@ -111,7 +111,7 @@ class Comparison:
 
     def plot(self, path: PathLike | None = None, *, replace: bool = False) -> Figure:
         """The degree distributions and every measure. With a `path`, the figure is saved there."""
-        from genesim.experiments.comparison_figure import draw, figure_at
+        from genesim.experiments.comparison.figure import draw, figure_at
 
         with figure_at(path, replace=replace, inches=(9, 6.6)) as figure:
             draw(figure, self)

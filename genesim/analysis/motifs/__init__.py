@@ -1,0 +1,1 @@
+"""Motifs: their counts, their origins, and shuffles to compare them with."""

@@ -1,0 +1,1 @@
+"""A real network beside a model's ensemble."""

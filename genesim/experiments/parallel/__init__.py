@@ -1,0 +1,1 @@
+"""Seeded tasks, run in order on this machine's cores or on a cluster."""
