@@ -47,4 +47,6 @@ use_environment() {
     echo "$wanted" | tee "$venv/.installed-base" >"$stamp"
   fi
   export PATH=$venv/bin:$PATH
+  # uv leaves compiling to the first import. Forbidden to keep that, every start takes seconds more.
+  unset PYTHONDONTWRITEBYTECODE
 }

@@ -79,11 +79,11 @@ def compare(
     max_attempts: options.MaxAttempts = None,
 ) -> None:
     """Set a network against the model's networks of the same size, and say where it fails."""
-    from genesim.experiments.comparison import profiles as comparison
+    from genesim.experiments.comparison import profiles
 
     model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
     _check_outputs([plot], None, replace)
-    result = comparison.compare(
+    result = profiles.compare(
         _chosen_network(network, reading),
         model,
         start=options.chosen_start(preset, start),

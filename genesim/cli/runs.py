@@ -19,7 +19,7 @@ def runs(format: TableFormat = Format.table) -> None:
     with opened() as db:
         table = db.runs()
     show_table(table, format)
-    if table.empty:
+    if table.empty and format is Format.table:
         say("There are no runs yet. Try: genesim grow yeast --preset yeast")
 
 

@@ -64,9 +64,9 @@ def sweep(
     models = _grid(preset, c_in, c_out, p, n0, keep_inert)
     size = options.chosen_genes(preset, genes)
 
-    from genesim.experiments.sweeps import running as sweeps
+    from genesim.experiments.sweeps import running
 
-    result = sweeps.sweep(
+    result = running.sweep(
         models,
         genes=size,
         start=options.chosen_start(preset, start),
