@@ -131,7 +131,8 @@ def check_rule(rule: Rule) -> None:
 
 def parameters(rule: Rule) -> dict[str, float]:
     """The rule's fields, as plain numbers."""
-    names = [it.name for it in dataclasses.fields(rule)] if dataclasses.is_dataclass(rule) else []
+    kind: Any = type(rule)
+    names = [it.name for it in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     return {name: _plain(f"{rule.name}'s {name}", getattr(rule, name)) for name in names}
 
 
