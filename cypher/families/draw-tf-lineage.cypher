@@ -9,8 +9,8 @@ USING INDEX SEEK tf:Gene(run, id)
 WHERE tf.id >= 0
   AND tf.tf_lineage = coalesce($founder, 0)
   AND tf.step <= coalesce($step, tf.step)
-WITH tf ORDER BY tf.id LIMIT toInteger(coalesce($limit, 300))  // Browser sends 300.0 for 300
-OPTIONAL MATCH (tf)-[duplication:DUPLICATED_FROM]->(parent:Gene)
-WHERE parent.run = $run AND parent.id = tf.parent
+WITH tf ORDER BY tf.id LIMIT coalesce($limit, 300)
+OPTIONAL MATCH (tf)-[duplication:DUPLICATED_FROM]->(parent)
+WHERE parent.run = $run
 RETURN tf, duplication, parent
 ORDER BY tf.id

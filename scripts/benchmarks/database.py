@@ -35,14 +35,16 @@ RETURN r.id, a.id, b.id, r.origin, r.step, r.inherited_as, r.parent_link, r.root
 FEED_FORWARD = """
 MATCH (a:Gene {run: 'motifs'})-[:REGULATES]->(b)-[:REGULATES]->(c), (a)-[:REGULATES]->(c)
 WHERE a.id >= 0 AND a <> b AND b <> c AND a <> c
+"""
+INDUCED_FEED_FORWARD = f"""{FEED_FORWARD}
   AND NOT (b)-[:REGULATES]->(a) AND NOT (c)-[:REGULATES]->(b) AND NOT (c)-[:REGULATES]->(a)
-RETURN count(*)"""
+"""
 BI_FAN = """
 MATCH (a:Gene {run: 'motifs'})-[:REGULATES]->(c)<-[:REGULATES]-(b),
       (a)-[:REGULATES]->(d)<-[:REGULATES]-(b)
 WHERE a.id >= 0 AND a.id < b.id AND c.id < d.id AND NOT c IN [a, b] AND NOT d IN [a, b]
 """
-INDUCED = """
+INDUCED_BI_FAN = f"""{BI_FAN}
   AND NOT (a)-[:REGULATES]-(b) AND NOT (c)-[:REGULATES]-(d) AND NOT (c)-[:REGULATES]->(a)
   AND NOT (c)-[:REGULATES]->(b) AND NOT (d)-[:REGULATES]->(a) AND NOT (d)-[:REGULATES]->(b)
 """
@@ -107,12 +109,15 @@ def motifs(network):
     with gs.connect(progress=False) as db:
         run = db.save("motifs", network, progress=False)
         for name, induced, text in [
-            ("feed-forward-count", True, FEED_FORWARD),
-            ("bi-fan-count", True, f"{BI_FAN}{INDUCED}RETURN count(*)"),
-            ("bi-fan-count", False, f"{BI_FAN}RETURN count(*)"),
+            ("feed-forward-count", True, INDUCED_FEED_FORWARD),
+            ("feed-forward-count", False, FEED_FORWARD),
+            ("bi-fan-count", True, INDUCED_BI_FAN),
+            ("bi-fan-count", False, BI_FAN),
         ]:
             (ours, our_count), (theirs, their_count) = race(
-                partial(run.query, name, induced=induced), partial(db.cypher, text), rounds=3
+                partial(run.query, name, induced=induced),
+                partial(db.cypher, f"{text} RETURN count(*)"),
+                rounds=3,
             )
             assert our_count.iloc[0, 0] == their_count.iloc[0, 0]
             work = f"`{name}`" + ("" if induced else ", not induced")
