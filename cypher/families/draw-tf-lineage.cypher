@@ -9,7 +9,7 @@ USING INDEX SEEK tf:Gene(run, id)
 WHERE tf.id >= 0
   AND tf.tf_lineage = coalesce($founder, 0)
   AND tf.step <= coalesce($step, tf.step)
-WITH tf ORDER BY tf.id LIMIT coalesce($limit, 300)
+WITH tf ORDER BY tf.id LIMIT toInteger(coalesce($limit, 300))  // Browser may send 300.0
 OPTIONAL MATCH (tf)-[duplication:DUPLICATED_FROM]->(parent)
 WHERE parent.run = $run
 RETURN tf, duplication, parent

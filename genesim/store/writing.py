@@ -18,7 +18,7 @@ from genesim.store import failures
 from genesim.store.connection import Connection, Transaction
 from genesim.store.header import REPLACEMENT, Header, commit
 
-_ROWS = 20_000  # genes and links in a transaction, unless the user sets a batch size
+_ROWS = 10_000  # genes and links in a transaction, unless the user sets a batch size
 
 
 class Cut(NamedTuple):

@@ -69,11 +69,12 @@ def sweep(_):
             [model],
             genes=2000,
             start="star",
-            replicates=8000,
+            replicates=30_000,
             seed=1,
             workers=workers,
             progress=False,
         )
 
-    (ours, _), (theirs, _) = race(partial(swept, 2), partial(swept, 1), rounds=1)
-    yield time_row("`sweep` of 8,000 networks, two cores", "one core", ours, theirs)
+    gs.sweep(gs.preset("yeast").model, genes=200, start="star", replicates=2)  # compiles
+    (ours, _), (theirs, _) = timed(partial(swept, 2)), timed(partial(swept, 1))
+    yield time_row("`sweep` of 30,000 networks, two cores", "one core", ours, theirs)

@@ -70,7 +70,7 @@ def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, 
 
 def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
     (file := tmp_path / "links.csv").write_text(
-        "source,target\n" + "".join(f"t{i % 150},g{i // 150}\n" for i in range(21_000))
+        "source,target\n" + "".join(f"t{i % 150},g{i // 150}\n" for i in range(11_000))
     )
     assert killed_at(db, 3, "import", "a", file)
     assert db.runs()["status"].tolist() == ["saving"]
