@@ -1,5 +1,6 @@
 """Work that needs no database."""
 
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import igraph
@@ -62,19 +63,19 @@ def triads(network):
     yield time_row("triad census", "igraph `triad_census`", ours, theirs)
 
 
-def sweep(_):
-    def swept(workers):
-        model = gs.preset("yeast").model
-        return gs.sweep(
-            [model],
-            genes=2000,
-            start="star",
-            replicates=30_000,
-            seed=1,
-            workers=workers,
-            progress=False,
-        )
+def _swept(replicates, workers):
+    model = gs.preset("yeast").model
+    options = {"genes": 2000, "start": "star", "seed": 1, "progress": False}
+    gs.sweep(model, replicates=replicates, workers=workers, **options)
 
-    gs.sweep(gs.preset("yeast").model, genes=200, start="star", replicates=2)  # compiles
-    (ours, _), (theirs, _) = timed(partial(swept, 2)), timed(partial(swept, 1))
-    yield time_row("`sweep` of 30,000 networks, two cores", "one core", ours, theirs)
+
+def sweep(_):
+    work, half = "`sweep` of 30,000 networks, two cores", 15_000
+    _swept(2, workers=1)  # compiles
+    (ours, _), (alone, _) = (timed(partial(_swept, 2 * half, workers)) for workers in (2, 1))
+    yield time_row(work, "one core", ours, alone)
+    # What the machine's second core is worth: it may be only another thread of the first.
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(_swept, [200, 200], [1, 1]))
+        apart, _ = timed(lambda: list(pool.map(_swept, [half, half], [1, 1])))
+    yield time_row(work, "two unrelated processes, half each", ours, apart)
