@@ -10,7 +10,7 @@ from benchmarks.timing import duration, ratio
 import genesim as gs
 
 PROGRAM = """
-import json, psutil, resource, sys, time
+import json, pathlib, time
 import genesim as gs
 model = gs.Model(c_in=0.4, c_out=0.4)
 def grown(genes={genes}):
@@ -21,7 +21,8 @@ db = gs.connect()
 began = time.perf_counter()
 {work}
 seconds = time.perf_counter() - began
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if psutil.MACOS else 1024)
+# Linux only. getrusage would report the parent's peak, which a child inherits.
+peak = 1024 * int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 {after}
 print(json.dumps([seconds, peak]))
 """
