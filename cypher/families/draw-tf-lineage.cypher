@@ -11,6 +11,6 @@ WHERE tf.id >= 0
   AND tf.step <= coalesce($step, tf.step)
 WITH tf ORDER BY tf.id LIMIT toInteger(coalesce($limit, 300))  // Browser may send 300.0
 OPTIONAL MATCH (tf)-[duplication:DUPLICATED_FROM]->(parent)
-WHERE parent.run = $run
+WHERE parent.run = $run AND parent.id = tf.parent
 RETURN tf, duplication, parent
 ORDER BY tf.id
