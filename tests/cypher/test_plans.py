@@ -11,14 +11,14 @@ REQUIRED |= {"source": 0, "target": 1}
 NAMES = [query.name for query in questions()]
 
 
-def profiled(db):
+def profiled(db, replan="force"):
     summaries = {}
     for query in questions():
         values = {
             name: REQUIRED[name] if parameter.required else parameter.default
             for name, parameter in query.parameters.items()
         }
-        text = f"CYPHER replan=force PROFILE\n{query.text}"
+        text = f"CYPHER replan={replan} PROFILE\n{query.text}"
         summaries[query.name] = db.driver.execute_query(text, values).summary
     return summaries
 
@@ -35,17 +35,22 @@ def hits(summary):
 
 @pytest.fixture(scope="module")
 def profiles(shared_db):
-    """Each question's profile on a small run: alone, and then beside a large one."""
+    """Each question's profile on a small run: in a young database, beside a large run, and alone.
+
+    The last two share a plan. A new one would follow statistics that Neo4j samples when it likes.
+    """
     db, model = emptied(shared_db), gs.Model(0.4, 0.4, gs.Constant(0.001))
     db.grow("small", gs.Model(0.4, 0.5, gs.Constant(0.05)), 40, start="star:5", seed=1)
-    alone = profiled(db)
-    db.grow("large", model, 4000, start="star", seed=1)
-    return alone, profiled(db)
+    young = profiled(db)
+    large = db.grow("large", model, 4000, start="star", seed=1)
+    beside = profiled(db)
+    large.delete()
+    return young, beside, profiled(db, replan="skip")
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_large_run_adds_no_database_hits_to_a_small_one(profiles, name):
-    alone, beside = profiles
+    _, beside, alone = profiles
     assert hits(beside[name]) == hits(alone[name]) > 0
 
 
