@@ -5,6 +5,7 @@
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE $first <= gene.id < $stop
+WITH properties(gene) AS gene  // one pass over the gene's records
 RETURN collect(gene.id) AS id,
        collect(coalesce(gene.name, '')) AS name,
        collect(coalesce(gene.family, -1)) AS family,

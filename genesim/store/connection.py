@@ -79,6 +79,8 @@ class Connection:
 
     def users_query(self, text: str, parameters: dict[str, Any], *, write: bool) -> Answer:
         """Columns and rows. A write is tried only once, since it may not be safe to repeat."""
+        if write:
+            self.transact(lambda _: None)  # waits out an outage, and wakes the private server
         with failures.explained(self.endpoint), failures.of_users_query(write):
             if write:
                 return self._auto_committed(text, parameters, neo4j.WRITE_ACCESS)

@@ -89,7 +89,7 @@ class Database:
     ) -> Run:
         """Grow a new run: the network that `simulate` gives for the same arguments.
 
-        A transaction holds `batch` events; by default, as many as make some 10,000 genes and links.
+        A transaction holds `batch` events; by default, as many as make some 30,000 genes and links.
         """
         from genesim.growth.budget import Budget
         from genesim.growth.simulation import grown_engine

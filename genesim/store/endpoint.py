@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Auth = tuple[str, str]
 
 _CONNECT_SECONDS = 5.0
+_LOGIN_SECONDS = 15.0  # the driver would wait a minute on a port that is open but silent
 
 
 class Endpoint:
@@ -97,7 +98,11 @@ class Endpoint:
             if not uri.startswith(("bolt", "neo4j")):  # http:// is Browser's address, a common slip
                 raise ValueError("not a Bolt address")
             self._driver = neo4j.GraphDatabase.driver(
-                uri, auth=auth, connection_timeout=_CONNECT_SECONDS, telemetry_disabled=True
+                uri,
+                auth=auth,
+                connection_timeout=_CONNECT_SECONDS,
+                connection_acquisition_timeout=_LOGIN_SECONDS,
+                telemetry_disabled=True,
             )
         except (ConfigurationError, ValueError) as error:
             raise InputError(

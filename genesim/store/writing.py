@@ -6,19 +6,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 from neo4j.exceptions import ConstraintError
 
 from genesim import arrays
-from genesim.arrays import INHERITED_AS_OF_KIND, NONE, ORIGIN_OF_KIND
 from genesim.errors import DamagedRunError, InputError, ServerError
 from genesim.network import Network
 from genesim.progress import progress_bar
 from genesim.store import failures
+from genesim.store.columns import columns_of
 from genesim.store.connection import Connection, Transaction
 from genesim.store.header import REPLACEMENT, Header, commit
 
-_ROWS = 10_000  # genes and links in a transaction, unless the user sets a batch size
+_ROWS = 30_000  # genes and links in a transaction, unless the user sets a batch size
 
 
 class Cut(NamedTuple):
@@ -62,8 +61,10 @@ def write(
     with progress_bar(label, rows, progress) as advance:
         for end in _cuts(network, begin, batch):
             new = dataclasses.replace(header, **end._asdict(), **describe(end))
-            work = partial(_add, header, _columns(network, begin, end))
-            header = commit(connection, header, new, work)
+            columns = columns_of(
+                network, slice(begin.genes, end.genes), slice(begin.links, end.links)
+            )
+            header = commit(connection, header, new, partial(_add, header, columns))
             advance(end.genes + end.links - begin.genes - begin.links)
             begin = end
     return header
@@ -97,30 +98,6 @@ def _events_that_fit(network: Network, at: Cut) -> int:
     return max(1, min(events, _ROWS))
 
 
-def _columns(network: Network, begin: Cut, end: Cut) -> dict[str, Any]:
-    genes = arrays.gene_rows(network._genes, slice(begin.genes, end.genes))
-    links = arrays.link_rows(network._links, slice(begin.links, end.links))
-    touched = np.unique(np.concatenate([genes.parent, links.source, links.target]))
-    older = touched[(touched != NONE) & (touched < begin.genes)]
-    born = np.arange(begin.genes, end.genes)
-    position = np.concatenate([older, born]).searchsorted
-    gene_columns = genes._asdict() | {"id": born, "parent_at": position(genes.parent)}
-    link_columns = links._asdict() | {"id": np.arange(begin.links, end.links)}
-    for side in ("source", "target"):
-        link_columns[f"{side}_at"] = position(link_columns.pop(side))
-    return {
-        "older": older.tolist(),
-        "genes": _lists(gene_columns) | {"name": network._names.between(begin.genes, end.genes)},
-        "links": _lists(link_columns),
-        "origin": ORIGIN_OF_KIND,
-        "inherited_as": INHERITED_AS_OF_KIND,
-    }
-
-
-def _lists(columns: dict[str, Any]) -> dict[str, list[int]]:
-    return {name: column.tolist() for name, column in columns.items()}
-
-
 def _add(header: Header, columns: dict[str, Any], transaction: Transaction) -> None:
     try:
         made = transaction.change("write-events", run=header.name, **columns)
@@ -134,10 +111,7 @@ def _add(header: Header, columns: dict[str, Any], transaction: Transaction) -> N
             f'Gene nodes that genesim did not make already have run = "{header.name}" and the ids '
             "that it needs. Choose another name for the run."
         ) from error
-    parents = columns["genes"]["parent"]
-    if made.relationships_created != len(columns["links"]["id"]) + len(parents) - parents.count(
-        NONE
-    ):
+    if made.relationships_created != len(columns["links"]["id"] + columns["copies"]["copy_at"]):
         raise DamagedRunError(
             f'Run "{header.name}" has lost a gene, so nothing was added. '
             f"{header.command('verify')} says which."

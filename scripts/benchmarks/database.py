@@ -87,7 +87,7 @@ def store(_):
             for pattern in ("()-[x]->()", "(x)"):
                 db.cypher(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS", write=True)
 
-        (ours, _), (theirs, _) = race(grow, write, rounds=3, between=empty)
+        (ours, _), (theirs, _) = race(grow, write, between=empty)
         yield time_row("`db.grow`, 40,000 genes", "`UNWIND` over maps", ours, theirs)
 
         def load():
@@ -99,7 +99,7 @@ def store(_):
                 return [session.run(text).to_df() for text in (READ_GENES, READ_LINKS)]
 
         run = grow()
-        (ours, our_frames), (theirs, their_frames) = race(load, to_df, rounds=3)
+        (ours, our_frames), (theirs, their_frames) = race(load, to_df)
         assert [frame.shape for frame in our_frames] == [frame.shape for frame in their_frames]
         yield time_row("`run.load` of that run", "`Result.to_df`", ours, theirs)
         run.delete(progress=False)

@@ -3,7 +3,8 @@
 import pytest
 
 import genesim as gs
-from genesim.store.catalogue import questions
+from genesim.store.catalogue import questions, statement
+from genesim.store.columns import columns_of
 from tests.support.neo4j import emptied
 
 REQUIRED = {"run": "small", "gene": 0, "other": 9, "founder": 0, "family": 0}
@@ -72,3 +73,18 @@ def test_no_question_uses_deprecated_syntax(profiles, name):
 def test_reachability_visits_genes_instead_of_listing_paths(profiles, name):
     for profile in profiles:
         assert any("Pruning,BFS" in it["operatorType"] for it in operators(profile[name].profile))
+
+
+def test_an_event_costs_no_more_in_a_large_run_than_in_a_small_one(db):
+    """Each copy of a target in a star has the same two older genes to find, however far apart."""
+    costs = []
+    for size in (50, 5000):
+        options = {"model": gs.Model(1, 1), "start": f"star:{size}", "seed": 1}
+        before = db.grow(str(size), genes=size, **options).load()
+        after = gs.simulate(genes=size + 1, **options)
+        rows = slice(size, size + 1), slice(before.link_count, after.link_count)
+        text = f"CYPHER replan=force PROFILE\n{statement('write-events')}"
+        summary = db.driver.execute_query(text, columns_of(after, *rows), run=str(size)).summary
+        assert summary.counters.relationships_created == 2
+        costs.append(hits(summary))
+    assert costs[1] <= costs[0] < 50

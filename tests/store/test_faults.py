@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -12,7 +13,8 @@ import pytest
 
 import genesim as gs
 from genesim.server import PrivateServer
-from genesim.store import connection
+from genesim.store import connection, endpoint
+from genesim.store.writing import _ROWS
 from tests.support.faults import FAULTS, genesim_process, survive
 from tests.support.networks import MODEL, assert_same_network, network_of
 from tests.support.proxy import Proxy
@@ -68,9 +70,26 @@ def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, 
     assert_same_network(db.run("a").load(), gs.simulate(MODEL, genes=80, seed=1))
 
 
+def test_a_port_that_is_open_but_silent_is_given_up(monkeypatch):
+    monkeypatch.setattr(endpoint, "_LOGIN_SECONDS", 0.25)
+    with (
+        socket.create_server(("127.0.0.1", 0)) as silent,
+        pytest.raises(gs.ServerError, match="does not answer") as caught,
+    ):
+        gs.connect(f"bolt://127.0.0.1:{silent.getsockname()[1]}")
+    assert "timeout=0.25" in str(caught.value.__cause__)
+
+
+def test_a_users_write_waits_for_the_end_of_an_outage_that_began_before_it(db):
+    with Proxy(db.uri, None, None) as proxy, gs.connect(proxy.uri, auth=db.auth) as remote:
+        proxy.cut(seconds=0.5)
+        remote.cypher("CREATE (:Note)", write=True)
+    assert nodes(db) == 1
+
+
 def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
     (file := tmp_path / "links.csv").write_text(
-        "source,target\n" + "".join(f"t{i % 150},g{i // 150}\n" for i in range(11_000))
+        "source,target\n" + "".join(f"t{i % 150},g{i // 150}\n" for i in range(_ROWS + 1000))
     )
     assert killed_at(db, 3, "import", "a", file)
     assert db.runs()["status"].tolist() == ["saving"]
