@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute
 from numpy.typing import NDArray
 from pandas.api.internals import create_dataframe_from_blocks
 
@@ -28,7 +27,7 @@ TEXT = pd.StringDtype("pyarrow")
 def gene_frame(genes: GeneArrays, names: Names) -> pd.DataFrame:
     columns = {
         "id": np.arange(len(genes.step), dtype=np.int64),
-        "name": _names(names, len(genes.step)),
+        "name": pd.arrays.ArrowStringArray(names.column(len(genes.step))),
         "family": genes.family.astype(np.int64),
         "parent": _optional(genes.parent),
         "generation": genes.generation.astype(np.int64),
@@ -67,14 +66,6 @@ def _frame(columns: dict[str, Any]) -> pd.DataFrame:
 @cache
 def _labels(*names: str) -> "pd.Index[str]":
     return pd.Index(names)
-
-
-def _names(names: Names, size: int) -> Any:
-    text = pa.large_string()
-    numbers = pa.array(np.arange(len(names.given), size)).cast(text)
-    made_up = pa.compute.binary_replace_slice(numbers, 0, 0, names.prefix)
-    given = pa.array(names.given[:size], text)
-    return pd.arrays.ArrowStringArray(pa.concat_arrays([given, made_up]))
 
 
 def _optional(ids: Ids) -> pd.arrays.IntegerArray:

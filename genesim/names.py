@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any
 
 from genesim import checks
 from genesim.errors import NotFoundError, unknown
@@ -31,6 +32,13 @@ class Names:
         made_up = range(max(first, len(self.given)), stop)
         return [*self.given[first:stop], *(f"{self.prefix}{gene}" for gene in made_up)]
 
+    def column(self, size: int) -> Any:
+        """The names of the first `size` genes, as an Arrow array."""
+        import pyarrow as pa
+
+        given = pa.array(self.given[:size], pa.large_string())
+        return pa.concat_arrays([given, _made_up(self.prefix, len(self.given), size)])
+
     def find(self, gene: int | str, size: int) -> int:
         """The id of one of `size` genes, given by its id or its name."""
         if not isinstance(gene, str):
@@ -42,3 +50,13 @@ class Names:
         if gene not in names:
             raise unknown("gene", gene, names, "Give a gene's name, or its id as a number.")
         return names.index(gene)
+
+
+@lru_cache(maxsize=1)  # the networks of an ensemble all have the same
+def _made_up(prefix: str, first: int, stop: int) -> Any:
+    import numpy as np
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    numbers = pa.array(np.arange(first, stop)).cast(pa.large_string())
+    return pc.binary_replace_slice(numbers, 0, 0, prefix)

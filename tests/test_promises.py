@@ -30,14 +30,22 @@ CREATE (a)-[made:REGULATES]->(b) SET made = link.properties
 
 HASHES = """
 import hashlib, genesim as gs
-for rule, start in [
-    (None, "random"), (gs.Constant(0.005), "star"), (gs.RichGetsRicher(3000), "random:20:30")
+for rule, start, genes in [
+    (None, "random", 1000),
+    (gs.Constant(0.005), "star", 1000),
+    (gs.RichGetsRicher(3000), "random:20:30", 1000),
+    (gs.RichGetsRicher(300_000), "random", 30_000),
 ]:
-    net = gs.simulate(gs.Model(0.2, 0.5, rule), genes=1000, start=start, seed=2006)
+    net = gs.simulate(gs.Model(0.2, 0.5, rule), genes=genes, start=start, seed=2006)
     text = "".join(frame.to_csv(lineterminator=";") for frame in (net.genes, net.links))
     print(hashlib.sha256(text.encode()).hexdigest()[:16], net.attempts)
 """
-STREAM_1 = ["d8281a9c0cc5516d 1478", "80c4494bce69f997 1890", "e2ab8782043d58f2 1138"]
+STREAM_1 = [
+    "d8281a9c0cc5516d 1478",
+    "80c4494bce69f997 1890",
+    "e2ab8782043d58f2 1138",
+    "0c8eba23c2738e12 39723",
+]
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ provenance. A file may have been edited since, so nothing in it is trusted.
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -18,19 +18,24 @@ from genesim import arrays, integrity
 from genesim.arrays import NONE, GeneArrays, Ids, LinkArrays
 from genesim.errors import InputError
 from genesim.formats.incoming.inputs import Input, quoted
+from genesim.formats.outgoing.outputs import gene_names
 from genesim.formats.tabular.grid import TEXT, Positions, Texts, distinct, first, matching, trimmed
 from genesim.names import Names
 from genesim.network import Network
 from genesim.provenance import described
 
 Record = dict[str, Any]
-Columns = Mapping[str, Any]  # Arrow arrays by name, of numbers or of their text
 
 VERSION = 1
 RECORD = "genesim"  # the name of the column, key or attribute that holds the record
 
 LINK_WORDS = ("origin", "inherited_as", "root_origin")
-_LINK_NUMBERS = ("source", "target", "step", "parent_link")
+
+
+class Columns(Protocol):
+    """Arrow arrays by name, of numbers or of their text."""
+
+    def __getitem__(self, name: str, /) -> Any: ...
 
 
 class EditedError(Exception):
@@ -102,14 +107,20 @@ def by_id(kind: str, ids: Ids, count: int) -> Positions:
     return order
 
 
-def link_arrays(columns: Columns, order: Positions) -> LinkArrays:
-    numbers = {name: whole_numbers(columns[name])[order] for name in _LINK_NUMBERS}
+def link_arrays(
+    columns: Columns, order: Positions, ends: tuple[str, str] = ("source", "target")
+) -> LinkArrays:
+    """`ends` names the columns that hold the ids of the two genes."""
+    numbers = (whole_numbers(columns[name])[order] for name in (*ends, "step", "parent_link"))
+    source, target, step, parent_link = numbers
     origin = _codes(columns["origin"], ["start", "innovated", "inherited"])
     copied = _codes(columns["inherited_as"], ["input", "output", "self"])
     inherited = np.where(copied == NONE, NONE, arrays.INPUT + copied)
     kind = np.where(origin == arrays.INPUT, inherited, np.where(copied == NONE, origin, NONE))
     root_kind = _codes(columns["root_origin"], ["start", "innovated"])
-    return LinkArrays(**numbers, kind=kind[order].astype(np.int8), root_kind=root_kind[order])
+    return LinkArrays(
+        source, target, step, parent_link, kind[order].astype(np.int8), root_kind[order]
+    )
 
 
 def _codes(column: Texts, words: list[str]) -> NDArray[np.int8]:
@@ -127,11 +138,12 @@ def restored(record: Record, names: Texts, genes: GeneArrays, links: LinkArrays)
         counts = pc.value_counts(names)
         twice = counts.field("values").filter(pc.greater(counts.field("counts"), 1))[0].as_py()
         raise EditedError(f"Two genes are named {quoted(twice)}.")
-    every = names.tolist()
-    given = Names(every[: record["named"]])
+    past = record["provenance"], record["attempts"]
     # Made-up names stay made up, so that the network grows on as the original would.
-    kept = given if given.between(0, len(every)) == every else Names(every)
-    return Network(genes, links, kept, record["provenance"], record["attempts"])
+    network = Network(genes, links, Names(names[: record["named"]].tolist()), *past)
+    if gene_names(network).equals(names):
+        return network
+    return Network(genes, links, Names(names.tolist()), *past)
 
 
 def note_lineage_dropped(file: Input) -> None:

@@ -3,6 +3,7 @@
 from genesim.arrays import INPUT, NONE, OUTPUT, SELF
 from genesim.compiled import inlined
 from genesim.growth import stream
+from genesim.growth.lookahead import GENES_IN_CACHE, fetch, fetch_coming_parents, fetch_for_kept
 from genesim.growth.state import (
     COUNT,
     FIRST,
@@ -40,6 +41,8 @@ def open_attempt(state: State, parent: int) -> bool:
     tally["wait"] = NOT_DRAWN
     if parent == ANY_PARENT:
         parent = int(random(state) * copy)
+        if copy > GENES_IN_CACHE:
+            fetch_coming_parents(state)
     genes.parent[copy] = parent
     kept_an_output = _inherit_links(state, parent, copy)
     genes.tf_lineage[copy] = genes.tf_lineage[parent] if kept_an_output else NONE
@@ -52,6 +55,8 @@ def _inherit_links(state: State, parent: int, copy: int) -> bool:
     # Choose first and link afterwards: a self-loop's copies join the parent's own lists.
     inputs, self_loop = _choose(state, parent, INPUTS, tally["c_in"], 0)
     chosen, _ = _choose(state, parent, OUTPUTS, tally["c_out"], inputs)
+    if copy > GENES_IN_CACHE:
+        fetch_for_kept(state, inputs, chosen)
     if chosen:
         reserve(state, copy, INPUTS, inputs + _SPARE_ROOM)
         reserve(state, copy, OUTPUTS, chosen - inputs + _SPARE_ROOM)
@@ -72,6 +77,7 @@ def _choose(state: State, gene: int, side: int, retention: float, chosen: int) -
     position, self_loop = state.tally["position"], NONE
     for place in range(first, first + count):
         link, neighbour = state.pool[place, LINK], state.pool[place, NEIGHBOUR]
+        fetch(state.lists, neighbour)
         position, uniform = stream.draw(position)
         # Always written and sometimes counted, which spares the processor a guess at each coin.
         state.kept[chosen, LINK] = link

@@ -48,11 +48,16 @@ def _stretches(ids: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
 
 def _ids_within(first: NDArray[Any], stop: NDArray[Any]) -> NDArray[Any]:
     lengths = stop - first
-    return np.arange(lengths.sum()) + np.repeat(stop - lengths.cumsum(), lengths)
+    ids: NDArray[Any] = np.arange(lengths.sum()) + np.repeat(stop - lengths.cumsum(), lengths)
+    return ids
 
 
 def _lists(**columns: NDArray[Any]) -> dict[str, list[int | None]]:
-    return {
-        name: (np.where(column == NONE, None, column) if NONE in column else column).tolist()
-        for name, column in columns.items()
-    }
+    return {name: _with_nulls(column) for name, column in columns.items()}
+
+
+def _with_nulls(column: NDArray[Any]) -> list[int | None]:
+    values: list[int | None] = column.tolist()
+    for row in np.flatnonzero(column == NONE).tolist():
+        values[row] = None
+    return values

@@ -24,13 +24,17 @@ def code(error: BaseException) -> str:
     return error.code.rpartition(".")[2] if isinstance(error, Neo4jError) else ""
 
 
+def lacks_memory(error: BaseException) -> bool:
+    return "OutOfMemory" in code(error)
+
+
 def may_pass(error: Neo4jError | DriverError) -> bool:
     """Whether trying again makes sense.
 
     The driver does not retry a commit of unknown outcome, but genesim's can tell on a second try
     whether the first one succeeded.
     """
-    if "OutOfMemory" in code(error):
+    if lacks_memory(error):
         return False
     return isinstance(error, IncompleteCommit) or error.is_retryable()
 
@@ -63,7 +67,7 @@ def _explanation(error: Neo4jError | DriverError, endpoint: Endpoint) -> str:
         return (
             f'{server} has no database "{endpoint.database}". Correct NEO4J_DATABASE (database=).'
         )
-    if "OutOfMemory" in code(error):
+    if lacks_memory(error):
         return (
             f"{server} ran out of memory. Use a smaller --batch (batch=) or a smaller query, "
             "or give the server more memory."

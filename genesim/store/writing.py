@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from genesim.store.connection import Connection, Transaction
 from genesim.store.header import REPLACEMENT, Header, commit
 
 _ROWS = 30_000  # genes and links in a transaction, unless the user sets a batch size
+_FEWEST_ROWS = 400  # what that is cut down to, step by step, for a server that lacks the memory
 
 
 class Cut(NamedTuple):
@@ -26,6 +27,10 @@ class Cut(NamedTuple):
     step: int
     genes: int
     links: int
+
+    @property
+    def rows(self) -> int:
+        return self.genes + self.links
 
 
 def prepare(connection: Connection) -> None:
@@ -56,17 +61,24 @@ def write(
     `describe` gives the properties that the run's node is to have at a cut.
     """
     begin = Cut(header.step, header.genes, header.links)
-    rows = network.gene_count + network.link_count - begin.genes - begin.links
+    whole, rows = cut_after(network, network.last_step), _ROWS
     label = f"Writing {header.name.removesuffix(REPLACEMENT)}"
-    with progress_bar(label, rows, progress) as advance:
-        for end in _cuts(network, begin, batch):
+    with progress_bar(label, whole.rows - begin.rows, progress) as advance:
+        while begin != whole:
+            end = _next_cut(network, begin, batch, rows)
             new = dataclasses.replace(header, **end._asdict(), **describe(end))
-            columns = columns_of(
-                network, slice(begin.genes, end.genes), slice(begin.links, end.links)
-            )
-            header = commit(connection, header, new, partial(_add, header, columns))
-            advance(end.genes + end.links - begin.genes - begin.links)
-            begin = end
+            added = slice(begin.genes, end.genes), slice(begin.links, end.links)
+            work = partial(_add, header, columns_of(network, *added))
+            try:
+                header = commit(connection, header, new, work)
+            except ServerError as error:
+                rows = max(rows // 4, _FEWEST_ROWS)
+                can_shrink = _next_cut(network, begin, batch, rows) != end
+                if not (can_shrink and failures.lacks_memory(error.__cause__ or error)):
+                    raise
+            else:
+                advance(end.rows - begin.rows)
+                begin = end
     return header
 
 
@@ -79,23 +91,20 @@ def cut_after(network: Network, step: int) -> Cut:
     return Cut(step, arrays.born_by(genes, step), arrays.born_by(links, step))
 
 
-def _cuts(network: Network, at: Cut, batch: int | None) -> Iterator[Cut]:
-    """Where each transaction ends. The start network is the only step that is ever split."""
+def _next_cut(network: Network, at: Cut, batch: int | None, rows: int) -> Cut:
+    """Where the next transaction ends. The start network is the only step that is ever split."""
     start = cut_after(network, 0)
-    while at.genes < start.genes or at.links < start.links:
-        genes = min(at.genes + _ROWS, start.genes)
-        at = Cut(0, genes, min(at.links + _ROWS - (genes - at.genes), start.links))
-        yield at
-    while at.step < network.last_step:
-        events = batch or _events_that_fit(network, at)
-        at = cut_after(network, min(at.step + events, network.last_step))
-        yield at
+    if at.rows < start.rows:
+        genes = min(at.genes + rows, start.genes)
+        return Cut(0, genes, min(at.rows + rows - genes, start.links))
+    events = batch or _events_that_fit(network, at, rows)
+    return cut_after(network, min(at.step + events, network.last_step))
 
 
-def _events_that_fit(network: Network, at: Cut) -> int:
-    first_link_left_out = network._links.step[at.links + _ROWS :][:1]
-    events = int(first_link_left_out[0]) - 1 - at.step if len(first_link_left_out) else _ROWS
-    return max(1, min(events, _ROWS))
+def _events_that_fit(network: Network, at: Cut, rows: int) -> int:
+    first_link_left_out = network._links.step[at.links + rows :][:1]
+    events = int(first_link_left_out[0]) - 1 - at.step if len(first_link_left_out) else rows
+    return max(1, min(events, rows))
 
 
 def _add(header: Header, columns: dict[str, Any], transaction: Transaction) -> None:

@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import database, memory, scale
+from benchmarks import database, interrupts, memory, scale
 
 import genesim as gs
 from genesim.server import PrivateServer
@@ -18,6 +18,7 @@ USUAL = {
     "store": database.store,
     "motifs": database.motifs,
     "commands": database.commands,
+    "interrupts": interrupts.interrupts,
 }
 PARTS = USUAL | {"scale": scale.scale}
 

@@ -1,6 +1,5 @@
 """Work that needs no database."""
 
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import igraph
@@ -70,12 +69,5 @@ def _swept(replicates, workers):
 
 
 def sweep(_):
-    work, half = "`sweep` of 30,000 networks, two cores", 15_000
-    _swept(2, workers=1)  # compiles
-    (ours, _), (alone, _) = (timed(partial(_swept, 2 * half, workers)) for workers in (2, 1))
-    yield time_row(work, "one core", ours, alone)
-    # What the machine's second core is worth: it may be only another thread of the first.
-    with ProcessPoolExecutor(2) as pool:
-        list(pool.map(_swept, [200, 200], [1, 1]))
-        apart, _ = timed(lambda: list(pool.map(_swept, [half, half], [1, 1])))
-    yield time_row(work, "two unrelated processes, half each", ours, apart)
+    [(ours, _), (alone, _)] = race(*(partial(_swept, 30_000, n) for n in (2, 1)), rounds=3)
+    yield time_row("`sweep` of 30,000 networks, two cores", "one core", ours, alone)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 
+import numpy as np
 from benchmarks.timing import duration, ratio
 
 import genesim as gs
@@ -15,7 +16,7 @@ import genesim as gs
 model = gs.Model(c_in=0.4, c_out=0.4)
 def grown(genes={genes}):
     return gs.simulate(model, genes, seed=1, progress=False)
-grown(20)
+grown(20).genes
 db = gs.connect()
 {before}
 began = time.perf_counter()
@@ -27,6 +28,7 @@ peak = 1024 * int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[
 print(json.dumps([seconds, peak]))
 """
 STAGES = {
+    "`simulate`": ("", "grown()", ""),
     "`simulate` and both DataFrames": ("", "net = grown(); net.genes, net.links", ""),
     "`db.grow`": ("", "db.grow('a', model, {genes}, seed=1)", ""),
     "`run.load`": (
@@ -35,7 +37,7 @@ STAGES = {
         "assert net.links.equals(grown().links) and net.genes.equals(grown().genes)",
     ),
     "`run.delete`": ("", "db.run('a').delete()", ""),
-    "export to Parquet": ("net = grown()", "net.write('{genes}.parquet')", ""),
+    "export to Parquet": ("net = grown()", "net.write('{genes}.parquet', replace=True)", ""),
     "reading that file": ("", "gs.read('{genes}.parquet')", ""),
 }
 SIZES = (10**5, 10**6)
@@ -47,12 +49,21 @@ def _measured(stage, genes, folder):
     return json.loads(subprocess.check_output([sys.executable, "-c", program], cwd=folder))
 
 
+def _medians(genes, folder):
+    """The stages that change the database run once, and the others five times."""
+    for work, stage in STAGES.items():
+        rounds = 1 if work in ("`db.grow`", "`run.delete`") else 5
+        yield np.median([_measured(stage, genes, folder) for _ in range(rounds)], axis=0)
+
+
 def scale(_):
     model = gs.Model(c_in=0.4, c_out=0.4)
     few, many = (gs.simulate(model, genes, seed=1, progress=False).link_count for genes in SIZES)
     yield "links of a million genes", "100,000 genes", f"{many:,}", f"{few:,}", ratio(many / few)
     with tempfile.TemporaryDirectory() as folder:
-        small, large = ([_measured(it, genes, folder) for it in STAGES.values()] for genes in SIZES)
+        for stage in STAGES.values():  # a new server is slow until Java has compiled it
+            _measured(stage, SIZES[0], folder)
+        small, large = (list(_medians(genes, folder)) for genes in SIZES)
     for work, *sizes in zip(STAGES, large, small, strict=True):
         cells = (f"{duration(seconds)}, {peak / 1e6:.0f} MB" for seconds, peak in sizes)
         yield work, "100,000 genes", *cells, ratio(sizes[0][0] / sizes[1][0])

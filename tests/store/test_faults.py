@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import genesim as gs
-from genesim.server import PrivateServer
+from genesim.server import PrivateServer, configuration
 from genesim.store import connection, endpoint
 from genesim.store.writing import _ROWS
 from tests.support.faults import FAULTS, genesim_process, survive
@@ -53,6 +53,19 @@ def test_growth_on_the_private_server_brings_it_back_when_it_is_killed(tmp_path,
             assert_same_network(run.load(), gs.simulate(MODEL, genes=300, seed=1))
     finally:
         server.stop()
+
+
+def test_a_server_short_of_memory_gets_smaller_transactions(tmp_path, monkeypatch):
+    monkeypatch.setenv("GENESIM_HOME", str(tmp_path))
+    monkeypatch.setitem(configuration._FIXED, "db.memory.transaction.max", "4M")
+    options = {"model": gs.Model(0.4, 0.4), "genes": 3000, "seed": 1}
+    try:
+        with gs.connect() as db:
+            with pytest.raises(gs.ServerError, match=r"out of memory.*smaller --batch"):
+                db.grow("at once", batch=3000, **options)
+            assert_same_network(db.grow("a", **options).load(), gs.simulate(**options))
+    finally:
+        PrivateServer().stop()
 
 
 def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, monkeypatch):

@@ -60,7 +60,7 @@ def _whole(column: Any) -> Texts:
 
 
 def gene_names(network: Network) -> Texts:
-    return pa.array(network._names.between(0, network.gene_count), TEXT)
+    return network._names.column(network.gene_count)
 
 
 def one_line_names(network: Network, format: str) -> Texts:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 from pyarrow import csv
 
 from genesim.arrays import NONE, GeneArrays, Ids
@@ -18,7 +19,7 @@ from genesim.formats.lineage import RECORD, Columns, EditedError, Record, whole_
 from genesim.formats.outgoing import outputs
 from genesim.formats.outgoing.outputs import Output, Rows
 from genesim.formats.spreadsheet import guarded_texts, unguarded_texts
-from genesim.formats.tabular.grid import TEXT, first, mask, matching
+from genesim.formats.tabular.grid import TEXT, Positions, Texts, first, mask, matching
 from genesim.formats.tabular.headers import Table
 from genesim.network import Network
 
@@ -113,7 +114,7 @@ def read_resaved(file: Input, table: Table) -> Network | None:
     return _from_cells(file, columns)
 
 
-def _from_cells(file: Input, columns: Columns) -> Network:
+def _from_cells(file: Input, columns: dict[str, Any]) -> Network:
     with lineage.restoring(file):
         filled = mask(pc.invert(pc.is_in(columns[RECORD], pa.array(["", "NA"], TEXT))))
         order = whole_numbers(columns["id"])[filled].argsort()
@@ -130,14 +131,14 @@ def _from_cells(file: Input, columns: Columns) -> Network:
 
 
 def restored(record: Record, columns: Columns) -> Network:
+    """Columns are asked for one at a time and then let go, so a reader need not hold them all."""
     order = lineage.by_id("link", whole_numbers(columns["id"]), record["links"])
-    links = lineage.link_arrays({**columns, **{end: columns[f"{end}_id"] for end in _ENDS}}, order)
+    links = lineage.link_arrays(columns, order, ends=("source_id", "target_id"))
     linkless = record["linkless"]
 
     def mentioned(name: str) -> Ids:
-        alone = pa.array(linkless[name], pa.int32())
-        parts = (*(columns[f"{end}_{name}"] for end in _ENDS), alone)
-        return np.concatenate([whole_numbers(part) for part in parts])
+        parts = (whole_numbers(columns[f"{end}_{name}"]) for end in _ENDS)
+        return np.concatenate([*parts, whole_numbers(pa.array(linkless[name], pa.int32()))])
 
     ids = mentioned("id")
     size = record["genes"]
@@ -150,18 +151,29 @@ def restored(record: Record, columns: Columns) -> Network:
 
     def agreed(name: str, values: Ids) -> Ids:
         of_gene: Ids = values[mention_of]
-        if (row := first(of_gene[ids] != values)) is not None:
-            raise EditedError(f"The rows of gene {ids[row]} disagree on its {name}.")
+        _check_agreement(name, ids, of_gene[ids] != values)
         return of_gene
 
     genes = GeneArrays(*(agreed(name, mentioned(name)) for name in GeneArrays._fields))
-    spellings = [*(_chunks(columns[end]) for end in _ENDS), [pa.array(linkless["name"], TEXT)]]
-    names = (
-        pa.concat_arrays([c for part in spellings for c in part]).fill_null("").dictionary_encode()
-    )
-    codes = agreed("name", names.indices.to_numpy())
-    return lineage.restored(record, names.dictionary.take(codes), genes, links)
+    names = _agreed_names(columns, linkless["name"], ids, mention_of)
+    return lineage.restored(record, names, genes, links)
 
 
-def _chunks(column: Any) -> list[Any]:
-    return [chunk.cast(TEXT) for chunk in getattr(column, "chunks", [column])]
+def _agreed_names(columns: Columns, linkless: list[str], ids: Ids, mention_of: Positions) -> Texts:
+    """Each gene's name. The sources, the targets and the linkless spell one for each of `ids`."""
+    spellings = [piece for end in _ENDS for piece in _chunks(columns[end])]
+    spellings += _chunks(pa.array(linkless, TEXT))
+    names = pa.chunked_array(spellings, TEXT).take(mention_of).combine_chunks()
+    for piece in spellings:
+        here, ids = ids[: len(piece)], ids[len(piece) :]
+        _check_agreement("name", here, mask(pc.not_equal(names.take(here), piece)))
+    return names
+
+
+def _check_agreement(name: str, ids: Ids, differs: NDArray[np.bool_]) -> None:
+    if (row := first(differs)) is not None:
+        raise EditedError(f"The rows of gene {ids[row]} disagree on its {name}.")
+
+
+def _chunks(column: Any) -> list[Texts]:
+    return [chunk.cast(TEXT).fill_null("") for chunk in getattr(column, "chunks", [column])]

@@ -39,14 +39,17 @@ def read_own(file: Input) -> Network | None:
             return None
         with lineage.restoring(file):
             parsed = lineage.parsed_record(file, record)
-            columns = {
-                name: _narrow(_column(file, parquet, name)) for name in lineage_table.COLUMNS
-            }
-            return lineage_table.restored(parsed, columns)
+            return lineage_table.restored(parsed, _Columns(file, parquet))
 
 
-def _narrow(column: Any) -> Any:
-    return column.cast(pa.int32()) if pa.types.is_integer(column.type) else column
+class _Columns:
+    """Each is read when it is asked for."""
+
+    def __init__(self, file: Input, parquet: Any) -> None:
+        self._file, self._parquet = file, parquet
+
+    def __getitem__(self, name: str) -> Any:
+        return _column(self._file, self._parquet, name)
 
 
 def read_grid(file: Input) -> Grid:
