@@ -1,5 +1,6 @@
 """The `genesim` command: its subcommands, and how errors become messages and exit statuses."""
 
+import gc
 import logging
 import os
 import sys
@@ -71,6 +72,8 @@ def main() -> None:
             raise
         say(f"Error: {_explained(error)}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # Python would spend up to half a second on garbage as it exits
 
 
 def _explained(error: Exception) -> str:
