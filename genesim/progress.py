@@ -11,12 +11,15 @@ Advance = Callable[[float], None]
 _NOTEBOOK_REFRESH_SECONDS = 0.2
 
 
-def progress_bar(label: str, total: float, show: bool | None) -> AbstractContextManager[Advance]:
+def progress_bar(
+    label: str, total: float, show: bool | None, *, brief: bool = False
+) -> AbstractContextManager[Advance]:
     """A bar whose context gives a function that advances it by an amount.
 
-    With `show=None` it appears only where a person is watching: a terminal or a notebook.
+    With `show=None` it appears only where a person is watching, in a terminal or a notebook, and
+    not for `brief` work.
     """
-    if show is None:
+    if show is None and not brief:
         show = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
     if not show:
         return nullcontext(lambda amount: None)

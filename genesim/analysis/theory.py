@@ -126,9 +126,9 @@ def _iterated(
     growth: _Growth, counts: Floats, change: Callable[[Floats, int], Floats], progress: bool | None
 ) -> pd.DataFrame:
     sizes = range(growth.founders, growth.genes)
-    show = False if progress is None and len(sizes) < _STEPS_WORTH_A_BAR else progress
+    brief = len(sizes) < _STEPS_WORTH_A_BAR
     counts = _widened(counts)
-    with progress_bar("Iterating", len(sizes), show) as advance:
+    with progress_bar("Iterating", len(sizes), progress, brief=brief) as advance:
         for size in sizes:
             if counts[..., -1].sum() > _NEGLIGIBLE_GENES:
                 counts = _widened(counts)

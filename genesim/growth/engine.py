@@ -96,8 +96,9 @@ class Engine:
         if missing <= 0:
             return
         budgets.check_can_grow(self._model, tally["links"], tally["tfs"])
-        show = False if progress is None and missing < _GENES_WORTH_A_BAR else progress
-        with progress_bar("Growing", missing, show) as advance:
+        with progress_bar(
+            "Growing", missing, progress, brief=missing < _GENES_WORTH_A_BAR
+        ) as advance:
             self._attempt(self._model.innovation, ANY_PARENT, genes, budget, advance)
 
     def duplicate(self, gene: int | str, budget: Budget) -> None:

@@ -75,8 +75,8 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
 
         through_genes(size, visit, advance, at_once=_PAGES_AT_ONCE)
 
-    show = False if progress is None and header.links < _LINKS_WORTH_A_BAR else progress
-    with progress_bar(f"Loading {header.name}", 2 * header.genes, show) as advance:
+    brief = header.links < _LINKS_WORTH_A_BAR
+    with progress_bar(f"Loading {header.name}", 2 * header.genes, progress, brief=brief) as advance:
         read(genes, "read-genes", header.genes, advance)
         size = header.genes if latest else born_by(genes.columns["step"], step)
         advance(header.genes - size)

@@ -20,7 +20,7 @@ USUAL = {
     "commands": database.commands,
     "interrupts": interrupts.interrupts,
 }
-PARTS = USUAL | {"scale": scale.scale}
+PARTS = USUAL | {"scale": scale.in_memory, "scale-store": scale.stored}
 
 
 def main():
@@ -28,7 +28,7 @@ def main():
     parser.add_argument(
         "parts",
         nargs="*",
-        help=f"any of {', '.join(PARTS)}; by default all but scale, which is slow",
+        help=f"any of {', '.join(PARTS)}; by default all but the last two, which are slow",
     )
     parser.add_argument(
         "--network", type=Path, help="the network to count motifs in; by default a grown one"

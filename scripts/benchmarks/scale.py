@@ -1,9 +1,10 @@
-"""A million genes beside a tenth of that: seconds and peak memory, each in a process of its own."""
+"""Each kind of work at ten times the size: seconds and peak memory, in a process of its own."""
 
 import json
 import subprocess
 import sys
 import tempfile
+from typing import NamedTuple
 
 import numpy as np
 from benchmarks.timing import duration, ratio
@@ -13,11 +14,10 @@ import genesim as gs
 PROGRAM = """
 import json, pathlib, time
 import genesim as gs
-model = gs.Model(c_in=0.4, c_out=0.4)
-def grown(genes={genes}):
-    return gs.simulate(model, genes, seed=1, progress=False)
+model, genes = gs.Model(c_in=0.4, c_out=0.4), {genes}
+def grown(genes=genes):
+    return gs.simulate(model, genes, seed=1, max_links=10 * genes, progress=False)
 grown(20).genes
-db = gs.connect()
 {before}
 began = time.perf_counter()
 {work}
@@ -27,43 +27,66 @@ peak = 1024 * int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[
 {after}
 print(json.dumps([seconds, peak]))
 """
-STAGES = {
-    "`simulate`": ("", "grown()", ""),
-    "`simulate` and both DataFrames": ("", "net = grown(); net.genes, net.links", ""),
-    "`db.grow`": ("", "db.grow('a', model, {genes}, seed=1)", ""),
-    "`run.load`": (
-        "",
-        "net = db.run('a').load()",
-        "assert net.links.equals(grown().links) and net.genes.equals(grown().genes)",
-    ),
-    "`run.delete`": ("", "db.run('a').delete()", ""),
-    "export to Parquet": ("net = grown()", "net.write('{genes}.parquet', replace=True)", ""),
-    "reading that file": ("", "gs.read('{genes}.parquet')", ""),
-}
 SIZES = (10**5, 10**6)
 
 
-def _measured(stage, genes, folder):
-    before, work, after = (part.format(genes=genes) for part in stage)
-    program = PROGRAM.format(genes=genes, before=before, work=work, after=after)
-    return json.loads(subprocess.check_output([sys.executable, "-c", program], cwd=folder))
+class Stage(NamedTuple):
+    work: str
+    before: str = ""
+    after: str = ""
+    rounds: int = 5
+
+    def measured(self, genes, folder):
+        """The median seconds and the median peak."""
+        command = [sys.executable, "-c", PROGRAM.format(genes=genes, **self._asdict())]
+        answers = (subprocess.check_output(command, cwd=folder) for _ in range(self.rounds))
+        return np.median([json.loads(answer) for answer in answers], axis=0)
 
 
-def _medians(genes, folder):
-    """The stages that change the database run once, and the others five times."""
-    for work, stage in STAGES.items():
-        rounds = 1 if work in ("`db.grow`", "`run.delete`") else 5
-        yield np.median([_measured(stage, genes, folder) for _ in range(rounds)], axis=0)
+def _file_stages(format):
+    path = f"f'{{genes}}.{format.lower()}'"
+    return {
+        f"export to {format}": Stage(f"net.write({path}, replace=True)", "net = grown()", rounds=3),
+        f"reading that {format} file": Stage(f"gs.read({path})", rounds=3),
+    }
 
 
-def scale(_):
+CONNECT = "db = gs.connect()"
+EQUAL = "assert net.links.equals(grown().links) and net.genes.equals(grown().genes)"
+IN_MEMORY = {
+    "`simulate`": Stage("grown()"),
+    "`simulate` and both DataFrames": Stage("net = grown(); net.genes, net.links"),
+    "igraph `Barabasi`, for comparison": Stage(
+        "igraph.Graph.Barabasi(genes, 4, directed=True)", "import igraph", rounds=3
+    ),
+    **_file_stages("Parquet"),
+    **_file_stages("CSV"),
+}
+STORED = {
+    "`db.grow`": Stage("db.grow('a', model, genes, seed=1)", CONNECT, rounds=1),
+    "`run.load`": Stage("net = db.run('a').load()", CONNECT, EQUAL, rounds=3),
+    "`run.delete`": Stage("db.run('a').delete()", CONNECT, rounds=1),
+}
+
+
+def _rows(stages, sizes):
     model = gs.Model(c_in=0.4, c_out=0.4)
-    few, many = (gs.simulate(model, genes, seed=1, progress=False).link_count for genes in SIZES)
-    yield "links of a million genes", "100,000 genes", f"{many:,}", f"{few:,}", ratio(many / few)
+    few, many = (gs.simulate(model, n, seed=1, max_links=10 * n).link_count for n in sizes)
+    against = f"{sizes[0]:,} genes"
+    yield f"links of {sizes[1]:,} genes", against, f"{many:,}", f"{few:,}", ratio(many / few)
     with tempfile.TemporaryDirectory() as folder:
-        for stage in STAGES.values():  # a new server is slow until Java has compiled it
-            _measured(stage, SIZES[0], folder)
-        small, large = (list(_medians(genes, folder)) for genes in SIZES)
-    for work, *sizes in zip(STAGES, large, small, strict=True):
-        cells = (f"{duration(seconds)}, {peak / 1e6:.0f} MB" for seconds, peak in sizes)
-        yield work, "100,000 genes", *cells, ratio(sizes[0][0] / sizes[1][0])
+        small, large = ([it.measured(n, folder) for it in stages.values()] for n in sizes)
+    for work, *pair in zip(stages, large, small, strict=True):
+        cells = (f"{duration(seconds)}, {peak / 1e6:.0f} MB" for seconds, peak in pair)
+        yield work, against, *cells, ratio(pair[0][0] / pair[1][0])
+
+
+def in_memory(_):
+    yield from _rows(IN_MEMORY, SIZES)
+    yield from _rows({"`simulate`": Stage("grown()")}, (10**6, 10**7))
+
+
+def stored(_):
+    for stage in STORED.values():  # a new server is slow until Java has compiled it
+        stage.measured(SIZES[0], None)
+    yield from _rows(STORED, SIZES)
