@@ -47,7 +47,8 @@ def growth(_):
 def innovation(_):
     rules = [gs.Constant(p=0.005), gs.RichGetsRicher(n0=3000)]
     models = [MODEL, *(gs.Model(0.4, 0.4, rule) for rule in rules)]
-    plain, *others = race(*(partial(grown, model, 2000, range(100)) for model in models))
+    growths = (partial(grown, model, 2000, range(100)) for model in models)
+    plain, *others = race(*growths, rounds=25)
     for rule, ours in zip(rules, others, strict=True):
         yield rate_row(f"`simulate`, 2,000 genes, `{rule}`", "no innovation", ours, plain)
 
