@@ -59,7 +59,7 @@ def laid_out(network: Network) -> Layout:
     # Most links begin at a TF, and are shortest if the discs with many TFs are in the middle.
     centres = _packed(radii, np.lexsort((-radii, -np.bincount(disc_of, is_tf), head == NONE)))
     places = centres[disc_of] + offsets
-    tf_radii = np.interp(np.sqrt(outputs / max(outputs.max(), 1)), (0, 1), _TF_RADII)
+    tf_radii = np.interp(np.sqrt(outputs / max(int(outputs.max()), 1)), (0, 1), _TF_RADII)
     return Layout(
         Circles(places.real, places.imag, np.where(is_tf, tf_radii, _GENE_RADIUS)),
         Circles(centres.real, centres.imag, radii),

@@ -15,6 +15,7 @@ from genesim.server.releases import BROWSER_VERSION, Release
 
 _BYTES_TO_START = 20_000_000
 _TRIES_FOR_A_PORT = 3
+_DYING_SECONDS = 15  # a killed JVM gives back its memory first, and its ports and store last
 
 
 class Launch:
@@ -51,6 +52,7 @@ class Launch:
 
     def _ports(self) -> Ports:
         last = self._folder.hints()
+        processes.outlast(last.get("pid"), _DYING_SECONDS)
         bolt = free_port(last.get("bolt"))
         return Ports(bolt, free_port(last.get("http"), besides=bolt) if self._browser else None)
 

@@ -65,6 +65,18 @@ def has_ended(process: psutil.Process) -> bool:
         return True
 
 
+def outlast(pid: int | None, seconds: float) -> None:
+    """Wait for the process if it is dying: it has lost its arguments, but may hold its ports."""
+    if pid is None:
+        return
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        with suppress(psutil.ZombieProcess):
+            if process.cmdline():
+                return
+        wait(process, seconds)
+
+
 def end(process: psutil.Process, grace_seconds: float) -> None:
     """Ask the process to end, and kill it if it has not done so in time."""
     with suppress(psutil.NoSuchProcess):

@@ -15,6 +15,10 @@ import pytest
 from neo4j.exceptions import Neo4jError
 
 from genesim.errors import ServerError
+from genesim.server import settings
+from genesim.server.configuration import free_port
+from genesim.server.folder import Folder
+from genesim.server.launch import Launch
 from tests.support.servers import ask, eventually, port_of, processes_of, session
 
 
@@ -51,6 +55,24 @@ def test_a_killed_server_comes_back_at_the_same_address_with_its_data(server):
     assert server.start() == before
     assert ask(before, "MATCH (n:BeforeKill) RETURN count(n)") == [1]
     eventually(lambda: watchdog not in processes_of(server))
+
+
+DYING = """
+import ctypes, os, socket, threading
+port = socket.create_server(("127.0.0.1", {port}))
+threading.Timer(1, os._exit, [0]).start()
+ctypes.CDLL(None).pthread_exit(0)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="ends a process's first thread only")
+def test_a_server_that_is_still_dying_does_not_cost_the_next_its_port(tmp_path):
+    folder, usual = Folder(tmp_path), free_port(None)
+    launch = Launch(folder, settings.release(), progress=False)
+    with subprocess.Popen([sys.executable, "-c", DYING.format(port=usual)]) as dying:
+        folder.remember(pid=dying.pid, bolt=usual)
+        eventually(lambda: psutil.Process(dying.pid).status() == psutil.STATUS_ZOMBIE)
+        assert launch._ports().bolt == usual
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's files")

@@ -63,7 +63,7 @@ def summaries(network: Network) -> Floats:
 def _degrees(histogram: Counts) -> Floats:
     """The genes at or above each threshold, the quantiles, and three moments."""
     found = np.zeros(_DEGREES)
-    genes, passed, links, logs, squares = histogram[1:].sum(), 0, 0, 0.0, 0.0
+    genes, passed, links, logs, squares = int(histogram[1:].sum()), 0, 0, 0.0, 0.0
     for degree in range(1, len(histogram)):
         count = histogram[degree]
         if count == 0:
@@ -123,7 +123,7 @@ def _likenesses(side: Neighbours, back: Neighbours, largest: int) -> tuple[Count
             pairs / max(singles * (own - 1), 1),
         )
         _add(sums, own, shares, own - 1)
-    return sums, degree.sum()
+    return sums, int(degree.sum())
 
 
 @inlined

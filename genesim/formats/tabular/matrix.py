@@ -99,7 +99,7 @@ def read(file: Input, grid: Grid) -> Found:
     column_names = row_names if same else pa.array(labels, TEXT)
 
     cells, rows, positions = body.flattened()
-    label_at = np.full(max(body.width, columns.max(initial=0) + 1), -1)
+    label_at = np.full(max(body.width, int(columns.max(initial=0)) + 1), -1)
     label_at[columns] = np.arange(len(columns))
     inside = label_at[positions] >= 0
     rows, positions, lines = rows[inside], label_at[positions[inside]], body.lines[rows[inside]]
