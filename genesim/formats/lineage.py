@@ -151,6 +151,6 @@ def note_lineage_dropped(file: Input) -> None:
     if file.options.lineage:
         file.doubt(
             "its lineage was left out and every gene is a founder, because options change its "
-            "genes or links, or another program dropped genesim's record. "
+            "genes or links, or another program dropped genesim's record or a column. "
             "Pass --no-lineage if that is what you want."
         )

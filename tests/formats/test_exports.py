@@ -111,11 +111,21 @@ def test_networkx_and_igraph_read_the_graphml(grown, tmp_path):
         lambda table, path: table.sort_values("target").to_csv(path, index=False),
         lambda table, path: table.to_csv(path, sep=";", encoding="utf-16", na_rep="NA"),
         lambda table, path: table.assign(note="mine").to_excel(path, engine="openpyxl"),
+        lambda table, path: table.rename(columns=lambda c: c.replace("_", " ").title()).to_csv(
+            path
+        ),
     ],
 )
 def test_lineage_survives_being_sorted_and_saved_again(grown, tmp_path, save):
     save(pd.read_csv(exported(grown, tmp_path, "csv")), tmp_path / "again.xlsx")
     assert_same_network(read_quietly(tmp_path / "again.xlsx"), grown)
+
+
+def test_an_export_that_lacks_a_column_says_that_its_lineage_is_left_out(grown, tmp_path):
+    path = exported(grown, tmp_path, "csv")
+    pd.read_csv(path).drop(columns="target_step").to_csv(path, index=False)
+    with pytest.warns(UserWarning, match="lineage was left out"):
+        assert sorted(pairs(gs.read(path))) == sorted(pairs(grown))
 
 
 def test_lineage_survives_networkx(grown, tmp_path):

@@ -3,6 +3,7 @@
 Genes without links travel in the record, so that other programs see nothing but links.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -97,20 +98,19 @@ def read_untouched(file: Input) -> Network | None:
     return _from_cells(file, {name: table[name] for name in _TYPES})
 
 
-def has_lineage(names: Any) -> bool:
-    return set(COLUMNS) <= set(names)
-
-
 def read_resaved(file: Input, table: Table) -> Network | None:
     """An export that has been through a spreadsheet, pandas or R; None if it is not one."""
-    if not has_lineage(table.header):
+    places = {re.sub(r"[\s.-]+", "_", name.lower()): i for i, name in enumerate(table.header)}
+    places |= {name: table.header.index(name) for name in _TYPES if name in table.header}
+    missing = _TYPES.keys() - places.keys()
+    if len(missing) > len(_TYPES) / 2:
         return None
-    if RECORD not in table.header or not file.options.keeps_lineage:
+    if missing or not file.options.keeps_lineage:
         lineage.note_lineage_dropped(file)
         return None
     if file.guessed_encoding:
         file.doubt("it was read as Windows-1252. If names look wrong, give --encoding.")
-    columns = {name: table.body.untrimmed_column(table.header.index(name)) for name in _TYPES}
+    columns = {name: table.body.untrimmed_column(places[name]) for name in _TYPES}
     return _from_cells(file, columns)
 
 
