@@ -100,6 +100,19 @@ def test_a_users_write_waits_for_the_end_of_an_outage_that_began_before_it(db):
     assert nodes(db) == 1
 
 
+def test_a_failure_to_close_does_not_hide_ctrl_c(db, monkeypatch):
+    interrupted = gs.connect()
+    close = interrupted.driver.close
+
+    def close_and_fail():
+        close()
+        raise BufferError("Existing exports of data: object cannot be re-sized")
+
+    monkeypatch.setattr(interrupted.driver, "close", close_and_fail)
+    with pytest.raises(KeyboardInterrupt), interrupted:
+        raise KeyboardInterrupt
+
+
 def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
     (file := tmp_path / "links.csv").write_text(
         "source,target\n" + "".join(f"t{i % 150},g{i // 150}\n" for i in range(_ROWS + 1000))
