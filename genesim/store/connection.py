@@ -1,10 +1,8 @@
 """The one seam to the Neo4j driver: sessions, retries and interruption."""
 
 import secrets
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -12,11 +10,14 @@ import neo4j
 from neo4j.exceptions import ClientError, DriverError, Neo4jError
 
 from genesim.store import failures
+from genesim.store.background import Task
 from genesim.store.catalogue import statement
 from genesim.store.endpoint import Endpoint
 
 Result = TypeVar("Result")
 Answer = tuple[list[str], list[neo4j.Record]]  # column names and rows
+Mark = dict[str, str]  # metadata by which a transaction is found on the server
+Interrupted = Callable[[], bool]
 
 _OUTAGE_SECONDS = 20.0  # how long a lost connection is tried again
 _LONGEST_PAUSE_SECONDS = 1.0
@@ -49,9 +50,7 @@ class Connection:
     def peek(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
         """The result of a writing statement that is then rolled back; none if it is not allowed."""
 
-        def attempt(
-            session: neo4j.Session, mark: dict[str, str], _: threading.Event
-        ) -> list[neo4j.Record]:
+        def attempt(session: neo4j.Session, mark: Mark, _: Interrupted) -> list[neo4j.Record]:
             with suppress(ClientError), session.begin_transaction(mark, _LOCK_SECONDS) as it:
                 rows = Transaction(it).rows(name, **parameters)
                 it.rollback()
@@ -67,10 +66,10 @@ class Connection:
         The commit before that failure may have succeeded, so `work` must be safe to repeat.
         """
 
-        def attempt(session: neo4j.Session, mark: dict[str, str], stop: threading.Event) -> Result:
+        def attempt(session: neo4j.Session, mark: Mark, interrupted: Interrupted) -> Result:
             with session.begin_transaction(metadata=mark) as transaction:
                 result = work(Transaction(transaction))
-                if stop.is_set():
+                if interrupted():
                     transaction.rollback()
                 return result
 
@@ -90,7 +89,7 @@ class Connection:
         return self._patiently(lambda: self._auto_committed(text, parameters, neo4j.READ_ACCESS))
 
     def _auto_committed(self, text: str, parameters: dict[str, Any], access: str) -> Answer:
-        def attempt(session: neo4j.Session, mark: dict[str, str], _: threading.Event) -> Answer:
+        def attempt(session: neo4j.Session, mark: Mark, _: Interrupted) -> Answer:
             result = session.run(neo4j.Query(text, metadata=mark), parameters)
             return list(result.keys()), list(result)
 
@@ -112,54 +111,31 @@ class Connection:
             give_up_at += time.monotonic() - began  # crash recovery takes as long as it takes
 
     def _interruptibly(
-        self,
-        attempt: Callable[[neo4j.Session, dict[str, str], threading.Event], Result],
-        access: str,
+        self, attempt: Callable[[neo4j.Session, Mark, Interrupted], Result], access: str
     ) -> Result:
         # After Ctrl-C the driver would wait for the server to finish. So it works in another
         # thread, and this one is free to have the server terminate the transaction.
-        token, stop = secrets.token_hex(8), threading.Event()
+        token = secrets.token_hex(8)
 
         def in_session() -> Result:
-            with self._session(access) as session:
-                return attempt(session, {"genesim": token}, stop)
+            with self.endpoint.session(access) as session:
+                return attempt(session, {"genesim": token}, lambda: task.abandoned)
 
-        outcome = _in_background(in_session)
+        task = Task(in_session)
         try:
-            while not wait([outcome], timeout=0.2).done:  # Windows cannot interrupt a plain wait
-                pass
+            task.start()
+            return task.result()
         except KeyboardInterrupt:
-            stop.set()
-            wait([_in_background(lambda: self._terminate(token, outcome))], _GOODBYE_SECONDS)
+            if task.abandon():
+                goodbye = Task(lambda: self._terminate(token, task))
+                goodbye.start()
+                goodbye.wait(_GOODBYE_SECONDS)
             raise
-        return outcome.result()
 
-    def _terminate(self, token: str, outcome: Future[Any]) -> None:
-        with suppress(Neo4jError, DriverError), self._session(neo4j.WRITE_ACCESS) as session:
-            while not outcome.done():
+    def _terminate(self, token: str, task: Task[Any]) -> None:
+        with self.endpoint.session(neo4j.WRITE_ACCESS) as session:
+            while True:
                 if ids := session.run(statement("find-transactions"), token=token).value():
                     session.run(statement("terminate-transactions"), ids=ids).consume()
-                wait([outcome], timeout=0.05)
-
-    def _session(self, access: str) -> neo4j.Session:
-        return self.endpoint.driver.session(
-            database=self.endpoint.database,
-            default_access_mode=access,
-            bookmark_manager=self.endpoint.driver.execute_query_bookmark_manager,
-            notifications_min_severity="OFF",
-            fetch_size=-1,
-        )
-
-
-def _in_background(work: Callable[[], Result]) -> Future[Result]:
-    """Run `work` in a thread that, unlike an executor's, does not hold up the program's exit."""
-    outcome: Future[Result] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return outcome
+                if task.wait(0.05):
+                    return

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Self
 
 import neo4j
@@ -157,10 +157,8 @@ class Database:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        # After Ctrl-C a thread may still be using a connection, which can make closing it fail.
-        with suppress(Exception) if kind is KeyboardInterrupt else nullcontext():
-            self.close()
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def __repr__(self) -> str:
         return f"<Database at {self.uri}>" if self.uri else "<Database>"

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import os
 import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import neo4j
@@ -21,7 +24,11 @@ _LOGIN_SECONDS = 15.0  # the driver would wait a minute on a port that is open b
 
 
 class Endpoint:
-    """A driver and where it leads. Only a driver that was opened here is closed here."""
+    """A driver and where it leads.
+
+    Only a driver that was opened here is closed here, and only once its last session has ended:
+    closing it is not thread-safe, and after Ctrl-C a thread may still be at work.
+    """
 
     def __init__(
         self,
@@ -35,7 +42,8 @@ class Endpoint:
         self.database = database
         self.private: PrivateServer | None = None
         self._progress = progress
-        self._reopening = threading.Lock()
+        self._lock = threading.Lock()
+        self._sessions: Counter[neo4j.Driver] = Counter()
         self._driver: neo4j.Driver | None = None
         if isinstance(where, neo4j.Driver):
             self._driver = where
@@ -50,21 +58,45 @@ class Endpoint:
             raise ServerError("This database is closed. Open it again with genesim.connect().")
         return self._driver
 
+    @contextmanager
+    def session(self, access: str) -> Iterator[neo4j.Session]:
+        with self._lock:
+            driver = self.driver
+            self._sessions[driver] += 1
+        try:
+            with driver.session(
+                database=self.database,
+                default_access_mode=access,
+                bookmark_manager=driver.execute_query_bookmark_manager,
+                notifications_min_severity="OFF",
+                fetch_size=-1,
+            ) as session:
+                yield session
+        finally:
+            with self._lock:
+                self._sessions[driver] -= 1
+                self._close_if_unused(driver)
+
     def revive(self) -> None:
         """Bring the private server back if it has stopped, wherever it now listens."""
         if self.private is not None:
             address = self.private.start(progress=self._progress)
-            with self._reopening:
+            with self._lock:
                 if address.uri != self.uri:
                     outdated = self._driver
                     self._open(address.uri, address.auth)
-                    if outdated is not None:
-                        outdated.close()
+                    self._close_if_unused(outdated)
 
     def close(self) -> None:
-        if self._driver is not None and self.uri is not None:
-            self._driver.close()
-        self._driver = None
+        with self._lock:
+            driver, self._driver = self._driver, None
+            self._close_if_unused(driver)
+
+    def _close_if_unused(self, driver: neo4j.Driver | None) -> None:
+        if driver is not None and driver is not self._driver and not self._sessions[driver]:
+            del self._sessions[driver]
+            if self.uri is not None:
+                driver.close()
 
     def _open_users_own(self, uri: str | None) -> None:
         configured = os.environ.get("NEO4J_URI") or uri

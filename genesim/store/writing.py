@@ -72,9 +72,10 @@ def write(
             try:
                 header = commit(connection, header, new, work)
             except ServerError as error:
+                if not failures.lacks_memory(error.__cause__ or error):
+                    raise
                 rows = max(rows // 4, _FEWEST_ROWS)
-                can_shrink = _next_cut(network, begin, batch, rows) != end
-                if not (can_shrink and failures.lacks_memory(error.__cause__ or error)):
+                if _next_cut(network, begin, batch, rows) == end:
                     raise
             else:
                 advance(end.rows - begin.rows)
@@ -120,7 +121,8 @@ def _add(header: Header, columns: dict[str, Any], transaction: Transaction) -> N
             f'Gene nodes that genesim did not make already have run = "{header.name}" and the ids '
             "that it needs. Choose another name for the run."
         ) from error
-    if made.relationships_created != len(columns["links"]["id"] + columns["copies"]["copy_at"]):
+    expected = len(columns["links"]["id"]) + len(columns["copies"]["copy_at"])
+    if made.relationships_created != expected:
         raise DamagedRunError(
             f'Run "{header.name}" has lost a gene, so nothing was added. '
             f"{header.command('verify')} says which."

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import genesim as gs
 from tests.support.motif_lists import bi_fans, links_of, network_of, published, random_network
+from tests.support.signals import interruptible
 
 TRIADS = nx.algorithms.triads.TRIAD_NAMES[3:]
 BI_FAN = igraph.Graph([(0, 2), (0, 3), (1, 2), (1, 3)], directed=True)
@@ -145,12 +146,11 @@ gs.count_motifs(net)
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_stops_a_long_count(pytestconfig):
-    with subprocess.Popen(
+    with interruptible(
         [sys.executable, "-c", LONG_COUNT],
         cwd=pytestconfig.rootpath,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as counting:
         try:
             counting.stdout.readline()

@@ -76,7 +76,7 @@ def test_reachability_visits_genes_instead_of_listing_paths(profiles, name):
 
 
 def test_an_event_costs_no_more_in_a_large_run_than_in_a_small_one(db):
-    """Each copy of a target in a star has the same two older genes to find, however far apart."""
+    """This seed copies a star's target: two older genes to find, however far apart."""
     costs = []
     for size in (50, 5000):
         options = {"model": gs.Model(1, 1), "start": f"star:{size}", "seed": 1}

@@ -20,17 +20,13 @@ from genesim.server.configuration import free_port
 from genesim.server.folder import Folder
 from genesim.server.launch import Launch
 from tests.support.servers import ask, eventually, port_of, processes_of, session
+from tests.support.signals import interruptible
 
 
 def test_a_start_survives_ctrl_c_and_a_deadline_that_is_too_short(server, monkeypatch):
     server.stop()
     command = [sys.executable, "-m", "genesim", "server", "start"]
-    with subprocess.Popen(
-        command,
-        start_new_session=True,
-        # A shell starts background jobs with Ctrl-C ignored, which a child would inherit.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as terminal:
+    with interruptible(command, start_new_session=True) as terminal:
         pid = eventually(lambda: processes_of(server, "watchdog") and server.pid)
         os.killpg(terminal.pid, signal.SIGINT)
     assert terminal.returncode == 130

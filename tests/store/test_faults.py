@@ -1,5 +1,6 @@
 """Real processes are killed, cut off and set against each other, and nothing is lost."""
 
+import gc
 import os
 import signal
 import socket
@@ -8,8 +9,11 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import count, takewhile
 
 import pytest
+from neo4j.exceptions import DriverError
 
 import genesim as gs
 from genesim.server import PrivateServer, configuration
@@ -18,6 +22,7 @@ from genesim.store.writing import _ROWS
 from tests.support.faults import FAULTS, genesim_process, survive
 from tests.support.networks import MODEL, assert_same_network, network_of
 from tests.support.proxy import Proxy
+from tests.support.servers import eventually
 
 
 def killed_at(db, commit, *arguments):
@@ -31,6 +36,11 @@ def killed_at(db, commit, *arguments):
 
 def nodes(db):
     return db.cypher("MATCH (n) RETURN count(n) AS nodes")["nodes"][0]
+
+
+def is_running(db, text):
+    running = "SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery = $text RETURN currentQuery"
+    return not db.cypher(running, {"text": text}).empty
 
 
 @pytest.mark.parametrize(("seed", "fault"), [*enumerate(FAULTS[:-1])])
@@ -100,17 +110,42 @@ def test_a_users_write_waits_for_the_end_of_an_outage_that_began_before_it(db):
     assert nodes(db) == 1
 
 
-def test_a_failure_to_close_does_not_hide_ctrl_c(db, monkeypatch):
-    interrupted = gs.connect()
-    close = interrupted.driver.close
+def test_closing_leaves_the_driver_to_a_thread_that_still_uses_it(db):
+    write = "MATCH (note:Note) SET note.text = 'second' RETURN note.text AS text"
+    db.cypher("CREATE (:Note)", write=True)
+    closing = gs.connect()
+    driver = closing.driver
+    with ThreadPoolExecutor() as pool, db.driver.session() as session:
+        with session.begin_transaction() as locking:
+            locking.run("MATCH (note:Note) SET note.text = 'first'").consume()
+            writing = pool.submit(closing.cypher, write, write=True)
+            eventually(lambda: is_running(db, write))
+            closing.close()
+        assert writing.result()["text"].tolist() == ["second"]
+    with pytest.raises(DriverError, match="closed"):
+        driver.session()
 
-    def close_and_fail():
-        close()
-        raise BufferError("Existing exports of data: object cannot be re-sized")
 
-    monkeypatch.setattr(interrupted.driver, "close", close_and_fail)
-    with pytest.raises(KeyboardInterrupt), interrupted:
-        raise KeyboardInterrupt
+def test_ctrl_c_at_any_call_within_a_query_comes_out_as_ctrl_c(db):
+    def is_interrupted(moment):
+        calls = count()
+
+        def interrupt(_, event, __):  # Python handles a signal as it enters a function
+            if event == "call" and next(calls) == moment:
+                raise KeyboardInterrupt
+
+        with gs.connect(db.uri, auth=db.auth) as remote, suppress(KeyboardInterrupt):
+            sys.setprofile(interrupt)
+            remote._connection.users_query("RETURN 1", {}, write=False)
+            sys.setprofile(None)
+        return next(calls) > moment
+
+    gc.disable()  # an interrupt inside a finalizer would only be printed
+    try:
+        assert list(takewhile(is_interrupted, count()))
+    finally:
+        gc.enable()
+    assert nodes(db) == 0
 
 
 def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
@@ -199,17 +234,11 @@ def test_two_runs_grow_at_once_while_a_reader_always_sees_a_valid_network(db, ge
 
 def test_an_endless_query_is_interrupted_on_the_server_too(db):
     endless = "UNWIND range(1, 1000000) AS a UNWIND range(1, 1000000) AS b RETURN sum(a % b)"
-    running = "SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery = $text RETURN currentQuery"
     client = genesim_process(db.uri, db.auth, "cypher", endless)
-    while db.cypher(running, {"text": endless}).empty:
-        assert client.poll() is None
-        time.sleep(0.05)
+    eventually(lambda: is_running(db, endless))
     client.send_signal(signal.SIGINT)
     assert client.wait(timeout=60) == 130
-    deadline = time.monotonic() + 60
-    while not db.cypher(running, {"text": endless}).empty:
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+    eventually(lambda: not is_running(db, endless))
 
 
 def test_ctrl_c_gets_through_to_a_kernel_that_would_run_for_years():

@@ -16,6 +16,7 @@ import genesim as gs
 from genesim.server import PrivateServer
 from tests.support.networks import assert_same_network
 from tests.support.proxy import Proxy
+from tests.support.signals import interruptible
 
 FAULTS = ["client killed", "ctrl-c", "connection cut", "answer lost", "outage", "server killed"]
 
@@ -31,14 +32,12 @@ class Outcome:
 
 
 def genesim_process(uri, auth, *arguments):
-    return subprocess.Popen(
+    return interruptible(
         [sys.executable, "-m", "genesim", *map(str, arguments)],
         env=os.environ | {"NEO4J_URI": uri, "NEO4J_USERNAME": auth[0], "NEO4J_PASSWORD": auth[1]},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        # A shell starts background jobs with Ctrl-C ignored, which a child would inherit.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
 
