@@ -1,12 +1,35 @@
 """Numba compilation, cached on disk so that only the first command pays for it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A cache that cannot be read or written costs a compilation, and nothing more."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # such as an older version's, which names a module that has moved
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception:  # such as a full disk; the index must not point to older code
+            self._forget()
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            self.flush()
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -14,10 +37,10 @@ def compiled(function: Function, **options: Any) -> Function:
 
     Numba notices changes to the function's own file only, so keep what it calls in that file.
     """
-    try:
-        return cast(Function, numba.njit(function, cache=True, nogil=True, **options))
-    except RuntimeError:  # Numba found no folder that it may write to
-        return cast(Function, numba.njit(function, nogil=True, **options))
+    dispatcher: Any = numba.njit(function, nogil=True, **options)
+    with suppress(RuntimeError):  # Numba found no folder that it may write to
+        dispatcher._cache = _ForgivingCache(function)
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
