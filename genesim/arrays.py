@@ -58,7 +58,7 @@ def gene_rows(genes: GeneArrays, rows: slice) -> GeneArrays:
     return GeneArrays._make([column[rows] for column in genes])
 
 
-def link_rows(links: LinkArrays, rows: slice) -> LinkArrays:
+def link_rows(links: LinkArrays, rows: slice | NDArray[np.intp]) -> LinkArrays:
     return LinkArrays._make([column[rows] for column in links])
 
 

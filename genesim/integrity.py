@@ -1,15 +1,18 @@
 """What makes a network's lineage valid. Checks networks that have been out of genesim's hands."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from genesim import arrays
 from genesim.arrays import INNOVATED, INPUT, NONE, OUTPUT, SELF, START, GeneArrays, LinkArrays
 
 Faults = Iterator[tuple[str, NDArray[np.bool_]]]
 
 _EXAMPLES = 3
+_BLOCK = 2**16  # links checked at a time, so that the checks need little memory
 _ROOTS = (START, INNOVATED)
 
 
@@ -17,7 +20,7 @@ def problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
     """A sentence for each rule that is broken, naming the first genes or links that break it."""
     return fatal(genes, links) or [
         *sentences("Gene", _gene_faults(genes, links)),
-        *sentences("Link", _link_faults(genes, links)),
+        *sentences("Link", _block_by_block(genes, links)),
     ]
 
 
@@ -55,7 +58,7 @@ def _fatal_link_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
         _repeated(links.source, links.target, len(genes.step)),
     )
     parent = links.parent_link
-    older = (parent >= 0) & (parent < np.arange(len(parent)))
+    older = (parent >= 0) & (parent < np.arange(len(parent), dtype=np.int32))
     yield "inherited, but the parent link is not an older link", (links.kind >= INPUT) & ~older
     yield "not inherited, but there is a parent link", (links.kind < INPUT) & (parent != NONE)
 
@@ -76,26 +79,39 @@ def _gene_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
     yield "the TF lineage does not follow from descent", genes.tf_lineage != lineage
 
 
-def _link_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
-    source, target, kind, step = links.source, links.target, links.kind, links.step
-    backwards = np.diff(step, prepend=0) < 0
+def _block_by_block(genes: GeneArrays, links: LinkArrays) -> Faults:
+    found = defaultdict(list)
+    for first in range(0, len(links.step), _BLOCK):
+        for fault, guilty in _link_faults(genes, links, slice(first, first + _BLOCK)):
+            found[fault].append(guilty)
+    return ((fault, np.concatenate(blocks)) for fault, blocks in found.items())
+
+
+def _link_faults(genes: GeneArrays, links: LinkArrays, rows: slice) -> Faults:
+    source, target, step, parent, kind, root_kind = arrays.link_rows(links, rows)
+    backwards = np.diff(step, prepend=links.step[rows.start - 1] if rows.start else 0) < 0
     yield "the step is out of order", backwards | ((step == 0) != (kind == START))
     yield "it is older than its genes", step < np.maximum(genes.step[source], genes.step[target])
-    inherited, parent = kind >= INPUT, links.parent_link
+    inherited = kind >= INPUT
     copied_source = np.where(kind >= OUTPUT, genes.parent[source], source)
     copied_target = np.where(kind != OUTPUT, genes.parent[target], target)
-    other = (source[parent] != copied_source) | (target[parent] != copied_target)
+    other = (links.source[parent] != copied_source) | (links.target[parent] != copied_target)
     yield "the parent link is not the one that was copied", inherited & other
     heir = np.where(kind == INPUT, target, source)
     yield "inherited after its gene was born", inherited & (step != genes.step[heir])
     root = np.where(inherited, links.root_kind[parent], kind)
-    yield "the root origin does not follow from its history", links.root_kind != root
+    yield "the root origin does not follow from its history", root_kind != root
 
 
 def _repeated(source: NDArray[np.int32], target: NDArray[np.int32], size: int) -> NDArray[np.bool_]:
-    pairs = source.astype(np.int64) * size + target
-    repeated = np.zeros(len(pairs), bool)
-    if not np.diff(np.sort(pairs)).all():  # only then is it worth finding out which
+    def pairs() -> NDArray[np.int64]:
+        numbers = np.multiply(source, size, dtype=np.int64)
+        numbers += target
+        return numbers
+
+    (in_order := pairs()).sort()
+    repeated = np.zeros(len(source), bool)
+    if (in_order[1:] == in_order[:-1]).any():  # only then is it worth finding out which
         repeated[:] = True
-        repeated[np.unique(pairs, return_index=True)[1]] = False
+        repeated[np.unique(pairs(), return_index=True)[1]] = False
     return repeated

@@ -8,7 +8,7 @@ from genesim.errors import InputError, unknown
 from genesim.formats.incoming.assembly import Found
 from genesim.formats.incoming.inputs import Input, ending
 from genesim.formats.outgoing import dream, newick, sergio, sif
-from genesim.formats.tabular import lineage_table, parquet, tables, workbook
+from genesim.formats.tabular import lineage_csv, parquet, tables, workbook
 from genesim.formats.xml import gexf, graphml, xml_graphs
 from genesim.network import Network
 
@@ -24,8 +24,8 @@ class Format(NamedTuple):
 
 
 FORMATS = {
-    "csv": Format((".csv",), tables.read, lineage_table.write_csv),
-    "tsv": Format((".tsv",), tables.read, lineage_table.write_tsv),
+    "csv": Format((".csv",), tables.read, lineage_csv.write_csv),
+    "tsv": Format((".tsv",), tables.read, lineage_csv.write_tsv),
     "parquet": Format((".parquet", ".pq"), tables.read, parquet.write),
     "xlsx": Format((".xlsx",), tables.read),
     "graphml": Format((".graphml",), graphml.read, graphml.write),

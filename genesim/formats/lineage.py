@@ -18,7 +18,6 @@ from genesim import arrays, integrity
 from genesim.arrays import NONE, GeneArrays, Ids, LinkArrays
 from genesim.errors import InputError
 from genesim.formats.incoming.inputs import Input, quoted
-from genesim.formats.outgoing.outputs import gene_names
 from genesim.formats.tabular.grid import TEXT, Positions, Texts, distinct, first, matching, trimmed
 from genesim.names import Names
 from genesim.network import Network
@@ -97,30 +96,30 @@ def whole_numbers(column: Any) -> Ids:
     return np.asarray(column.cast(pa.int32()).fill_null(NONE), np.int32)
 
 
+def check_count(kind: str, found: int, written: int) -> None:
+    if found != written:
+        raise EditedError(f"It was written with {written:,} {kind}s, and has {found:,}.")
+
+
 def by_id(kind: str, ids: Ids, count: int) -> Positions:
     """The rows in the order of their ids, which must count from 0."""
-    if len(ids) != count:
-        raise EditedError(f"It was written with {count:,} {kind}s, and has {len(ids):,}.")
+    check_count(kind, len(ids), count)
     order = np.argsort(ids, kind="stable")
     if (missing := first(ids[order] != np.arange(count))) is not None:
         raise EditedError(f"The {kind}s' ids skip or repeat at {missing}.")
     return order
 
 
-def link_arrays(
-    columns: Columns, order: Positions, ends: tuple[str, str] = ("source", "target")
-) -> LinkArrays:
+def link_arrays(columns: Columns, ends: tuple[str, str] = ("source", "target")) -> LinkArrays:
     """`ends` names the columns that hold the ids of the two genes."""
-    numbers = (whole_numbers(columns[name])[order] for name in (*ends, "step", "parent_link"))
+    numbers = (whole_numbers(columns[name]) for name in (*ends, "step", "parent_link"))
     source, target, step, parent_link = numbers
     origin = _codes(columns["origin"], ["start", "innovated", "inherited"])
     copied = _codes(columns["inherited_as"], ["input", "output", "self"])
     inherited = np.where(copied == NONE, NONE, arrays.INPUT + copied)
     kind = np.where(origin == arrays.INPUT, inherited, np.where(copied == NONE, origin, NONE))
     root_kind = _codes(columns["root_origin"], ["start", "innovated"])
-    return LinkArrays(
-        source, target, step, parent_link, kind[order].astype(np.int8), root_kind[order]
-    )
+    return LinkArrays(source, target, step, parent_link, kind.astype(np.int8), root_kind)
 
 
 def _codes(column: Texts, words: list[str]) -> NDArray[np.int8]:
@@ -138,12 +137,11 @@ def restored(record: Record, names: Texts, genes: GeneArrays, links: LinkArrays)
         counts = pc.value_counts(names)
         twice = counts.field("values").filter(pc.greater(counts.field("counts"), 1))[0].as_py()
         raise EditedError(f"Two genes are named {quoted(twice)}.")
-    past = record["provenance"], record["attempts"]
     # Made-up names stay made up, so that the network grows on as the original would.
-    network = Network(genes, links, Names(names[: record["named"]].tolist()), *past)
-    if gene_names(network).equals(names):
-        return network
-    return Network(genes, links, Names(names.tolist()), *past)
+    given = Names(names[: record["named"]].tolist())
+    if not given.column(len(names)).equals(names):
+        given = Names(names.tolist())
+    return Network(genes, links, given, record["provenance"], record["attempts"])
 
 
 def note_lineage_dropped(file: Input) -> None:

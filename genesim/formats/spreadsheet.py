@@ -34,4 +34,6 @@ def guarded_texts(texts: Texts) -> Texts:
 
 
 def unguarded_texts(texts: Texts) -> Texts:
+    if not pc.any(pc.starts_with(texts, "'")).as_py():  # much quicker than the pattern
+        return texts
     return pc.replace_substring_regex(texts, f"^'{_FORMULA}", r"\1", max_replacements=1)

@@ -44,7 +44,7 @@ class Input:
         self.doubts: list[str] = []
         self.guessed_encoding = False
         self.unit = "line"
-        self._size = self._checked_size()
+        self.most_bytes = limits.unpacked_bytes(self._checked_size())
 
     def refusal(self, problem: str, line: object = None) -> InputError:
         return InputError(self._located(problem, line))
@@ -72,8 +72,7 @@ class Input:
             )
 
     def check_unpacked_size(self, count: int) -> None:
-        limit = limits.unpacked_bytes(self._size)
-        self.check_size(count, limit, "bytes that a file of its size may unpack to")
+        self.check_size(count, self.most_bytes, "bytes that a file of its size may unpack to")
 
     @cached_property
     def head(self) -> bytes:

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from genesim import arrays
 from genesim.errors import InputError
 from genesim.formats.incoming.inputs import quoted
-from genesim.formats.tabular.grid import TEXT, Texts, first, matching
+from genesim.formats.tabular.grid import TEXT, Texts, as_text, first, matching
 from genesim.frames import gene_frame, link_frame
 from genesim.network import Network
 
@@ -51,12 +51,8 @@ class Output:
 
 def joined(*parts: Any) -> Texts:
     """The parts side by side as text; missing where any part is missing."""
-    texts = [pa.scalar(part, TEXT) if isinstance(part, str) else _whole(part) for part in parts]
+    texts = [pa.scalar(part, TEXT) if isinstance(part, str) else as_text(part) for part in parts]
     return pc.binary_join_element_wise(*texts, pa.scalar("", TEXT))
-
-
-def _whole(column: Any) -> Texts:
-    return (column.combine_chunks() if hasattr(column, "chunks") else column).cast(TEXT)
 
 
 def gene_names(network: Network) -> Texts:

@@ -124,6 +124,11 @@ class Grid:
         return cells.filter(filled), rows[filled], columns[filled]
 
 
+def as_text(column: Any) -> Texts:
+    """Any Arrow column as one array of text."""
+    return (column.combine_chunks() if hasattr(column, "chunks") else column).cast(TEXT)
+
+
 def trimmed(texts: Texts) -> Texts:
     return pc.utf8_trim(texts, BLANKS)
 

@@ -3,46 +3,36 @@
 Genes without links travel in the record, so that other programs see nothing but links.
 """
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
-from pyarrow import csv
 
-from genesim.arrays import NONE, GeneArrays, Ids
+from genesim import arrays
+from genesim.arrays import GeneArrays, Ids, LinkArrays
 from genesim.formats import lineage
-from genesim.formats.incoming.inputs import Input
-from genesim.formats.lineage import RECORD, Columns, EditedError, Record, whole_numbers
+from genesim.formats.lineage import Columns, EditedError, Record, whole_numbers
 from genesim.formats.outgoing import outputs
-from genesim.formats.outgoing.outputs import Output, Rows
-from genesim.formats.spreadsheet import guarded_texts, unguarded_texts
-from genesim.formats.tabular.grid import TEXT, Positions, Texts, first, mask, matching
-from genesim.formats.tabular.headers import Table
+from genesim.formats.outgoing.outputs import Rows
+from genesim.formats.spreadsheet import guarded_texts
+from genesim.formats.tabular.grid import TEXT, Texts, as_text, first, mask
 from genesim.network import Network
 
-_ENDS = ("source", "target")
+ENDS = ("source", "target")
 _OF_LINK = ("id", "origin", "step", "inherited_as", "parent_link", "root_origin")
 _OF_GENE = ("id", *GeneArrays._fields)
-COLUMNS = (*_ENDS, *_OF_LINK, *(f"{end}_{name}" for end in _ENDS for name in _OF_GENE))
-
-_TYPES = {
-    name: TEXT if name in (*_ENDS, *lineage.LINK_WORDS, RECORD) else pa.int32()
-    for name in (*COLUMNS, RECORD)
-}
-_CELL_LENGTH = 30_000  # a spreadsheet's cell holds 32,767 characters
-_BLOCK_BYTES = 2**26  # a row must fit in a block, and a network with few links has long rows
+COLUMNS = (*ENDS, *_OF_LINK, *(f"{end}_{name}" for end in ENDS for name in _OF_GENE))
 
 
 def tables(network: Network, *, guard: bool) -> Iterator[Rows]:
     genes = outputs.gene_table(network)
     names = guarded_texts(genes["name"]) if guard else genes["name"]
     for links in outputs.link_tables(network):
-        ends = [names.take(links[end]) for end in _ENDS]
-        of_genes = [genes[name].take(links[end]) for end in _ENDS for name in _OF_GENE]
+        ends = [names.take(links[end]) for end in ENDS]
+        of_genes = [genes[name].take(links[end]) for end in ENDS for name in _OF_GENE]
         yield pa.table([*ends, *(links[name] for name in _OF_LINK), *of_genes], list(COLUMNS))
 
 
@@ -53,127 +43,91 @@ def record_text(network: Network) -> str:
     return lineage.record_text(network, linkless={"id": ids.tolist(), "name": names, **columns})
 
 
-def write_csv(network: Network, output: Output) -> None:
-    _write_delimited(network, output, ",")
+def restored(record: Record, batches: Iterable[Columns], most_rows: int) -> Network:
+    """Each batch is let go once it is read. `most_rows` limits what the record can claim."""
+    room, linkless = min(record["links"], most_rows), record["linkless"]
+    genes, links = _Genes(record["genes"], 2 * room + len(linkless["id"])), _Links(room)
+    for batch in batches:
+        added = lineage.link_arrays(batch, ends=("source_id", "target_id"))
+        links.add(whole_numbers(batch["id"]), added)
+        for end, ids in zip(ENDS, (added.source, added.target), strict=True):
+            genes.add(ids, batch[end], [batch[f"{end}_{name}"] for name in GeneArrays._fields])
+    ids, *columns = (pa.array(linkless[name], pa.int32()) for name in _OF_GENE)
+    genes.add(whole_numbers(ids), pa.array(linkless["name"], TEXT), columns)
+    in_order = links.by_id(record["links"])
+    return lineage.restored(record, *genes.finish(), in_order)
 
 
-def write_tsv(network: Network, output: Output) -> None:
-    _write_delimited(network, output, "\t")
+class _Links:
+    """The links in the order of their rows. Those beyond the room for them are only counted."""
+
+    def __init__(self, room: int) -> None:
+        self._rows = 0
+        self._ids = np.empty(room, np.int32)
+        self._links = LinkArrays(*np.empty((4, room), np.int32), *np.empty((2, room), np.int8))
+
+    def add(self, ids: Ids, links: LinkArrays) -> None:
+        rows = slice(self._rows, self._rows + len(ids))
+        self._rows = rows.stop
+        if rows.stop <= len(self._ids):
+            self._ids[rows] = ids
+            for column, values in zip(list[Any](self._links), links, strict=True):
+                column[rows] = values
+
+    def by_id(self, count: int) -> LinkArrays:
+        lineage.check_count("link", self._rows, count)
+        if np.array_equal(self._ids, np.arange(count, dtype=np.int32)):
+            return self._links
+        return arrays.link_rows(self._links, lineage.by_id("link", self._ids, count))
 
 
-def _write_delimited(network: Network, output: Output, separator: str) -> None:
-    """The record fills the last column's first cells, and the rest of that column is empty."""
-    record = record_text(network)
-    length = max(_CELL_LENGTH, -(-len(record) // max(network.link_count, 1)))
-    pieces = [record[start : start + length] for start in range(0, len(record), length)]
-    cells = guarded_texts(pa.array(pieces, TEXT))
-    options = csv.WriteOptions(include_header=False, delimiter=separator)
-    output.text(_header(separator))
-    for table in tables(network, guard=True):
-        if not len(table):  # a network without links still needs a row for its record
-            table = table.take(pa.nulls(1, pa.int64()))
-        here, cells = cells[: len(table)], cells[len(table) :]
-        column = pa.concat_arrays([here, pa.nulls(len(table) - len(here), TEXT)])
-        csv.write_csv(table.append_column(RECORD, column), output.files[0], options)
+class _Genes:
+    """What the rows say of the genes. All that mention a gene must agree with the first."""
 
+    def __init__(self, size: int, most: int) -> None:
+        self._mismatch = f"It was written with {size:,} genes, and its ids do not match."
+        if not 0 <= size <= most:
+            raise EditedError(self._mismatch)
+        self._values = np.zeros((size, len(GeneArrays._fields)), np.int32)
+        self._seen = 0
+        self._rank = np.zeros(size, np.int32)  # in the order of first mention, counting from 1
+        self._names = [pa.array([""], TEXT)]  # by rank, in pieces
+        self._unchecked: list[tuple[Ids, Texts]] = []
 
-def _header(separator: str) -> str:
-    return separator.join((*COLUMNS, RECORD)) + "\n"
-
-
-def read_untouched(file: Input) -> Network | None:
-    """The quick way in, for a CSV file that no other program has saved again."""
-    separator = next((s for s in ",\t" if file.head.startswith(_header(s).encode())), None)
-    if separator is None or file.options.encoding:
-        return None
-    try:
-        table = csv.read_csv(
-            pa.py_buffer(file.content()),
-            csv.ReadOptions(block_size=_BLOCK_BYTES, use_threads=False),
-            csv.ParseOptions(delimiter=separator, newlines_in_values=True),
-            csv.ConvertOptions(column_types=_TYPES, null_values=[""]),
+    def add(self, ids: Ids, names: Any, columns: list[Any]) -> None:
+        if ((ids < 0) | (ids >= len(self._rank))).any():
+            raise EditedError(self._mismatch)
+        values, names = (
+            np.column_stack([*map(whole_numbers, columns)]),
+            as_text(names).fill_null(""),
         )
-    except pa.ArrowInvalid:  # the general reader copes, or names the line
-        return None
-    return _from_cells(file, {name: table[name] for name in _TYPES})
+        rows = np.flatnonzero(self._rank[ids] == 0)
+        new, firsts = np.unique(ids[rows], return_index=True)
+        self._values[new] = values[rows[firsts]]
+        self._names.append(names.take(rows[firsts]))
+        self._rank[new] = self._seen + 1 + np.arange(len(new))
+        self._seen += len(new)
+        if (differs := self._values.take(ids, axis=0) != values).any():
+            for name, column in zip(GeneArrays._fields, differs.T, strict=True):
+                _check_agreement(name, ids, column)
+        self._unchecked.append((ids, names))
+        if sum(len(ids) for ids, _ in self._unchecked) > self._seen:  # worth joining the pieces
+            self._check_names()
 
+    def finish(self) -> tuple[Texts, GeneArrays]:
+        if (gene := first(self._rank == 0)) is not None:
+            raise EditedError(f"Gene {gene} is missing.")
+        self._check_names()
+        return self._names[0].take(self._rank), GeneArrays(*np.ascontiguousarray(self._values.T))
 
-def read_resaved(file: Input, table: Table) -> Network | None:
-    """An export that has been through a spreadsheet, pandas or R; None if it is not one."""
-    places = {re.sub(r"[\s.-]+", "_", name.lower()): i for i, name in enumerate(table.header)}
-    places |= {name: table.header.index(name) for name in _TYPES if name in table.header}
-    missing = _TYPES.keys() - places.keys()
-    if len(missing) > len(_TYPES) / 2:
-        return None
-    if missing or not file.options.keeps_lineage:
-        lineage.note_lineage_dropped(file)
-        return None
-    if file.guessed_encoding:
-        file.doubt("it was read as Windows-1252. If names look wrong, give --encoding.")
-    columns = {name: table.body.untrimmed_column(places[name]) for name in _TYPES}
-    return _from_cells(file, columns)
-
-
-def _from_cells(file: Input, columns: dict[str, Any]) -> Network:
-    with lineage.restoring(file):
-        filled = mask(pc.invert(pc.is_in(columns[RECORD], pa.array(["", "NA"], TEXT))))
-        order = whole_numbers(columns["id"])[filled].argsort()
-        text = "".join(unguarded_texts(columns[RECORD].filter(filled).take(order)).to_pylist())
-        if not text.startswith("{"):
-            raise EditedError(f'The record in its column "{RECORD}" is missing.')
-        record = lineage.parsed_record(file, text)
-        blank = matching(columns["source"], "^$") & (whole_numbers(columns["id"]) == NONE)
-        if blank.any():
-            columns = {name: column.filter(~blank) for name, column in columns.items()}
-        return restored(
-            record, {**columns, **{end: unguarded_texts(columns[end]) for end in _ENDS}}
-        )
-
-
-def restored(record: Record, columns: Columns) -> Network:
-    """Columns are asked for one at a time and then let go, so a reader need not hold them all."""
-    order = lineage.by_id("link", whole_numbers(columns["id"]), record["links"])
-    links = lineage.link_arrays(columns, order, ends=("source_id", "target_id"))
-    linkless = record["linkless"]
-
-    def mentioned(name: str) -> Ids:
-        parts = (whole_numbers(columns[f"{end}_{name}"]) for end in _ENDS)
-        return np.concatenate([*parts, whole_numbers(pa.array(linkless[name], pa.int32()))])
-
-    ids = mentioned("id")
-    size = record["genes"]
-    if not 0 <= size <= len(ids) or (ids < 0).any() or (ids >= size).any():
-        raise EditedError(f"It was written with {size:,} genes, and its ids do not match.")
-    mention_of = np.full(size, -1)
-    mention_of[ids] = np.arange(len(ids))
-    if (gene := first(mention_of < 0)) is not None:
-        raise EditedError(f"Gene {gene} is missing.")
-
-    def agreed(name: str, values: Ids) -> Ids:
-        of_gene: Ids = values[mention_of]
-        _check_agreement(name, ids, of_gene[ids] != values)
-        return of_gene
-
-    genes = GeneArrays(*(agreed(name, mentioned(name)) for name in GeneArrays._fields))
-    names = _agreed_names(columns, linkless["name"], ids, mention_of)
-    return lineage.restored(record, names, genes, links)
-
-
-def _agreed_names(columns: Columns, linkless: list[str], ids: Ids, mention_of: Positions) -> Texts:
-    """Each gene's name. The sources, the targets and the linkless spell one for each of `ids`."""
-    spellings = [piece for end in _ENDS for piece in _chunks(columns[end])]
-    spellings += _chunks(pa.array(linkless, TEXT))
-    names = pa.chunked_array(spellings, TEXT).take(mention_of).combine_chunks()
-    for piece in spellings:
-        here, ids = ids[: len(piece)], ids[len(piece) :]
-        _check_agreement("name", here, mask(pc.not_equal(names.take(here), piece)))
-    return names
+    def _check_names(self) -> None:
+        self._names = [pa.concat_arrays(self._names)]
+        for ids, names in self._unchecked:
+            differs = pc.not_equal(self._names[0].take(self._rank[ids]), names)
+            _check_agreement("name", ids, mask(differs))
+        self._unchecked.clear()
 
 
 def _check_agreement(name: str, ids: Ids, differs: NDArray[np.bool_]) -> None:
     if (row := first(differs)) is not None:
         raise EditedError(f"The rows of gene {ids[row]} disagree on its {name}.")
-
-
-def _chunks(column: Any) -> list[Texts]:
-    return [chunk.cast(TEXT).fill_null("") for chunk in getattr(column, "chunks", [column])]

@@ -1,5 +1,6 @@
 """Parquet files: any table of links, and genesim's own, whose record is in the file's metadata."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -13,6 +14,7 @@ import pyarrow.parquet as pq
 from genesim.errors import InputError
 from genesim.formats import limits, lineage
 from genesim.formats.incoming.inputs import Input
+from genesim.formats.outgoing import outputs
 from genesim.formats.outgoing.outputs import Output, Rows
 from genesim.formats.tabular import lineage_table
 from genesim.formats.tabular.grid import TEXT, Grid, Texts
@@ -39,17 +41,19 @@ def read_own(file: Input) -> Network | None:
             return None
         with lineage.restoring(file):
             parsed = lineage.parsed_record(file, record)
-            return lineage_table.restored(parsed, _Columns(file, parquet))
+            return lineage_table.restored(parsed, _batches(file, parquet), _rows(parquet.metadata))
 
 
-class _Columns:
-    """Each is read when it is asked for."""
-
-    def __init__(self, file: Input, parquet: Any) -> None:
-        self._file, self._parquet = file, parquet
-
-    def __getitem__(self, name: str) -> Any:
-        return _column(self._file, self._parquet, name)
+def _batches(file: Input, parquet: Any) -> Iterator[lineage.Columns]:
+    sizes = Counter[str]()
+    for batch in parquet.iter_batches(
+        outputs.BATCH, columns=lineage_table.COLUMNS, use_threads=False
+    ):
+        table = pa.table(batch)
+        for name in table.column_names:
+            sizes[name] += _spelled_out_size(table[name])
+            file.check_unpacked_size(sizes[name])
+        yield {name: _spelled_out(table[name]) for name in table.column_names}
 
 
 def read_grid(file: Input) -> Grid:
@@ -78,11 +82,10 @@ def _opened(file: Input) -> Iterator[Any]:
         content = pa.py_buffer(file.content())
         options = {"thrift_string_size_limit": limits.FILE_BYTES - 1}
         metadata = pq.ParquetFile(content, **options).metadata
-        groups = [metadata.row_group(group) for group in range(metadata.num_row_groups)]
-        rows = max(metadata.num_rows, sum(group.num_rows for group in groups))
+        rows = _rows(metadata)
         file.check_size(rows, limits.ROWS, "rows")
         file.check_size(rows * metadata.num_columns, limits.CELLS, "cells")
-        file.check_unpacked_size(sum(group.total_byte_size for group in groups))
+        file.check_unpacked_size(sum(group.total_byte_size for group in _groups(metadata)))
         # Text is read as a dictionary, so that its full size is known before it is spelled out.
         every = range(metadata.num_columns)
         yield pq.ParquetFile(content, metadata=metadata, read_dictionary=every)
@@ -101,15 +104,31 @@ def _opened(file: Input) -> Iterator[Any]:
         ) from error
 
 
+def _groups(metadata: Any) -> Iterator[Any]:
+    return map(metadata.row_group, range(metadata.num_row_groups))
+
+
+def _rows(metadata: Any) -> int:
+    return int(max(metadata.num_rows, sum(group.num_rows for group in _groups(metadata))))
+
+
 def _column(file: Input, parquet: Any, name: str) -> Any:
     table: Rows = parquet.read([name], use_threads=False)
-    column = table[name]
+    file.check_unpacked_size(_spelled_out_size(table[name]))
+    return _spelled_out(table[name])
+
+
+def _spelled_out_size(column: Any) -> int:
+    """The bytes of text that a dictionary stands for. An invalid column is an error."""
     column.validate(full=True)
-    if pa.types.is_dictionary(column.type):
-        sizes = (pc.binary_length(c.dictionary.cast(TEXT)).take(c.indices) for c in column.chunks)
-        file.check_unpacked_size(sum(pc.sum(size).as_py() or 0 for size in sizes))
-        return column.cast(TEXT)
-    return column
+    if not pa.types.is_dictionary(column.type):
+        return 0
+    sizes = (pc.binary_length(c.dictionary.cast(TEXT)).take(c.indices) for c in column.chunks)
+    return sum(pc.sum(size).as_py() or 0 for size in sizes)
+
+
+def _spelled_out(column: Any) -> Any:
+    return column.cast(TEXT) if pa.types.is_dictionary(column.type) else column
 
 
 def _as_text(column: Any) -> Texts:

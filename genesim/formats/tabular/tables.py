@@ -6,7 +6,7 @@ from genesim.formats.incoming.vocabulary import is_heading
 from genesim.formats.tabular import (
     adjacency,
     delimited,
-    lineage_table,
+    lineage_csv,
     link_list,
     matrix,
     parquet,
@@ -18,12 +18,12 @@ from genesim.network import Network
 
 
 def read(file: Input) -> Found | Network:
-    read_own = parquet.read_own if parquet.is_parquet(file) else lineage_table.read_untouched
+    read_own = parquet.read_own if parquet.is_parquet(file) else lineage_csv.read_untouched
     if file.options.keeps_lineage and (network := read_own(file)):
         return network
     grid = grid_of(file)
     table = named_table(file, grid)
-    if table and (network := lineage_table.read_resaved(file, table)):
+    if table and (network := lineage_csv.read_resaved(file, table)):
         return network
     return _read_any_layout(file, grid, table)
 

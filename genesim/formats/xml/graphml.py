@@ -5,6 +5,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 import pyarrow as pa
 
+from genesim import arrays
 from genesim.arrays import GeneArrays
 from genesim.formats import lineage
 from genesim.formats.incoming.assembly import Found
@@ -75,5 +76,5 @@ def _restored(document: Document, record: lineage.Record) -> Network:
     # networkx moves an edge's id into an attribute when it saves a file again.
     order = lineage.by_id("link", whole_numbers(edges.get("id", edges["@id"])), record["links"])
     ends = {"source": edges["@source"], "target": edges["@target"]}
-    links = lineage.link_arrays(edges | ends, order)
+    links = arrays.link_rows(lineage.link_arrays(edges | ends), order)
     return lineage.restored(record, pa.array(names, TEXT), genes, links)
