@@ -131,17 +131,21 @@ def _codes(column: Texts, words: list[str]) -> NDArray[np.int8]:
 def restored(record: Record, names: Texts, genes: GeneArrays, links: LinkArrays) -> Network:
     if problems := integrity.problems(genes, links):
         raise EditedError(" ".join(problems[:3]))
+    # Made-up names stay made up, so that the network grows on as the original would.
+    given = names[: record["named"]]
+    if not Names(given.tolist()).column(len(names)).equals(names):
+        given = names
+    _check_names(given)
+    return Network(genes, links, Names(given.tolist()), record["provenance"], record["attempts"])
+
+
+def _check_names(names: Texts) -> None:
     if (gene := first(~matching(names, "(?s)."))) is not None:
         raise EditedError(f"Gene {gene} has no name.")
     if distinct(names) < len(names):
         counts = pc.value_counts(names)
         twice = counts.field("values").filter(pc.greater(counts.field("counts"), 1))[0].as_py()
         raise EditedError(f"Two genes are named {quoted(twice)}.")
-    # Made-up names stay made up, so that the network grows on as the original would.
-    given = Names(names[: record["named"]].tolist())
-    if not given.column(len(names)).equals(names):
-        given = Names(names.tolist())
-    return Network(genes, links, given, record["provenance"], record["attempts"])
 
 
 def note_lineage_dropped(file: Input) -> None:

@@ -28,7 +28,10 @@ def is_parquet(file: Input) -> bool:
 def write(network: Network, output: Output) -> None:
     tables = lineage_table.tables(network, guard=False)
     first = next(tables)
-    with pq.ParquetWriter(output.files[0], first.schema, compression="zstd") as writer:
+    texts = [*lineage_table.ENDS, *lineage.LINK_WORDS]  # ids are too many for a dictionary to pay
+    with pq.ParquetWriter(
+        output.files[0], first.schema, compression="zstd", use_dictionary=texts
+    ) as writer:
         for table in chain([first], tables):
             writer.write_table(table)
         writer.add_key_value_metadata({lineage.RECORD: lineage_table.record_text(network)})
