@@ -102,14 +102,16 @@ class Database:
         )
         network = engine.network()
         header = creation.first_header(name, network, batch=batch, **dataclasses.asdict(budget))
-        whole_start = cut_after(network, 0)
+        whole_start, has_start = cut_after(network, 0), False
 
         def describe(cut: Cut) -> dict[str, Any]:
+            nonlocal has_start
+            has_start = cut > whole_start  # the start ends a transaction, so it is committed
             if cut < whole_start:
                 return {}
             return {"phase": Phase.READY.value, "attempts": engine.attempts_for(cut.genes)}
 
-        with resumable(header) if old is None else nullcontext():
+        with resumable(header, lambda: has_start) if old is None else nullcontext():
             creation.create(self._connection, header, old, network, describe, progress)
         return Run(self._connection, name)
 

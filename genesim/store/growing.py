@@ -5,7 +5,7 @@ that costs little, and a setting that runs away is refused before any of it is s
 """
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -39,15 +39,20 @@ def checked_batch(batch: object) -> int | None:
 
 
 @contextmanager
-def resumable(header: Header) -> Iterator[None]:
-    """Add the way to go on to an error that interrupts growth."""
-    advice = f"What was committed is kept: continue with {header.command('resume')}."
+def resumable(header: Header, has_start: Callable[[], bool] = lambda: True) -> Iterator[None]:
+    """Add the way to go on to an error that interrupts growth. Resuming needs the whole start."""
+
+    def advice() -> str:
+        if has_start():
+            return f"What was committed is kept: continue with {header.command('resume')}."
+        return "Growth had not begun: grow the run again, with --replace (replace=True)."
+
     try:
         yield
     except ServerError as error:
-        raise ServerError(f"{error}\n{advice}") from error
+        raise ServerError(f"{error}\n{advice()}") from error
     except KeyboardInterrupt as interruption:
-        interruption.add_note(advice)
+        interruption.add_note(advice())
         raise
 
 

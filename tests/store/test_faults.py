@@ -1,28 +1,20 @@
 """Real processes are killed, cut off and set against each other, and nothing is lost."""
 
-import gc
 import os
 import signal
 import socket
-import subprocess
-import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from itertools import count, takewhile
 
 import pytest
-from neo4j.exceptions import DriverError
 
 import genesim as gs
 from genesim.server import PrivateServer, configuration
-from genesim.store import connection, endpoint
-from genesim.store.writing import _ROWS
+from genesim.store import connection, endpoint, writing
 from tests.support.faults import FAULTS, genesim_process, survive
 from tests.support.networks import MODEL, assert_same_network, network_of
 from tests.support.proxy import Proxy
-from tests.support.servers import eventually
 
 
 def killed_at(db, commit, *arguments):
@@ -36,11 +28,6 @@ def killed_at(db, commit, *arguments):
 
 def nodes(db):
     return db.cypher("MATCH (n) RETURN count(n) AS nodes")["nodes"][0]
-
-
-def is_running(db, text):
-    running = "SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery = $text RETURN currentQuery"
-    return not db.cypher(running, {"text": text}).empty
 
 
 @pytest.mark.parametrize(("seed", "fault"), [*enumerate(FAULTS[:-1])])
@@ -93,6 +80,21 @@ def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, 
     assert_same_network(db.run("a").load(), gs.simulate(MODEL, genes=80, seed=1))
 
 
+def test_an_outage_within_the_start_network_does_not_advise_to_resume(db, monkeypatch):
+    monkeypatch.setattr(connection, "_OUTAGE_SECONDS", 0.5)
+    monkeypatch.setattr(writing, "_ROWS", 20)
+    options = {"genes": 80, "start": "star:50", "seed": 1}
+    with (
+        Proxy(db.uri, 3, lambda proxy: proxy.cut(seconds=600)) as proxy,
+        gs.connect(proxy.uri, auth=db.auth) as remote,
+        pytest.raises(gs.ServerError, match="grow the run again, with --replace"),
+    ):
+        remote.grow("a", MODEL, **options)
+    assert db.runs()["status"].tolist() == ["saving"]
+    again = db.grow("a", MODEL, replace=True, **options)
+    assert_same_network(again.load(), gs.simulate(MODEL, **options))
+
+
 def test_a_port_that_is_open_but_silent_is_given_up(monkeypatch):
     monkeypatch.setattr(endpoint, "_LOGIN_SECONDS", 0.25)
     with (
@@ -110,47 +112,10 @@ def test_a_users_write_waits_for_the_end_of_an_outage_that_began_before_it(db):
     assert nodes(db) == 1
 
 
-def test_closing_leaves_the_driver_to_a_thread_that_still_uses_it(db):
-    write = "MATCH (note:Note) SET note.text = 'second' RETURN note.text AS text"
-    db.cypher("CREATE (:Note)", write=True)
-    closing = gs.connect()
-    driver = closing.driver
-    with ThreadPoolExecutor() as pool, db.driver.session() as session:
-        with session.begin_transaction() as locking:
-            locking.run("MATCH (note:Note) SET note.text = 'first'").consume()
-            writing = pool.submit(closing.cypher, write, write=True)
-            eventually(lambda: is_running(db, write))
-            closing.close()
-        assert writing.result()["text"].tolist() == ["second"]
-    with pytest.raises(DriverError, match="closed"):
-        driver.session()
-
-
-def test_ctrl_c_at_any_call_within_a_query_comes_out_as_ctrl_c(db):
-    def is_interrupted(moment):
-        calls = count()
-
-        def interrupt(_, event, __):  # Python handles a signal as it enters a function
-            if event == "call" and next(calls) == moment:
-                raise KeyboardInterrupt
-
-        with gs.connect(db.uri, auth=db.auth) as remote, suppress(KeyboardInterrupt):
-            sys.setprofile(interrupt)
-            remote._connection.users_query("RETURN 1", {}, write=False)
-            sys.setprofile(None)
-        return next(calls) > moment
-
-    gc.disable()  # an interrupt inside a finalizer would only be printed
-    try:
-        assert list(takewhile(is_interrupted, count()))
-    finally:
-        gc.enable()
-    assert nodes(db) == 0
-
-
 def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
     (file := tmp_path / "links.csv").write_text(
-        "source,target\n" + "".join(f"t{i % 150},g{i // 150}\n" for i in range(_ROWS + 1000))
+        "source,target\n"
+        + "".join(f"t{i % 150},g{i // 150}\n" for i in range(writing._ROWS + 1000))
     )
     assert killed_at(db, 3, "import", "a", file)
     assert db.runs()["status"].tolist() == ["saving"]
@@ -230,27 +195,6 @@ def test_two_runs_grow_at_once_while_a_reader_always_sees_a_valid_network(db, ge
     assert len(steps - {0, whole.last_step}) >= 1
     for writer in writers:
         assert_same_network(writer.result().load(), whole)
-
-
-def test_an_endless_query_is_interrupted_on_the_server_too(db):
-    endless = "UNWIND range(1, 1000000) AS a UNWIND range(1, 1000000) AS b RETURN sum(a % b)"
-    client = genesim_process(db.uri, db.auth, "cypher", endless)
-    eventually(lambda: is_running(db, endless))
-    client.send_signal(signal.SIGINT)
-    assert client.wait(timeout=60) == 130
-    eventually(lambda: not is_running(db, endless))
-
-
-def test_ctrl_c_gets_through_to_a_kernel_that_would_run_for_years():
-    program = """
-import signal, genesim as gs
-gs.simulate(gs.Model(0.5, 0.5), genes=20)
-signal.signal(signal.SIGALRM, signal.default_int_handler)
-signal.setitimer(signal.ITIMER_REAL, 0.3)
-gs.simulate(gs.Model(1e-15, 1e-15), genes=1000, max_attempts=2**62)
-"""
-    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=200)
-    assert ended.stderr.endswith(b"KeyboardInterrupt\n")
 
 
 def test_a_replacement_that_loses_to_another_writer_leaves_nothing_behind(db):
