@@ -49,3 +49,12 @@ def through_genes(
         take_pages()
     for other in others:
         other.result()
+
+
+def newest_first(genes: int, visit: Callable[[int, int], int], advance: Advance) -> None:
+    """The same from the other end. The first page also covers genes that should not be there."""
+
+    def mirrored(first: int, stop: int) -> int:
+        return visit(genes - stop, genes - first if first else _BEYOND_EVERY_ID)
+
+    through_genes(genes, mirrored, advance)

@@ -10,7 +10,8 @@ from genesim.progress import Advance, progress_bar
 from genesim.store import header as headers
 from genesim.store.connection import Connection, Transaction
 from genesim.store.header import REPLACEMENT, Header, Phase, commit, holding
-from genesim.store.paging import through_genes
+from genesim.store.paging import newest_first, through_genes
+from genesim.store.portions import Portions
 
 
 def check_removable(connection: Connection, header: Header) -> None:
@@ -41,7 +42,7 @@ def delete(connection: Connection, header: Header, *, detach: bool, progress: bo
     doomed = dataclasses.replace(header, phase=Phase.DELETING.value, genes=genes)
     header = commit(connection, header, doomed)
     discard_replacement(connection, header)
-    with progress_bar(f"Deleting {header.name}", 2 * header.genes, progress) as advance:
+    with progress_bar(f"Deleting {header.name}", header.genes, progress) as advance:
         _clear(connection, header, detach, advance)
     _unless_done(connection, header, "delete-run")
 
@@ -81,9 +82,7 @@ def settled(connection: Connection, header: Header, progress: bool | None = None
         with suppress(ConflictError):
             if header.phase == Phase.CLEARING:
                 check_removable(connection, header)
-                with progress_bar(
-                    f"Replacing {header.name}", 2 * header.genes, progress
-                ) as advance:
+                with progress_bar(f"Replacing {header.name}", header.genes, progress) as advance:
                     _clear(connection, header, False, advance)
                 commit(connection, header, dataclasses.replace(header, phase=Phase.ADOPTING.value))
             else:
@@ -93,38 +92,21 @@ def settled(connection: Connection, header: Header, progress: bool | None = None
 
 
 def _clear(connection: Connection, header: Header, detach: bool, advance: Advance) -> None:
-    _by_pages(connection, header, header.genes, "delete-links", advance)
-    more = {"genes": header.genes, "detach": detach}
-    _by_pages(connection, header, header.genes, "delete-genes", advance, **more)
+    """Growth in reverse. The newest genes' links lie together on disk, so this is the quick way."""
+    statements, genes = ["delete-links", "delete-genes"], header.genes
+    newest_first(
+        genes, Portions(connection, header, statements, genes=genes, detach=detach), advance
+    )
 
 
 def _adopt(connection: Connection, header: Header) -> None:
     name = header.name + REPLACEMENT
     if replacement := headers.find(connection, name):
-        genes = replacement.genes
-        _by_pages(connection, header, genes, "adopt-genes", lambda _: None, replacement=name)
+        adopt = Portions(connection, header, ["adopt-genes"], replacement=name)
+        through_genes(replacement.genes, adopt, and_beyond=True)
         _unless_done(connection, header, "adopt-run", replacement=name)
     else:  # another process has finished, or somebody has deleted the replacement by hand
         commit(connection, header, dataclasses.replace(header, phase=Phase.DELETING.value))
-
-
-def _by_pages(
-    connection: Connection,
-    header: Header,
-    genes: int,
-    statement: str,
-    advance: Advance,
-    /,
-    **more: Any,
-) -> None:
-    def visit(first: int, stop: int) -> int:
-        def work(transaction: Transaction) -> int:
-            [page] = transaction.rows(statement, run=header.name, first=first, stop=stop, **more)
-            return int(page["rows"])
-
-        return holding(connection, header, work)
-
-    through_genes(genes, visit, advance, and_beyond=True)
 
 
 def _unless_done(connection: Connection, header: Header, statement: str, **more: Any) -> None:

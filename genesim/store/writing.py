@@ -16,9 +16,7 @@ from genesim.store import failures
 from genesim.store.columns import columns_of
 from genesim.store.connection import Connection, Transaction
 from genesim.store.header import REPLACEMENT, Header, commit
-
-_ROWS = 30_000  # genes and links in a transaction, unless the user sets a batch size
-_FEWEST_ROWS = 400  # what that is cut down to, step by step, for a server that lacks the memory
+from genesim.store.portions import MOST_ROWS, fewer_rows
 
 
 class Cut(NamedTuple):
@@ -61,7 +59,7 @@ def write(
     `describe` gives the properties that the run's node is to have at a cut.
     """
     begin = Cut(header.step, header.genes, header.links)
-    whole, rows = cut_after(network, network.last_step), _ROWS
+    whole, rows = cut_after(network, network.last_step), MOST_ROWS
     label = f"Writing {header.name.removesuffix(REPLACEMENT)}"
     with progress_bar(label, whole.rows - begin.rows, progress) as advance:
         while begin != whole:
@@ -72,11 +70,8 @@ def write(
             try:
                 header = commit(connection, header, new, work)
             except ServerError as error:
-                if not failures.lacks_memory(error.__cause__ or error):
-                    raise
-                rows = max(rows // 4, _FEWEST_ROWS)
-                if _next_cut(network, begin, batch, rows) == end:
-                    raise
+                while _next_cut(network, begin, batch, rows) == end:
+                    rows = fewer_rows(rows, error)
             else:
                 advance(end.rows - begin.rows)
                 begin = end

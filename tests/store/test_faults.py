@@ -61,6 +61,11 @@ def test_a_server_short_of_memory_gets_smaller_transactions(tmp_path, monkeypatc
             with pytest.raises(gs.ServerError, match=r"out of memory.*smaller --batch"):
                 db.grow("at once", batch=3000, **options)
             assert_same_network(db.grow("a", **options).load(), gs.simulate(**options))
+            star = gs.simulate(gs.Model(0.4, 0.4), genes=9000, start="star:9000", seed=1)
+            assert_same_network(db.save("a", star, replace=True).load(), star)
+            for name in ("a", "at once"):
+                db.run(name).delete()
+            assert nodes(db) == 0
     finally:
         PrivateServer().stop()
 
@@ -82,7 +87,7 @@ def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, 
 
 def test_an_outage_within_the_start_network_does_not_advise_to_resume(db, monkeypatch):
     monkeypatch.setattr(connection, "_OUTAGE_SECONDS", 0.5)
-    monkeypatch.setattr(writing, "_ROWS", 20)
+    monkeypatch.setattr(writing, "MOST_ROWS", 20)
     options = {"genes": 80, "start": "star:50", "seed": 1}
     with (
         Proxy(db.uri, 3, lambda proxy: proxy.cut(seconds=600)) as proxy,
@@ -115,7 +120,7 @@ def test_a_users_write_waits_for_the_end_of_an_outage_that_began_before_it(db):
 def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
     (file := tmp_path / "links.csv").write_text(
         "source,target\n"
-        + "".join(f"t{i % 150},g{i // 150}\n" for i in range(writing._ROWS + 1000))
+        + "".join(f"t{i % 150},g{i // 150}\n" for i in range(writing.MOST_ROWS + 1000))
     )
     assert killed_at(db, 3, "import", "a", file)
     assert db.runs()["status"].tolist() == ["saving"]
@@ -128,7 +133,7 @@ def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
 
 @pytest.mark.parametrize("commit", [1, 2, 3])
 def test_a_killed_delete_does_not_pass_for_a_run_and_can_be_finished(db, commit):
-    run = db.grow("a", MODEL, genes=30, seed=1)
+    run = db.grow("a", gs.Model(0.3, 0.4), genes=600, seed=1)  # two pages
     assert killed_at(db, commit, "delete", "a")
     assert db.runs()["status"].tolist() == ["deleting"]
     with pytest.raises(gs.DamagedRunError, match="not whole"):

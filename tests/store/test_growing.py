@@ -30,7 +30,7 @@ def test_extending_from_new_handles_does_not_change_the_network(db):
 
 
 def test_a_start_larger_than_a_transaction_and_many_pages_come_back_whole(db, monkeypatch):
-    monkeypatch.setattr(writing, "_ROWS", 2500)
+    monkeypatch.setattr(writing, "MOST_ROWS", 2500)
     options = {"genes": 7000, "start": "star:6000", "seed": 1}
     run = db.grow("a", gs.Model(0.4, 0.4), **options)
     assert_same_network(run.load(), gs.simulate(gs.Model(0.4, 0.4), **options))
