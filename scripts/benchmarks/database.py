@@ -36,9 +36,11 @@ FEED_FORWARD = """
 MATCH (a:Gene {run: 'motifs'})-[:REGULATES]->(b)-[:REGULATES]->(c), (a)-[:REGULATES]->(c)
 WHERE a.id >= 0 AND a <> b AND b <> c AND a <> c
 """
-INDUCED_FEED_FORWARD = f"""{FEED_FORWARD}
-  AND NOT (b)-[:REGULATES]->(a) AND NOT (c)-[:REGULATES]->(b) AND NOT (c)-[:REGULATES]->(a)
+NO_LINK_BACK = """
+  NOT (b)-[:REGULATES]->(a) AND NOT (c)-[:REGULATES]->(b) AND NOT (c)-[:REGULATES]->(a)
 """
+INDUCED_FEED_FORWARD = f"{FEED_FORWARD} AND {NO_LINK_BACK}"
+TUNED_FEED_FORWARD = f"{FEED_FORWARD} WITH DISTINCT a, b, c WHERE {NO_LINK_BACK}"
 BI_FAN = """
 MATCH (a:Gene {run: 'motifs'})-[:REGULATES]->(c)<-[:REGULATES]-(b),
       (a)-[:REGULATES]->(d)<-[:REGULATES]-(b)
@@ -108,11 +110,14 @@ def store(_):
 def motifs(network):
     with gs.connect(progress=False) as db:
         run = db.save("motifs", network, progress=False)
-        for name, induced, text in [
-            ("feed-forward-count", True, INDUCED_FEED_FORWARD),
-            ("feed-forward-count", False, FEED_FORWARD),
-            ("bi-fan-count", True, INDUCED_BI_FAN),
-            ("bi-fan-count", False, BI_FAN),
+        db.cypher("CALL db.prepareForReplanning()")  # else earlier parts decide the peers' plans
+        plain = "the plain pattern"
+        for name, induced, peer, text in [
+            ("feed-forward-count", True, plain, INDUCED_FEED_FORWARD),
+            ("feed-forward-count", True, "a tuned pattern", TUNED_FEED_FORWARD),
+            ("feed-forward-count", False, plain, FEED_FORWARD),
+            ("bi-fan-count", True, plain, INDUCED_BI_FAN),
+            ("bi-fan-count", False, plain, BI_FAN),
         ]:
             (ours, our_count), (theirs, their_count) = race(
                 partial(run.query, name, induced=induced),
@@ -121,7 +126,7 @@ def motifs(network):
             )
             assert our_count.iloc[0, 0] == their_count.iloc[0, 0]
             work = f"`{name}`" + ("" if induced else ", not induced")
-            yield time_row(work, "the plain pattern", ours, theirs)
+            yield time_row(work, peer, ours, theirs)
         run.delete(progress=False)
 
 

@@ -34,20 +34,18 @@ class Stage(NamedTuple):
     work: str
     before: str = ""
     after: str = ""
-    rounds: int = 5
 
     def measured(self, genes, folder):
-        """The median seconds and the median peak."""
+        """The seconds and the peak."""
         command = [sys.executable, "-c", PROGRAM.format(genes=genes, **self._asdict())]
-        answers = (subprocess.check_output(command, cwd=folder) for _ in range(self.rounds))
-        return np.median([json.loads(answer) for answer in answers], axis=0)
+        return json.loads(subprocess.check_output(command, cwd=folder))
 
 
 def _file_stages(format):
     path = f"f'{{genes}}.{format.lower()}'"
     return {
-        f"export to {format}": Stage(f"net.write({path}, replace=True)", "net = grown()", rounds=3),
-        f"reading that {format} file": Stage(f"gs.read({path})", rounds=3),
+        f"export to {format}": Stage(f"net.write({path}, replace=True)", "net = grown()"),
+        f"reading that {format} file": Stage(f"gs.read({path})"),
     }
 
 
@@ -57,36 +55,41 @@ IN_MEMORY = {
     "`simulate`": Stage("grown()"),
     "`simulate` and both DataFrames": Stage("net = grown(); net.genes, net.links"),
     "igraph `Barabasi`, for comparison": Stage(
-        "igraph.Graph.Barabasi(genes, 4, directed=True)", "import igraph", rounds=3
+        "igraph.Graph.Barabasi(genes, 4, directed=True)", "import igraph"
     ),
     **_file_stages("Parquet"),
     **_file_stages("CSV"),
 }
 STORED = {
-    "`db.grow`": Stage("db.grow('a', model, genes, seed=1)", CONNECT, rounds=1),
-    "`run.load`": Stage("net = db.run('a').load()", CONNECT, EQUAL, rounds=3),
-    "`run.delete`": Stage("db.run('a').delete()", CONNECT, rounds=1),
+    "`db.grow`": Stage("db.grow('a', model, genes, seed=1)", CONNECT),
+    "`run.load`": Stage("net = db.run('a').load()", CONNECT, EQUAL),
+    "`run.delete`": Stage("db.run('a').delete()", CONNECT),
 }
 
 
-def _rows(stages, sizes):
+def _rows(stages, sizes, rounds):
+    """Medians. The sizes take turns, so that a slow spell of the machine falls on both."""
     model = gs.Model(c_in=0.4, c_out=0.4)
     few, many = (gs.simulate(model, n, seed=1, max_links=10 * n).link_count for n in sizes)
     against = f"{sizes[0]:,} genes"
     yield f"links of {sizes[1]:,} genes", against, f"{many:,}", f"{few:,}", ratio(many / few)
     with tempfile.TemporaryDirectory() as folder:
-        small, large = ([it.measured(n, folder) for it in stages.values()] for n in sizes)
+        turns = [
+            [[stage.measured(genes, folder) for stage in stages.values()] for genes in sizes]
+            for _ in range(rounds)
+        ]
+    small, large = np.median(turns, axis=0)
     for work, *pair in zip(stages, large, small, strict=True):
         cells = (f"{duration(seconds)}, {peak / 1e6:.0f} MB" for seconds, peak in pair)
         yield work, against, *cells, ratio(pair[0][0] / pair[1][0])
 
 
 def in_memory(_):
-    yield from _rows(IN_MEMORY, SIZES)
-    yield from _rows({"`simulate`": Stage("grown()")}, (10**6, 10**7))
+    yield from _rows(IN_MEMORY, SIZES, rounds=7)
+    yield from _rows({"`simulate`": Stage("grown()")}, (10**6, 10**7), rounds=5)
 
 
 def stored(_):
     for stage in STORED.values():  # a new server is slow until Java has compiled it
         stage.measured(SIZES[0], None)
-    yield from _rows(STORED, SIZES)
+    yield from _rows(STORED, SIZES, rounds=3)
