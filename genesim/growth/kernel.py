@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,16 +10,18 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from genesim.background import Task
 from genesim.compiled import compiled, inlined
 from genesim.growth import misbehaviour
 from genesim.growth.duplication import close_attempt, open_attempt
 from genesim.growth.innovation import OpenAttempt
-from genesim.growth.state import AbandonedError, State, index_links
+from genesim.growth.state import INTERRUPTED, AbandonedError, State, index_links
 from genesim.rules import Rule, is_built_in, parameters
 
 # The kernel returns to Python after this much work, some tens of milliseconds, for Ctrl-C's sake.
 _WORK_AT_A_TIME = 1_000_000
 _INTERPRETER_SLOWDOWN = 100
+_SECONDS_TO_STOP = 0.3
 
 # Numba's cache watches only this file, but it does tell closures apart by what they hold.
 _PACKAGE = Path(__file__).parent.parent
@@ -47,7 +49,7 @@ def kernel_for(rule: Rule | None, state: State) -> Kernel:
         return Kernel(_built_in(innovate), record)
     signature = tuple(map(numba.typeof, (state, record, 0, 0, 0)))
     if advance := _users(innovate, signature):
-        return Kernel(advance, record)
+        return Kernel(partial(_in_background, rule.name, advance), record)
     return Kernel(_interpreted(innovate), rule, _INTERPRETER_SLOWDOWN)
 
 
@@ -93,6 +95,20 @@ def _users(innovate: Any, signature: Any) -> Any:
         misbehaviour.warn_of_interpretation(innovate, error)
         return None
     return advance
+
+
+def _in_background(name: str, advance: Any, state: State, *arguments: Any) -> None:
+    """Compiled code is deaf to Ctrl-C, and nothing bounds the time that a user's rule takes."""
+    task = Task(partial(advance, state, *arguments))
+    try:
+        task.start()
+        task.result()
+    except BaseException as error:
+        if task.abandon():
+            state.tally["fault"] = INTERRUPTED
+            if not task.wait(_SECONDS_TO_STOP):
+                error.add_note(misbehaviour.stuck(name, state))
+        raise
 
 
 def _interpreted(innovate: Any) -> Any:

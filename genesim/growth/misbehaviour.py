@@ -67,3 +67,11 @@ def explained(rule: Rule, state: State, error: Exception) -> InputError:
         f"At step {tally['step'] + 1}, the rule {rule.name} {fault}{place}. "
         "Mend its innovate method; nothing from this growth was stored."
     )
+
+
+def stuck(name: str, state: State) -> str:
+    """The note for a compiled rule that is still at work after Ctrl-C."""
+    return (
+        f"The rule {name} is still at step {state.tally['step'] + 1}. If its innovate method loops "
+        "without end, it keeps a core busy until Python exits."
+    )

@@ -16,7 +16,7 @@ INPUTS, OUTPUTS = 0, 1  # a gene's two lists of links
 FIRST, COUNT, ROOM = 0, 1, 2  # a list's place in the pool, its length and its capacity
 LINK, NEIGHBOUR = 0, 1  # an entry in the pool
 NOT_DRAWN = -1.0
-FULL, UNKNOWN_GENE = 1, 2  # faults
+FULL, UNKNOWN_GENE, INTERRUPTED = 1, 2, 3  # faults
 
 _TALLY = np.dtype(
     [

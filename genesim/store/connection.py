@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j.exceptions import ClientError, DriverError, Neo4jError
 
+from genesim.background import Task
 from genesim.store import failures
-from genesim.store.background import Task
 from genesim.store.catalogue import statement
 from genesim.store.endpoint import Endpoint
 
