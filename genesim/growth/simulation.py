@@ -1,12 +1,18 @@
 """Growth in memory."""
 
-from genesim.errors import GenesimError, InputError
+from typing import Any
+
+import numpy as np
+
+from genesim.errors import BudgetError, GenesimError, InputError
 from genesim.growth.budget import MOST_LINKS, Budget
 from genesim.growth.engine import Engine, checked_size, recorded_start, start_network
 from genesim.growth.starts import Founders, Start
 from genesim.model import Model, recorded_model
 from genesim.network import Network
 from genesim.provenance import Provenance, is_grown
+
+_SPARE_LINKS = 5_000_000  # for those that an attempt makes and takes back
 
 
 def simulate(
@@ -54,8 +60,26 @@ def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Networ
             "Only a grown network can be replayed, and this is not the provenance of one. "
             "Pass the `provenance` of a network from simulate or grow."
         )
+    return _checked_replay(provenance, Budget(MOST_LINKS, max_attempts))
+
+
+def regrown(network: Network) -> Network | None:
+    """`network` grown again from its provenance, or None if that gives any other."""
+    most_links = min(2 * network.link_count + _SPARE_LINKS, MOST_LINKS)
     try:
-        return _replayed(provenance, Budget(MOST_LINKS, max_attempts))
+        again = _checked_replay(network._provenance, Budget(most_links, network.attempts or None))
+    except InputError as error:
+        if isinstance(error, BudgetError) and network.attempts is None:
+            raise  # it may only need more attempts than usual
+        return None
+    ours: list[Any] = [*network._genes, *network._links]
+    theirs: list[Any] = [*again._genes, *again._links]
+    return again if all(map(np.array_equal, ours, theirs)) else None
+
+
+def _checked_replay(record: Provenance, budget: Budget) -> Network:
+    try:
+        return _replayed(record, budget)
     except GenesimError:
         raise
     except (LookupError, TypeError, ValueError) as error:

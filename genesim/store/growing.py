@@ -16,9 +16,11 @@ from genesim.errors import InputError, ServerError
 from genesim.frames import link_frame
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine, checked_size
-from genesim.growth.simulation import replay
-from genesim.model import recorded_model
+from genesim.growth.simulation import regrown
+from genesim.model import Model, recorded_model
+from genesim.network import Network
 from genesim.provenance import check_stream, is_grown
+from genesim.rules import is_built_in
 from genesim.store import loading, writing
 from genesim.store.connection import Connection
 from genesim.store.header import Header, commit
@@ -56,6 +58,27 @@ def resumable(header: Header, has_start: Callable[[], bool] = lambda: True) -> I
         raise
 
 
+def _to_continue(header: Header, model: Model, network: Network) -> Network:
+    """The stored network, with its attempts, if `model` is what grew it.
+
+    One that was saved as a past state does not know its attempts, and a user's rule may have been
+    edited since. Growing the network again settles both.
+    """
+    rule = model.innovation
+    users_rule = None if rule is None or is_built_in(type(rule)) else rule
+    if users_rule is None and network.attempts is not None:
+        return network
+    if (again := regrown(network)) is not None:
+        return again if network.attempts is None else network
+    if users_rule is None:
+        raise loading.damaged(header, ["Its links are not those that its model and seed give."])
+    raise InputError(
+        f'The rule "{users_rule.name}", as it is defined now, does not grow the network that run '
+        f'"{header.name}" holds, so nothing was added. Define it as it was, with all randomness '
+        "from attempt.random(), or grow the run again with replace=True."
+    )
+
+
 class Grower:
     """A stored run together with the kernel's state for it. After an error it is spent."""
 
@@ -73,8 +96,7 @@ class Grower:
             raise loading.damaged(header, found)
         self.header = header
         self._connection = connection
-        # A network that was saved as a past state does not know its attempts.
-        self._engine = Engine(model, replay(record) if network.attempts is None else network)
+        self._engine = Engine(model, _to_continue(header, model, network))
 
     def grow(
         self,

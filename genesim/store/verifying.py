@@ -1,13 +1,9 @@
 """Checking that a stored run is exactly what genesim wrote."""
 
-from contextlib import suppress
-from typing import Any
-
 import numpy as np
 
 from genesim import integrity
-from genesim.errors import InputError
-from genesim.growth.simulation import replay
+from genesim.growth.simulation import regrown
 from genesim.network import Network
 from genesim.provenance import STREAM_VERSION, is_grown
 from genesim.rules import built_in_names
@@ -61,11 +57,7 @@ def _against_replay(network: Network) -> list[str]:
     rule = record["model"]["innovation"]
     if rule is not None and rule["rule"] not in built_in_names():
         return []
-    with suppress(InputError):  # such as needing more attempts than the run records
-        again = replay(record, max_attempts=network.attempts or None)
-        stored: list[Any] = [*network._genes, *network._links]
-        same_names = network._names.given == again._names.between(0, again.gene_count)
-        grown: list[Any] = [*again._genes, *again._links]
-        if same_names and all(map(np.array_equal, stored, grown)):
-            return []
+    again = regrown(network)
+    if again is not None and network._names.given == again._names.between(0, again.gene_count):
+        return []
     return ["The genes, names or links are not those that its model and seed give."]

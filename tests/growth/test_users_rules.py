@@ -213,6 +213,23 @@ with gs.connect() as db:
     assert_same_network(run.load(), grown(gs.Constant(0.02)))
 
 
+def test_a_run_is_not_continued_by_a_rule_that_was_edited_since(db):
+    def from_gene(gene):
+        return plain_rule(lambda attempt: attempt.link(gene, attempt.copy()))
+
+    net = db.grow("whole", model(from_gene(0)), genes=40, seed=3).load()
+    db.save("past", db.run("whole").load(step=20))
+    from_gene(1)
+    for name, genes in (("whole", 40), ("past", 30)):
+        with pytest.raises(gs.InputError, match=r'rule "PlainAct", as it is defined now, .* added'):
+            db.run(name).grow(genes=50)
+        assert db.run(name).summary()["genes"] == genes
+    assert_same_network(db.run("whole").load(), net)
+    undisturbed = grown(from_gene(0), genes=50)
+    for name in ("whole", "past"):
+        assert_same_network(db.run(name).grow(genes=50).load(), undisturbed)
+
+
 def test_a_compiled_rule_grows_in_the_database_and_a_fault_loses_nothing(db):
     with pytest.raises(gs.InputError, match="a slip"):
         db.grow("own", model(Faulty(RAISES)), genes=40, seed=3)
