@@ -7,7 +7,7 @@ import sys
 import pytest
 
 PROGRAM = """
-from genesim.compiled import compiled
+from genesim.runtime.compilation import compiled
 from {module} import Pair
 
 @compiled

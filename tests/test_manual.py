@@ -9,7 +9,7 @@ from nbclient import NotebookClient
 
 import genesim as gs
 from genesim.cli.app import app
-from genesim.presets import PRESETS
+from genesim.model.presets import PRESETS
 from tests.support.manual import PAGES, ROOT, examples, output
 
 

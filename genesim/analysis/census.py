@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.analysis.clustering import clustering
-from genesim.arrays import INNOVATED, NONE
 from genesim.errors import unknown
 from genesim.network import Network
+from genesim.network.schema import INNOVATED, NONE
 
 Direction = Literal["in", "out"]
 DIRECTIONS: tuple[Direction, Direction] = ("in", "out")

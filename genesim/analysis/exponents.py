@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from genesim import checks
 from genesim.analysis import census, ensembles
 from genesim.analysis.census import Direction
 from genesim.analysis.ensembles import Floats, Networks
 from genesim.errors import InputError, unknown
 from genesim.network import Network
+from genesim.runtime import checks
 
 Method = Literal["likelihood", "least squares"]
 

@@ -7,13 +7,13 @@ standard error of the mean between networks, and is missing for a single one.
 import numpy as np
 import pandas as pd
 
-from genesim import checks
 from genesim.analysis import census, ensembles
 from genesim.analysis.census import Direction
 from genesim.analysis.ensembles import Floats, Networks
 from genesim.analysis.exponents import scaling_exponent, tail_exponent
-from genesim.arrays import NONE
 from genesim.network import Network
+from genesim.network.schema import NONE
+from genesim.runtime import checks
 
 __all__ = [
     "degree_distribution",

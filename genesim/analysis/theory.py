@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from genesim import checks
 from genesim.analysis import census, ensembles
 from genesim.analysis.census import Direction
 from genesim.analysis.ensembles import Floats, Networks
 from genesim.errors import InputError
 from genesim.network import Network
-from genesim.progress import progress_bar
+from genesim.runtime import checks
+from genesim.runtime.progress import progress_bar
 
 __all__ = ["large_size_approximation", "master_equation", "preferential_limit"]
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from genesim import checks
-from genesim.atomic import atomic_file, writable
 from genesim.cli import options
 from genesim.cli.output import Format, say, show_table
 from genesim.cli.reading import Reading, with_read_options
 from genesim.errors import InputError
+from genesim.runtime import checks
+from genesim.runtime.atomic_files import atomic_file, writable
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from genesim import checks
 from genesim.cli import options
 from genesim.cli.database import opened
 from genesim.cli.output import say
+from genesim.runtime import checks
 
 if TYPE_CHECKING:
     from genesim.network import Network

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from genesim import checks
 from genesim.cli import options
 from genesim.cli.database import opened
 from genesim.cli.output import Format, say, show_table
 from genesim.errors import InputError
+from genesim.runtime import checks
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from genesim import checks
 from genesim.cli.database import opened
 from genesim.cli.output import Format
 from genesim.errors import InputError
 from genesim.model import Model
-from genesim.presets import PRESETS, preset
-from genesim.rules import Constant, RichGetsRicher, Rule
+from genesim.model.presets import PRESETS, preset
+from genesim.model.rules import Constant, RichGetsRicher, Rule
+from genesim.runtime import checks
 
 if TYPE_CHECKING:
     from genesim.network import Network

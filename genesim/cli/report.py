@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from genesim.atomic import writable
 from genesim.cli.database import opened
 from genesim.cli.options import Replace, RunName
 from genesim.cli.output import say
+from genesim.runtime.atomic_files import writable
 
 commands = typer.Typer()
 

@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from genesim import checks
 from genesim.analysis.motifs.adjacency import Counts
 from genesim.analysis.motifs.counting import (
     Motifs,
@@ -16,16 +15,17 @@ from genesim.analysis.motifs.counting import (
     motif_index,
 )
 from genesim.analysis.motifs.shuffles import SWITCHES_A_LINK, shuffled
-from genesim.arrays import Ids
 from genesim.errors import InputError, unknown
-from genesim.experiments.parallel.seeds import replicate_seed
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine, checked_size, recorded_start, start_network
-from genesim.growth.starts import Start
 from genesim.model import Model, recorded_model
+from genesim.model.starts import Start
 from genesim.network import Network, checked_network
-from genesim.progress import progress_bar
-from genesim.provenance import Provenance, described, is_grown
+from genesim.network.provenance import Provenance, described, is_grown
+from genesim.network.schema import Ids
+from genesim.runtime import checks
+from genesim.runtime.progress import progress_bar
+from genesim.runtime.seeds import replicate_seed
 
 _MOST_SAMPLES = 10_000_000
 _SHUFFLES = {

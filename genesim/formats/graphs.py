@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from genesim.extras import require
 from genesim.formats.outgoing import outputs
 from genesim.formats.outgoing.outputs import Rows
 from genesim.network import Network
+from genesim.runtime.extras import require
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -14,14 +14,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from genesim import arrays, integrity
-from genesim.arrays import NONE, GeneArrays, Ids, LinkArrays
 from genesim.errors import InputError
 from genesim.formats.incoming.inputs import Input, quoted
 from genesim.formats.tabular.grid import TEXT, Positions, Texts, distinct, first, matching, trimmed
-from genesim.names import Names
-from genesim.network import Network
-from genesim.provenance import described
+from genesim.network import Network, invariants, schema
+from genesim.network.names import Names
+from genesim.network.provenance import described
+from genesim.network.schema import NONE, GeneArrays, Ids, LinkArrays
 
 Record = dict[str, Any]
 
@@ -116,8 +115,8 @@ def link_arrays(columns: Columns, ends: tuple[str, str] = ("source", "target")) 
     source, target, step, parent_link = numbers
     origin = _codes(columns["origin"], ["start", "innovated", "inherited"])
     copied = _codes(columns["inherited_as"], ["input", "output", "self"])
-    inherited = np.where(copied == NONE, NONE, arrays.INPUT + copied)
-    kind = np.where(origin == arrays.INPUT, inherited, np.where(copied == NONE, origin, NONE))
+    inherited = np.where(copied == NONE, NONE, schema.INPUT + copied)
+    kind = np.where(origin == schema.INPUT, inherited, np.where(copied == NONE, origin, NONE))
     root_kind = _codes(columns["root_origin"], ["start", "innovated"])
     return LinkArrays(source, target, step, parent_link, kind.astype(np.int8), root_kind)
 
@@ -129,7 +128,7 @@ def _codes(column: Texts, words: list[str]) -> NDArray[np.int8]:
 
 
 def restored(record: Record, names: Texts, genes: GeneArrays, links: LinkArrays) -> Network:
-    if problems := integrity.problems(genes, links):
+    if problems := invariants.problems(genes, links):
         raise EditedError(" ".join(problems[:3]))
     # Made-up names stay made up, so that the network grows on as the original would.
     given = names[: record["named"]]

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from genesim.atomic import PathLike
 from genesim.errors import InputError
 from genesim.formats import catalogue
 from genesim.formats.incoming import name_maps
@@ -14,6 +13,7 @@ from genesim.formats.incoming.assembly import assembled
 from genesim.formats.incoming.inputs import Input
 from genesim.formats.incoming.options import Column, ReadOptions
 from genesim.network import Network
+from genesim.runtime.atomic_files import PathLike
 
 
 def read(

@@ -12,13 +12,13 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from genesim.atomic import PathLike, atomic_file, writable
 from genesim.errors import InputError
 from genesim.formats import limits
 from genesim.formats.catalogue import FORMATS, WRITERS, written_format
 from genesim.formats.incoming.options import flag
 from genesim.formats.outgoing.outputs import Output, Written
 from genesim.network import Network, checked_network
+from genesim.runtime.atomic_files import PathLike, atomic_file, writable
 
 _PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     # Without a name and a time, the same network always gives the same bytes.

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from genesim import checks
 from genesim.errors import BudgetError, InputError
 from genesim.model import Model
+from genesim.runtime import checks
 
 MOST_LINKS = 250_000_000  # the kernel's positions are 32-bit
 

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from genesim import arrays, checks, provenance
-from genesim.arrays import INNOVATED, NONE
 from genesim.errors import InputError
 from genesim.growth import budget as budgets
-from genesim.growth import kernel, misbehaviour, starts
 from genesim.growth.budget import Budget
-from genesim.growth.duplication import ANY_PARENT
-from genesim.growth.state import (
+from genesim.growth.kernel import loop, rule_errors
+from genesim.growth.kernel.duplication import ANY_PARENT
+from genesim.growth.kernel.state import (
     COUNT,
     FULL,
     INPUTS,
@@ -21,11 +19,13 @@ from genesim.growth.state import (
     has_room_for_a_link,
     is_inert,
 )
-from genesim.model import Model, checked_model, model_record
-from genesim.names import Names
-from genesim.network import Network
-from genesim.progress import Advance, progress_bar
-from genesim.rules import Rule, is_built_in
+from genesim.model import Model, checked_model, model_record, starts
+from genesim.model.rules import Rule, is_built_in
+from genesim.network import Network, provenance, schema
+from genesim.network.names import Names
+from genesim.network.schema import INNOVATED, NONE
+from genesim.runtime import checks
+from genesim.runtime.progress import Advance, progress_bar
 
 _LINK_ROOM_A_GENE = 8  # a first guess, which is raised when it proves too low
 _LINKS_READ_USUALLY = 10  # in one attempt
@@ -78,8 +78,8 @@ class Engine:
         tally = self._state.tally
         genes = int(tally["genes"])
         return Network(
-            arrays.gene_rows(self._state.genes, slice(genes)),
-            arrays.link_rows(self._state.links, slice(tally["kept_links"])),
+            schema.gene_rows(self._state.genes, slice(genes)),
+            schema.link_rows(self._state.links, slice(tally["kept_links"])),
             self._names,
             self._record | {"genes": genes},
             int(tally["attempts"]),
@@ -142,25 +142,25 @@ class Engine:
     ) -> None:
         if genes > len(self._state.ids):
             self._move(genes + genes // 8)
-        loop, tally = kernel.kernel_for(rule, self._state), self._state.tally
+        kernel, tally = loop.kernel_for(rule, self._state), self._state.tally
         size = int(tally["genes"])
         most_links = budget.links(self._model, genes, int(tally["links"]))
         read = 2 * tally["links"] / size if parent == ANY_PARENT else degree(self._state, parent)
-        slowdown = max(loop.slowdown, read / _LINKS_READ_USUALLY)
+        slowdown = max(kernel.slowdown, read / _LINKS_READ_USUALLY)
         most_attempts = budget.attempts(genes, int(tally["attempts"]), slowdown)
         while size < genes:
             if self._state.tally["attempts"] >= most_attempts:
                 raise budgets.too_many_attempts(self._model, most_attempts, size, genes)
             self._state.tally["most_links"] = most_links
             try:
-                loop.advance(self._state, loop.rule, parent, genes, most_attempts)
+                kernel.advance(self._state, kernel.rule, parent, genes, most_attempts)
             except Exception as error:
                 if self._state.tally["fault"] == FULL:
                     self._make_room(genes, most_links)
                 elif rule is None or is_built_in(type(rule)) or isinstance(error, MemoryError):
                     raise
                 else:
-                    raise misbehaviour.explained(rule, self._state, error) from error
+                    raise rule_errors.explained(rule, self._state, error) from error
             before, size = size, int(self._state.tally["genes"])
             advance(size - before)
 
@@ -195,4 +195,4 @@ class Engine:
         tally["links"] = tally["kept_links"] = network.link_count
         tally["step"] = network.last_step
         self._state.attempts[network.gene_count - 1] = network.attempts
-        kernel.index(self._state)
+        loop.index(self._state)

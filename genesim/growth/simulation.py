@@ -7,10 +7,10 @@ import numpy as np
 from genesim.errors import BudgetError, GenesimError, InputError
 from genesim.growth.budget import MOST_LINKS, Budget
 from genesim.growth.engine import Engine, checked_size, recorded_start, start_network
-from genesim.growth.starts import Founders, Start
 from genesim.model import Model, recorded_model
+from genesim.model.starts import Founders, Start
 from genesim.network import Network
-from genesim.provenance import Provenance, is_grown
+from genesim.network.provenance import Provenance, is_grown
 
 _SPARE_LINKS = 5_000_000  # for those that an attempt makes and takes back
 

@@ -11,8 +11,8 @@ from bokeh.models import ColumnDataSource, PanTool, Plot, Range1d, WheelZoomTool
 from bokeh.models.glyph import Glyph
 from bokeh.resources import Resources
 
-from genesim import arrays
 from genesim.analysis import style
+from genesim.network import schema
 from genesim.report.figures import ORIGIN_COLOURS
 from genesim.report.layout import Circles, laid_out, shades
 from genesim.report.part import Part
@@ -44,7 +44,7 @@ def content(part: Part, *, whole: bool) -> dict[str, Any]:
         "byFamily": layout.by_family,
         "lastStep": network.last_step,
         "whole": whole,
-        "kinds": {"origin": arrays.ORIGIN_OF_KIND, "inheritedAs": arrays.INHERITED_AS_OF_KIND},
+        "kinds": {"origin": schema.ORIGIN_OF_KIND, "inheritedAs": schema.INHERITED_AS_OF_KIND},
         "colours": {"palette": _PALETTE, "ink": _INK, "neutral": _NEUTRAL} | ORIGIN_COLOURS,
         "plot": json_item(_plot()),
     }

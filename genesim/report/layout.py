@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.analysis.ensembles import Floats
-from genesim.arrays import NONE
 from genesim.network import Network
+from genesim.network.schema import NONE
 
 Indices = NDArray[np.intp]
 

@@ -12,14 +12,14 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from genesim import provenance
-from genesim.atomic import PathLike, atomic_file, writable
 from genesim.errors import InputError
-from genesim.progress import progress_bar
+from genesim.network import provenance
 from genesim.report import explorer, motifs, sections
 from genesim.report.figures import ORIGIN_COLOURS
 from genesim.report.part import drawable
 from genesim.report.tables import Questions
+from genesim.runtime.atomic_files import PathLike, atomic_file, writable
+from genesim.runtime.progress import progress_bar
 from genesim.store.run import Run
 from genesim.version import __version__
 

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genesim import arrays
-from genesim.arrays import NONE, Ids
-from genesim.names import Names
-from genesim.network import Network
+from genesim.network import Network, schema
+from genesim.network.names import Names
+from genesim.network.schema import NONE, Ids
 
 MOST_GENES = 8_000
 MOST_LINKS = 30_000
@@ -42,7 +41,7 @@ def _best_connected(start: Network) -> Part:
     if len(joins_at) > MOST_LINKS:
         size = min(size, int(np.sort(joins_at)[MOST_LINKS]))
     ids, kept = np.flatnonzero(rank < size).astype(np.int32), joins_at < size
-    columns = arrays.founding(
+    columns = schema.founding(
         len(ids),
         ids.searchsorted(source[kept]),
         ids.searchsorted(target[kept]),

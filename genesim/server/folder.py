@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from genesim.errors import ServerError
-from genesim.progress import progress_bar
+from genesim.runtime.progress import progress_bar
 
 
 class Folder:

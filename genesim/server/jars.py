@@ -11,7 +11,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from genesim.errors import ServerError
-from genesim.progress import progress_bar
+from genesim.runtime.progress import progress_bar
 from genesim.server import settings
 from genesim.server.folder import locked, require_space, writing_in
 

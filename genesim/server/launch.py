@@ -6,7 +6,7 @@ import time
 import psutil
 
 from genesim.errors import ServerError
-from genesim.progress import progress_bar
+from genesim.runtime.progress import progress_bar
 from genesim.server import configuration, java, logs, password, processes, settings, watchdog
 from genesim.server.configuration import Ports, free_port
 from genesim.server.folder import Folder, require_space, write_privately

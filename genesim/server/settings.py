@@ -6,8 +6,8 @@ from pathlib import Path
 
 import psutil
 
-from genesim import checks
 from genesim.errors import InputError
+from genesim.runtime import checks
 from genesim.server.releases import LONG_TERM, RELEASES, Release
 
 MIB = 2**20

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from genesim import checks
 from genesim.errors import InputError, NotFoundError, unknown
 from genesim.network import checked_step
+from genesim.runtime import checks
 from genesim.store.catalogue import Parameter, Query
 from genesim.store.connection import Connection
 from genesim.store.header import Header

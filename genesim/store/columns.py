@@ -5,17 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim import arrays
-from genesim.arrays import INHERITED_AS_OF_KIND, NONE, ORIGIN_OF_KIND
-from genesim.network import Network
+from genesim.network import Network, schema
+from genesim.network.schema import INHERITED_AS_OF_KIND, NONE, ORIGIN_OF_KIND
 
 _WIDEST_GAP = 8  # reading on through so many genes costs Neo4j about as much as a new look-up
 
 
 def columns_of(network: Network, gene_rows: slice, link_rows: slice) -> dict[str, Any]:
     """All that write-events.cypher needs but the run's name. The earlier rows must be stored."""
-    genes = arrays.gene_rows(network._genes, gene_rows)
-    links = arrays.link_rows(network._links, link_rows)
+    genes = schema.gene_rows(network._genes, gene_rows)
+    links = schema.link_rows(network._links, link_rows)
     born = np.arange(gene_rows.start, gene_rows.stop)
     copied = genes.parent != NONE
     touched = np.concatenate([genes.parent[copied], links.source, links.target])

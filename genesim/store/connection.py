@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j.exceptions import ClientError, DriverError, Neo4jError
 
-from genesim.background import Task
+from genesim.runtime.threads import Task
 from genesim.store import failures
 from genesim.store.catalogue import statement
 from genesim.store.endpoint import Endpoint

@@ -22,8 +22,8 @@ from genesim.store.writing import Cut, cut_after
 if TYPE_CHECKING:
     import pandas as pd
 
-    from genesim.growth.starts import Founders, Start
     from genesim.model import Model
+    from genesim.model.starts import Founders, Start
 
 
 def connect(

@@ -11,16 +11,16 @@ from typing import Any
 
 import pandas as pd
 
-from genesim import arrays, checks, integrity
 from genesim.errors import InputError, ServerError
-from genesim.frames import link_frame
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine, checked_size
 from genesim.growth.simulation import regrown
 from genesim.model import Model, recorded_model
-from genesim.network import Network
-from genesim.provenance import check_stream, is_grown
-from genesim.rules import is_built_in
+from genesim.model.rules import is_built_in
+from genesim.network import Network, invariants, schema
+from genesim.network.frames import link_frame
+from genesim.network.provenance import check_stream, is_grown
+from genesim.runtime import checks
 from genesim.store import loading, writing
 from genesim.store.connection import Connection
 from genesim.store.header import Header, commit
@@ -92,7 +92,7 @@ class Grower:
         check_stream(record)
         model = recorded_model(record["model"])
         network = loading.load(connection, header, header.step, progress)
-        if found := integrity.problems(network._genes, network._links):
+        if found := invariants.problems(network._genes, network._links):
             raise loading.damaged(header, found)
         self.header = header
         self._connection = connection
@@ -139,7 +139,7 @@ class Grower:
         target = max(old.target, network.gene_count)
         changes = {"target": target, "provenance": writing.provenance_text(network)}
         self._write(changes, batch=1, progress=False)
-        links = link_frame(arrays.link_rows(network._links, slice(old.links, None)), old.links)
+        links = link_frame(schema.link_rows(network._links, slice(old.links, None)), old.links)
         if network.gene_count == old.genes:
             return Event(network.last_step, None, None, links)
         return Event(network.last_step, old.genes, int(network._genes.parent[-1]), links)

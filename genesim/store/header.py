@@ -12,7 +12,7 @@ from enum import StrEnum
 from typing import Any, TypeVar
 
 from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError, unknown
-from genesim.provenance import Provenance, described, is_grown
+from genesim.network.provenance import Provenance, described, is_grown
 from genesim.store.connection import Connection, Transaction
 from genesim.version import __version__
 

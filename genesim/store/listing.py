@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from genesim.errors import DamagedRunError, GenesimError
-from genesim.provenance import described, is_grown
+from genesim.network.provenance import described, is_grown
 from genesim.store import tables
 from genesim.store.header import parsed
 

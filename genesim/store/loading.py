@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim import integrity
-from genesim.arrays import GeneArrays, LinkArrays, born_by
 from genesim.errors import DamagedRunError
-from genesim.names import Names
-from genesim.network import Network
-from genesim.progress import Advance, progress_bar
-from genesim.provenance import until
+from genesim.network import Network, invariants
+from genesim.network.names import Names
+from genesim.network.provenance import until
+from genesim.network.schema import GeneArrays, LinkArrays, born_by
+from genesim.runtime.progress import Advance, progress_bar
 from genesim.store.connection import Connection
 from genesim.store.header import Header
 from genesim.store.paging import through_genes
@@ -51,7 +50,7 @@ class _Table:
 
     def problems(self, rows: int) -> list[str]:
         faults = {"missing": self._seen[:rows] == 0, "doubled": self._seen > 1}
-        found = integrity.sentences(self._kind, iter(faults.items()))
+        found = invariants.sentences(self._kind, iter(faults.items()))
         strays = f"{self._kind}s with an id that the run never gave out: {self._strays:,}."
         return found + [strays] * bool(self._strays)
 
@@ -88,7 +87,7 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
     names = Names(gene_columns.pop("name").tolist())
     columns = GeneArrays(**gene_columns), LinkArrays(**links.first(link_count))
     # Compiled code trusts these ids, so a wrong one must not get through.
-    if found := integrity.fatal(*columns):
+    if found := invariants.fatal(*columns):
         raise damaged(header, found)
     attempts = header.attempts if latest else None
     return Network(*columns, names, until(header.record, step, size), attempts)

@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from genesim.checks import LARGEST_SEED
-from genesim.progress import Advance
+from genesim.runtime.checks import LARGEST_SEED
+from genesim.runtime.progress import Advance
 
 _ROWS_A_PAGE = 20_000
 _FIRST_PAGE = 500  # the oldest genes have the most links

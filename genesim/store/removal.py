@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from genesim.errors import ConflictError, InputError
-from genesim.progress import Advance, progress_bar
+from genesim.runtime.progress import Advance, progress_bar
 from genesim.store import header as headers
 from genesim.store.connection import Connection, Transaction
 from genesim.store.header import REPLACEMENT, Header, Phase, commit, holding

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from genesim import provenance
-from genesim.display import summary_html
 from genesim.errors import ConflictError, DamagedRunError
-from genesim.network import Network, checked_step
+from genesim.network import Network, checked_step, provenance
+from genesim.runtime.display import summary_html
 from genesim.store import arguments, catalogue, loading, removal, tables
 from genesim.store import header as headers
 from genesim.store.connection import Connection

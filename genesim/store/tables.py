@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from neo4j import graph, spatial, time
 
-from genesim.frames import TEXT
+from genesim.network.frames import TEXT
 
 # Without and with missing values.
 _TYPES: dict[frozenset[type], tuple[Any, Any]] = {

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from genesim import integrity
 from genesim.growth.simulation import regrown
-from genesim.network import Network
-from genesim.provenance import STREAM_VERSION, is_grown
-from genesim.rules import built_in_names
+from genesim.model.rules import built_in_names
+from genesim.network import Network, invariants
+from genesim.network.provenance import STREAM_VERSION, is_grown
 from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.header import Header
@@ -21,7 +20,7 @@ _FAULTS = {
 
 def problems(connection: Connection, header: Header, network: Network) -> list[str]:
     """What is wrong with a run, beyond what loading it as `network` would have shown."""
-    found = integrity.problems(network._genes, network._links) + _in_graph(connection, header)
+    found = invariants.problems(network._genes, network._links) + _in_graph(connection, header)
     if len(set(names := network._names.given)) < len(names) or "" in names:
         found.append("A gene has no name, or the name of another.")
     return found or _against_replay(network)
@@ -41,7 +40,7 @@ def _in_graph(connection: Connection, header: Header) -> list[str]:
         return 0
 
     through_genes(header.genes, visit, and_beyond=True)
-    found = integrity.sentences("Gene", ((_FAULTS[key], marks) for key, marks in guilty.items()))
+    found = invariants.sentences("Gene", ((_FAULTS[key], marks) for key, marks in guilty.items()))
     if last_gene >= header.genes or last_step > header.step:
         now = headers.between_commits(connection, header.name)  # a writer may be at work
         if last_gene >= now.genes or last_step > now.step:

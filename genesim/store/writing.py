@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from neo4j.exceptions import ConstraintError
 
-from genesim import arrays
 from genesim.errors import DamagedRunError, InputError, ServerError
-from genesim.network import Network
-from genesim.progress import progress_bar
+from genesim.network import Network, schema
+from genesim.runtime.progress import progress_bar
 from genesim.store import failures
 from genesim.store.columns import columns_of
 from genesim.store.connection import Connection, Transaction
@@ -84,7 +83,7 @@ def provenance_text(network: Network) -> str:
 
 def cut_after(network: Network, step: int) -> Cut:
     genes, links = network._genes.step, network._links.step
-    return Cut(step, arrays.born_by(genes, step), arrays.born_by(links, step))
+    return Cut(step, schema.born_by(genes, step), schema.born_by(links, step))
 
 
 def _next_cut(network: Network, at: Cut, batch: int | None, rows: int) -> Cut:

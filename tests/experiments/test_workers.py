@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import genesim as gs
-from genesim.experiments.parallel.workers import Workers, replicate_seed
+from genesim.runtime.workers import Workers, replicate_seed
 
 ENDLESS = """
 import os, time

@@ -8,10 +8,10 @@ import pyarrow.parquet as pq
 import pytest
 
 import genesim as gs
-from genesim import integrity
 from genesim.formats import limits
 from genesim.formats.outgoing import outputs
 from genesim.formats.tabular import lineage_csv, tables
+from genesim.network import invariants
 from tests.support.files import assert_same_network, read_quietly
 
 ROWS = 16
@@ -24,7 +24,7 @@ def small_blocks(monkeypatch):
     monkeypatch.setattr(lineage_csv, "_BLOCK_BYTES", 1000)
     monkeypatch.setattr(lineage_csv, "_CELL_LENGTH", 40)
     monkeypatch.setattr(outputs, "BATCH", ROWS)
-    monkeypatch.setattr(integrity, "_BLOCK", ROWS)
+    monkeypatch.setattr(invariants, "_BLOCK", ROWS)
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 
 import genesim as gs
-from genesim import integrity
+from genesim.network import invariants
 
 DATA = Path(__file__).parents[1] / "formats" / "data"
 
@@ -112,7 +112,7 @@ def trial(seed, files, folder):
     try:
         with warnings.catch_warnings(action="ignore"):
             network = gs.read(folder / name, **options)
-        assert not integrity.problems(network._genes, network._links)
+        assert not invariants.problems(network._genes, network._links)
         assert network.genes["name"].is_unique
     except gs.GenesimError:
         return "refused"

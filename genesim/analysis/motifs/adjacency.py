@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.arrays import NONE, Ids
-from genesim.compiled import compiled
+from genesim.network.schema import NONE, Ids
+from genesim.runtime.compilation import compiled
 
 Counts = NDArray[np.int64]
 

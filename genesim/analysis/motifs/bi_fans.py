@@ -23,8 +23,8 @@ from genesim.analysis.motifs.adjacency import (
     one_way,
     triangles,
 )
-from genesim.arrays import Ids
-from genesim.compiled import compiled
+from genesim.network.schema import Ids
+from genesim.runtime.compilation import compiled
 
 Bits = NDArray[np.uint64]
 

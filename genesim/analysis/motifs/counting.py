@@ -13,9 +13,9 @@ from genesim.analysis.motifs.adjacency import Counts, linked_pairs
 from genesim.analysis.motifs.bi_fans import all_bi_fans, induced_bi_fans
 from genesim.analysis.motifs.origins import KINSHIPS, TALLIED, bi_fan_origins, feed_forward_origins
 from genesim.analysis.motifs.triads import TRIADS, triad_census
-from genesim.arrays import Ids
 from genesim.errors import InputError, unknown
 from genesim.network import Network, checked_network
+from genesim.network.schema import Ids
 
 Motifs = str | Iterable[str] | None
 

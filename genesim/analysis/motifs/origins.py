@@ -19,8 +19,8 @@ from genesim.analysis.motifs.adjacency import (
     triangles,
 )
 from genesim.analysis.motifs.bi_fans import Side, sides
-from genesim.arrays import NONE, ORIGIN_OF_KIND, Ids, LinkArrays
-from genesim.compiled import compiled
+from genesim.network.schema import NONE, ORIGIN_OF_KIND, Ids, LinkArrays
+from genesim.runtime.compilation import compiled
 
 # A tally has a place for each kind of completing link, and then these.
 KINSHIPS = ("paralogs", "paralogous_regulators", "paralogous_targets")

@@ -13,8 +13,8 @@ from genesim.analysis.motifs.adjacency import (
     linked_pairs,
     one_way,
 )
-from genesim.arrays import NONE, Ids
-from genesim.compiled import compiled
+from genesim.network.schema import NONE, Ids
+from genesim.runtime.compilation import compiled
 
 SWITCHES_A_LINK = 10
 

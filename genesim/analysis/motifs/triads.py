@@ -9,7 +9,7 @@ from itertools import permutations
 import numpy as np
 
 from genesim.analysis.motifs.adjacency import DOWN, MUTUAL, UP, Counts, Pairs, Triangles, triangles
-from genesim.compiled import compiled
+from genesim.runtime.compilation import compiled
 
 # Each triad's code, with its links among genes a, b and c.
 TRIADS = {

@@ -10,9 +10,9 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from genesim.analysis import census, ensembles, style
-from genesim.atomic import PathLike, atomic_file, writable
 from genesim.errors import InputError
 from genesim.experiments.comparison.profiles import INTERVAL, Comparison, evened
+from genesim.runtime.atomic_files import PathLike, atomic_file, writable
 
 _DOTS_AN_INCH = 110
 _BINS_PER_DECADE = 5

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from genesim.errors import InputError
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine, start_network
-from genesim.growth.starts import Start, start_size
 from genesim.model import Model
+from genesim.model.starts import Start, start_size
 from genesim.network import Network
 
 

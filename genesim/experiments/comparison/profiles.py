@@ -13,23 +13,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from genesim import checks
 from genesim.analysis import census
 from genesim.analysis.ensembles import Floats
 from genesim.analysis.motifs.adjacency import Counts
 from genesim.analysis.motifs.counting import COMMON_NAMES, MOTIFS, motif_counts
 from genesim.errors import BudgetError, InputError
 from genesim.experiments.comparison.lookalikes import Lookalikes, check_outgrows, linked_genes
-from genesim.experiments.parallel.workers import Workers, replicate_seed
 from genesim.growth.budget import Budget
-from genesim.growth.starts import Start, checked_start
 from genesim.model import Model, checked_model
+from genesim.model.starts import Start, checked_start
 from genesim.network import Network, checked_network
+from genesim.runtime import checks
+from genesim.runtime.workers import Workers, replicate_seed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from genesim.atomic import PathLike
+    from genesim.runtime.atomic_files import PathLike
 
 FEWEST_REPLICATES = 20
 INTERVAL = (0.025, 0.5, 0.975)

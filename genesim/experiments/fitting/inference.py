@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from genesim import checks, extras
 from genesim.analysis.ensembles import Floats
 from genesim.errors import BudgetError
 from genesim.experiments.comparison.lookalikes import Lookalikes, check_outgrows, linked_genes
@@ -21,11 +20,12 @@ from genesim.experiments.fitting.priors import checked_priors, models_of
 from genesim.experiments.fitting.result import Fit
 from genesim.experiments.fitting.simulations import Simulations
 from genesim.experiments.fitting.summaries import summaries
-from genesim.experiments.parallel.workers import Workers
 from genesim.growth.budget import MOST_LINKS, Budget
-from genesim.growth.starts import Start, checked_start
+from genesim.model.starts import Start, checked_start
 from genesim.network import Network, checked_network
-from genesim.progress import progress_bar
+from genesim.runtime import checks, extras
+from genesim.runtime.progress import progress_bar
+from genesim.runtime.workers import Workers
 
 if TYPE_CHECKING:
     from genesim.experiments.fitting.smc import Population

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from genesim import checks
 from genesim.analysis.ensembles import Floats
 from genesim.errors import InputError, unknown
 from genesim.model import Model
-from genesim.rules import Constant, RichGetsRicher
+from genesim.model.rules import Constant, RichGetsRicher
+from genesim.runtime import checks
 
 _PARAMETER_OF_RULE = {Constant.name: "p", RichGetsRicher.name: "n0"}
 _NO_INNOVATION = "none"

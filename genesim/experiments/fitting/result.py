@@ -15,7 +15,7 @@ from genesim.model import Model
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from genesim.atomic import PathLike
+    from genesim.runtime.atomic_files import PathLike
 
 QUANTILES = {"low": 0.05, "median": 0.5, "high": 0.95}
 SHARE = "innovated_share"

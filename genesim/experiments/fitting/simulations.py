@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from genesim.analysis.ensembles import Floats
-from genesim.arrays import INNOVATED
 from genesim.errors import BudgetError
 from genesim.experiments.comparison.lookalikes import Lookalikes
 from genesim.experiments.fitting.priors import Priors, models_of
 from genesim.experiments.fitting.summaries import summaries
-from genesim.experiments.parallel.workers import Workers, replicate_seed
 from genesim.model import Model
+from genesim.network.schema import INNOVATED
+from genesim.runtime.workers import Workers, replicate_seed
 
 
 class Draw(NamedTuple):

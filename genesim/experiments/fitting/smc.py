@@ -18,7 +18,7 @@ from genesim.analysis.ensembles import Floats
 from genesim.errors import InputError
 from genesim.experiments.fitting.regression import LearnedMetric, Metric, PlainMetric
 from genesim.experiments.fitting.simulations import Draw, Simulations, stacked
-from genesim.progress import Advance
+from genesim.runtime.progress import Advance
 
 GENERATIONS = 5
 ACCEPTED_SHARE = 0.2  # of one generation's proposals, which sets the next one's threshold

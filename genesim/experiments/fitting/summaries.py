@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from genesim.analysis.ensembles import Floats
 from genesim.analysis.motifs.adjacency import Counts, Neighbours, neighbours
-from genesim.arrays import NONE, Ids
-from genesim.compiled import compiled, inlined
 from genesim.network import Network
+from genesim.network.schema import NONE, Ids
+from genesim.runtime.compilation import compiled, inlined
 
 Unsigned = NDArray[np.uint32]
 

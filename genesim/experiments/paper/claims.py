@@ -37,7 +37,7 @@ from genesim.experiments.paper.verdicts import (
     rough,
 )
 from genesim.model import Model
-from genesim.rules import Constant
+from genesim.model.rules import Constant
 
 # Innovated links in percent, by c_in. The constant model's 0.3 row is in the paper's source only.
 _CONSTANT_PERCENT = {0.1: (39.1, 59.8, 64.6), 0.3: (25.6, 47.7, 53.5), 0.5: (16.2, 36.5, 43.2)}

@@ -26,7 +26,7 @@ from genesim.experiments.paper.study import (
     yeast_like,
 )
 from genesim.model import Model
-from genesim.rules import Constant
+from genesim.model.rules import Constant
 
 _FEWEST_GENES_SHOWN = 1e-4
 _LEE_BINS_PER_DECADE = 4  # 106 regulators are too few for finer bins

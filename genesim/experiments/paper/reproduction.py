@@ -8,14 +8,14 @@ import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
-from genesim import checks
-from genesim.atomic import PathLike, atomic_file, writable
 from genesim.errors import InputError
 from genesim.experiments.paper.claims import TOPICS
 from genesim.experiments.paper.figures import PLATES, drawn
 from genesim.experiments.paper.study import Study
 from genesim.experiments.paper.summary import summary
-from genesim.progress import progress_bar
+from genesim.runtime import checks
+from genesim.runtime.atomic_files import PathLike, atomic_file, writable
+from genesim.runtime.progress import progress_bar
 
 _NETWORKS, _QUICK_NETWORKS = 100, 10
 _DPI, _QUICK_DPI = 300, 100

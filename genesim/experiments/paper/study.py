@@ -13,13 +13,13 @@ from genesim.analysis import census, ensembles
 from genesim.analysis.census import Direction
 from genesim.analysis.ensembles import Floats
 from genesim.experiments.paper import yeast
-from genesim.experiments.parallel.seeds import replicate_seed
 from genesim.experiments.sweeps.running import grid, sweep
 from genesim.growth.simulation import simulate
 from genesim.model import Model
+from genesim.model.presets import preset
+from genesim.model.rules import Constant, RichGetsRicher, Rule, parameters
 from genesim.network import Network
-from genesim.presets import preset
-from genesim.rules import Constant, RichGetsRicher, Rule, parameters
+from genesim.runtime.seeds import replicate_seed
 
 C_OUT = 0.5
 C_INS = (0.1, 0.3, 0.5, 0.7)

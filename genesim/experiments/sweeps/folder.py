@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from genesim.atomic import PathLike, atomic_file
 from genesim.errors import ConflictError, GenesimError, InputError
+from genesim.runtime.atomic_files import PathLike, atomic_file
 
 _WAY_OUT = "Choose another path, or pass --replace (replace=True) to start afresh."
 

@@ -12,14 +12,14 @@ import pyarrow as pa
 
 from genesim.analysis.census import Census, census
 from genesim.errors import BudgetError, InputError
-from genesim.experiments.parallel.seeds import replicate_seed
 from genesim.growth.budget import Budget
 from genesim.growth.simulation import simulate
-from genesim.growth.starts import Start, start_record, with_tfs
 from genesim.model import Model, checked_model, model_record
+from genesim.model.rules import parameters
+from genesim.model.starts import Start, start_record, with_tfs
 from genesim.network import Network
-from genesim.provenance import STREAM_VERSION
-from genesim.rules import parameters
+from genesim.network.provenance import STREAM_VERSION
+from genesim.runtime.seeds import replicate_seed
 
 Measure = Callable[[Network], float]
 Outcome = tuple[Any, ...]  # a row's measures, then the cause that stopped it

@@ -7,12 +7,12 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from genesim import checks
-from genesim.display import summary_html
 from genesim.experiments.sweeps.plan import Plan
-from genesim.frames import TEXT
 from genesim.model import Model
 from genesim.network import Network
+from genesim.network.frames import TEXT
+from genesim.runtime import checks
+from genesim.runtime.display import summary_html
 
 Parts = Callable[[], Iterable[pa.Table]]
 

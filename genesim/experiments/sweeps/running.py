@@ -9,18 +9,18 @@ from typing import Any
 
 import pyarrow as pa
 
-from genesim import checks
-from genesim.atomic import PathLike
 from genesim.errors import InputError
-from genesim.experiments.parallel.workers import Workers
 from genesim.experiments.sweeps.folder import SweepFolder
 from genesim.experiments.sweeps.plan import Measure, Outcome, Plan, checked_measures, checked_models
 from genesim.experiments.sweeps.result import Sweep
 from genesim.growth.budget import Budget
 from genesim.growth.engine import checked_size, start_network
-from genesim.growth.starts import Founders, Start, checked_start
 from genesim.model import Model
-from genesim.rules import Constant, RichGetsRicher, Rule
+from genesim.model.rules import Constant, RichGetsRicher, Rule
+from genesim.model.starts import Founders, Start, checked_start
+from genesim.runtime import checks
+from genesim.runtime.atomic_files import PathLike
+from genesim.runtime.workers import Workers
 
 Values = float | Iterable[float]
 

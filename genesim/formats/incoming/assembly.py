@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from genesim import arrays
-from genesim.arrays import Ids
 from genesim.formats import limits
 from genesim.formats.incoming import vocabulary
 from genesim.formats.incoming.inputs import Input, listed, quoted
 from genesim.formats.spreadsheet import unguarded_texts
 from genesim.formats.tabular.grid import TEXT, Positions, Texts, first, matching
-from genesim.names import Names
-from genesim.network import Network
+from genesim.network import Network, schema
+from genesim.network.names import Names
+from genesim.network.schema import Ids
 
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _DATE = rf"(?i)^(\d\d?-({_MONTHS})|({_MONTHS})-0\d|\d{{4}}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{{4}})$"
@@ -54,7 +53,7 @@ def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network
     counts = {"genes": len(names), "links": len(source)}
     account = {"from": file.path.name, **file.facts, **counts, "notes": file.notes}
     provenance = {"imported": account | {"warnings": file.doubts}}
-    return Network(*arrays.founding(len(names), source, target), Names(names), provenance)
+    return Network(*schema.founding(len(names), source, target), Names(names), provenance)
 
 
 def _check_names(file: Input, names: Texts, lines: Positions) -> None:

@@ -4,11 +4,11 @@ import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
-from genesim.atomic import PathLike
 from genesim.errors import InputError
 from genesim.formats.incoming.inputs import Input, quoted
 from genesim.formats.incoming.options import ReadOptions
 from genesim.formats.tabular.tables import grid_of
+from genesim.runtime.atomic_files import PathLike
 
 
 def name_map(given: PathLike | Mapping[str, str] | None) -> dict[str, str]:

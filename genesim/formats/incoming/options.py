@@ -5,9 +5,9 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from genesim import checks
-from genesim.atomic import PathLike
 from genesim.errors import InputError
+from genesim.runtime import checks
+from genesim.runtime.atomic_files import PathLike
 
 Column = str | int
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from genesim.arrays import NONE
 from genesim.formats.outgoing import outputs
 from genesim.formats.outgoing.outputs import Output
 from genesim.network import Network
+from genesim.network.schema import NONE
 
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9.-]*").fullmatch  # a bare _ would stand for a space
 

@@ -10,12 +10,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from genesim import arrays
 from genesim.errors import InputError
 from genesim.formats.incoming.inputs import quoted
 from genesim.formats.tabular.grid import TEXT, Texts, as_text, first, matching
-from genesim.frames import gene_frame, link_frame
-from genesim.network import Network
+from genesim.network import Network, schema
+from genesim.network.frames import gene_frame, link_frame
 
 Rows = Any  # an Arrow table; pyarrow has no types
 
@@ -78,11 +77,11 @@ def link_tables(network: Network) -> Iterator[Rows]:
     """The links in batches; one empty batch if there are none."""
     for start in range(0, max(network.link_count, 1), BATCH):
         yield _table(
-            link_frame(arrays.link_rows(network._links, slice(start, start + BATCH)), start)
+            link_frame(schema.link_rows(network._links, slice(start, start + BATCH)), start)
         )
 
 
-def linkless(network: Network) -> arrays.Ids:
+def linkless(network: Network) -> schema.Ids:
     alone = np.ones(network.gene_count, bool)
     alone[network._links.source] = alone[network._links.target] = False
     return np.flatnonzero(alone).astype(np.int32)

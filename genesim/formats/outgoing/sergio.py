@@ -11,12 +11,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from genesim import checks
-from genesim.arrays import Ids
 from genesim.formats.outgoing import outputs
 from genesim.formats.outgoing.outputs import Output
 from genesim.formats.tabular.grid import Mask, Positions
 from genesim.network import Network
+from genesim.network.schema import Ids
+from genesim.runtime import checks
 
 PARTS = ("_targets.txt", "_regulators.txt")
 

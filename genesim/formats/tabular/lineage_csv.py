@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from genesim.arrays import NONE
 from genesim.formats import limits, lineage
 from genesim.formats.incoming.inputs import Input
 from genesim.formats.lineage import RECORD, EditedError, whole_numbers
@@ -21,6 +20,7 @@ from genesim.formats.tabular.grid import TEXT, mask
 from genesim.formats.tabular.headers import Table
 from genesim.formats.tabular.lineage_table import COLUMNS, ENDS
 from genesim.network import Network
+from genesim.network.schema import NONE
 
 Batch = dict[str, Any]  # some rows, as Arrow arrays by heading
 

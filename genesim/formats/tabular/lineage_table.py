@@ -11,15 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from genesim import arrays
-from genesim.arrays import GeneArrays, Ids, LinkArrays
 from genesim.formats import lineage
 from genesim.formats.lineage import Columns, EditedError, Record, whole_numbers
 from genesim.formats.outgoing import outputs
 from genesim.formats.outgoing.outputs import Rows
 from genesim.formats.spreadsheet import guarded_texts
 from genesim.formats.tabular.grid import TEXT, Texts, as_text, first, mask
-from genesim.network import Network
+from genesim.network import Network, schema
+from genesim.network.schema import GeneArrays, Ids, LinkArrays
 
 ENDS = ("source", "target")
 _OF_LINK = ("id", "origin", "step", "inherited_as", "parent_link", "root_origin")
@@ -78,7 +77,7 @@ class _Links:
         lineage.check_count("link", self._rows, count)
         if np.array_equal(self._ids, np.arange(count, dtype=np.int32)):
             return self._links
-        return arrays.link_rows(self._links, lineage.by_id("link", self._ids, count))
+        return schema.link_rows(self._links, lineage.by_id("link", self._ids, count))
 
 
 class _Genes:

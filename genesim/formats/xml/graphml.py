@@ -5,8 +5,6 @@ from xml.sax.saxutils import escape
 import numpy as np
 import pyarrow as pa
 
-from genesim import arrays
-from genesim.arrays import GeneArrays
 from genesim.formats import lineage
 from genesim.formats.incoming.assembly import Found
 from genesim.formats.incoming.inputs import Input
@@ -17,7 +15,8 @@ from genesim.formats.tabular.grid import TEXT, Texts, matching
 from genesim.formats.xml import markup
 from genesim.formats.xml.markup import EDGE_TYPES, NODE_TYPES
 from genesim.formats.xml.xml_graphs import Document, found_in
-from genesim.network import Network
+from genesim.network import Network, schema
+from genesim.network.schema import GeneArrays
 
 # A key's id is short because it is repeated millions of times, and unique across domains.
 _NODE_KEYS = {name: f"n{number}" for number, name in enumerate(NODE_TYPES)}
@@ -76,5 +75,5 @@ def _restored(document: Document, record: lineage.Record) -> Network:
     # networkx moves an edge's id into an attribute when it saves a file again.
     order = lineage.by_id("link", whole_numbers(edges.get("id", edges["@id"])), record["links"])
     ends = {"source": edges["@source"], "target": edges["@target"]}
-    links = arrays.link_rows(lineage.link_arrays(edges | ends), order)
+    links = schema.link_rows(lineage.link_arrays(edges | ends), order)
     return lineage.restored(record, pa.array(names, TEXT), genes, links)

@@ -10,13 +10,13 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from genesim.background import Task
-from genesim.compiled import compiled, inlined
-from genesim.growth import misbehaviour
-from genesim.growth.duplication import close_attempt, open_attempt
-from genesim.growth.innovation import OpenAttempt
-from genesim.growth.state import INTERRUPTED, AbandonedError, State, index_links
-from genesim.rules import Rule, is_built_in, parameters
+from genesim.growth.kernel import rule_errors
+from genesim.growth.kernel.attempt import OpenAttempt
+from genesim.growth.kernel.duplication import close_attempt, open_attempt
+from genesim.growth.kernel.state import INTERRUPTED, AbandonedError, State, index_links
+from genesim.model.rules import Rule, is_built_in, parameters
+from genesim.runtime.compilation import compiled, inlined
+from genesim.runtime.threads import Task
 
 # The kernel returns to Python after this much work, some tens of milliseconds, for Ctrl-C's sake.
 _WORK_AT_A_TIME = 1_000_000
@@ -24,8 +24,8 @@ _INTERPRETER_SLOWDOWN = 100
 _SECONDS_TO_STOP = 0.3
 
 # Numba's cache watches only this file, but it does tell closures apart by what they hold.
-_PACKAGE = Path(__file__).parent.parent
-_COMPILED_IN = ["growth/*.py", "arrays.py", "compiled.py", "rules.py", "shared_neighbour.py"]
+_PACKAGE = Path(__file__).parents[2]
+_COMPILED_IN = ["growth/kernel/*.py", "model/*.py", "network/schema.py", "runtime/compilation.py"]
 _SOURCES = hashlib.sha256(
     b"".join(path.read_bytes() for files in _COMPILED_IN for path in sorted(_PACKAGE.glob(files)))
 ).hexdigest()
@@ -86,13 +86,13 @@ def _built_in(innovate: Any) -> Any:
 @cache
 def _users(innovate: Any, signature: Any) -> Any:
     """The compiled loop for a user's rule, or None if Numba cannot compile it."""
-    misbehaviour.check_randomness(innovate)
+    rule_errors.check_randomness(innovate)
     checked = register_jitable(boundscheck=True, forceinline=True, _nrt=True)(innovate)
     advance = numba.njit(_loop(checked), nogil=True)
     try:
         advance.compile(signature)
     except Exception as error:  # Numba has many ways to decline
-        misbehaviour.warn_of_interpretation(innovate, error)
+        rule_errors.warn_of_interpretation(innovate, error)
         return None
     return advance
 
@@ -107,7 +107,7 @@ def _in_background(name: str, advance: Any, state: State, *arguments: Any) -> No
         if task.abandon():
             state.tally["fault"] = INTERRUPTED
             if not task.wait(_SECONDS_TO_STOP):
-                error.add_note(misbehaviour.stuck(name, state))
+                error.add_note(rule_errors.stuck(name, state))
         raise
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.arrays import INNOVATED, NONE, GeneArrays, Ids, LinkArrays
-from genesim.compiled import inlined
+from genesim.network.schema import INNOVATED, NONE, GeneArrays, Ids, LinkArrays
+from genesim.runtime.compilation import inlined
 
 INPUTS, OUTPUTS = 0, 1  # a gene's two lists of links
 FIRST, COUNT, ROOM = 0, 1, 2  # a list's place in the pool, its length and its capacity

@@ -19,11 +19,11 @@ from typing import Any, Self, TypeVar
 import cloudpickle
 from numba.core.event import install_timer
 
-from genesim import checks
 from genesim.errors import InputError
-from genesim.experiments.parallel.pools import Batch, Cluster, Pool, Processes
-from genesim.experiments.parallel.seeds import replicate_seed
-from genesim.progress import progress_bar
+from genesim.runtime import checks
+from genesim.runtime.pools import Batch, Cluster, Pool, Processes
+from genesim.runtime.progress import progress_bar
+from genesim.runtime.seeds import replicate_seed
 
 __all__ = ["Workers", "replicate_seed"]
 

@@ -12,9 +12,9 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
-from genesim.compiled import inlined
-from genesim.growth import stream
-from genesim.growth.state import COUNT, FIRST, INPUTS, LINK, NEIGHBOUR, OUTPUTS, State
+from genesim.growth.kernel import stream
+from genesim.growth.kernel.state import COUNT, FIRST, INPUTS, LINK, NEIGHBOUR, OUTPUTS, State
+from genesim.runtime.compilation import inlined
 
 GENES_IN_CACHE = 20_000  # up to here, looking ahead costs more than it saves
 

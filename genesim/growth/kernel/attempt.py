@@ -2,11 +2,9 @@
 
 import math
 
-from genesim.arrays import INNOVATED, NONE, Ids
-from genesim.compiled import inlined
-from genesim.growth.binding import compilable, read_only, require_id
-from genesim.growth.duplication import random
-from genesim.growth.state import (
+from genesim.growth.kernel.binding import compilable, read_only, require_id
+from genesim.growth.kernel.duplication import random
+from genesim.growth.kernel.state import (
     COUNT,
     FIRST,
     INPUTS,
@@ -20,6 +18,8 @@ from genesim.growth.state import (
     has_link,
     is_inert,
 )
+from genesim.network.schema import INNOVATED, NONE, Ids
+from genesim.runtime.compilation import inlined
 
 _CERTAIN = 1000.0  # a hazard above any wait that 53 random bits can give
 

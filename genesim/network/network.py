@@ -6,19 +6,20 @@ import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from genesim import arrays, checks
-from genesim.arrays import GeneArrays, LinkArrays
-from genesim.display import summary_html
 from genesim.errors import InputError
-from genesim.names import Names
-from genesim.provenance import Provenance, described, until
+from genesim.network import schema
+from genesim.network.names import Names
+from genesim.network.provenance import Provenance, described, until
+from genesim.network.schema import GeneArrays, LinkArrays
+from genesim.runtime import checks
+from genesim.runtime.display import summary_html
 
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
-    from genesim.atomic import PathLike
     from genesim.formats.outgoing.outputs import Written
+    from genesim.runtime.atomic_files import PathLike
 
 
 class Network:
@@ -48,23 +49,23 @@ class Network:
 
         The values become gene names. A repeated pair is one link, and every regulator is a TF.
         """
-        from genesim.frames import named_links
+        from genesim.network.frames import named_links
 
         names, source, target = named_links(frame)
-        columns = arrays.founding(len(names), source, target)
+        columns = schema.founding(len(names), source, target)
         return cls(*columns, Names(names), {"imported": {"from": "a table of links"}})
 
     @cached_property
     def genes(self) -> pd.DataFrame:
         """Genes: id, name, family, parent, generation, step, is_tf, tf_lineage."""
-        from genesim.frames import gene_frame
+        from genesim.network.frames import gene_frame
 
         return gene_frame(self._genes, self._names)
 
     @cached_property
     def links(self) -> pd.DataFrame:
         """Links: id, source, target, origin, step, inherited_as, parent_link, root_origin."""
-        from genesim.frames import link_frame
+        from genesim.network.frames import link_frame
 
         return link_frame(self._links)
 
@@ -100,10 +101,10 @@ class Network:
         step = checked_step(step, self.last_step)
         if step == self.last_step:
             return self
-        size = arrays.born_by(self._genes.step, step)
+        size = schema.born_by(self._genes.step, step)
         return Network(
-            arrays.gene_rows(self._genes, slice(size)),
-            arrays.link_rows(self._links, slice(arrays.born_by(self._links.step, step))),
+            schema.gene_rows(self._genes, slice(size)),
+            schema.link_rows(self._links, slice(schema.born_by(self._links.step, step))),
             self._names,
             until(self._provenance, step, size),
             attempts=None,

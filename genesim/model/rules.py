@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
-from genesim import checks
 from genesim.errors import InputError, NotFoundError
+from genesim.runtime import checks
 
 if TYPE_CHECKING:
-    from genesim.arrays import Ids
+    from genesim.network.schema import Ids
 
 
 class Attempt(Protocol):
@@ -100,7 +100,7 @@ _RULES: dict[str, type[Rule]] = {}
 
 
 def _defined() -> dict[str, type[Rule]]:
-    import_module("genesim.shared_neighbour")  # the one built-in rule that is not in the paper
+    import_module("genesim.model.innovation")  # the one built-in rule that is not in the paper
     return _RULES
 
 

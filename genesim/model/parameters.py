@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from genesim import checks
 from genesim.errors import InputError
-from genesim.rules import Rule, check_rule, parameters, recorded_rule
+from genesim.model.rules import Rule, check_rule, parameters, recorded_rule
+from genesim.runtime import checks
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.compiled import compiled, inlined
+from genesim.runtime.compilation import compiled, inlined
 
 Position = np.uint64
 

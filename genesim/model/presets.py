@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from genesim.errors import unknown
 from genesim.model import Model
-from genesim.rules import Constant, RichGetsRicher
+from genesim.model.rules import Constant, RichGetsRicher
 
 
 class Preset(NamedTuple):

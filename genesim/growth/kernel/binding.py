@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from numba import extending, types
 from numba.core import cgutils
 
-from genesim.arrays import Ids
+from genesim.network.schema import Ids
 
 Class = TypeVar("Class", bound=type)
 

@@ -6,8 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim import arrays
-from genesim.arrays import INNOVATED, INPUT, NONE, OUTPUT, SELF, START, GeneArrays, LinkArrays
+from genesim.network import schema
+from genesim.network.schema import (
+    INNOVATED,
+    INPUT,
+    NONE,
+    OUTPUT,
+    SELF,
+    START,
+    GeneArrays,
+    LinkArrays,
+)
 
 Faults = Iterator[tuple[str, NDArray[np.bool_]]]
 
@@ -88,7 +97,7 @@ def _block_by_block(genes: GeneArrays, links: LinkArrays) -> Faults:
 
 
 def _link_faults(genes: GeneArrays, links: LinkArrays, rows: slice) -> Faults:
-    source, target, step, parent, kind, root_kind = arrays.link_rows(links, rows)
+    source, target, step, parent, kind, root_kind = schema.link_rows(links, rows)
     backwards = np.diff(step, prepend=links.step[rows.start - 1] if rows.start else 0) < 0
     yield "the step is out of order", backwards | ((step == 0) != (kind == START))
     yield "it is older than its genes", step < np.maximum(genes.step[source], genes.step[target])

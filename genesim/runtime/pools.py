@@ -14,9 +14,9 @@ from functools import lru_cache
 from multiprocessing import resource_tracker
 from typing import Any, NamedTuple, Protocol
 
-from genesim import extras
 from genesim.errors import GenesimError, InputError
-from genesim.provenance import STREAM_VERSION
+from genesim.network.provenance import STREAM_VERSION
+from genesim.runtime import extras
 from genesim.version import __version__
 
 _CONNECT_SECONDS = 10

@@ -10,7 +10,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pandas.api.internals import create_dataframe_from_blocks
 
-from genesim.arrays import (
+from genesim.errors import InputError
+from genesim.network.names import Names
+from genesim.network.schema import (
     INHERITED_AS_OF_KIND,
     NONE,
     ORIGIN_OF_KIND,
@@ -18,8 +20,6 @@ from genesim.arrays import (
     Ids,
     LinkArrays,
 )
-from genesim.errors import InputError
-from genesim.names import Names
 
 TEXT = pd.StringDtype("pyarrow")
 

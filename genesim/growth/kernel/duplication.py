@@ -1,10 +1,13 @@
 """One attempt at partial duplication, before and after innovation has had its turn."""
 
-from genesim.arrays import INPUT, NONE, OUTPUT, SELF
-from genesim.compiled import inlined
-from genesim.growth import stream
-from genesim.growth.lookahead import GENES_IN_CACHE, fetch, fetch_coming_parents, fetch_for_kept
-from genesim.growth.state import (
+from genesim.growth.kernel import stream
+from genesim.growth.kernel.prefetch import (
+    GENES_IN_CACHE,
+    fetch,
+    fetch_coming_parents,
+    fetch_for_kept,
+)
+from genesim.growth.kernel.state import (
     COUNT,
     FIRST,
     INPUTS,
@@ -20,6 +23,8 @@ from genesim.growth.state import (
     list_if_tf,
     reserve,
 )
+from genesim.network.schema import INPUT, NONE, OUTPUT, SELF
+from genesim.runtime.compilation import inlined
 
 ANY_PARENT = NONE
 

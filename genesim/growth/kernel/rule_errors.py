@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from genesim.errors import InputError
-from genesim.growth.state import UNKNOWN_GENE, State
-from genesim.rules import Rule
+from genesim.growth.kernel.state import UNKNOWN_GENE, State
+from genesim.model.rules import Rule
 
 Innovate = Callable[..., Any]
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim import arrays, checks
 from genesim.errors import InputError, unknown
-from genesim.names import Names
-from genesim.network import Network
-from genesim.provenance import Provenance
+from genesim.network import Network, schema
+from genesim.network.names import Names
+from genesim.network.provenance import Provenance
+from genesim.runtime import checks
 
 MOST_GENES = 100_000_000
 _MOST_RANDOM_LINKS = 10_000_000
@@ -102,7 +102,7 @@ def with_tfs(record: Provenance, tfs: Founders | None) -> Provenance:
     return record | {"tfs": sorted({names.find(tf, record["genes"]) for tf in tfs})}
 
 
-def founders(record: Provenance, seed: int) -> tuple[arrays.GeneArrays, arrays.LinkArrays]:
+def founders(record: Provenance, seed: int) -> tuple[schema.GeneArrays, schema.LinkArrays]:
     """The start network that a record describes."""
     size = record["genes"]
     if record["kind"] == "random":
@@ -114,7 +114,7 @@ def founders(record: Provenance, seed: int) -> tuple[arrays.GeneArrays, arrays.L
         source, target = _recorded_links(record)
     if not all(0 <= tf < size for tf in record.get("tfs", ())):
         raise InputError(_ALTERED)
-    return arrays.founding(size, source, target, record.get("tfs"))
+    return schema.founding(size, source, target, record.get("tfs"))
 
 
 def _recorded_links(record: Provenance) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -128,7 +128,7 @@ def _recorded_links(record: Provenance) -> tuple[NDArray[np.int64], NDArray[np.i
 
 def _distinct(count: int, among: int, seed: int) -> list[int]:
     """A uniform sample without repeats, by Floyd's method."""
-    from genesim.growth.stream import start_draws
+    from genesim.growth.kernel.stream import start_draws
 
     sample: set[int] = set()
     for last, uniform in enumerate(start_draws(seed, count).tolist(), among - count):

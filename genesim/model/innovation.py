@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from genesim import checks
 from genesim.errors import InputError
-from genesim.rules import Attempt, Constant, Rule
+from genesim.model.rules import Attempt, Constant, Rule
+from genesim.runtime import checks
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from genesim import checks
 from genesim.errors import NotFoundError, unknown
+from genesim.runtime import checks
 
 
 class Names:

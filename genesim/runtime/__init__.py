@@ -1,0 +1,1 @@
+"""Plumbing that knows nothing of genes: checks, files, threads, workers and compilation."""
