@@ -32,7 +32,7 @@ class DamagedRunError(GenesimError):
     """A stored run is not the whole, valid network that genesim wrote."""
 
 
-def unknown(kind: str, name: object, known: Iterable[str], advice: str = "") -> NotFoundError:
+def not_found(kind: str, name: object, known: Iterable[str], advice: str = "") -> NotFoundError:
     """The error for a name that is not among `known`, with the nearest one suggested."""
     by_folded = {option.casefold(): option for option in known}
     nearest = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)

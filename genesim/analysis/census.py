@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.analysis.clustering import clustering
-from genesim.errors import unknown
+from genesim.errors import not_found
 from genesim.network import Network
 from genesim.network.schema import INNOVATED, NONE
 
@@ -62,9 +62,9 @@ def innovated_share(network: Network) -> float:
     return _share(network._links.kind == INNOVATED)
 
 
-def checked_direction(direction: object) -> Direction:
+def check_direction(direction: object) -> Direction:
     if direction not in DIRECTIONS:
-        raise unknown("direction", direction, DIRECTIONS)
+        raise not_found("direction", direction, DIRECTIONS)
     return "in" if direction == "in" else "out"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.errors import InputError
-from genesim.network import Network, checked_network
+from genesim.network import Network, check_network
 
 Networks = Network | Iterable[Network]
 Floats = NDArray[np.float64]
@@ -23,7 +23,7 @@ def each(networks: Networks) -> Iterator[Network]:
     empty = True
     for network in networks if several else [networks]:  # type: ignore[union-attr]
         empty = False
-        yield checked_network(network)
+        yield check_network(network)
     if empty:
         raise InputError(
             "There are no networks to measure. Give one or more; "

@@ -11,7 +11,7 @@ import pandas as pd
 from genesim.analysis import census, ensembles
 from genesim.analysis.census import Direction
 from genesim.analysis.ensembles import Floats, Networks
-from genesim.errors import InputError, unknown
+from genesim.errors import InputError, not_found
 from genesim.network import Network
 from genesim.runtime import checks
 
@@ -35,11 +35,11 @@ def tail_exponent(
     "likelihood" fits a discrete power law, cut to the range, to all genes in it. "least squares"
     fits a line to the log-binned distribution on logarithmic axes, as a reader of the plot would.
     """
-    direction = census.checked_direction(direction)
+    direction = census.check_direction(direction)
     if method not in TAIL_FITS:
-        raise unknown("method", method, TAIL_FITS)
-    low = checks.whole("low", low)
-    high = None if high is None else checks.whole("high", high, least=low + 1, most=10**8)
+        raise not_found("method", method, TAIL_FITS)
+    low = checks.whole_number("low", low)
+    high = None if high is None else checks.whole_number("high", high, least=low + 1, most=10**8)
     histograms = ensembles.stacked(
         census.degree_histogram(network, direction) for network in ensembles.each(networks)
     )
@@ -61,8 +61,8 @@ def scaling_exponent(
     One row: `exponent`, `se`, `low`, `high` and `method`. The range is all growth by default. The
     line is fitted to the mean number of TFs, at sizes evenly spaced on a logarithmic axis.
     """
-    low = None if low is None else checks.whole("low", low)
-    high = None if high is None else checks.whole("high", high, least=(low or 1) + 1)
+    low = None if low is None else checks.whole_number("low", low)
+    high = None if high is None else checks.whole_number("high", high, least=(low or 1) + 1)
     rows = []
     for network in ensembles.each(networks):
         low, high = low or census.founder_count(network), high or network.gene_count

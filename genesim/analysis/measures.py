@@ -57,8 +57,8 @@ def degree_distribution(
     A row covers the degrees from `low` to `high`, which is a single degree unless `log_bins`.
     `genes` is then per degree, so that both forms lie on one curve. Degree 0 has its own row.
     """
-    direction = census.checked_direction(direction)
-    bins_per_decade = checks.whole("bins_per_decade", bins_per_decade, most=1000)
+    direction = census.check_direction(direction)
+    bins_per_decade = checks.whole_number("bins_per_decade", bins_per_decade, most=1000)
     histograms = ensembles.stacked(
         census.degree_histogram(network, direction) for network in ensembles.each(networks)
     )

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from genesim.analysis import census, ensembles, measures, style
 from genesim.analysis.census import Direction
 from genesim.analysis.ensembles import Networks
-from genesim.errors import InputError, unknown
+from genesim.errors import InputError, not_found
 
 __all__ = ["degrees", "family_sizes", "sweep", "tf_growth"]
 
@@ -27,7 +27,7 @@ def degrees(
     ax: Axes | None = None,
 ) -> Axes:
     """The in- and out-degree distributions, or one of them, on logarithmic axes."""
-    directions = census.DIRECTIONS if direction is None else [census.checked_direction(direction)]
+    directions = census.DIRECTIONS if direction is None else [census.check_direction(direction)]
     histograms = [
         [census.degree_histogram(network, side) for side in directions]
         for network in ensembles.each(networks)
@@ -70,7 +70,7 @@ def sweep(table: Any, x: str, y: str, *, by: str | None = None, ax: Axes | None 
         raise InputError(f"The table is a {type(table).__name__}, but it must be a sweep's.")
     for column in (x, y) if by is None else (x, y, by):
         if column not in table:
-            raise unknown("column", column, map(str, table.columns))
+            raise not_found("column", column, map(str, table.columns))
     ax = style.axes(ax)
     for value, rows in [(None, table)] if by is None else table.groupby(by, dropna=False):
         means = rows.groupby(x)[y].agg(["mean", "sem"]).astype(float)

@@ -109,8 +109,8 @@ def preferential_limit(
     gains a link at the rate k/(2t). The paper prints k/t, which would give k^−2.
     """
     growth = _growth(0, 0, genes, direction, start)
-    founding = growth.start.sum(axis=0)
-    first_links = founding @ np.arange(len(founding))
+    founder_arrays = growth.start.sum(axis=0)
+    first_links = founder_arrays @ np.arange(len(founder_arrays))
     if not first_links:
         raise InputError("The start has no links, so no copy is ever kept. Give one with a link.")
 
@@ -119,7 +119,7 @@ def preferential_limit(
         born[:2] = 0.5
         return np.asarray(born + _attachment(counts) / (2 * (first_links + size - growth.founders)))
 
-    return _iterated(growth, founding, change, progress)
+    return _iterated(growth, founder_arrays, change, progress)
 
 
 def _iterated(
@@ -174,10 +174,15 @@ def _growth(
     c_in: float, c_out: float, genes: int, direction: Direction, start: Networks | None
 ) -> _Growth:
     chances = checks.probability("c_in", c_in), checks.probability("c_out", c_out)
-    direction = census.checked_direction(direction)
+    direction = census.check_direction(direction)
     keep, gain = chances if direction == "in" else reversed(chances)
-    founding = _random_start() if start is None else _given_start(start, direction)
-    return _Growth(keep, gain, founding, checks.whole("genes", genes, least=round(founding.sum())))
+    founder_arrays = _random_start() if start is None else _given_start(start, direction)
+    return _Growth(
+        keep,
+        gain,
+        founder_arrays,
+        checks.whole_number("genes", genes, least=round(founder_arrays.sum())),
+    )
 
 
 def _random_start() -> Floats:

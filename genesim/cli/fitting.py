@@ -13,7 +13,7 @@ from genesim.cli.output import Format, say, show_table
 from genesim.cli.reading import Reading, with_read_options
 from genesim.errors import InputError
 from genesim.runtime import checks
-from genesim.runtime.atomic_files import atomic_file, writable
+from genesim.runtime.atomic_files import atomic_file, check_writable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -182,11 +182,11 @@ def _chosen_priors(texts: list[str]) -> dict[str, Any]:
 
 
 def _check_outputs(figures: list[Path | None], table: Path | None, replace: bool) -> None:
-    paths = [writable(table, replace=replace)] if table else []
+    paths = [check_writable(table, replace=replace)] if table else []
     for figure in filter(None, figures):
-        from genesim.experiments.comparison.figure import checked_figure_path
+        from genesim.experiments.comparison.figure import check_figure_path
 
-        paths.append(checked_figure_path(figure, replace=replace))
+        paths.append(check_figure_path(figure, replace=replace))
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("Two options name the same file to write. Give each its own.")
 

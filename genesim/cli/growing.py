@@ -52,17 +52,17 @@ def grow(
 ) -> None:
     """Grow a network into the database."""
     from genesim.growth.budget import check_can_grow
-    from genesim.growth.engine import checked_size, start_network
-    from genesim.store.growing import checked_batch
+    from genesim.growth.engine import check_size, start_network
+    from genesim.store.growing import check_batch
 
     model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
     size, founders = options.chosen_genes(preset, genes), options.chosen_start(preset, start)
     tfs = [_founder(gene, founders) for gene in tf] if tf else None
-    drawn = checks.seed_or_drawn(seed)
+    drawn = checks.seed_or_random(seed)
     # A slip should not cost the wait for a server to start.
-    checked_batch(batch)
+    check_batch(batch)
     beginning = start_network(model, founders, drawn, tfs)
-    if checked_size(size, beginning) > beginning.gene_count:
+    if check_size(size, beginning) > beginning.gene_count:
         check_can_grow(model, beginning.link_count, int(beginning.genes["is_tf"].sum()))
     if seed is None:
         say(f"Drew the seed {drawn}.")

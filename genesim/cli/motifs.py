@@ -74,10 +74,10 @@ def motifs(
     format: options.TableFormat = Format.table,
 ) -> None:
     """Count a run's motifs, compare them with chance, and say how they arose."""
-    from genesim.analysis.motifs.counting import checked_motifs, count_motifs, motif_origins
+    from genesim.analysis.motifs.counting import check_motifs, count_motifs, motif_origins
     from genesim.experiments.significance import motif_significance
 
-    names, samples = checked_motifs(motif), checks.whole("samples", samples, least=0)
+    names, samples = check_motifs(motif), checks.whole_number("samples", samples, least=0)
     model = None
     if keep_inert or any(option is not None for option in (preset, c_in, c_out, p, n0)):
         if null not in (None, Null.model):

@@ -8,7 +8,7 @@ import typer
 from genesim.cli.database import opened
 from genesim.cli.options import Replace, RunName
 from genesim.cli.output import say
-from genesim.runtime.atomic_files import writable
+from genesim.runtime.atomic_files import check_writable
 
 commands = typer.Typer()
 
@@ -22,7 +22,7 @@ def report(
     replace: Replace = False,
 ) -> None:
     """Write one offline HTML page: an explorer, figures, and tables with their Cypher."""
-    writable(out, replace=replace)  # before the slow imports and the server's start
+    check_writable(out, replace=replace)  # before the slow imports and the server's start
 
     from genesim.report import write_report
 

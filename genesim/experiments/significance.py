@@ -9,19 +9,19 @@ import pandas as pd
 from genesim.analysis.motifs.adjacency import Counts
 from genesim.analysis.motifs.counting import (
     Motifs,
-    checked_induced,
-    checked_motifs,
+    check_induced,
+    check_motifs,
     motif_counts,
     motif_index,
 )
 from genesim.analysis.motifs.shuffles import SWITCHES_A_LINK, shuffled
-from genesim.errors import InputError, unknown
+from genesim.errors import InputError, not_found
 from genesim.growth.budget import Budget
-from genesim.growth.engine import Engine, checked_size, recorded_start, start_network
-from genesim.model import Model, recorded_model
+from genesim.growth.engine import Engine, check_size, start_from_record, start_network
+from genesim.model import Model, model_from_record
 from genesim.model.starts import Start
-from genesim.network import Network, checked_network
-from genesim.network.provenance import Provenance, described, is_grown
+from genesim.network import Network, check_network
+from genesim.network.provenance import Provenance, describe_provenance, is_grown
 from genesim.network.schema import Ids
 from genesim.runtime import checks
 from genesim.runtime.progress import progress_bar
@@ -65,9 +65,9 @@ def motif_significance(
     A row a motif: count, null_mean, null_sd, z, p_above, p_below, null, samples, seed. `z` is NaN
     where the null has no spread. The p-values are one-sided and count `net` among the samples.
     """
-    net, names, induced = checked_network(net), checked_motifs(motifs), checked_induced(induced)
-    samples = checks.whole("samples", samples, least=2, most=_MOST_SAMPLES)
-    seed = checks.seed_or_drawn(seed)
+    net, names, induced = check_network(net), check_motifs(motifs), check_induced(induced)
+    samples = checks.whole_number("samples", samples, least=2, most=_MOST_SAMPLES)
+    seed = checks.seed_or_random(seed)
     ensemble = _chosen_null(net, null, start, switches, Budget(max_links, max_attempts))
     size, links = net.gene_count, net._links
     observed = motif_counts(size, links.source, links.target, names, induced)
@@ -100,7 +100,7 @@ def _chosen_null(
     net: Network, null: object, start: Start | None, switches: int | None, budget: Budget
 ) -> Null:
     if not isinstance(null, Model) and str(null) not in (*_SHUFFLES, "model"):
-        raise unknown("null", null, [*_SHUFFLES, "model"])
+        raise not_found("null", null, [*_SHUFFLES, "model"])
     if start is not None and not isinstance(null, Model):
         raise InputError(
             f'A start is for a model that you give, but the null is "{null}". '
@@ -115,11 +115,11 @@ def _chosen_null(
     if isinstance(null, Model):
         return _grown(null, _growth(net, null, start), budget)
     growth = _own_growth(net)
-    return _grown(recorded_model(growth["model"]), growth, budget)
+    return _grown(model_from_record(growth["model"]), growth, budget)
 
 
 def _shuffles(net: Network, null: str, switches: int) -> Null:
-    switches = checks.whole("switches", switches, most=1_000_000)
+    switches = checks.whole_number("switches", switches, most=1_000_000)
     network = net.gene_count, net._links.source, net._links.target
     return Null(
         f"{_SHUFFLES[null]} ({switches:,} switches a link)",
@@ -129,7 +129,7 @@ def _shuffles(net: Network, null: str, switches: int) -> Null:
 
 def _growth(net: Network, model: Model, start: Start | None) -> Provenance:
     founders = start_network(model, "random" if start is None else start, seed=0, tfs=None)
-    return founders._provenance | {"genes": checked_size(net.gene_count, founders)}
+    return founders._provenance | {"genes": check_size(net.gene_count, founders)}
 
 
 def _own_growth(net: Network) -> Provenance:
@@ -143,10 +143,10 @@ def _own_growth(net: Network) -> Provenance:
 
 def _grown(model: Model, growth: Provenance, budget: Budget) -> Null:
     def links(seed: int) -> tuple[Ids, Ids]:
-        engine = Engine(model, recorded_start(growth | {"seed": seed}), growth["genes"])
+        engine = Engine(model, start_from_record(growth | {"seed": seed}), growth["genes"])
         engine.grow(growth["genes"], budget)
         grown = engine.network()._links
         return grown.source, grown.target
 
-    settings = "; ".join(f"{k}: {v}" for k, v in described(growth).items() if k != "seed")
+    settings = "; ".join(f"{k}: {v}" for k, v in describe_provenance(growth).items() if k != "seed")
     return Null(f"networks grown to {growth['genes']:,} genes ({settings})", links)

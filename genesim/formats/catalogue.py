@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from genesim.errors import InputError, unknown
+from genesim.errors import InputError, not_found
 from genesim.formats.incoming.assembly import Found
 from genesim.formats.incoming.inputs import Input, ending
 from genesim.formats.outgoing import dream, newick, sergio, sif
@@ -47,7 +47,7 @@ def reader_for(file: Input) -> Reader:
     """By the option, else by the content, else by the ending; files are often misnamed."""
     if (name := file.options.format) is not None:
         if str(name).lower() not in READERS:
-            raise unknown("readable format", name, READERS)
+            raise not_found("readable format", name, READERS)
         return READERS[name.lower()]
     if xml_graphs.is_xml(file):
         return graphml.read
@@ -59,7 +59,7 @@ def reader_for(file: Input) -> Reader:
 def written_format(path: Path, name: str | None) -> str:
     if name is not None:
         if str(name).lower() not in WRITERS:
-            raise unknown("writable format", name, WRITERS)
+            raise not_found("writable format", name, WRITERS)
         return name.lower()
     if (name := _by_ending(path)) not in WRITERS:
         endings = ", ".join(FORMATS[name].endings[0] for name in WRITERS)

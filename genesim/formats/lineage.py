@@ -19,7 +19,7 @@ from genesim.formats.incoming.inputs import Input, quoted
 from genesim.formats.tabular.grid import TEXT, Positions, Texts, distinct, first, matching, trimmed
 from genesim.network import Network, invariants, schema
 from genesim.network.names import Names
-from genesim.network.provenance import described
+from genesim.network.provenance import describe_provenance
 from genesim.network.schema import NONE, GeneArrays, Ids, LinkArrays
 
 Record = dict[str, Any]
@@ -79,7 +79,7 @@ def parsed_record(file: Input, text: str | bytes) -> Record:
             f"it has genesim's file format {record['format']}, and this version reads up to "
             f"{VERSION}. Upgrade genesim, or read only its links with --no-lineage."
         )
-    described(record["provenance"])
+    describe_provenance(record["provenance"])
     if not all(type(record[count]) is int for count in ("genes", "links", "named")):
         raise EditedError("Its counts are not whole numbers.")
     if not isinstance(record["attempts"], int | None):
@@ -128,7 +128,7 @@ def _codes(column: Texts, words: list[str]) -> NDArray[np.int8]:
 
 
 def restored(record: Record, names: Texts, genes: GeneArrays, links: LinkArrays) -> Network:
-    if problems := invariants.problems(genes, links):
+    if problems := invariants.find_problems(genes, links):
         raise EditedError(" ".join(problems[:3]))
     # Made-up names stay made up, so that the network grows on as the original would.
     given = names[: record["named"]]

@@ -17,8 +17,8 @@ from genesim.formats import limits
 from genesim.formats.catalogue import FORMATS, WRITERS, written_format
 from genesim.formats.incoming.options import flag
 from genesim.formats.outgoing.outputs import Output, Written
-from genesim.network import Network, checked_network
-from genesim.runtime.atomic_files import PathLike, atomic_file, writable
+from genesim.network import Network, check_network
+from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 
 _PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     # Without a name and a time, the same network always gives the same bytes.
@@ -41,7 +41,7 @@ def write(
     The file appears whole or not at all. Only SERGIO's format has settings: `cell_types`,
     `repressing` and `seed`.
     """
-    network = checked_network(network)
+    network = check_network(network)
     report, checked = planned(path, format=format, replace=replace, **settings)
     with ExitStack() as scratches:
         paths = [scratches.enter_context(atomic_file(p, replace=replace)) for p in report.paths]
@@ -75,7 +75,7 @@ def planned(
     if unused := [setting for setting in settings if setting not in known]:
         raise InputError(f"{flag(unused[0])} is not a setting of the format {name}. Drop it.")
     paths = [path.with_name(path.stem + part) for part in chosen.parts] or [path]
-    report = Written([writable(each, replace=replace) for each in paths], name)
+    report = Written([check_writable(each, replace=replace) for each in paths], name)
     return report, [chosen.settings(**settings)] if chosen.settings else []
 
 

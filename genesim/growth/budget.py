@@ -24,7 +24,9 @@ class Budget:
     def __post_init__(self) -> None:
         for name, most in (("max_links", MOST_LINKS), ("max_attempts", checks.LARGEST_SEED)):
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, checks.whole(name, getattr(self, name), most=most))
+                object.__setattr__(
+                    self, name, checks.whole_number(name, getattr(self, name), most=most)
+                )
 
     def links(self, model: Model, genes: int, links_so_far: int) -> int:
         if self.max_links is not None:

@@ -19,7 +19,7 @@ from genesim.growth.kernel.state import (
     has_room_for_a_link,
     is_inert,
 )
-from genesim.model import Model, checked_model, model_record, starts
+from genesim.model import Model, check_model, model_record, starts
 from genesim.model.rules import Rule, is_built_in
 from genesim.network import Network, provenance, schema
 from genesim.network.names import Names
@@ -36,22 +36,22 @@ def start_network(
     model: Model, start: starts.Start, seed: int | None, tfs: starts.Founders | None
 ) -> Network:
     """Step 0 of a growth, with the provenance that says how it is to go on."""
-    settings = model_record(checked_model(model))
-    record, seed = starts.with_tfs(starts.start_record(start), tfs), checks.seed_or_drawn(seed)
-    return recorded_start(provenance.grown(settings, record, seed, record["genes"]))
+    settings = model_record(check_model(model))
+    record, seed = starts.with_tfs(starts.start_record(start), tfs), checks.seed_or_random(seed)
+    return start_from_record(provenance.growth_record(settings, record, seed, record["genes"]))
 
 
-def recorded_start(record: provenance.Provenance) -> Network:
+def start_from_record(record: provenance.Provenance) -> Network:
     """Step 0 of the growth that `record` describes."""
     start = record["start"]
     columns = starts.founders(start, record["seed"])
     names = Names(start.get("names", ()))
-    return Network(*columns, names, provenance.until(record, 0, start["genes"]))
+    return Network(*columns, names, provenance.provenance_at(record, 0, start["genes"]))
 
 
-def checked_size(genes: object, network: Network) -> int:
+def check_size(genes: object, network: Network) -> int:
     """`genes`, if that is a size that `network` can grow to."""
-    genes = checks.whole("genes", genes, most=starts.MOST_GENES)
+    genes = checks.whole_number("genes", genes, most=starts.MOST_GENES)
     if genes < network.gene_count:
         what = "network" if network.last_step else "start network"
         raise InputError(
@@ -75,14 +75,14 @@ class Engine:
 
     def network(self) -> Network:
         """The network as it is now. It shares the engine's arrays, which only ever gain rows."""
-        tally = self._state.tally
-        genes = int(tally["genes"])
+        counters = self._state.counters
+        genes = int(counters["genes"])
         return Network(
-            schema.gene_rows(self._state.genes, slice(genes)),
-            schema.link_rows(self._state.links, slice(tally["kept_links"])),
+            schema.select_genes(self._state.genes, slice(genes)),
+            schema.select_links(self._state.links, slice(counters["kept_links"])),
             self._names,
             self._record | {"genes": genes},
-            int(tally["attempts"]),
+            int(counters["attempts"]),
         )
 
     def attempts_for(self, genes: int) -> int:
@@ -91,11 +91,11 @@ class Engine:
 
     def grow(self, genes: int, budget: Budget, progress: bool | None = False) -> None:
         """Let the model add genes until there are `genes`."""
-        tally = self._state.tally
-        missing = genes - int(tally["genes"])
+        counters = self._state.counters
+        missing = genes - int(counters["genes"])
         if missing <= 0:
             return
-        budgets.check_can_grow(self._model, tally["links"], tally["tfs"])
+        budgets.check_can_grow(self._model, counters["links"], counters["tfs"])
         with progress_bar(
             "Growing", missing, progress, brief=missing < _GENES_WORTH_A_BAR
         ) as advance:
@@ -103,7 +103,7 @@ class Engine:
 
     def duplicate(self, gene: int | str, budget: Budget) -> None:
         """Copy one gene without innovation, again and again until a copy is kept."""
-        size, model = int(self._state.tally["genes"]), self._model
+        size, model = int(self._state.counters["genes"]), self._model
         parent = self._names.find(gene, size)
         inputs, outputs = self._state.lists[parent, (INPUTS, OUTPUTS), COUNT]
         if not (model.keep_inert or inputs * model.c_in or outputs * model.c_out):
@@ -117,7 +117,7 @@ class Engine:
 
     def innovate(self, source: int | str, target: int | str) -> None:
         """Add one innovated link between two genes."""
-        size = int(self._state.tally["genes"])
+        size = int(self._state.counters["genes"])
         ends = self._names.find(source, size), self._names.find(target, size)
         if has_link(self._state, *ends):
             raise InputError(f"Gene {source} already regulates gene {target}. Choose another pair.")
@@ -126,15 +126,15 @@ class Engine:
                 raise InputError(f"Gene {end} is inert and can never gain a link. Choose another.")
         if not has_room_for_a_link(self._state):
             self._move(size)
-        tally = self._state.tally
-        tally["most_links"] = budgets.MOST_LINKS
+        counters = self._state.counters
+        counters["most_links"] = budgets.MOST_LINKS
         add_link(self._state, *ends, INNOVATED, NONE)
-        tally["kept_links"] = tally["links"]
-        tally["step"] += 1
+        counters["kept_links"] = counters["links"]
+        counters["step"] += 1
         self._note(event="innovate", source=ends[0], target=ends[1])
 
     def _note(self, **event: int | str) -> None:
-        by_hand = [*self._record["by_hand"], {"step": int(self._state.tally["step"]), **event}]
+        by_hand = [*self._record["by_hand"], {"step": int(self._state.counters["step"]), **event}]
         self._record = self._record | {"by_hand": by_hand}
 
     def _attempt(
@@ -142,30 +142,30 @@ class Engine:
     ) -> None:
         if genes > len(self._state.ids):
             self._move(genes + genes // 8)
-        kernel, tally = loop.kernel_for(rule, self._state), self._state.tally
-        size = int(tally["genes"])
-        most_links = budget.links(self._model, genes, int(tally["links"]))
-        read = 2 * tally["links"] / size if parent == ANY_PARENT else degree(self._state, parent)
+        kernel, counters = loop.kernel_for(rule, self._state), self._state.counters
+        size = int(counters["genes"])
+        most_links = budget.links(self._model, genes, int(counters["links"]))
+        read = 2 * counters["links"] / size if parent == ANY_PARENT else degree(self._state, parent)
         slowdown = max(kernel.slowdown, read / _LINKS_READ_USUALLY)
-        most_attempts = budget.attempts(genes, int(tally["attempts"]), slowdown)
+        most_attempts = budget.attempts(genes, int(counters["attempts"]), slowdown)
         while size < genes:
-            if self._state.tally["attempts"] >= most_attempts:
+            if self._state.counters["attempts"] >= most_attempts:
                 raise budgets.too_many_attempts(self._model, most_attempts, size, genes)
-            self._state.tally["most_links"] = most_links
+            self._state.counters["most_links"] = most_links
             try:
                 kernel.advance(self._state, kernel.rule, parent, genes, most_attempts)
             except Exception as error:
-                if self._state.tally["fault"] == FULL:
+                if self._state.counters["fault"] == FULL:
                     self._make_room(genes, most_links)
                 elif rule is None or is_built_in(type(rule)) or isinstance(error, MemoryError):
                     raise
                 else:
                     raise rule_errors.explained(rule, self._state, error) from error
-            before, size = size, int(self._state.tally["genes"])
+            before, size = size, int(self._state.counters["genes"])
             advance(size - before)
 
     def _make_room(self, genes: int, most_links: int) -> None:
-        network, links = self.network(), int(self._state.tally["links"])
+        network, links = self.network(), int(self._state.counters["links"])
         if links >= most_links:
             raise budgets.too_many_links(
                 self._model, most_links, network.gene_count, genes
@@ -184,15 +184,18 @@ class Engine:
         guess = network.link_count * 9 // 8 + _LINK_ROOM_A_GENE * (genes - network.gene_count + 8)
         links = max(links, min(guess, budgets.MOST_LINKS))
         self._state = allocated(network._genes, network._links, genes, links)
-        tally, model = self._state.tally, self._model
-        tally["c_in"], tally["c_out"], tally["keep_inert"] = (
+        counters, model = self._state.counters, self._model
+        counters["c_in"], counters["c_out"], counters["keep_inert"] = (
             model.c_in,
             model.c_out,
             model.keep_inert,
         )
-        tally["seed"], tally["founders"] = self._record["seed"], self._record["start"]["genes"]
-        tally["genes"], tally["attempts"] = network.gene_count, network.attempts
-        tally["links"] = tally["kept_links"] = network.link_count
-        tally["step"] = network.last_step
+        counters["seed"], counters["founders"] = (
+            self._record["seed"],
+            self._record["start"]["genes"],
+        )
+        counters["genes"], counters["attempts"] = network.gene_count, network.attempts
+        counters["links"] = counters["kept_links"] = network.link_count
+        counters["step"] = network.last_step
         self._state.attempts[network.gene_count - 1] = network.attempts
         loop.index(self._state)

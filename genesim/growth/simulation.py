@@ -6,8 +6,8 @@ import numpy as np
 
 from genesim.errors import BudgetError, GenesimError, InputError
 from genesim.growth.budget import MOST_LINKS, Budget
-from genesim.growth.engine import Engine, checked_size, recorded_start, start_network
-from genesim.model import Model, recorded_model
+from genesim.growth.engine import Engine, check_size, start_from_record, start_network
+from genesim.model import Model, model_from_record
 from genesim.model.starts import Founders, Start
 from genesim.network import Network
 from genesim.network.provenance import Provenance, is_grown
@@ -34,10 +34,10 @@ def simulate(
     `max_links` and `max_attempts` replace the budgets that stop a runaway with a `BudgetError`.
     """
     budget = Budget(max_links, max_attempts)
-    return grown_engine(model, genes, start, seed, tfs, budget, progress).network()
+    return grow_engine(model, genes, start, seed, tfs, budget, progress).network()
 
 
-def grown_engine(
+def grow_engine(
     model: Model,
     genes: int,
     start: Start,
@@ -47,7 +47,7 @@ def grown_engine(
     progress: bool | None,
 ) -> Engine:
     founders = start_network(model, start, seed, tfs)
-    genes = checked_size(genes, founders)
+    genes = check_size(genes, founders)
     engine = Engine(model, founders, genes)
     engine.grow(genes, budget, progress)
     return engine
@@ -60,14 +60,14 @@ def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Networ
             "Only a grown network can be replayed, and this is not the provenance of one. "
             "Pass the `provenance` of a network from simulate or grow."
         )
-    return _checked_replay(provenance, Budget(MOST_LINKS, max_attempts))
+    return _check_replay(provenance, Budget(MOST_LINKS, max_attempts))
 
 
-def regrown(network: Network) -> Network | None:
+def regrow(network: Network) -> Network | None:
     """`network` grown again from its provenance, or None if that gives any other."""
     most_links = min(2 * network.link_count + _SPARE_LINKS, MOST_LINKS)
     try:
-        again = _checked_replay(network._provenance, Budget(most_links, network.attempts or None))
+        again = _check_replay(network._provenance, Budget(most_links, network.attempts or None))
     except InputError as error:
         if isinstance(error, BudgetError) and network.attempts is None:
             raise  # it may only need more attempts than usual
@@ -77,7 +77,7 @@ def regrown(network: Network) -> Network | None:
     return again if all(map(np.array_equal, ours, theirs)) else None
 
 
-def _checked_replay(record: Provenance, budget: Budget) -> Network:
+def _check_replay(record: Provenance, budget: Budget) -> Network:
     try:
         return _replayed(record, budget)
     except GenesimError:
@@ -89,8 +89,8 @@ def _checked_replay(record: Provenance, budget: Budget) -> Network:
 
 
 def _replayed(record: Provenance, budget: Budget) -> Network:
-    model, founders = recorded_model(record["model"]), recorded_start(record)
-    genes = checked_size(record["genes"], founders)
+    model, founders = model_from_record(record["model"]), start_from_record(record)
+    genes = check_size(record["genes"], founders)
     engine = Engine(model, founders, genes)
     for event in record["by_hand"]:
         so_far = engine.network()

@@ -1,5 +1,5 @@
 """What a user chooses before growth: the parameters, the innovation rule and the start network."""
 
-from genesim.model.parameters import Model, checked_model, model_record, recorded_model
+from genesim.model.parameters import Model, check_model, model_from_record, model_record
 
 __all__ = ["Model", "checked_model", "model_record", "recorded_model"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from genesim.errors import InputError
-from genesim.model.rules import Rule, check_rule, parameters, recorded_rule
+from genesim.model.rules import Rule, check_rule, parameters, rule_from_record
 from genesim.runtime import checks
 
 
@@ -39,7 +39,7 @@ class Model:
             )
 
 
-def checked_model(value: object) -> Model:
+def check_model(value: object) -> Model:
     """`value`, if it is a model."""
     if not isinstance(value, Model):
         raise InputError(
@@ -59,7 +59,7 @@ def model_record(model: Model) -> dict[str, Any]:
     }
 
 
-def recorded_model(record: dict[str, Any]) -> Model:
+def model_from_record(record: dict[str, Any]) -> Model:
     """The model that `model_record` described."""
-    rule = None if record["innovation"] is None else recorded_rule(record["innovation"])
+    rule = None if record["innovation"] is None else rule_from_record(record["innovation"])
     return Model(record["c_in"], record["c_out"], rule, record["keep_inert"])

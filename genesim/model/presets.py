@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from genesim.errors import unknown
+from genesim.errors import not_found
 from genesim.model import Model
 from genesim.model.rules import Constant, RichGetsRicher
 
@@ -28,5 +28,5 @@ PRESETS = {
 def preset(name: str) -> Preset:
     """One of the paper's settings: its `model`, `genes` and `start`."""
     if name not in PRESETS:
-        raise unknown("preset", name, PRESETS)
+        raise not_found("preset", name, PRESETS)
     return PRESETS[name]

@@ -144,7 +144,7 @@ def _plain(name: str, value: Any) -> float:
     return plain
 
 
-def recorded_rule(record: dict[str, Any]) -> Rule:
+def rule_from_record(record: dict[str, Any]) -> Rule:
     """The rule that provenance names, among those that this process has defined."""
     name, values = record["rule"], record["parameters"]
     if name not in _defined():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.errors import InputError, unknown
+from genesim.errors import InputError, not_found
 from genesim.network import Network, schema
 from genesim.network.names import Names
 from genesim.network.provenance import Provenance
@@ -24,9 +24,9 @@ class RandomStart:
     links: int = 10
 
     def __post_init__(self) -> None:
-        genes = checks.whole("The start's genes", self.genes, most=MOST_GENES)
+        genes = checks.whole_number("The start's genes", self.genes, most=MOST_GENES)
         most = min(genes**2, _MOST_RANDOM_LINKS)
-        links = checks.whole("The start's links", self.links, least=0, most=most)
+        links = checks.whole_number("The start's links", self.links, least=0, most=most)
         object.__setattr__(self, "genes", genes)
         object.__setattr__(self, "links", links)
 
@@ -38,7 +38,7 @@ class StarStart:
     genes: int = 100
 
     def __post_init__(self) -> None:
-        genes = checks.whole("The start's genes", self.genes, most=MOST_GENES)
+        genes = checks.whole_number("The start's genes", self.genes, most=MOST_GENES)
         object.__setattr__(self, "genes", genes)
 
 
@@ -50,7 +50,7 @@ _ALTERED = "The start network in this provenance has been altered. Pass it as ge
 _USUAL: dict[str, RandomStart | StarStart] = {"random": RandomStart(), "star": StarStart()}
 
 
-def checked_start(start: Start) -> RandomStart | StarStart | Network:
+def check_start(start: Start) -> RandomStart | StarStart | Network:
     """The start itself, if it was given as text such as "star" or "random:20:30"."""
     if isinstance(start, Network) and start.gene_count == 0:
         raise InputError("The start network has no genes, but growth needs one to copy.")
@@ -60,7 +60,7 @@ def checked_start(start: Start) -> RandomStart | StarStart | Network:
         raise InputError(f"The start is a {type(start).__name__}. {_FORMS}")
     kind, *sizes = start.split(":")
     if kind not in _USUAL:
-        raise unknown("start", kind, _USUAL, _FORMS)
+        raise not_found("start", kind, _USUAL, _FORMS)
     if not all(map(str.isdecimal, sizes)) or len(sizes) > (2 if kind == "random" else 1):
         raise InputError(f'The start "{start}" has sizes that make no sense. {_FORMS}')
     if not sizes:
@@ -72,13 +72,13 @@ def checked_start(start: Start) -> RandomStart | StarStart | Network:
 
 def start_size(start: Start) -> int:
     """The number of founders."""
-    start = checked_start(start)
+    start = check_start(start)
     return start.gene_count if isinstance(start, Network) else start.genes
 
 
 def start_record(start: Start) -> Provenance:
     """The start as plain JSON. A network is recorded whole, so that provenance needs no file."""
-    start = checked_start(start)
+    start = check_start(start)
     if isinstance(start, RandomStart):
         return {"kind": "random", "genes": start.genes, "links": start.links}
     if isinstance(start, StarStart):
@@ -114,7 +114,7 @@ def founders(record: Provenance, seed: int) -> tuple[schema.GeneArrays, schema.L
         source, target = _recorded_links(record)
     if not all(0 <= tf < size for tf in record.get("tfs", ())):
         raise InputError(_ALTERED)
-    return schema.founding(size, source, target, record.get("tfs"))
+    return schema.founder_arrays(size, source, target, record.get("tfs"))
 
 
 def _recorded_links(record: Provenance) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -25,23 +25,23 @@ _BLOCK = 2**16  # links checked at a time, so that the checks need little memory
 _ROOTS = (START, INNOVATED)
 
 
-def problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
+def find_problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
     """A sentence for each rule that is broken, naming the first genes or links that break it."""
-    return fatal(genes, links) or [
-        *sentences("Gene", _gene_faults(genes, links)),
-        *sentences("Link", _block_by_block(genes, links)),
+    return find_fatal_problems(genes, links) or [
+        *describe_faults("Gene", _gene_faults(genes, links)),
+        *describe_faults("Link", _block_by_block(genes, links)),
     ]
 
 
-def fatal(genes: GeneArrays, links: LinkArrays) -> list[str]:
+def find_fatal_problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
     """The problems that keep a network from being used at all."""
     return [
-        *sentences("Gene", _fatal_gene_faults(genes)),
-        *sentences("Link", _fatal_link_faults(genes, links)),
+        *describe_faults("Gene", _fatal_gene_faults(genes)),
+        *describe_faults("Link", _fatal_link_faults(genes, links)),
     ]
 
 
-def sentences(kind: str, faults: Faults) -> list[str]:
+def describe_faults(kind: str, faults: Faults) -> list[str]:
     """Each fault that some id has, as a sentence such as "Gene 7: it is missing"."""
     found = []
     for fault, guilty in faults:
@@ -97,7 +97,7 @@ def _block_by_block(genes: GeneArrays, links: LinkArrays) -> Faults:
 
 
 def _link_faults(genes: GeneArrays, links: LinkArrays, rows: slice) -> Faults:
-    source, target, step, parent, kind, root_kind = schema.link_rows(links, rows)
+    source, target, step, parent, kind, root_kind = schema.select_links(links, rows)
     backwards = np.diff(step, prepend=links.step[rows.start - 1] if rows.start else 0) < 0
     yield "the step is out of order", backwards | ((step == 0) != (kind == START))
     yield "it is older than its genes", step < np.maximum(genes.step[source], genes.step[target])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from genesim.errors import NotFoundError, unknown
+from genesim.errors import NotFoundError, not_found
 from genesim.runtime import checks
 
 
@@ -42,13 +42,13 @@ class Names:
     def find(self, gene: int | str, size: int) -> int:
         """The id of one of `size` genes, given by its id or its name."""
         if not isinstance(gene, str):
-            gene = checks.whole("The gene's id", gene, least=0)
+            gene = checks.whole_number("The gene's id", gene, least=0)
             if gene >= size:
                 raise NotFoundError(f"There is no gene {gene}: ids go from 0 to {size - 1}.")
             return gene
         names = self.between(0, size)
         if gene not in names:
-            raise unknown("gene", gene, names, "Give a gene's name, or its id as a number.")
+            raise not_found("gene", gene, names, "Give a gene's name, or its id as a number.")
         return names.index(gene)
 
 

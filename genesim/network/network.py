@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from genesim.errors import InputError
 from genesim.network import schema
 from genesim.network.names import Names
-from genesim.network.provenance import Provenance, described, until
+from genesim.network.provenance import Provenance, describe_provenance, provenance_at
 from genesim.network.schema import GeneArrays, LinkArrays
 from genesim.runtime import checks
 from genesim.runtime.display import summary_html
@@ -52,7 +52,7 @@ class Network:
         from genesim.network.frames import named_links
 
         names, source, target = named_links(frame)
-        columns = schema.founding(len(names), source, target)
+        columns = schema.founder_arrays(len(names), source, target)
         return cls(*columns, Names(names), {"imported": {"from": "a table of links"}})
 
     @cached_property
@@ -98,15 +98,15 @@ class Network:
 
     def at(self, step: int) -> Network:
         """The network as it was after `step`. Step 0 is the start network."""
-        step = checked_step(step, self.last_step)
+        step = check_step(step, self.last_step)
         if step == self.last_step:
             return self
-        size = schema.born_by(self._genes.step, step)
+        size = schema.count_born_by(self._genes.step, step)
         return Network(
-            schema.gene_rows(self._genes, slice(size)),
-            schema.link_rows(self._links, slice(schema.born_by(self._links.step, step))),
+            schema.select_genes(self._genes, slice(size)),
+            schema.select_links(self._links, slice(schema.count_born_by(self._links.step, step))),
             self._names,
-            until(self._provenance, step, size),
+            provenance_at(self._provenance, step, size),
             attempts=None,
         )
 
@@ -150,10 +150,10 @@ class Network:
             "links": f"{self.link_count:,}",
             **{f"{origin} links": f"{count:,}" for origin, count in origins.items()},
         }
-        return summary_html("Network", facts | described(self._provenance))
+        return summary_html("Network", facts | describe_provenance(self._provenance))
 
 
-def checked_network(value: object) -> Network:
+def check_network(value: object) -> Network:
     """`value`, if it is a network."""
     if not isinstance(value, Network):
         raise InputError(
@@ -163,9 +163,9 @@ def checked_network(value: object) -> Network:
     return value
 
 
-def checked_step(step: object, last: int) -> int:
+def check_step(step: object, last: int) -> int:
     """`step`, if a network whose latest event is `last` has been through it."""
-    step = checks.whole("step", step, least=0)
+    step = checks.whole_number("step", step, least=0)
     if step > last:
         raise InputError(f"step is {step}, but this network's steps go from 0 to {last}.")
     return step

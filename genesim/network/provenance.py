@@ -15,7 +15,7 @@ Provenance = dict[str, Any]
 STREAM_VERSION = 1
 
 
-def grown(model: Provenance, start: Provenance, seed: int, genes: int) -> Provenance:
+def growth_record(model: Provenance, start: Provenance, seed: int, genes: int) -> Provenance:
     return {
         "model": model,
         "start": start,
@@ -41,7 +41,7 @@ def check_stream(provenance: Provenance) -> None:
         )
 
 
-def until(provenance: Provenance, step: int, genes: int) -> Provenance:
+def provenance_at(provenance: Provenance, step: int, genes: int) -> Provenance:
     """The record of the same growth, stopped after `step` with that many genes."""
     if not is_grown(provenance):
         return provenance
@@ -49,7 +49,7 @@ def until(provenance: Provenance, step: int, genes: int) -> Provenance:
     return provenance | {"genes": genes, "by_hand": by_hand}
 
 
-def described(provenance: Provenance) -> dict[str, str]:
+def describe_provenance(provenance: Provenance) -> dict[str, str]:
     """The record as a few lines for people."""
     if not is_grown(provenance):
         return {"imported from": str(provenance.get("imported", {}).get("from", "unknown"))}

@@ -35,7 +35,7 @@ class LinkArrays(NamedTuple):
     root_kind: NDArray[np.int8]  # START or INNOVATED
 
 
-def founding(
+def founder_arrays(
     size: int, source: ArrayLike, target: ArrayLike, tfs: ArrayLike | None = None
 ) -> tuple[GeneArrays, LinkArrays]:
     """`size` founders and their distinct links. By default every regulator is a TF."""
@@ -54,15 +54,15 @@ def founding(
     )
 
 
-def gene_rows(genes: GeneArrays, rows: slice) -> GeneArrays:
+def select_genes(genes: GeneArrays, rows: slice) -> GeneArrays:
     return GeneArrays._make([column[rows] for column in genes])
 
 
-def link_rows(links: LinkArrays, rows: slice | NDArray[np.intp]) -> LinkArrays:
+def select_links(links: LinkArrays, rows: slice | NDArray[np.intp]) -> LinkArrays:
     return LinkArrays._make([column[rows] for column in links])
 
 
-def born_by(steps: Ids, step: int) -> int:
+def count_born_by(steps: Ids, step: int) -> int:
     """How many genes or links exist after `step`."""
     # A bound of another integer type would make numpy convert the whole column.
     return int(steps.searchsorted(np.int32(min(step, 2**31 - 1)), side="right"))

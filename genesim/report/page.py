@@ -18,7 +18,7 @@ from genesim.report import explorer, motifs, sections
 from genesim.report.figures import ORIGIN_COLOURS
 from genesim.report.part import drawable
 from genesim.report.tables import Questions
-from genesim.runtime.atomic_files import PathLike, atomic_file, writable
+from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 from genesim.runtime.progress import progress_bar
 from genesim.store.run import Run
 from genesim.version import __version__
@@ -56,7 +56,7 @@ def write_report(
             f"The run is a {type(run).__name__}, but it must be a stored Run. "
             "Get one from db.run(name), or store a network with db.save(name, network)."
         )
-    path = writable(path, replace=replace)
+    path = check_writable(path, replace=replace)
     page = _rendered(_contents(run, progress))
     with atomic_file(path, replace=replace) as scratch:
         scratch.write_bytes(page.encode(errors="backslashreplace"))
@@ -85,7 +85,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
     return {
         "run": summary,
         "duplicated": duplicated,
-        "settings": provenance.described(record),
+        "settings": provenance.describe_provenance(record),
         "record": record_text if len(record_text) <= _LONGEST_RECORD else None,
         "part": part,
         "position_of": {gene: position for position, gene in enumerate(part.ids.tolist())},

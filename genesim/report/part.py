@@ -41,7 +41,7 @@ def _best_connected(start: Network) -> Part:
     if len(joins_at) > MOST_LINKS:
         size = min(size, int(np.sort(joins_at)[MOST_LINKS]))
     ids, kept = np.flatnonzero(rank < size).astype(np.int32), joins_at < size
-    columns = schema.founding(
+    columns = schema.founder_arrays(
         len(ids),
         ids.searchsorted(source[kept]),
         ids.searchsorted(target[kept]),

@@ -11,7 +11,7 @@ from genesim.errors import GenesimError, InputError
 PathLike = str | os.PathLike[str]
 
 
-def writable(path: PathLike, *, replace: bool) -> Path:
+def check_writable(path: PathLike, *, replace: bool) -> Path:
     """Check, before any work is done, that a file may be written at `path`."""
     path = Path(path).expanduser()
     if path.is_dir():
@@ -28,7 +28,7 @@ def writable(path: PathLike, *, replace: bool) -> Path:
 @contextmanager
 def atomic_file(path: PathLike, *, replace: bool) -> Iterator[Path]:
     """Give a scratch path with the same ending, which becomes `path` if the block succeeds."""
-    path = writable(path, replace=replace)
+    path = check_writable(path, replace=replace)
     scratch = path.with_name(f".{secrets.token_hex(4)}.{path.name}")
     try:
         yield scratch

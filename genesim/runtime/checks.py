@@ -45,7 +45,7 @@ def positive(name: str, value: object, example: float) -> float:
     )
 
 
-def whole(name: str, value: object, least: int = 1, most: int = LARGEST_SEED) -> int:
+def whole_number(name: str, value: object, least: int = 1, most: int = LARGEST_SEED) -> int:
     """A whole number from `least` to `most`. A float such as 1e6 counts as one."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
@@ -59,6 +59,6 @@ def whole(name: str, value: object, least: int = 1, most: int = LARGEST_SEED) ->
     return count
 
 
-def seed_or_drawn(seed: object) -> int:
+def seed_or_random(seed: object) -> int:
     """The given seed, or a fresh one short enough to type."""
-    return secrets.randbits(32) if seed is None else whole("seed", seed, least=0)
+    return secrets.randbits(32) if seed is None else whole_number("seed", seed, least=0)

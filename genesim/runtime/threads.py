@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 Result = TypeVar("Result")
 
 
-class Task(Generic[Result]):
+class BackgroundTask(Generic[Result]):
     """Unlike an executor's thread, it does not hold up the program's exit.
 
     It uses only a bare lock: Ctrl-C inside `Thread.start` or the wait for a `Future` can leave

@@ -51,7 +51,9 @@ class Workers:
                 f"workers is {workers!r}, but with a scheduler the cluster decides how many work. "
                 "Drop one of them."
             )
-        self._count = None if workers is None else checks.whole("workers", workers, most=1024)
+        self._count = (
+            None if workers is None else checks.whole_number("workers", workers, most=1024)
+        )
         self._scheduler = scheduler
         self._pool: Pool | None = None
         self._cleanup = ExitStack()

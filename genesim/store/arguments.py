@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from genesim.errors import InputError, NotFoundError, unknown
-from genesim.network import checked_step
+from genesim.errors import InputError, NotFoundError, not_found
+from genesim.network import check_step
 from genesim.runtime import checks
 from genesim.store.catalogue import Parameter, Query
 from genesim.store.connection import Connection
@@ -20,7 +20,7 @@ def bound(
     accepted = query.parameters.keys() - {"run"}
     for name in given.keys() - accepted:
         advice = f"{query.name} takes: {', '.join(sorted(accepted)) or 'none'}."
-        raise unknown("parameter", name, accepted, advice)
+        raise not_found("parameter", name, accepted, advice)
     # The latest step is spelled out, so that a writer's later events stay out of the answer.
     values = {"run": header.name, "step": header.step}
     for name in accepted:
@@ -45,7 +45,7 @@ def _checked(connection: Connection, header: Header, parameter: Parameter, value
             _check_founder(connection, header, name, gene, value)
         return gene
     if name == "step":
-        return checked_step(value, header.step)
+        return check_step(value, header.step)
     if name == "link":
         return _id("link", name, value, header.links)
     if isinstance(parameter.default, bool):
@@ -53,12 +53,12 @@ def _checked(connection: Connection, header: Header, parameter: Parameter, value
             raise InputError(f"{name} is {value!r}, but it must be true or false.")
         return bool(value)
     if isinstance(parameter.default, int):
-        return checks.whole(name, value, least=min(parameter.default, 1))
+        return checks.whole_number(name, value, least=min(parameter.default, 1))
     return value
 
 
 def _id(kind: str, name: str, value: object, count: int) -> int:
-    found = checks.whole(name, value, least=0)
+    found = checks.whole_number(name, value, least=0)
     if found >= count:
         raise NotFoundError(f"There is no {kind} {found}: ids go from 0 to {count - 1}.")
     return found
@@ -70,7 +70,7 @@ def _gene_id(connection: Connection, header: Header, name: str, gene: object) ->
     for row in connection.rows("find-gene", run=header.name, name=gene):
         return int(row["id"])
     [similar] = connection.rows("sample-names", run=header.name, name=gene)
-    raise unknown("gene", gene, similar["names"], "Give a gene's name, or its id as a number.")
+    raise not_found("gene", gene, similar["names"], "Give a gene's name, or its id as a number.")
 
 
 def _check_founder(

@@ -13,7 +13,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from genesim.errors import GenesimError, unknown
+from genesim.errors import GenesimError, not_found
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package when installed from a wheel, and beside it in a clone.
@@ -100,7 +100,7 @@ def questions() -> list[Query]:
 def question(name: str) -> Query:
     files = _question_files()
     if name not in files:
-        raise unknown("query", name, files, "`genesim queries` lists them all.")
+        raise not_found("query", name, files, "`genesim queries` lists them all.")
     return parsed(files[name])
 
 

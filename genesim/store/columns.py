@@ -13,8 +13,8 @@ _WIDEST_GAP = 8  # reading on through so many genes costs Neo4j about as much as
 
 def columns_of(network: Network, gene_rows: slice, link_rows: slice) -> dict[str, Any]:
     """All that write-events.cypher needs but the run's name. The earlier rows must be stored."""
-    genes = schema.gene_rows(network._genes, gene_rows)
-    links = schema.link_rows(network._links, link_rows)
+    genes = schema.select_genes(network._genes, gene_rows)
+    links = schema.select_links(network._links, link_rows)
     born = np.arange(gene_rows.start, gene_rows.stop)
     copied = genes.parent != NONE
     touched = np.concatenate([genes.parent[copied], links.source, links.target])

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j.exceptions import ClientError, DriverError, Neo4jError
 
-from genesim.runtime.threads import Task
+from genesim.runtime.threads import BackgroundTask
 from genesim.store import failures
 from genesim.store.catalogue import statement
 from genesim.store.endpoint import Endpoint
@@ -121,18 +121,18 @@ class Connection:
             with self.endpoint.session(access) as session:
                 return attempt(session, {"genesim": token}, lambda: task.abandoned)
 
-        task = Task(in_session)
+        task = BackgroundTask(in_session)
         try:
             task.start()
             return task.result()
         except KeyboardInterrupt:
             if task.abandon():
-                goodbye = Task(lambda: self._terminate(token, task))
+                goodbye = BackgroundTask(lambda: self._terminate(token, task))
                 goodbye.start()
                 goodbye.wait(_GOODBYE_SECONDS)
             raise
 
-    def _terminate(self, token: str, task: Task[Any]) -> None:
+    def _terminate(self, token: str, task: BackgroundTask[Any]) -> None:
         with self.endpoint.session(neo4j.WRITE_ACCESS) as session:
             while True:
                 if ids := session.run(statement("find-transactions"), token=token).value():

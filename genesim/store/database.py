@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, Self
 import neo4j
 
 from genesim.errors import InputError
-from genesim.network import Network, checked_network
+from genesim.network import Network, check_network
 from genesim.store import creation, failures, listing, tables
 from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.endpoint import Auth, Endpoint
-from genesim.store.header import Phase, checked_name
+from genesim.store.header import Phase, check_name
 from genesim.store.run import Run
 from genesim.store.writing import Cut, cut_after
 
@@ -92,14 +92,12 @@ class Database:
         A transaction holds `batch` events; by default, as many as make some 30,000 genes and links.
         """
         from genesim.growth.budget import Budget
-        from genesim.growth.simulation import grown_engine
-        from genesim.store.growing import checked_batch, resumable
+        from genesim.growth.simulation import grow_engine
+        from genesim.store.growing import check_batch, resumable
 
-        budget, batch = Budget(max_links, max_attempts), checked_batch(batch)
-        old = creation.old_run(self._connection, checked_name(name), replace)
-        engine = grown_engine(
-            model, genes, start, seed, tfs, budget, None if progress else progress
-        )
+        budget, batch = Budget(max_links, max_attempts), check_batch(batch)
+        old = creation.old_run(self._connection, check_name(name), replace)
+        engine = grow_engine(model, genes, start, seed, tfs, budget, None if progress else progress)
         network = engine.network()
         header = creation.first_header(name, network, batch=batch, **dataclasses.asdict(budget))
         whole_start, has_start = cut_after(network, 0), False
@@ -119,9 +117,9 @@ class Database:
         self, name: str, network: Network, *, replace: bool = False, progress: bool | None = None
     ) -> Run:
         """Store a network as a new run. It can be used only once all of it is there."""
-        if checked_network(network).gene_count == 0:
+        if check_network(network).gene_count == 0:
             raise InputError("The network has no genes, so there is nothing to save.")
-        old = creation.old_run(self._connection, checked_name(name), replace)
+        old = creation.old_run(self._connection, check_name(name), replace)
         end = cut_after(network, network.last_step)
 
         def describe(cut: Cut) -> dict[str, Any]:
@@ -133,7 +131,7 @@ class Database:
 
     def run(self, name: str) -> Run:
         """The stored run of that name."""
-        return Run(self._connection, headers.get(self._connection, checked_name(name)).name)
+        return Run(self._connection, headers.get(self._connection, check_name(name)).name)
 
     def runs(self) -> pd.DataFrame:
         """A row a run, with its status, size and settings."""

@@ -13,9 +13,9 @@ import pandas as pd
 
 from genesim.errors import InputError, ServerError
 from genesim.growth.budget import Budget
-from genesim.growth.engine import Engine, checked_size
-from genesim.growth.simulation import regrown
-from genesim.model import Model, recorded_model
+from genesim.growth.engine import Engine, check_size
+from genesim.growth.simulation import regrow
+from genesim.model import Model, model_from_record
 from genesim.model.rules import is_built_in
 from genesim.network import Network, invariants, schema
 from genesim.network.frames import link_frame
@@ -36,8 +36,8 @@ class Event:
     links: pd.DataFrame = dataclasses.field(repr=False, compare=False)
 
 
-def checked_batch(batch: object) -> int | None:
-    return None if batch is None else checks.whole("batch", batch)
+def check_batch(batch: object) -> int | None:
+    return None if batch is None else checks.whole_number("batch", batch)
 
 
 @contextmanager
@@ -68,7 +68,7 @@ def _to_continue(header: Header, model: Model, network: Network) -> Network:
     users_rule = None if rule is None or is_built_in(type(rule)) else rule
     if users_rule is None and network.attempts is not None:
         return network
-    if (again := regrown(network)) is not None:
+    if (again := regrow(network)) is not None:
         return again if network.attempts is None else network
     if users_rule is None:
         raise loading.damaged(header, ["Its links are not those that its model and seed give."])
@@ -90,9 +90,9 @@ class Grower:
                 "start of a new run: genesim grow NEW --start run:NAME … (start=run.load())."
             )
         check_stream(record)
-        model = recorded_model(record["model"])
+        model = model_from_record(record["model"])
         network = loading.load(connection, header, header.step, progress)
-        if found := invariants.problems(network._genes, network._links):
+        if found := invariants.find_problems(network._genes, network._links):
             raise loading.damaged(header, found)
         self.header = header
         self._connection = connection
@@ -112,8 +112,8 @@ class Grower:
             genes = old.target
             budget = Budget(max_links or old.max_links, max_attempts or old.max_attempts)
         settings: dict[str, Any] = {
-            "target": checked_size(genes, self._engine.network()),
-            "batch": checked_batch(batch) or old.batch,
+            "target": check_size(genes, self._engine.network()),
+            "batch": check_batch(batch) or old.batch,
             **dataclasses.asdict(budget),
         }
         self._engine.grow(settings["target"], budget, None if progress else progress)
@@ -139,7 +139,7 @@ class Grower:
         target = max(old.target, network.gene_count)
         changes = {"target": target, "provenance": writing.provenance_text(network)}
         self._write(changes, batch=1, progress=False)
-        links = link_frame(schema.link_rows(network._links, slice(old.links, None)), old.links)
+        links = link_frame(schema.select_links(network._links, slice(old.links, None)), old.links)
         if network.gene_count == old.genes:
             return Event(network.last_step, None, None, links)
         return Event(network.last_step, old.genes, int(network._genes.parent[-1]), links)

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, TypeVar
 
-from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError, unknown
-from genesim.network.provenance import Provenance, described, is_grown
+from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError, not_found
+from genesim.network.provenance import Provenance, describe_provenance, is_grown
 from genesim.store.connection import Connection, Transaction
 from genesim.version import __version__
 
@@ -58,7 +58,7 @@ class Header:
         """The provenance of the network as far as it is stored."""
         try:
             record: Provenance = json.loads(self.provenance)
-            described(record)
+            describe_provenance(record)
         except (ValueError, LookupError, TypeError) as error:
             raise DamagedRunError(
                 f'Run "{self.name}" is damaged: its provenance is not as genesim wrote it. '
@@ -91,7 +91,7 @@ class Header:
         return f"`genesim {verb} {dashes}{shlex.quote(self.name)}`"
 
 
-def checked_name(name: object) -> str:
+def check_name(name: object) -> str:
     if not isinstance(name, str) or not name.strip():
         raise InputError(f'The run\'s name is {name!r}, but it must be text, such as "yeast".')
     if len(name) > _LONGEST_NAME or any(c < " " or "\ud800" <= c <= "\udfff" for c in name):
@@ -134,7 +134,7 @@ def get(connection: Connection, name: str) -> Header:
         return header
     names = [str(node.get("name")) for node in nodes(connection)]
     advice = "`genesim runs` lists them all." if names else "Make one with `genesim grow`."
-    raise unknown("run", name, names, advice)
+    raise not_found("run", name, names, advice)
 
 
 def commit(

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from genesim.errors import DamagedRunError, GenesimError
-from genesim.network.provenance import described, is_grown
+from genesim.network.provenance import describe_provenance, is_grown
 from genesim.store import tables
 from genesim.store.header import parsed
 
@@ -39,6 +39,6 @@ def _row(node: dict[str, Any]) -> dict[str, Any]:
     row = vars(header) | {"status": header.status, "created": f"{header.created[:19]}Z"}
     if not is_grown(record):
         return row
-    innovation = described(record)["innovation"]
+    innovation = describe_provenance(record)["innovation"]
     grown = {"innovation": innovation, "start": record["start"]["kind"], "seed": record["seed"]}
     return {**row, **record["model"], **grown}

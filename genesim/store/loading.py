@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from genesim.errors import DamagedRunError
 from genesim.network import Network, invariants
 from genesim.network.names import Names
-from genesim.network.provenance import until
-from genesim.network.schema import GeneArrays, LinkArrays, born_by
+from genesim.network.provenance import provenance_at
+from genesim.network.schema import GeneArrays, LinkArrays, count_born_by
 from genesim.runtime.progress import Advance, progress_bar
 from genesim.store.connection import Connection
 from genesim.store.header import Header
@@ -50,7 +50,7 @@ class _Table:
 
     def problems(self, rows: int) -> list[str]:
         faults = {"missing": self._seen[:rows] == 0, "doubled": self._seen > 1}
-        found = invariants.sentences(self._kind, iter(faults.items()))
+        found = invariants.describe_faults(self._kind, iter(faults.items()))
         strays = f"{self._kind}s with an id that the run never gave out: {self._strays:,}."
         return found + [strays] * bool(self._strays)
 
@@ -77,7 +77,7 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
     brief = header.links < _LINKS_WORTH_A_BAR
     with progress_bar(f"Loading {header.name}", 2 * header.genes, progress, brief=brief) as advance:
         read(genes, "read-genes", header.genes, advance)
-        size = header.genes if latest else born_by(genes.columns["step"], step)
+        size = header.genes if latest else count_born_by(genes.columns["step"], step)
         advance(header.genes - size)
         read(links, "read-links", size, advance, step=step)
     link_count = header.links if latest else links.extent()
@@ -87,10 +87,10 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
     names = Names(gene_columns.pop("name").tolist())
     columns = GeneArrays(**gene_columns), LinkArrays(**links.first(link_count))
     # Compiled code trusts these ids, so a wrong one must not get through.
-    if found := invariants.fatal(*columns):
+    if found := invariants.find_fatal_problems(*columns):
         raise damaged(header, found)
     attempts = header.attempts if latest else None
-    return Network(*columns, names, until(header.record, step, size), attempts)
+    return Network(*columns, names, provenance_at(header.record, step, size), attempts)
 
 
 def damaged(header: Header, problems: list[str]) -> DamagedRunError:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from genesim.errors import ConflictError, DamagedRunError
-from genesim.network import Network, checked_step, provenance
+from genesim.network import Network, check_step, provenance
 from genesim.runtime.display import summary_html
 from genesim.store import arguments, catalogue, loading, removal, tables
 from genesim.store import header as headers
@@ -49,7 +49,7 @@ class Run:
             facts |= self._connection.rows("summarise-run", run=self.name, step=header.step)[
                 0
             ].data()
-        return facts | provenance.described(header.record)
+        return facts | provenance.describe_provenance(header.record)
 
     def query(self, query: str, /, **parameters: Any) -> pd.DataFrame:
         """Answer a question from the catalogue. Give a gene by its id or by its name."""
@@ -62,7 +62,7 @@ class Run:
     def load(self, step: int | None = None, *, progress: bool | None = None) -> Network:
         """The network as it is now, or as it was after `step`."""
         header = self._whole()
-        step = header.step if step is None else checked_step(step, header.step)
+        step = header.step if step is None else check_step(step, header.step)
         with self._undisturbed(header):
             return loading.load(self._connection, header, step, progress)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from genesim.growth.simulation import regrown
+from genesim.growth.simulation import regrow
 from genesim.model.rules import built_in_names
 from genesim.network import Network, invariants
 from genesim.network.provenance import STREAM_VERSION, is_grown
@@ -20,7 +20,7 @@ _FAULTS = {
 
 def problems(connection: Connection, header: Header, network: Network) -> list[str]:
     """What is wrong with a run, beyond what loading it as `network` would have shown."""
-    found = invariants.problems(network._genes, network._links) + _in_graph(connection, header)
+    found = invariants.find_problems(network._genes, network._links) + _in_graph(connection, header)
     if len(set(names := network._names.given)) < len(names) or "" in names:
         found.append("A gene has no name, or the name of another.")
     return found or _against_replay(network)
@@ -40,7 +40,9 @@ def _in_graph(connection: Connection, header: Header) -> list[str]:
         return 0
 
     through_genes(header.genes, visit, and_beyond=True)
-    found = invariants.sentences("Gene", ((_FAULTS[key], marks) for key, marks in guilty.items()))
+    found = invariants.describe_faults(
+        "Gene", ((_FAULTS[key], marks) for key, marks in guilty.items())
+    )
     if last_gene >= header.genes or last_step > header.step:
         now = headers.between_commits(connection, header.name)  # a writer may be at work
         if last_gene >= now.genes or last_step > now.step:
@@ -56,7 +58,7 @@ def _against_replay(network: Network) -> list[str]:
     rule = record["model"]["innovation"]
     if rule is not None and rule["rule"] not in built_in_names():
         return []
-    again = regrown(network)
+    again = regrow(network)
     if again is not None and network._names.given == again._names.between(0, again.gene_count):
         return []
     return ["The genes, names or links are not those that its model and seed give."]

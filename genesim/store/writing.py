@@ -83,7 +83,7 @@ def provenance_text(network: Network) -> str:
 
 def cut_after(network: Network, step: int) -> Cut:
     genes, links = network._genes.step, network._links.step
-    return Cut(step, schema.born_by(genes, step), schema.born_by(links, step))
+    return Cut(step, schema.count_born_by(genes, step), schema.count_born_by(links, step))
 
 
 def _next_cut(network: Network, at: Cut, batch: int | None, rows: int) -> Cut:

@@ -13,8 +13,8 @@ from genesim.analysis.motifs.adjacency import Counts, linked_pairs
 from genesim.analysis.motifs.bi_fans import all_bi_fans, induced_bi_fans
 from genesim.analysis.motifs.origins import KINSHIPS, TALLIED, bi_fan_origins, feed_forward_origins
 from genesim.analysis.motifs.triads import TRIADS, triad_census
-from genesim.errors import InputError, unknown
-from genesim.network import Network, checked_network
+from genesim.errors import InputError, not_found
+from genesim.network import Network, check_network
 from genesim.network.schema import Ids
 
 Motifs = str | Iterable[str] | None
@@ -33,10 +33,8 @@ def count_motifs(net: Network, motifs: Motifs = None, induced: bool = True) -> "
     `motifs` are triad codes such as "030T", or "feed-forward", "feedback" and "bi-fan"; by default
     the 13 connected triads and the bi-fan. An `induced` motif has no further link among its genes.
     """
-    links, names = checked_network(net)._links, checked_motifs(motifs)
-    counts = motif_counts(
-        net.gene_count, links.source, links.target, names, checked_induced(induced)
-    )
+    links, names = check_network(net)._links, check_motifs(motifs)
+    counts = motif_counts(net.gene_count, links.source, links.target, names, check_induced(induced))
     return pd.Series(counts, motif_index(names), name="count", copy=False)
 
 
@@ -47,8 +45,8 @@ def motif_origins(net: Network, *, induced: bool = True) -> pd.DataFrame:
     `paralogs` counts the motifs with any two genes of one family; `paralogous_regulators` and
     `paralogous_targets` those in which that holds for the two regulators, or the two targets.
     """
-    links, family = checked_network(net)._links, net._genes.family
-    induced, pairs = checked_induced(induced), linked_pairs(len(family), links.source, links.target)
+    links, family = check_network(net)._links, net._genes.family
+    induced, pairs = check_induced(induced), linked_pairs(len(family), links.source, links.target)
     tallies = [
         tally(pairs, links, family, induced) for tally in (feed_forward_origins, bi_fan_origins)
     ]
@@ -75,7 +73,7 @@ def motif_counts(
     return counts[[_PLACES[motif] for motif in motifs]]
 
 
-def checked_motifs(motifs: Motifs) -> tuple[str, ...]:
+def check_motifs(motifs: Motifs) -> tuple[str, ...]:
     """The names asked for, each once."""
     if motifs is None:
         return MOTIFS
@@ -88,11 +86,11 @@ def checked_motifs(motifs: Motifs) -> tuple[str, ...]:
                 f'A motif is {name!r}, but it must be a name, such as "030T" or "201".'
             )
         if name not in _PLACES:
-            raise unknown("motif", name, _PLACES)
+            raise not_found("motif", name, _PLACES)
     return tuple(dict.fromkeys(map(str, names)))
 
 
-def checked_induced(induced: object) -> bool:
+def check_induced(induced: object) -> bool:
     if not isinstance(induced, bool | np.bool_):
         raise InputError(f"induced is {induced!r}, but it must be True or False.")
     return bool(induced)

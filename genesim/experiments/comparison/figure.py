@@ -12,15 +12,15 @@ from matplotlib.figure import Figure
 from genesim.analysis import census, ensembles, style
 from genesim.errors import InputError
 from genesim.experiments.comparison.profiles import INTERVAL, Comparison, evened
-from genesim.runtime.atomic_files import PathLike, atomic_file, writable
+from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 
 _DOTS_AN_INCH = 110
 _BINS_PER_DECADE = 5
 
 
-def checked_figure_path(path: PathLike, *, replace: bool) -> Path:
+def check_figure_path(path: PathLike, *, replace: bool) -> Path:
     """`path`, if a figure may be saved there."""
-    path = writable(path, replace=replace)
+    path = check_writable(path, replace=replace)
     if path.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
         raise InputError(f"{path.name} is no name for a figure. End it in .png, .svg or .pdf.")
     return path
@@ -36,7 +36,7 @@ def figure_at(
 
         yield pyplot.figure(figsize=inches, layout="constrained")
         return
-    with atomic_file(checked_figure_path(path, replace=replace), replace=replace) as scratch:
+    with atomic_file(check_figure_path(path, replace=replace), replace=replace) as scratch:
         figure = Figure(figsize=inches, layout="constrained")
         yield figure
         figure.savefig(scratch, dpi=_DOTS_AN_INCH)

@@ -20,9 +20,9 @@ from genesim.analysis.motifs.counting import COMMON_NAMES, MOTIFS, motif_counts
 from genesim.errors import BudgetError, InputError
 from genesim.experiments.comparison.lookalikes import Lookalikes, check_outgrows, linked_genes
 from genesim.growth.budget import Budget
-from genesim.model import Model, checked_model
-from genesim.model.starts import Start, checked_start
-from genesim.network import Network, checked_network
+from genesim.model import Model, check_model
+from genesim.model.starts import Start, check_start
+from genesim.network import Network, check_network
 from genesim.runtime import checks
 from genesim.runtime.workers import Workers, replicate_seed
 
@@ -147,9 +147,11 @@ def compare(
     The measures are the degree distributions, regulators, self-loops, clustering and motifs. Size
     means genes that have a link. Several models, such as a fit's `models`, take turns.
     """
-    net, models, start = checked_network(net), _checked_models(model), checked_start(start)
-    replicates = checks.whole("replicates", replicates, least=FEWEST_REPLICATES, most=1_000_000)
-    seed, budget = checks.seed_or_drawn(seed), Budget(max_links, max_attempts)
+    net, models, start = check_network(net), _check_models(model), check_start(start)
+    replicates = checks.whole_number(
+        "replicates", replicates, least=FEWEST_REPLICATES, most=1_000_000
+    )
+    seed, budget = checks.seed_or_random(seed), Budget(max_links, max_attempts)
     genes = net.gene_count if models[0].keep_inert else linked_genes(net)
     check_outgrows(genes, start, by=1)
     with Workers(workers=workers, scheduler=scheduler) as pool:
@@ -157,9 +159,9 @@ def compare(
         return comparison(net, models, lookalikes, replicates, seed, pool, progress)
 
 
-def _checked_models(model: object) -> list[Model]:
+def _check_models(model: object) -> list[Model]:
     several = isinstance(model, Iterable) and not isinstance(model, str)
-    models = [checked_model(one) for one in (model if several else [model])]  # type: ignore[attr-defined]
+    models = [check_model(one) for one in (model if several else [model])]  # type: ignore[attr-defined]
     if len({one.keep_inert for one in models}) != 1:
         raise InputError("Give one or more models, which all keep inert copies or all drop them.")
     return models

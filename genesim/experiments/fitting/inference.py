@@ -16,13 +16,13 @@ from genesim.analysis.ensembles import Floats
 from genesim.errors import BudgetError
 from genesim.experiments.comparison.lookalikes import Lookalikes, check_outgrows, linked_genes
 from genesim.experiments.comparison.profiles import Comparison, comparison
-from genesim.experiments.fitting.priors import checked_priors, models_of
+from genesim.experiments.fitting.priors import check_priors, models_of
 from genesim.experiments.fitting.result import Fit
 from genesim.experiments.fitting.simulations import Simulations
 from genesim.experiments.fitting.summaries import summaries
 from genesim.growth.budget import MOST_LINKS, Budget
-from genesim.model.starts import Start, checked_start
-from genesim.network import Network, checked_network
+from genesim.model.starts import Start, check_start
+from genesim.network import Network, check_network
 from genesim.runtime import checks, extras
 from genesim.runtime.progress import progress_bar
 from genesim.runtime.workers import Workers
@@ -71,11 +71,11 @@ def fit(
     A `seed` gives the same fit for any `workers` or Dask `scheduler`. If the model cannot resemble
     the network, a warning says where it fails, and the result has only the nearest parameters.
     """
-    genes, start = linked_genes(checked_network(net)), checked_start(start)
+    genes, start = linked_genes(check_network(net)), check_start(start)
     check_outgrows(genes, start, by=FEWEST_GROWN_GENES)
-    beliefs = checked_priors(innovation, genes, priors)
-    particles = checks.whole("particles", particles, least=FEWEST_PARTICLES, most=100_000)
-    seed, pool = checks.seed_or_drawn(seed), Workers(workers=workers, scheduler=scheduler)
+    beliefs = check_priors(innovation, genes, priors)
+    particles = checks.whole_number("particles", particles, least=FEWEST_PARTICLES, most=100_000)
+    seed, pool = checks.seed_or_random(seed), Workers(workers=workers, scheduler=scheduler)
     lookalikes = Lookalikes(genes, start, _budget(net, _TIMES_THE_LINKS))
     seconds = _SECONDS_A_PARTICLE_AND_GENE * particles * genes
     with pool, _pyabc_contained():

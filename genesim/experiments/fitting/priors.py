@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from genesim.analysis.ensembles import Floats
-from genesim.errors import InputError, unknown
+from genesim.errors import InputError, not_found
 from genesim.model import Model
 from genesim.model.rules import Constant, RichGetsRicher
 from genesim.runtime import checks
@@ -63,7 +63,7 @@ def _model(row: Mapping[Any, float]) -> Model:
     return Model(row["c_in"], row["c_out"], RichGetsRicher(row["n0"]) if "n0" in row else None)
 
 
-def checked_priors(innovation: object, genes: int, given: Mapping[str, Any] | None) -> Priors:
+def check_priors(innovation: object, genes: int, given: Mapping[str, Any] | None) -> Priors:
     """The default priors for a network of that size, with those that are `given` in their place."""
     # Below n0 = genes, rich-gets-richer innovation is supercritical.
     defaults = {"c_in": (0.01, 0.99), "c_out": (0.01, 0.99), "p": (1e-4, 0.05)}
@@ -77,7 +77,7 @@ def checked_priors(innovation: object, genes: int, given: Mapping[str, Any] | No
     for name in given:
         if name not in names:
             advice = f"With innovation {innovation!r}, priors are for {', '.join(names)}."
-            raise unknown("parameter", name, names, advice)
+            raise not_found("parameter", name, names, advice)
     priors = Priors({name: _prior(name, given.get(name, defaults[name])) for name in names})
     if not priors.free:
         raise InputError(
@@ -96,7 +96,7 @@ def _parameters_of(innovation: object) -> list[str]:
             'To hold its parameter at one value, add a prior such as priors={"p": 0.005}.'
         )
     if innovation not in _PARAMETER_OF_RULE:
-        raise unknown("innovation to fit", innovation, [*_PARAMETER_OF_RULE, _NO_INNOVATION])
+        raise not_found("innovation to fit", innovation, [*_PARAMETER_OF_RULE, _NO_INNOVATION])
     return [_PARAMETER_OF_RULE[innovation]]
 
 
@@ -105,14 +105,14 @@ def _prior(name: str, given: Any) -> Prior:
         return _distribution(name, given)
     if isinstance(given, Sequence | np.ndarray) and not isinstance(given, str):
         return _range(name, given)
-    value = _checked_value(name, given)
+    value = _check_value(name, given)
     return Prior(f"fixed at {value:g}", lambda ranks: np.full(len(ranks), value), fixed=True)
 
 
 def _range(name: str, ends: Any) -> Prior:
     if len(ends) != 2:
         raise InputError(f"The prior of {name} has {len(ends)} ends, but a range has two.")
-    low, high = (_checked_value(name, end) for end in ends)
+    low, high = (_check_value(name, end) for end in ends)
     if low >= high:
         raise InputError(
             f"The prior of {name} goes from {low:g} to {high:g}, but a range must rise. "
@@ -140,11 +140,11 @@ def _distribution(name: str, given: Any) -> Prior:
             f"The prior of {name} lacks its parameters. Give one such as scipy.stats.beta(2, 5)."
         ) from error
     for end in (low, high):
-        _checked_value(name, end)
+        _check_value(name, end)
     kind = getattr(getattr(given, "dist", None), "name", type(given).__name__)
     return Prior(f"{kind} with median {median:.3g}", value_at)
 
 
-def _checked_value(name: str, value: object) -> float:
+def _check_value(name: str, value: object) -> float:
     what = f"A value in the prior of {name}"
     return checks.positive(what, value, 3000) if name == "n0" else checks.probability(what, value)

@@ -14,7 +14,7 @@ from genesim.experiments.paper.figures import PLATES, drawn
 from genesim.experiments.paper.study import Study
 from genesim.experiments.paper.summary import summary
 from genesim.runtime import checks
-from genesim.runtime.atomic_files import PathLike, atomic_file, writable
+from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 from genesim.runtime.progress import progress_bar
 
 _NETWORKS, _QUICK_NETWORKS = 100, 10
@@ -44,8 +44,8 @@ def reproduce(
     """
     study = Study(
         _QUICK_NETWORKS if quick else _NETWORKS,
-        checks.whole("seed", seed, least=0),
-        None if workers is None else checks.whole("workers", workers),
+        checks.whole_number("seed", seed, least=0),
+        None if workers is None else checks.whole_number("workers", workers),
     )
     folder = _prepared(out, replace)
     topics = {}
@@ -80,7 +80,7 @@ def _prepared(out: PathLike, replace: bool) -> Path:
             f"{folder} cannot be the folder for the results: {error.strerror}. Choose another."
         ) from error
     for name in _FILES:
-        writable(folder / name, replace=replace)
+        check_writable(folder / name, replace=replace)
     return folder
 
 

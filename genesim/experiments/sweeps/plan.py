@@ -14,7 +14,7 @@ from genesim.analysis.census import Census, census
 from genesim.errors import BudgetError, InputError
 from genesim.growth.budget import Budget
 from genesim.growth.simulation import simulate
-from genesim.model import Model, checked_model, model_record
+from genesim.model import Model, check_model, model_record
 from genesim.model.rules import parameters
 from genesim.model.starts import Start, start_record, with_tfs
 from genesim.network import Network
@@ -142,17 +142,17 @@ class Plan:
         }
 
 
-def checked_models(models: Model | Iterable[Model]) -> tuple[Model, ...]:
+def check_models(models: Model | Iterable[Model]) -> tuple[Model, ...]:
     if isinstance(models, Mapping):
         raise InputError("The models are a dict. To make models of it, write grid(**that_dict).")
     several = isinstance(models, Iterable) and not isinstance(models, str)
-    checked = tuple(map(checked_model, models if several else [models]))  # type: ignore[arg-type]
+    checked = tuple(map(check_model, models if several else [models]))  # type: ignore[arg-type]
     if not checked:
         raise InputError("There are no models to sweep. Give a Model, a list of them or a grid.")
     return checked
 
 
-def checked_measures(measures: Mapping[str, Measure] | None) -> dict[str, Measure]:
+def check_measures(measures: Mapping[str, Measure] | None) -> dict[str, Measure]:
     example = 'such as measures={"density": lambda net: net.link_count / net.gene_count}'
     if measures is None:
         return {}

@@ -62,7 +62,9 @@ class Sweep:
 
     def network(self, row: int) -> Network:
         """Grow the network of the table's row with that index again."""
-        return self._plan.network(checks.whole("row", row, least=0, most=len(self._plan) - 1))
+        return self._plan.network(
+            checks.whole_number("row", row, least=0, most=len(self._plan) - 1)
+        )
 
     def __repr__(self) -> str:
         plan = self._plan

@@ -11,13 +11,13 @@ import pyarrow as pa
 
 from genesim.errors import InputError
 from genesim.experiments.sweeps.folder import SweepFolder
-from genesim.experiments.sweeps.plan import Measure, Outcome, Plan, checked_measures, checked_models
+from genesim.experiments.sweeps.plan import Measure, Outcome, Plan, check_measures, check_models
 from genesim.experiments.sweeps.result import Sweep
 from genesim.growth.budget import Budget
-from genesim.growth.engine import checked_size, start_network
+from genesim.growth.engine import check_size, start_network
 from genesim.model import Model
 from genesim.model.rules import Constant, RichGetsRicher, Rule
-from genesim.model.starts import Founders, Start, checked_start
+from genesim.model.starts import Founders, Start, check_start
 from genesim.runtime import checks
 from genesim.runtime.atomic_files import PathLike
 from genesim.runtime.workers import Workers
@@ -96,19 +96,19 @@ def sweep(
     Parquet as they come, and the same call resumes an interrupted sweep; `replace` starts afresh.
     """
     pool = Workers(workers=workers, scheduler=scheduler)
-    models, start = checked_models(models), checked_start(start)
+    models, start = check_models(models), check_start(start)
     tfs = tfs if tfs is None else _listed(tfs)
     folder = None if out is None else SweepFolder(out)
     if seed is None and folder is not None and not replace:
         seed = folder.recorded().get("seed")
     plan = Plan(
         models=models,
-        genes=checked_size(genes, start_network(models[0], start, 0, tfs)),
+        genes=check_size(genes, start_network(models[0], start, 0, tfs)),
         start=start,
         tfs=tfs,
-        replicates=checks.whole("replicates", replicates, most=10**10 // len(models)),
-        seed=checks.seed_or_drawn(seed),
-        measures=checked_measures(measures),
+        replicates=checks.whole_number("replicates", replicates, most=10**10 // len(models)),
+        seed=checks.seed_or_random(seed),
+        measures=check_measures(measures),
         budget=Budget(max_links, max_attempts),
     )
     with pool:

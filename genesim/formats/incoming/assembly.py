@@ -53,7 +53,7 @@ def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network
     counts = {"genes": len(names), "links": len(source)}
     account = {"from": file.path.name, **file.facts, **counts, "notes": file.notes}
     provenance = {"imported": account | {"warnings": file.doubts}}
-    return Network(*schema.founding(len(names), source, target), Names(names), provenance)
+    return Network(*schema.founder_arrays(len(names), source, target), Names(names), provenance)
 
 
 def _check_names(file: Input, names: Texts, lines: Positions) -> None:

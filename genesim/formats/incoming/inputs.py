@@ -44,7 +44,7 @@ class Input:
         self.doubts: list[str] = []
         self.guessed_encoding = False
         self.unit = "line"
-        self.most_bytes = limits.unpacked_bytes(self._checked_size())
+        self.most_bytes = limits.unpacked_bytes(self._check_size())
 
     def refusal(self, problem: str, line: object = None) -> InputError:
         return InputError(self._located(problem, line))
@@ -97,7 +97,7 @@ class Input:
     def _located(self, problem: str, line: object) -> str:
         return f"{self.path.name}{'' if line is None else f', {self.unit} {line}'}: {problem}"
 
-    def _checked_size(self) -> int:
+    def _check_size(self) -> int:
         try:
             if not self.path.is_file():
                 state = "is not a file" if self.path.exists() else "does not exist"

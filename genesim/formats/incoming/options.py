@@ -38,7 +38,7 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for name in ("source", "target", "weight", "sheet"):
             if not isinstance(value := getattr(self, name), str | None):
-                setattr(self, name, checks.whole(f"{name}, a position from 1,", value))
+                setattr(self, name, checks.whole_number(f"{name}, a position from 1,", value))
         for name in ("fold_case", "header", "lineage"):
             if (value := getattr(self, name)) not in (True, False, None):
                 raise InputError(f"{name} is {value!r}, but it must be True or False.")
@@ -46,9 +46,9 @@ class ReadOptions:
             raise InputError(f'regulators is {self.regulators!r}, but it is "rows" or "columns".')
         if not isinstance(self.name_map, str | os.PathLike | Mapping | None):
             raise InputError(f"name_map is {self.name_map!r}, but it must be a file or a dict.")
-        self.interaction = _checked_types(self.interaction)
-        self.separator = _checked_separator(self.separator)
-        self.encoding = _checked_encoding(self.encoding)
+        self.interaction = _check_types(self.interaction)
+        self.separator = _check_separator(self.separator)
+        self.encoding = _check_encoding(self.encoding)
         self._check_thresholds()
 
     def _check_thresholds(self) -> None:
@@ -80,14 +80,14 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
-def _checked_types(types: object) -> list[str] | None:
+def _check_types(types: object) -> list[str] | None:
     listed = [types] if isinstance(types, str) else types or []
     if not isinstance(listed, list | tuple | set) or not all(isinstance(t, str) for t in listed):
         raise InputError(f'interaction is {types!r}, but it is a type such as "pd", or a list.')
     return sorted(listed) or None
 
 
-def _checked_separator(separator: object) -> str | None:
+def _check_separator(separator: object) -> str | None:
     if separator is None:
         return None
     character = _SEPARATORS.get(str(separator).lower(), str(separator))
@@ -99,7 +99,7 @@ def _checked_separator(separator: object) -> str | None:
     return character
 
 
-def _checked_encoding(encoding: str | None) -> str | None:
+def _check_encoding(encoding: str | None) -> str | None:
     if encoding is None:
         return None
     try:

@@ -32,7 +32,7 @@ def numbers(texts: Texts) -> tuple[Values, Mask]:
     return values[codes], wrong[codes]
 
 
-def checked_numbers(file: Input, texts: Texts, lines: Positions) -> Values:
+def check_numbers(file: Input, texts: Texts, lines: Positions) -> Values:
     values, wrong = numbers(texts)
     if not file.options.has_threshold:  # a matrix of distances means no link by Inf
         wrong |= np.isinf(values)

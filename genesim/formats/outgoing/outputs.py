@@ -77,7 +77,7 @@ def link_tables(network: Network) -> Iterator[Rows]:
     """The links in batches; one empty batch if there are none."""
     for start in range(0, max(network.link_count, 1), BATCH):
         yield _table(
-            link_frame(schema.link_rows(network._links, slice(start, start + BATCH)), start)
+            link_frame(schema.select_links(network._links, slice(start, start + BATCH)), start)
         )
 
 

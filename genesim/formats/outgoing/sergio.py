@@ -35,9 +35,9 @@ class Kinetics:
     seed: int | None = None
 
     def __post_init__(self) -> None:
-        self.cell_types = checks.whole("cell_types", self.cell_types, most=1_000)
+        self.cell_types = checks.whole_number("cell_types", self.cell_types, most=1_000)
         self.repressing = checks.probability("repressing", self.repressing)
-        self.seed = checks.seed_or_drawn(self.seed)
+        self.seed = checks.seed_or_random(self.seed)
 
 
 def write(network: Network, output: Output, kinetics: Kinetics) -> None:

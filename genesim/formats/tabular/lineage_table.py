@@ -77,7 +77,7 @@ class _Links:
         lineage.check_count("link", self._rows, count)
         if np.array_equal(self._ids, np.arange(count, dtype=np.int32)):
             return self._links
-        return schema.link_rows(self._links, lineage.by_id("link", self._ids, count))
+        return schema.select_links(self._links, lineage.by_id("link", self._ids, count))
 
 
 class _Genes:

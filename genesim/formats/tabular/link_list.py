@@ -120,7 +120,7 @@ def _by_weight(file: Input, table: Table, others: list[int]) -> Mask:
         _doubt_unused_weights(file, table, others)
         return np.ones(len(body), bool)
     file.facts["weight"] = table.label(column)
-    values = selection.checked_numbers(file, body.column(column), body.lines)
+    values = selection.check_numbers(file, body.column(column), body.lines)
     if (row := first(np.isnan(values))) is not None:
         file.doubt(f"{table.label(column)} has no value, so the row was skipped.", body.lines[row])
     return selection.passing(file, values, body.lines)

@@ -103,7 +103,7 @@ def read(file: Input, grid: Grid) -> Found:
     label_at[columns] = np.arange(len(columns))
     inside = label_at[positions] >= 0
     rows, positions, lines = rows[inside], label_at[positions[inside]], body.lines[rows[inside]]
-    values = selection.checked_numbers(file, cells.filter(inside), lines)
+    values = selection.check_numbers(file, cells.filter(inside), lines)
     kept = _links_among(file, values, lines)
 
     square = bool(among(row_names, column_names).all() and len(labels) == len(body))

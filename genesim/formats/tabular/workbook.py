@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from genesim.errors import InputError, unknown
+from genesim.errors import InputError, not_found
 from genesim.formats import limits
 from genesim.formats.incoming import vocabulary
 from genesim.formats.incoming.inputs import Input, listed
@@ -48,7 +48,7 @@ def _chosen_sheet(file: Input, sheets: dict[str, Any]) -> tuple[str, Grid]:
         by_position = {str(position): name for position, name in enumerate(sheets, 1)}
         name = wanted if wanted in sheets else by_position.get(str(wanted))
         if not isinstance(name, str):
-            raise unknown("sheet", wanted, sheets)
+            raise not_found("sheet", wanted, sheets)
         return name, Grid.of_rows(_rows(file, sheets[name]))
     shown = {name: sheet for name, sheet in sheets.items() if sheet.sheet_state == "visible"}
     grids = {name: Grid.of_rows(_rows(file, sheet)) for name, sheet in (shown or sheets).items()}

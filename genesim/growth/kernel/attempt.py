@@ -32,16 +32,16 @@ class OpenAttempt:
         self.state = state
 
     def copy(self) -> int:
-        return int(self.state.tally["genes"])
+        return int(self.state.counters["genes"])
 
     def parent(self) -> int:
-        return int(self.state.genes.parent[self.state.tally["genes"]])
+        return int(self.state.genes.parent[self.state.counters["genes"]])
 
     def genes(self) -> Ids:
-        return read_only(self.state.ids[: self.state.tally["genes"] + 1])
+        return read_only(self.state.ids[: self.state.counters["genes"] + 1])
 
     def tfs(self) -> Ids:
-        return read_only(self.state.tfs[: self.state.tally["tfs"]])
+        return read_only(self.state.tfs[: self.state.counters["tfs"]])
 
     def is_tf(self, gene: int) -> bool:
         return bool(self.state.genes.tf_lineage[_known(self.state, gene)] != NONE)
@@ -55,17 +55,17 @@ class OpenAttempt:
         return read_only(self.state.pool[first:stop, NEIGHBOUR])
 
     def link_targets(self) -> Ids:
-        return read_only(self.state.links.target[: self.state.tally["links"]])
+        return read_only(self.state.links.target[: self.state.counters["links"]])
 
     def first_link(self) -> int:
-        return int(self.state.tally["kept_links"])
+        return int(self.state.counters["kept_links"])
 
     def linked(self, source: int, target: int) -> bool:
-        self.state.tally["work"] += 1
+        self.state.counters["work"] += 1
         return has_link(self.state, _known(self.state, source), _known(self.state, target))
 
     def random(self) -> float:
-        self.state.tally["work"] += 1
+        self.state.counters["work"] += 1
         return random(self.state)
 
     def link(self, source: int, target: int) -> None:
@@ -95,27 +95,27 @@ def _next_hit(state: State, p: float, first: int, stop: int) -> int:
     Each try uses up −log(1 − p) of an exponentially distributed wait, and the one that ends the
     wait is a hit. What is left of a wait serves the attempt's next offer, so misses cost nothing.
     """
-    tally = state.tally
-    if p != tally["p"]:
+    counters = state.counters
+    if p != counters["p"]:
         if not p >= 0:
             raise ValueError("a probability is negative or NaN")
-        tally["p"], tally["hazard"] = p, -math.log1p(-p) if p < 1 else _CERTAIN
-    if tally["wait"] < 0:
-        tally["wait"] = -math.log(1 - random(state))
-    all_missed = (stop - first) * tally["hazard"]
-    if tally["wait"] >= all_missed:
-        tally["wait"] -= all_missed
+        counters["p"], counters["hazard"] = p, -math.log1p(-p) if p < 1 else _CERTAIN
+    if counters["wait"] < 0:
+        counters["wait"] = -math.log(1 - random(state))
+    all_missed = (stop - first) * counters["hazard"]
+    if counters["wait"] >= all_missed:
+        counters["wait"] -= all_missed
         return stop
-    hit = first + int(tally["wait"] / tally["hazard"])
-    tally["wait"] = NOT_DRAWN
+    hit = first + int(counters["wait"] / counters["hazard"])
+    counters["wait"] = NOT_DRAWN
     return min(hit, stop - 1)
 
 
 @inlined
 def _known(state: State, gene: int) -> int:
     require_id(gene)
-    if not 0 <= gene <= state.tally["genes"]:
-        state.tally["unknown_gene"] = gene
+    if not 0 <= gene <= state.counters["genes"]:
+        state.counters["unknown_gene"] = gene
         abandon(state, UNKNOWN_GENE)
     return gene
 

@@ -33,17 +33,17 @@ _SPARE_ROOM = 2  # a new list can take this many more links before it has to mov
 
 @inlined
 def random(state: State) -> float:
-    state.tally["position"], uniform = stream.draw(state.tally["position"])
+    state.counters["position"], uniform = stream.draw(state.counters["position"])
     return uniform
 
 
 @inlined
 def open_attempt(state: State, parent: int) -> bool:
     """Copy `parent` with some of its links. True if the copy may go on to innovate."""
-    tally, genes = state.tally, state.genes
-    copy = tally["genes"]
-    tally["position"] = stream.opening(tally["seed"], tally["attempts"])
-    tally["wait"] = NOT_DRAWN
+    counters, genes = state.counters, state.genes
+    copy = counters["genes"]
+    counters["position"] = stream.opening(counters["seed"], counters["attempts"])
+    counters["wait"] = NOT_DRAWN
     if parent == ANY_PARENT:
         parent = int(random(state) * copy)
         if copy > GENES_IN_CACHE:
@@ -56,10 +56,10 @@ def open_attempt(state: State, parent: int) -> bool:
 
 @inlined
 def _inherit_links(state: State, parent: int, copy: int) -> bool:
-    tally, kept = state.tally, state.kept
+    counters, kept = state.counters, state.kept
     # Choose first and link afterwards: a self-loop's copies join the parent's own lists.
-    inputs, self_loop = _choose(state, parent, INPUTS, tally["c_in"], 0)
-    chosen, _ = _choose(state, parent, OUTPUTS, tally["c_out"], inputs)
+    inputs, self_loop = _choose(state, parent, INPUTS, counters["c_in"], 0)
+    chosen, _ = _choose(state, parent, OUTPUTS, counters["c_out"], inputs)
     if copy > GENES_IN_CACHE:
         fetch_for_kept(state, inputs, chosen)
     if chosen:
@@ -69,7 +69,7 @@ def _inherit_links(state: State, parent: int, copy: int) -> bool:
         add_link(state, kept[i, NEIGHBOUR], copy, INPUT, kept[i, LINK])
     for i in range(inputs, chosen):
         add_link(state, copy, kept[i, NEIGHBOUR], OUTPUT, kept[i, LINK])
-    if self_loop != NONE and random(state) < tally["c_in"] * tally["c_out"]:
+    if self_loop != NONE and random(state) < counters["c_in"] * counters["c_out"]:
         add_link(state, copy, copy, SELF, self_loop)
         return True
     return chosen > inputs
@@ -79,7 +79,7 @@ def _inherit_links(state: State, parent: int, copy: int) -> bool:
 def _choose(state: State, gene: int, side: int, retention: float, chosen: int) -> tuple[int, int]:
     """Add the survivors of one list to `state.kept`. Gives its new length and any self-loop."""
     first, count = state.lists[gene, side, FIRST], state.lists[gene, side, COUNT]
-    position, self_loop = state.tally["position"], NONE
+    position, self_loop = state.counters["position"], NONE
     for place in range(first, first + count):
         link, neighbour = state.pool[place, LINK], state.pool[place, NEIGHBOUR]
         fetch(state.lists, neighbour)
@@ -89,27 +89,27 @@ def _choose(state: State, gene: int, side: int, retention: float, chosen: int) -
         state.kept[chosen, NEIGHBOUR] = neighbour
         chosen += uniform < retention
         self_loop = link if neighbour == gene else self_loop
-    state.tally["position"] = position
-    state.tally["work"] += count + 1
+    state.counters["position"] = position
+    state.counters["work"] += count + 1
     return chosen, self_loop
 
 
 @inlined
 def close_attempt(state: State) -> None:
     """Keep the copy, unless it is inert and the model drops those."""
-    tally, genes = state.tally, state.genes
-    copy = tally["genes"]
-    tally["attempts"] += 1
+    counters, genes = state.counters, state.genes
+    copy = counters["genes"]
+    counters["attempts"] += 1
     if degree(state, copy) == 0:
         drop_open_links(state)
-        if not tally["keep_inert"]:
+        if not counters["keep_inert"]:
             return
     parent = genes.parent[copy]
-    tally["step"] += 1
-    genes.step[copy] = tally["step"]
+    counters["step"] += 1
+    genes.step[copy] = counters["step"]
     genes.family[copy] = genes.family[parent]
     genes.generation[copy] = genes.generation[parent] + 1
-    state.attempts[copy] = tally["attempts"]
+    state.attempts[copy] = counters["attempts"]
     list_if_tf(state, copy)
-    tally["genes"] = copy + 1
-    tally["kept_links"] = tally["links"]
+    counters["genes"] = copy + 1
+    counters["kept_links"] = counters["links"]

@@ -16,7 +16,7 @@ from genesim.growth.kernel.duplication import close_attempt, open_attempt
 from genesim.growth.kernel.state import INTERRUPTED, AbandonedError, State, index_links
 from genesim.model.rules import Rule, is_built_in, parameters
 from genesim.runtime.compilation import compiled, inlined
-from genesim.runtime.threads import Task
+from genesim.runtime.threads import BackgroundTask
 
 # The kernel returns to Python after this much work, some tens of milliseconds, for Ctrl-C's sake.
 _WORK_AT_A_TIME = 1_000_000
@@ -62,12 +62,16 @@ def _loop(
 ) -> Callable[[State, Any, int, int, int], None]:
     def advance(state: State, rule: Any, parent: int, genes: int, attempts: int) -> None:
         _ = sources
-        tally = state.tally
-        tally["work"] = 0
-        while tally["genes"] < genes and tally["attempts"] < attempts and tally["work"] < work:
+        counters = state.counters
+        counters["work"] = 0
+        while (
+            counters["genes"] < genes
+            and counters["attempts"] < attempts
+            and counters["work"] < work
+        ):
             if opening(state, parent) and innovate(rule, OpenAttempt(state)) is not None:
                 raise TypeError("innovate must return nothing: make links with attempt.link")
-            if tally["fault"]:
+            if counters["fault"]:
                 raise AbandonedError
             closing(state)
 
@@ -99,13 +103,13 @@ def _users(innovate: Any, signature: Any) -> Any:
 
 def _in_background(name: str, advance: Any, state: State, *arguments: Any) -> None:
     """Compiled code is deaf to Ctrl-C, and nothing bounds the time that a user's rule takes."""
-    task = Task(partial(advance, state, *arguments))
+    task = BackgroundTask(partial(advance, state, *arguments))
     try:
         task.start()
         task.result()
     except BaseException as error:
         if task.abandon():
-            state.tally["fault"] = INTERRUPTED
+            state.counters["fault"] = INTERRUPTED
             if not task.wait(_SECONDS_TO_STOP):
                 error.add_note(rule_errors.stuck(name, state))
         raise

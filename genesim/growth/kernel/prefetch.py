@@ -47,9 +47,9 @@ def fetch_for_kept(state: State, inputs: int, chosen: int) -> None:
 @inlined
 def _likely_parent(state: State, later: int) -> int:
     """The parent of a later attempt if no copy is dropped until then, but a gene that exists."""
-    tally = state.tally
-    _, uniform = stream.draw(stream.opening(tally["seed"], tally["attempts"] + later))
-    return min(int(uniform * (tally["genes"] + later)), int(tally["genes"]) - 1)
+    counters = state.counters
+    _, uniform = stream.draw(stream.opening(counters["seed"], counters["attempts"] + later))
+    return min(int(uniform * (counters["genes"] + later)), int(counters["genes"]) - 1)
 
 
 @extending.intrinsic

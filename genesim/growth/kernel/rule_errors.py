@@ -56,15 +56,15 @@ def warn_of_interpretation(innovate: Innovate, refusal: Exception) -> None:
 
 def explained(rule: Rule, state: State, error: Exception) -> InputError:
     """The error for a rule that has raised one, or has made the kernel do so."""
-    tally, file = state.tally, type(rule).innovate.__code__.co_filename
-    if tally["fault"] == UNKNOWN_GENE:
-        fault = f"named gene {tally['unknown_gene']}, but ids go from 0 to {tally['genes']}"
+    counters, file = state.counters, type(rule).innovate.__code__.co_filename
+    if counters["fault"] == UNKNOWN_GENE:
+        fault = f"named gene {counters['unknown_gene']}, but ids go from 0 to {counters['genes']}"
     else:
         fault = f"raised {error!r}"
     lines = [it.lineno for it in traceback.extract_tb(error.__traceback__) if it.filename == file]
     place = f" ({Path(file).name}, line {lines[-1]})" if lines else ""
     return InputError(
-        f"At step {tally['step'] + 1}, the rule {rule.name} {fault}{place}. "
+        f"At step {counters['step'] + 1}, the rule {rule.name} {fault}{place}. "
         "Mend its innovate method; nothing from this growth was stored."
     )
 
@@ -72,6 +72,6 @@ def explained(rule: Rule, state: State, error: Exception) -> InputError:
 def stuck(name: str, state: State) -> str:
     """The note for a compiled rule that is still at work after Ctrl-C."""
     return (
-        f"The rule {name} is still at step {state.tally['step'] + 1}. If its innovate method loops "
+        f"The rule {name} is still at step {state.counters['step'] + 1}. If its innovate method loops "
         "without end, it keeps a core busy until Python exits."
     )

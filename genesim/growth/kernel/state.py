@@ -18,7 +18,7 @@ LINK, NEIGHBOUR = 0, 1  # an entry in the pool
 NOT_DRAWN = -1.0
 FULL, UNKNOWN_GENE, INTERRUPTED = 1, 2, 3  # faults
 
-_TALLY = np.dtype(
+_COUNTERS = np.dtype(
     [
         ("c_in", "f8"),
         ("c_out", "f8"),
@@ -51,7 +51,7 @@ class AbandonedError(Exception):
 
 
 class State(NamedTuple):
-    tally: Any  # one record of _TALLY
+    counters: Any  # one record of _TALLY
     genes: GeneArrays
     links: LinkArrays
     attempts: NDArray[np.int64]  # how many it had taken when each gene was kept
@@ -65,7 +65,7 @@ class State(NamedTuple):
 def allocated(genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: int) -> State:
     """A state with these genes and links, whose lists `index_links` has yet to fill."""
     return State(
-        np.zeros(1, _TALLY)[0],
+        np.zeros(1, _COUNTERS)[0],
         GeneArrays._make([_resized(column, gene_room) for column in genes]),
         LinkArrays._make([_resized(column, link_room) for column in links]),
         np.empty(gene_room, np.int64),
@@ -90,48 +90,48 @@ def _pool_room(gene_room: int, link_room: int) -> int:
 
 
 def has_room_for_a_link(state: State) -> bool:
-    longest_moves = 2 * (2 * state.tally["genes"] + 2)
-    pool_has_room = state.tally["pooled"] + longest_moves <= len(state.pool)
-    return bool(pool_has_room and state.tally["links"] < len(state.links.source))
+    longest_moves = 2 * (2 * state.counters["genes"] + 2)
+    pool_has_room = state.counters["pooled"] + longest_moves <= len(state.pool)
+    return bool(pool_has_room and state.counters["links"] < len(state.links.source))
 
 
 @inlined
 def abandon(state: State, fault: int) -> None:
-    state.tally["fault"] = fault
+    state.counters["fault"] = fault
     raise AbandonedError
 
 
 @inlined
 def index_links(state: State) -> None:
     """List the TFs, and each gene's links."""
-    tally, source, target = state.tally, state.links.source, state.links.target
-    for link in range(tally["links"]):
+    counters, source, target = state.counters, state.links.source, state.links.target
+    for link in range(counters["links"]):
         state.lists[target[link], INPUTS, ROOM] += 1
         state.lists[source[link], OUTPUTS, ROOM] += 1
-    for gene in range(tally["genes"]):
+    for gene in range(counters["genes"]):
         reserve(state, gene, INPUTS, state.lists[gene, INPUTS, ROOM])
         reserve(state, gene, OUTPUTS, state.lists[gene, OUTPUTS, ROOM])
         list_if_tf(state, gene)
-    for link in range(tally["links"]):
+    for link in range(counters["links"]):
         _append(state, target[link], INPUTS, link, source[link])
         _append(state, source[link], OUTPUTS, link, target[link])
 
 
 @inlined
 def list_if_tf(state: State, gene: int) -> None:
-    state.tfs[state.tally["tfs"]] = gene
-    state.tally["tfs"] += state.genes.tf_lineage[gene] != NONE
+    state.tfs[state.counters["tfs"]] = gene
+    state.counters["tfs"] += state.genes.tf_lineage[gene] != NONE
 
 
 @inlined
 def reserve(state: State, gene: int, side: int, room: int) -> None:
     """Give a list a new block at the end of the pool."""
-    first = state.tally["pooled"]
+    first = state.counters["pooled"]
     if first + room > len(state.pool):
         abandon(state, FULL)
     state.lists[gene, side, FIRST] = first
     state.lists[gene, side, ROOM] = room
-    state.tally["pooled"] = first + room
+    state.counters["pooled"] = first + room
 
 
 @inlined
@@ -152,28 +152,28 @@ def _append(state: State, gene: int, side: int, link: int, neighbour: int) -> No
 
 @inlined
 def add_link(state: State, source: int, target: int, kind: int, parent_link: int) -> None:
-    links, link = state.links, state.tally["links"]
-    if link >= min(len(links.source), state.tally["most_links"]):
+    links, link = state.links, state.counters["links"]
+    if link >= min(len(links.source), state.counters["most_links"]):
         abandon(state, FULL)
     links.source[link] = source
     links.target[link] = target
-    links.step[link] = state.tally["step"] + 1
+    links.step[link] = state.counters["step"] + 1
     links.parent_link[link] = parent_link
     links.kind[link] = kind
     links.root_kind[link] = INNOVATED if kind == INNOVATED else links.root_kind[parent_link]
     _append(state, target, INPUTS, link, source)
     _append(state, source, OUTPUTS, link, target)
-    state.tally["links"] = link + 1
+    state.counters["links"] = link + 1
 
 
 @inlined
 def drop_open_links(state: State) -> None:
     """Take back the links of an attempt that left an inert copy."""
-    tally = state.tally
-    for link in range(tally["kept_links"], tally["links"]):
+    counters = state.counters
+    for link in range(counters["kept_links"], counters["links"]):
         state.lists[state.links.target[link], INPUTS, COUNT] -= 1
         state.lists[state.links.source[link], OUTPUTS, COUNT] -= 1
-    tally["links"] = tally["kept_links"]
+    counters["links"] = counters["kept_links"]
 
 
 @inlined
@@ -184,17 +184,17 @@ def degree(state: State, gene: int) -> int:
 @inlined
 def is_inert(state: State, gene: int) -> bool:
     """Whether `gene` is a finished copy without links, which can never gain one."""
-    tally = state.tally
-    if not tally["keep_inert"]:
+    counters = state.counters
+    if not counters["keep_inert"]:
         return False
-    return bool(tally["founders"] <= gene < tally["genes"] and degree(state, gene) == 0)
+    return bool(counters["founders"] <= gene < counters["genes"] and degree(state, gene) == 0)
 
 
 @inlined
 def has_link(state: State, source: int, target: int) -> bool:
-    copy = state.tally["genes"]
+    copy = state.counters["genes"]
     # The copy's links are the newest, so they can only be at the end of the other gene's list.
-    oldest = state.tally["kept_links"] if max(source, target) == copy else 0
+    oldest = state.counters["kept_links"] if max(source, target) == copy else 0
     fewer_inputs = state.lists[target, INPUTS, COUNT] < state.lists[source, OUTPUTS, COUNT]
     if source == copy or (target != copy and fewer_inputs):
         gene, side, wanted = target, INPUTS, source
