@@ -1,5 +1,7 @@
 """Everything genesim raises on purpose. A message gives the value, the rule and the way out."""
 
+import inspect
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -44,3 +46,11 @@ def not_found(kind: str, name: object, known: Iterable[str], advice: str = "") -
     elif 0 < len(by_folded) <= 20:
         sentences.append(f"Choose from: {', '.join(by_folded.values())}.")
     return NotFoundError(" ".join(sentences))
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Issue a warning that points at the line from which the user called genesim."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "genesim":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

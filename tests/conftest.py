@@ -1,18 +1,39 @@
+import io
 import os
+import signal
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import genesim as gs
+from genesim.cli.app import run_command
 from tests.support.neo4j import emptied, running_neo4j
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )
 settings.load_profile("seeded")
+
+# A test gets each of these marks by using one of the fixtures. `slow` is given by hand.
+MARKED_FIXTURES = {"database": {"neo4j", "fresh", "shared_server"}, "browser": {"chromium"}}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        for mark, fixtures in MARKED_FIXTURES.items():
+            if fixtures.intersection(getattr(item, "fixturenames", ())):
+                item.add_marker(mark)
+
+
+def pytest_configure():
+    # A shell's background job ignores Ctrl-C, and the tests' processes would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -60,15 +81,33 @@ def networks():
 
 @pytest.fixture
 def cli(tmp_path):
-    """Run the real command in a scratch folder."""
+    """Run a command in this process and in a scratch folder. It answers as `cli_process` does."""
 
     def run(*arguments, env=None):
+        out, err = io.StringIO(), io.StringIO()
+        with (
+            chdir(tmp_path),
+            mock.patch.dict(os.environ, env or {}),
+            redirect_stdout(out),
+            redirect_stderr(err),
+        ):
+            status = run_command([*map(str, arguments)])
+        return subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue())
+
+    return run
+
+
+@pytest.fixture
+def cli_process(tmp_path):
+    """Run a command as a real process, for tests of its imports, streams, signals or exit."""
+
+    def run(*arguments, env=None, text=True):
         return subprocess.run(
             [sys.executable, "-m", "genesim", *map(str, arguments)],
             cwd=tmp_path,
             env=os.environ | (env or {}),
             capture_output=True,
-            text=True,
+            text=text,
             timeout=300,
         )
 

@@ -35,7 +35,7 @@ class Census(NamedTuple):
 
 
 def census(network: Network) -> Census:
-    genes, links = network._genes, network._links
+    genes, links = network.columns.genes, network.columns.links
     inputs, outputs = degrees(network, "in"), degrees(network, "out")
     clustered = clustering(network)
     return Census(
@@ -59,7 +59,7 @@ def census(network: Network) -> Census:
 
 def innovated_share(network: Network) -> float:
     """The share of links that arose by innovation themselves. A copy of one is inherited."""
-    return _share(network._links.kind == INNOVATED)
+    return _share(network.columns.links.kind == INNOVATED)
 
 
 def check_direction(direction: object) -> Direction:
@@ -70,7 +70,7 @@ def check_direction(direction: object) -> Direction:
 
 def degrees(network: Network, direction: Direction) -> NDArray[np.intp]:
     """Each gene's number of inputs or of outputs. A self-loop is one of each."""
-    ends = network._links.target if direction == "in" else network._links.source
+    ends = network.columns.links.target if direction == "in" else network.columns.links.source
     return np.bincount(ends, minlength=network.gene_count)
 
 
@@ -80,12 +80,12 @@ def degree_histogram(network: Network, direction: Direction) -> NDArray[np.intp]
 
 
 def founder_count(network: Network) -> int:
-    return _count(network._genes.parent == NONE)
+    return _count(network.columns.genes.parent == NONE)
 
 
 def tfs_by_size(network: Network) -> NDArray[np.intp]:
     """The number of TFs that the network had at each size from 0 genes on."""
-    return np.cumsum(np.r_[False, network._genes.tf_lineage != NONE])
+    return np.cumsum(np.r_[False, network.columns.genes.tf_lineage != NONE])
 
 
 def _count(chosen: NDArray[np.bool_]) -> int:

@@ -16,7 +16,7 @@ class Clustering(NamedTuple):
 def clustering(network: Network) -> Clustering:
     """How often two neighbours of a gene are neighbours themselves."""
     size = network.gene_count
-    pairs = adjacency.linked_pairs(size, network._links.source, network._links.target)
+    pairs = adjacency.linked_pairs(size, network.columns.links.source, network.columns.links.target)
     listed = np.diff(pairs.start)
     lower, higher = np.arange(size).repeat(listed), pairs.higher
     triangles = np.zeros(size, np.int64)

@@ -103,7 +103,7 @@ def family_sizes(networks: Networks) -> pd.DataFrame:
 
 
 def _ranked_families(network: Network) -> tuple[Floats, Floats]:
-    genes = network._genes
+    genes = network.columns.genes
     sizes = np.bincount(genes.family).astype(float)
     tfs = np.bincount(genes.family, weights=genes.tf_lineage != NONE).astype(float)
     order = np.argsort(-sizes, kind="stable")

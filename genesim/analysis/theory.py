@@ -109,8 +109,8 @@ def preferential_limit(
     gains a link at the rate k/(2t). The paper prints k/t, which would give k^−2.
     """
     growth = _growth(0, 0, genes, direction, start)
-    founder_arrays = growth.start.sum(axis=0)
-    first_links = founder_arrays @ np.arange(len(founder_arrays))
+    founding = growth.start.sum(axis=0)
+    first_links = founding @ np.arange(len(founding))
     if not first_links:
         raise InputError("The start has no links, so no copy is ever kept. Give one with a link.")
 
@@ -119,7 +119,7 @@ def preferential_limit(
         born[:2] = 0.5
         return np.asarray(born + _attachment(counts) / (2 * (first_links + size - growth.founders)))
 
-    return _iterated(growth, founder_arrays, change, progress)
+    return _iterated(growth, founding, change, progress)
 
 
 def _iterated(
@@ -176,12 +176,12 @@ def _growth(
     chances = checks.probability("c_in", c_in), checks.probability("c_out", c_out)
     direction = census.check_direction(direction)
     keep, gain = chances if direction == "in" else reversed(chances)
-    founder_arrays = _random_start() if start is None else _given_start(start, direction)
+    founding = _random_start() if start is None else _given_start(start, direction)
     return _Growth(
         keep,
         gain,
-        founder_arrays,
-        checks.whole_number("genes", genes, least=round(founder_arrays.sum())),
+        founding,
+        checks.whole_number("genes", genes, least=round(founding.sum())),
     )
 
 
@@ -212,7 +212,7 @@ def _given_start(start: Networks, direction: Direction) -> Floats:
 
 
 def _by_self_loop(network: Network, direction: Direction) -> list[Floats]:
-    links, degrees = network._links, census.degrees(network, direction)
+    links, degrees = network.columns.links, census.degrees(network, direction)
     looped = np.zeros(network.gene_count, bool)
     looped[links.source[links.source == links.target]] = True
     return [np.bincount(degrees[chosen]).astype(float) for chosen in (~looped, looped)]

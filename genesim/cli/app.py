@@ -5,6 +5,8 @@ import logging
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Annotated
 
 import typer
@@ -21,7 +23,7 @@ from genesim.cli import (
     server,
     studies,
 )
-from genesim.cli.output import say
+from genesim.cli.output import say, tolerate_any_encoding
 from genesim.errors import GenesimError, InputError
 from genesim.version import __version__
 
@@ -54,29 +56,45 @@ def _options(
 
 
 def main() -> None:
-    """Run a command. The status is 2 for bad input, 1 for a failure and 130 for Ctrl-C."""
-    # --debug is welcome anywhere on the line, since it is usually added to a command that failed.
-    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
-    debug = "--debug" in sys.argv[1:]
-    if not debug:
-        logging.getLogger("neo4j").addHandler(logging.NullHandler())  # it logs what genesim retries
-        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+    """Run the command that started this process, and exit with its status."""
+    tolerate_any_encoding()
     try:
-        app(arguments, prog_name="genesim")
-    except KeyboardInterrupt:
-        sys.exit(130)
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        sys.exit(run_command(sys.argv[1:]))
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except Exception as error:
-        if debug:
-            raise
-        say(f"Error: {_explained(error)}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
-        gc.freeze()  # Python would spend up to half a second on garbage as it exits
+        gc.freeze()  # Python would spend up to half a second on garbage as it exits.
 
 
-def _explained(error: Exception) -> str:
+def run_command(arguments: list[str]) -> int:
+    """Run a command and give its status: 2 for bad input, 1 for a failure and 130 for Ctrl-C."""
+    # --debug is welcome anywhere on the line, since it is usually added to a command that failed.
+    debug = "--debug" in arguments
+    try:
+        with nullcontext() if debug else _plain_warnings():
+            app([it for it in arguments if it != "--debug"], prog_name="genesim")
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if debug or isinstance(error, BrokenPipeError):
+            raise
+        say(f"Error: {_explain(error)}")
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print each warning as one line, without the place in the code that it came from."""
+    logging.getLogger("neo4j").addHandler(logging.NullHandler())  # It logs what genesim retries.
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+        yield
+
+
+def _explain(error: Exception) -> str:
     if isinstance(error, GenesimError):
         return str(error)
     return f"{type(error).__name__}: {error}\nAdd --debug to see where it happened."

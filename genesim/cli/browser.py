@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from genesim.cli.database import opened
+from genesim.cli.options import open_database
 from genesim.cli.output import say
 from genesim.errors import InputError
 
@@ -66,7 +66,7 @@ def _first_query(name: str | None) -> str | None:
     """The query that draws the run's largest TF lineage."""
     from genesim.store.catalogue import question
 
-    with opened() as db:
+    with open_database() as db:
         if name is None:
             name = next(iter(db.runs()["name"]), None)
         if name is None:

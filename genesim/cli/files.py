@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from genesim.cli.database import opened
-from genesim.cli.options import Replace, RunName
+from genesim.cli.options import Replace, RunName, open_database
 from genesim.cli.output import Format, say, show_table
 from genesim.cli.reading import Reading, with_read_options
 
@@ -33,7 +32,7 @@ def import_(
 
     network, understood = read_and_explain(file, **reading)
     say("\n".join([f"Read {file.name}", *(f"  {line}" for line in understood)]))
-    with opened() as db:
+    with open_database() as db:
         db.save(name, network, replace=replace, progress=True)
     print(f'Imported "{name}": {_size(network)}.')
 
@@ -75,7 +74,7 @@ def export(
     given = {"cell_types": cell_types, "repressing": repressing, "seed": seed}
     settings = {setting: value for setting, value in given.items() if value is not None}
     planned(file, format=format, replace=replace, **settings)
-    with opened() as db:
+    with open_database() as db:
         network = db.run(name).load(step=step)
     written = write(network, file, format=format, replace=replace, **settings)
     say(

@@ -58,41 +58,33 @@ Priors = Annotated[
 
 @commands.command(rich_help_panel="Study")
 @with_read_options
+@options.with_option_groups
 def compare(
     network: Source,
     reading: Reading,
-    preset: options.PresetName = None,
-    c_in: options.CIn = None,
-    c_out: options.COut = None,
-    p: options.P = None,
-    n0: options.N0 = None,
-    keep_inert: options.KeepInert = False,
-    start: options.Start = None,
     replicates: Annotated[int, typer.Option(help="Networks to grow.")] = 500,
     seed: options.Seed = None,
     format: options.TableFormat = Format.table,
     plot: Plot = None,
     replace: options.Replace = False,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
-    max_links: options.MaxLinks = None,
-    max_attempts: options.MaxAttempts = None,
+    *,
+    settings: options.ModelOptions,
+    workers: options.WorkerOptions,
+    budget: options.BudgetOptions,
 ) -> None:
     """Set a network against the model's networks of the same size, and say where it fails."""
     from genesim.experiments.comparison import profiles
 
-    model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
+    model = settings.model()
     _check_outputs([plot], None, replace)
     result = profiles.compare(
         _chosen_network(network, reading),
         model,
-        start=options.chosen_start(preset, start),
+        start=settings.start_network(),
         replicates=replicates,
         seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        max_links=max_links,
-        max_attempts=max_attempts,
+        **workers.given(),
+        **budget.given(),
     )
     title = f"Against {replicates:,} networks of {result.genes:,} genes, seed {result.seed}"
     if format is Format.table:
@@ -107,6 +99,7 @@ def compare(
 
 @commands.command(rich_help_panel="Study")
 @with_read_options
+@options.with_option_groups
 def fit(
     network: Source,
     reading: Reading,
@@ -120,15 +113,15 @@ def fit(
     check_plot: CheckPlot = None,
     sample: Sample = None,
     replace: options.Replace = False,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    workers: options.WorkerOptions,
 ) -> None:
     """Estimate c_in, c_out and p or n0 from a network's links, and check the fitted model."""
     from genesim.experiments import fitting
 
     priors = _chosen_priors(prior or [])
     _check_outputs([plot, check_plot], sample, replace)
-    net, founders = _chosen_network(network, reading), options.chosen_start(None, start)
+    net, founders = _chosen_network(network, reading), options.load_start(start)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fitting.MisfitWarning)  # the notes say it, after the table
         result = fitting.fit(
@@ -138,8 +131,7 @@ def fit(
             priors=priors,
             particles=particles,
             seed=seed,
-            workers=workers,
-            scheduler=scheduler,
+            **workers.given(),
         )
     _show_fit(result, format)
     if plot:
@@ -160,9 +152,9 @@ def _chosen_network(name: str, reading: Reading) -> Network:
         return read(path, **reading)
     if reading:
         raise InputError(f"{name} is a stored run, so it takes no option for reading a file.")
-    from genesim.cli.database import opened
+    from genesim.cli.options import open_database
 
-    with opened() as db:
+    with open_database() as db:
         return db.run(name.removeprefix(_RUN)).load()
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from genesim.cli import options
-from genesim.cli.database import opened
+from genesim.cli.options import open_database
 from genesim.cli.output import say
 from genesim.runtime import checks
 
@@ -33,30 +33,25 @@ Tfs = Annotated[
 
 
 @commands.command(rich_help_panel=_PANEL)
+@options.with_option_groups
 def grow(
     name: options.RunName,
     genes: Genes = None,
-    c_in: options.CIn = None,
-    c_out: options.COut = None,
-    p: options.P = None,
-    n0: options.N0 = None,
-    keep_inert: options.KeepInert = False,
-    preset: options.PresetName = None,
-    start: options.Start = None,
     tf: Tfs = None,
     seed: options.Seed = None,
     batch: Batch = None,
     replace: options.Replace = False,
-    max_links: options.MaxLinks = None,
-    max_attempts: options.MaxAttempts = None,
+    *,
+    settings: options.ModelOptions,
+    budget: options.BudgetOptions,
 ) -> None:
     """Grow a network into the database."""
     from genesim.growth.budget import check_can_grow
     from genesim.growth.engine import check_size, start_network
     from genesim.store.growing import check_batch
 
-    model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
-    size, founders = options.chosen_genes(preset, genes), options.chosen_start(preset, start)
+    model = settings.model()
+    size, founders = settings.size(genes), settings.start_network()
     tfs = [_founder(gene, founders) for gene in tf] if tf else None
     drawn = checks.seed_or_random(seed)
     # A slip should not cost the wait for a server to start.
@@ -66,7 +61,7 @@ def grow(
         check_can_grow(model, beginning.link_count, int(beginning.genes["is_tf"].sum()))
     if seed is None:
         say(f"Drew the seed {drawn}.")
-    with opened() as db:
+    with open_database() as db:
         run = db.grow(
             name,
             model,
@@ -76,30 +71,28 @@ def grow(
             tfs=tfs,
             batch=batch,
             replace=replace,
-            max_links=max_links,
-            max_attempts=max_attempts,
+            **budget.given(),
             progress=True,
         )
         say(run._header().sentence)
 
 
 @commands.command(rich_help_panel=_PANEL)
+@options.with_option_groups
 def resume(
     name: options.RunName,
     genes: Genes = None,
     batch: Batch = None,
-    max_links: options.MaxLinks = None,
-    max_attempts: options.MaxAttempts = None,
+    *,
+    budget: options.BudgetOptions,
 ) -> None:
     """Finish an interrupted run, or grow it further with --genes."""
-    with opened() as db:
-        run = db.run(name).grow(
-            genes, batch=batch, max_links=max_links, max_attempts=max_attempts, progress=True
-        )
+    with open_database() as db:
+        run = db.run(name).grow(genes, batch=batch, **budget.given(), progress=True)
         say(run._header().sentence)
 
 
 def _founder(text: str, start: "str | Network") -> int | str:
     """Digits are an id, unless a founder has them for its name."""
-    is_name = not isinstance(start, str) and text in start._names.given
+    is_name = not isinstance(start, str) and text in start.columns.names.given
     return int(text) if text.isdecimal() and not is_name else text

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from genesim.cli import options
-from genesim.cli.database import opened
+from genesim.cli.options import open_database
 from genesim.cli.output import Format, say, show_table
 from genesim.errors import InputError
 from genesim.runtime import checks
@@ -49,10 +49,10 @@ NullName = Annotated[
 ]
 Samples = Annotated[int, typer.Option(help="Random networks to compare with; 0 only counts.")]
 Switches = Annotated[int | None, typer.Option(help="Switches a link in a shuffle. Default: 10.")]
-Step = Annotated[int | None, typer.Option(help="Take the network as it was after this step.")]
 
 
 @commands.command(rich_help_panel="Study")
+@options.with_option_groups
 def motifs(
     name: options.RunName,
     motif: Motif = None,
@@ -61,17 +61,11 @@ def motifs(
     samples: Samples = 1000,
     switches: Switches = None,
     seed: options.Seed = None,
-    step: Step = None,
-    preset: options.PresetName = None,
-    c_in: options.CIn = None,
-    c_out: options.COut = None,
-    p: options.P = None,
-    n0: options.N0 = None,
-    keep_inert: options.KeepInert = False,
-    start: options.Start = None,
-    max_links: options.MaxLinks = None,
-    max_attempts: options.MaxAttempts = None,
+    step: options.Step = None,
     format: options.TableFormat = Format.table,
+    *,
+    settings: options.ModelOptions,
+    budget: options.BudgetOptions,
 ) -> None:
     """Count a run's motifs, compare them with chance, and say how they arose."""
     from genesim.analysis.motifs.counting import check_motifs, count_motifs, motif_origins
@@ -79,15 +73,15 @@ def motifs(
 
     names, samples = check_motifs(motif), checks.whole_number("samples", samples, least=0)
     model = None
-    if keep_inert or any(option is not None for option in (preset, c_in, c_out, p, n0)):
+    if settings.names_a_model:
         if null not in (None, Null.model):
             raise InputError(
                 f"--null {null} shuffles the run, but the model options grow new networks. "
                 "Drop one or the other."
             )
-        model = options.chosen_model(preset, c_in, c_out, p, n0, keep_inert)
-    founders = None if preset is None and start is None else options.chosen_start(preset, start)
-    with opened() as db:
+        model = settings.model()
+    founders = settings.start_network() if settings.preset or settings.start else None
+    with open_database() as db:
         net = db.run(name).load(step=step)
     if samples:
         table = motif_significance(
@@ -99,8 +93,7 @@ def motifs(
             seed=seed,
             start=founders,
             switches=switches,
-            max_links=max_links,
-            max_attempts=max_attempts,
+            **budget.given(),
         )
     else:
         table = count_motifs(net, names, induced).to_frame()

@@ -7,8 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from genesim.cli.database import opened
-from genesim.cli.options import RunName, TableFormat
+from genesim.cli.options import RunName, TableFormat, open_database
 from genesim.cli.output import Format, say, show_table
 from genesim.errors import InputError
 from genesim.store import catalogue
@@ -70,7 +69,7 @@ def query(
 ) -> None:
     """Ask a run one of the ready-made queries."""
     values, limit = _parsed(param), catalogue.question(query).parameters.get("limit")
-    with opened() as db:
+    with open_database() as db:
         answer = db.run(name).query(query, **values)
     show_table(answer, format)
     if limit is not None and len(answer) >= (most := values.get("limit") or limit.default):
@@ -88,7 +87,7 @@ def cypher(
 ) -> None:
     """Run any Cypher, read-only without --write."""
     values = _parsed(param)
-    with opened() as db:
+    with open_database() as db:
         answer = db.cypher(sys.stdin.read() if text == "-" else text, values, write=write)
     if answer.columns.empty and format is not Format.json:
         say("Done.")

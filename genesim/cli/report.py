@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from genesim.cli.database import opened
-from genesim.cli.options import Replace, RunName
+from genesim.cli.options import Replace, RunName, open_database
 from genesim.cli.output import say
 from genesim.runtime.atomic_files import check_writable
 
@@ -26,6 +25,6 @@ def report(
 
     from genesim.report import write_report
 
-    with opened() as db:
+    with open_database() as db:
         path = write_report(db.run(name), out, replace=replace, progress=True)
     say(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB). Open {path.resolve().as_uri()}")

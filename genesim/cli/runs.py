@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from genesim.cli.database import opened
-from genesim.cli.options import RunName, TableFormat
+from genesim.cli.options import RunName, TableFormat, open_database
 from genesim.cli.output import Format, say, show_json, show_table
 
 commands = typer.Typer()
@@ -16,7 +15,7 @@ _PANEL = "Stored runs"
 @commands.command(rich_help_panel=_PANEL)
 def runs(format: TableFormat = Format.table) -> None:
     """List the stored runs."""
-    with opened() as db:
+    with open_database() as db:
         table = db.runs()
     show_table(table, format)
     if table.empty and format is Format.table:
@@ -28,7 +27,7 @@ def show(name: RunName, format: TableFormat = Format.table) -> None:
     """Summarise a run. With --format json, its provenance comes too."""
     import pandas as pd
 
-    with opened() as db:
+    with open_database() as db:
         run = db.run(name)
         facts = run.summary()
         if format is Format.json:
@@ -43,7 +42,7 @@ def show(name: RunName, format: TableFormat = Format.table) -> None:
 @commands.command(rich_help_panel=_PANEL)
 def verify(name: RunName) -> None:
     """Check that a run is whole and its lineage unbroken."""
-    with opened() as db:
+    with open_database() as db:
         run = db.run(name)
         run.verify()
         say(f"{run._header().sentence} All are as genesim wrote them.")
@@ -57,6 +56,6 @@ def delete(
     ] = False,
 ) -> None:
     """Remove one run."""
-    with opened() as db:
+    with open_database() as db:
         db.run(name).delete(detach=detach, progress=True)
     say(f'Deleted run "{name}".')

@@ -69,7 +69,7 @@ def motif_significance(
     samples = checks.whole_number("samples", samples, least=2, most=_MOST_SAMPLES)
     seed = checks.seed_or_random(seed)
     ensemble = _chosen_null(net, null, start, switches, Budget(max_links, max_attempts))
-    size, links = net.gene_count, net._links
+    size, links = net.gene_count, net.columns.links
     observed = motif_counts(size, links.source, links.target, names, induced)
     sampled = np.empty((samples, len(names)), np.int64)
     with progress_bar("Random networks", samples, progress) as advance:
@@ -120,7 +120,7 @@ def _chosen_null(
 
 def _shuffles(net: Network, null: str, switches: int) -> Null:
     switches = checks.whole_number("switches", switches, most=1_000_000)
-    network = net.gene_count, net._links.source, net._links.target
+    network = net.gene_count, net.columns.links.source, net.columns.links.target
     return Null(
         f"{_SHUFFLES[null]} ({switches:,} switches a link)",
         lambda seed: shuffled(*network, seed, keep_mutual=null == "mutual", switches=switches),
@@ -129,23 +129,23 @@ def _shuffles(net: Network, null: str, switches: int) -> Null:
 
 def _growth(net: Network, model: Model, start: Start | None) -> Provenance:
     founders = start_network(model, "random" if start is None else start, seed=0, tfs=None)
-    return founders._provenance | {"genes": check_size(net.gene_count, founders)}
+    return founders.columns.provenance | {"genes": check_size(net.gene_count, founders)}
 
 
 def _own_growth(net: Network) -> Provenance:
-    if not is_grown(net._provenance):
+    if not is_grown(net.columns.provenance):
         raise InputError(
             'The null "model" grows networks as this one was grown, but it was imported. '
             "Give a model: null=Model(…) in Python, or --c-in and --c-out, or --preset."
         )
-    return net._provenance | {"by_hand": []}
+    return net.columns.provenance | {"by_hand": []}
 
 
 def _grown(model: Model, growth: Provenance, budget: Budget) -> Null:
     def links(seed: int) -> tuple[Ids, Ids]:
         engine = Engine(model, start_from_record(growth | {"seed": seed}), growth["genes"])
         engine.grow(growth["genes"], budget)
-        grown = engine.network()._links
+        grown = engine.network().columns.links
         return grown.source, grown.target
 
     settings = "; ".join(f"{k}: {v}" for k, v in describe_provenance(growth).items() if k != "seed")

@@ -45,9 +45,9 @@ def record_text(network: Network, **more: object) -> str:
         "format": VERSION,
         "genes": network.gene_count,
         "links": network.link_count,
-        "named": min(len(network._names.given), network.gene_count),
+        "named": min(len(network.columns.names.given), network.gene_count),
         "attempts": network.attempts,
-        "provenance": network._provenance,
+        "provenance": network.columns.provenance,
     }
     return json.dumps(record | more, separators=(",", ":"))
 

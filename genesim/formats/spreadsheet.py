@@ -15,7 +15,7 @@ _FORMULA = r"('*(?: *[=+\-@]|[\t\r\n]))"
 _STARTS_FORMULA = re.compile(_FORMULA).match
 
 
-def guarded(frame: pd.DataFrame) -> pd.DataFrame:
+def guard_formulas(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with an apostrophe before every text or heading that a spreadsheet would run."""
     safe = frame.rename(columns=_guarded_cell, index=_guarded_cell)
     for position, (_, column) in enumerate(frame.items()):

@@ -19,6 +19,7 @@ from genesim.growth.kernel.state import (
     has_room_for_a_link,
     is_inert,
 )
+from genesim.growth.kernel.stream import start_draws
 from genesim.model import Model, check_model, model_record, starts
 from genesim.model.rules import Rule, is_built_in
 from genesim.network import Network, provenance, schema
@@ -44,7 +45,7 @@ def start_network(
 def start_from_record(record: provenance.Provenance) -> Network:
     """Step 0 of the growth that `record` describes."""
     start = record["start"]
-    columns = starts.founders(start, record["seed"])
+    columns = starts.founders(start, lambda count: start_draws(record["seed"], count).tolist())
     names = Names(start.get("names", ()))
     return Network(*columns, names, provenance.provenance_at(record, 0, start["genes"]))
 
@@ -67,10 +68,10 @@ class Engine:
 
     def __init__(self, model: Model, network: Network, genes: int = 0) -> None:
         """`genes` is the size to make room for."""
-        provenance.check_stream(network._provenance)
+        provenance.check_stream(network.columns.provenance)
         self._model = model
-        self._record = network._provenance
-        self._names = Names(network._names.given, founders=self._record["start"]["genes"])
+        self._record = network.columns.provenance
+        self._names = Names(network.columns.names.given, founders=self._record["start"]["genes"])
         self._hold(network, max(genes, network.gene_count))
 
     def network(self) -> Network:
@@ -78,8 +79,8 @@ class Engine:
         counters = self._state.counters
         genes = int(counters["genes"])
         return Network(
-            schema.select_genes(self._state.genes, slice(genes)),
-            schema.select_links(self._state.links, slice(counters["kept_links"])),
+            schema.select_rows(self._state.genes, slice(genes)),
+            schema.select_rows(self._state.links, slice(counters["kept_links"])),
             self._names,
             self._record | {"genes": genes},
             int(counters["attempts"]),
@@ -183,7 +184,7 @@ class Engine:
         assert network.attempts is not None
         guess = network.link_count * 9 // 8 + _LINK_ROOM_A_GENE * (genes - network.gene_count + 8)
         links = max(links, min(guess, budgets.MOST_LINKS))
-        self._state = allocated(network._genes, network._links, genes, links)
+        self._state = allocated(network.columns.genes, network.columns.links, genes, links)
         counters, model = self._state.counters, self._model
         counters["c_in"], counters["c_out"], counters["keep_inert"] = (
             model.c_in,

@@ -60,26 +60,28 @@ def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Networ
             "Only a grown network can be replayed, and this is not the provenance of one. "
             "Pass the `provenance` of a network from simulate or grow."
         )
-    return _check_replay(provenance, Budget(MOST_LINKS, max_attempts))
+    return _replay_or_refuse(provenance, Budget(MOST_LINKS, max_attempts))
 
 
 def regrow(network: Network) -> Network | None:
     """`network` grown again from its provenance, or None if that gives any other."""
     most_links = min(2 * network.link_count + _SPARE_LINKS, MOST_LINKS)
     try:
-        again = _check_replay(network._provenance, Budget(most_links, network.attempts or None))
+        again = _replay_or_refuse(
+            network.columns.provenance, Budget(most_links, network.attempts or None)
+        )
     except InputError as error:
         if isinstance(error, BudgetError) and network.attempts is None:
             raise  # it may only need more attempts than usual
         return None
-    ours: list[Any] = [*network._genes, *network._links]
-    theirs: list[Any] = [*again._genes, *again._links]
+    ours: list[Any] = [*network.columns.genes, *network.columns.links]
+    theirs: list[Any] = [*again.columns.genes, *again.columns.links]
     return again if all(map(np.array_equal, ours, theirs)) else None
 
 
-def _check_replay(record: Provenance, budget: Budget) -> Network:
+def _replay_or_refuse(record: Provenance, budget: Budget) -> Network:
     try:
-        return _replayed(record, budget)
+        return _replay(record, budget)
     except GenesimError:
         raise
     except (LookupError, TypeError, ValueError) as error:
@@ -88,7 +90,7 @@ def _check_replay(record: Provenance, budget: Budget) -> Network:
         ) from error
 
 
-def _replayed(record: Provenance, budget: Budget) -> Network:
+def _replay(record: Provenance, budget: Budget) -> Network:
     model, founders = model_from_record(record["model"]), start_from_record(record)
     genes = check_size(record["genes"], founders)
     engine = Engine(model, founders, genes)

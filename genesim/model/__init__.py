@@ -2,4 +2,4 @@
 
 from genesim.model.parameters import Model, check_model, model_from_record, model_record
 
-__all__ = ["Model", "checked_model", "model_record", "recorded_model"]
+__all__ = ["Model", "check_model", "model_from_record", "model_record"]

@@ -1,6 +1,6 @@
 """Start networks: the founders, their links, and which of them are TFs."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,9 +86,9 @@ def start_record(start: Start) -> Provenance:
     return {
         "kind": "network",
         "genes": start.gene_count,
-        "names": start._names.between(0, start.gene_count),
-        "source": start._links.source.tolist(),
-        "target": start._links.target.tolist(),
+        "names": start.columns.names.between(0, start.gene_count),
+        "source": start.columns.links.source.tolist(),
+        "target": start.columns.links.target.tolist(),
     }
 
 
@@ -102,12 +102,14 @@ def with_tfs(record: Provenance, tfs: Founders | None) -> Provenance:
     return record | {"tfs": sorted({names.find(tf, record["genes"]) for tf in tfs})}
 
 
-def founders(record: Provenance, seed: int) -> tuple[schema.GeneArrays, schema.LinkArrays]:
-    """The start network that a record describes."""
+def founders(
+    record: Provenance, draw: Callable[[int], list[float]]
+) -> tuple[schema.GeneArrays, schema.LinkArrays]:
+    """Build the start network that a record describes. `draw(n)` gives n random numbers."""
     size = record["genes"]
     if record["kind"] == "random":
         start = RandomStart(size, record["links"])
-        source, target = np.divmod(_distinct(start.links, size * size, seed), size)
+        source, target = np.divmod(_sample(size * size, draw(start.links)), size)
     elif record["kind"] == "star":
         source, target = np.zeros(StarStart(size).genes, np.int32), np.arange(size)
     else:
@@ -126,12 +128,10 @@ def _recorded_links(record: Provenance) -> tuple[NDArray[np.int64], NDArray[np.i
     return ends[0], ends[1]
 
 
-def _distinct(count: int, among: int, seed: int) -> list[int]:
-    """A uniform sample without repeats, by Floyd's method."""
-    from genesim.growth.kernel.stream import start_draws
-
+def _sample(among: int, uniforms: list[float]) -> list[int]:
+    """Choose one number below `among` for each random number, without repeats (Floyd's method)."""
     sample: set[int] = set()
-    for last, uniform in enumerate(start_draws(seed, count).tolist(), among - count):
+    for last, uniform in enumerate(uniforms, among - len(uniforms)):
         drawn = int(uniform * (last + 1))
         sample.add(last if drawn in sample else drawn)
     return sorted(sample)

@@ -1,5 +1,5 @@
 """A network in memory: its columns, its gene names, its provenance and what makes it valid."""
 
-from genesim.network.network import Network, check_network, check_step
+from genesim.network.network import Network, check_network, check_step, warn_of_edits
 
-__all__ = ["Network", "checked_network", "checked_step"]
+__all__ = ["Network", "check_network", "check_step", "warn_of_edits"]

@@ -1,59 +1,89 @@
-"""Between a network's numpy columns and the DataFrames that users see."""
+"""The columns that users see, as DataFrames and Arrow tables, derived from the schema."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
-from pandas.api.internals import create_dataframe_from_blocks
 
 from genesim.errors import InputError
-from genesim.network.names import Names
-from genesim.network.schema import (
-    INHERITED_AS_OF_KIND,
-    NONE,
-    ORIGIN_OF_KIND,
-    GeneArrays,
-    Ids,
-    LinkArrays,
-)
+from genesim.network import schema
+from genesim.network.schema import GENES, LINKS, NONE, Column, Ids
+
+if TYPE_CHECKING:
+    from genesim.network.network import Columns
 
 TEXT = pd.StringDtype("pyarrow")
+_ALL = slice(None)
+
+try:
+    from pandas.api.internals import create_dataframe_from_blocks
+except ImportError:  # pandas has it since version 3.
+    create_dataframe_from_blocks = None
 
 
-def gene_frame(genes: GeneArrays, names: Names) -> pd.DataFrame:
-    columns = {
-        "id": np.arange(len(genes.step), dtype=np.int64),
-        "name": pd.arrays.ArrowStringArray(names.column(len(genes.step))),
-        "family": genes.family.astype(np.int64),
-        "parent": _optional(genes.parent),
-        "generation": genes.generation.astype(np.int64),
-        "step": genes.step.astype(np.int64),
-        "is_tf": genes.tf_lineage != NONE,
-        "tf_lineage": _optional(genes.tf_lineage),
+def gene_frame(columns: Columns) -> pd.DataFrame:
+    """Make the DataFrame of a network's genes."""
+    return _frame(_gene_values(columns))
+
+
+def link_frame(columns: Columns, rows: slice = _ALL) -> pd.DataFrame:
+    """Make the DataFrame of a network's links, or of a range of them."""
+    return _frame(_link_values(columns, rows))
+
+
+def gene_table(columns: Columns) -> Any:
+    """Make the Arrow table of a network's genes."""
+    return pa.table(_gene_values(columns))
+
+
+def link_table(columns: Columns, rows: slice = _ALL) -> Any:
+    """Make the Arrow table of a network's links, or of a range of them."""
+    return pa.table(_link_values(columns, rows))
+
+
+def _gene_values(columns: Columns) -> dict[str, Any]:
+    size = len(columns.genes.step)
+    return _values(
+        GENES.columns_in(columns.format),
+        columns.genes,
+        id=np.arange(size, dtype=np.int64),
+        name=pd.arrays.ArrowStringArray(columns.names.column(size)),
+    )
+
+
+def _link_values(columns: Columns, rows: slice) -> dict[str, Any]:
+    ids = np.arange(*rows.indices(len(columns.links.step)), dtype=np.int64)
+    links = schema.select_rows(columns.links, rows)
+    return _values(LINKS.columns_in(columns.format), links, id=ids)
+
+
+def _values(columns: Sequence[Column], arrays: object, **without_array: Any) -> dict[str, Any]:
+    return {
+        it.name: _derive(it, getattr(arrays, it.array)) if it.array else without_array[it.name]
+        for it in columns
     }
-    return _frame(columns)
 
 
-def link_frame(links: LinkArrays, first_id: int = 0) -> pd.DataFrame:
-    columns = {
-        "id": np.arange(first_id, first_id + len(links.source), dtype=np.int64),
-        "source": links.source.astype(np.int64),
-        "target": links.target.astype(np.int64),
-        "origin": _words(ORIGIN_OF_KIND, links.kind),
-        "step": links.step.astype(np.int64),
-        "inherited_as": _words(INHERITED_AS_OF_KIND, links.kind),
-        "parent_link": _optional(links.parent_link),
-        "root_origin": _words(ORIGIN_OF_KIND, links.root_kind),
-    }
-    return _frame(columns)
+def _derive(column: Column, array: NDArray[Any]) -> Any:
+    if column.type == "text":
+        words = pa.array(column.categories, pa.large_string())
+        return pd.arrays.ArrowStringArray(words.take(array))
+    if column.type == "boolean":
+        return array != NONE
+    numbers = array.astype(np.int64)
+    return pd.arrays.IntegerArray(numbers, array == NONE) if column.optional else numbers
 
 
 def _frame(columns: dict[str, Any]) -> pd.DataFrame:
-    """pandas' constructor would take longer to inspect these than a network takes to grow."""
+    """Put columns together without pandas' constructor, which is slower than a network's growth."""
+    if create_dataframe_from_blocks is None:
+        return pd.DataFrame(columns, copy=False)
     blocks = [
         (column[np.newaxis] if isinstance(column, np.ndarray) else column, np.array([place]))
         for place, column in enumerate(columns.values())
@@ -64,16 +94,8 @@ def _frame(columns: dict[str, Any]) -> pd.DataFrame:
 
 
 @cache
-def _labels(*names: str) -> "pd.Index[str]":
+def _labels(*names: str) -> pd.Index[str]:
     return pd.Index(names)
-
-
-def _optional(ids: Ids) -> pd.arrays.IntegerArray:
-    return pd.arrays.IntegerArray(ids.astype(np.int64), ids == NONE)
-
-
-def _words(words: Sequence[str | None], codes: NDArray[np.int8]) -> Any:
-    return pd.arrays.ArrowStringArray(pa.array(words, pa.large_string()).take(codes))
 
 
 def named_links(frame: pd.DataFrame) -> tuple[list[str], Ids, Ids]:

@@ -97,7 +97,7 @@ def _block_by_block(genes: GeneArrays, links: LinkArrays) -> Faults:
 
 
 def _link_faults(genes: GeneArrays, links: LinkArrays, rows: slice) -> Faults:
-    source, target, step, parent, kind, root_kind = schema.select_links(links, rows)
+    source, target, step, parent, kind, root_kind = schema.select_rows(links, rows)
     backwards = np.diff(step, prepend=links.step[rows.start - 1] if rows.start else 0) < 0
     yield "the step is out of order", backwards | ((step == 0) != (kind == START))
     yield "it is older than its genes", step < np.maximum(genes.step[source], genes.step[target])

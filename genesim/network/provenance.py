@@ -7,12 +7,9 @@ A grown network's record has the keys that `grown` writes. Any other network has
 from typing import Any
 
 from genesim.errors import GenesimError
-from genesim.version import __version__
+from genesim.version import STREAM_VERSION, __version__
 
 Provenance = dict[str, Any]
-
-# Changes whenever a seed would give another network, so that old runs are never continued wrongly.
-STREAM_VERSION = 1
 
 
 def growth_record(model: Provenance, start: Provenance, seed: int, genes: int) -> Provenance:

@@ -33,12 +33,12 @@ def library() -> list[str]:
 def content(part: Part, *, whole: bool) -> dict[str, Any]:
     """Everything that static/network.js reads, as plain JSON."""
     network, layout = part.network, laid_out(part.network)
-    names = network._names.between(0, network.gene_count)
+    names = network.columns.names.between(0, network.gene_count)
     return {
-        "genes": _lists(**network._genes._asdict(), id=part.ids, disc=layout.disc_of)
+        "genes": _lists(**network.columns.genes._asdict(), id=part.ids, disc=layout.disc_of)
         | _circles(layout.genes)
         | {"name": names},
-        "links": _lists(**network._links._asdict()),
+        "links": _lists(**network.columns.links._asdict()),
         "discs": _lists(head=layout.head, shade=shades(layout.discs, len(_PALETTE)))
         | _circles(layout.discs),
         "byFamily": layout.by_family,

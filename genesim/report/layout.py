@@ -44,9 +44,9 @@ class Layout(NamedTuple):
 
 
 def laid_out(network: Network) -> Layout:
-    genes, size = network._genes, network.gene_count
+    genes, size = network.columns.genes, network.gene_count
     is_tf = genes.tf_lineage != NONE
-    outputs = np.bincount(network._links.source, minlength=size)
+    outputs = np.bincount(network.columns.links.source, minlength=size)
     families = len(np.unique(genes.family))
     by_family = families < size and families <= MOST_DISCS
     groups = genes.family if by_family else _regulons(network, outputs)
@@ -82,7 +82,7 @@ def shades(discs: Circles, count: int) -> Indices:
 
 def _regulons(network: Network, outputs: Indices) -> Indices:
     """For each gene, itself if it is a large regulator, and else its smallest large regulator."""
-    source, target = network._links.source, network._links.target
+    source, target = network.columns.links.source, network.columns.links.target
     large = np.argsort(-outputs, kind="stable")[: min(MOST_DISCS - 1, np.count_nonzero(outputs))]
     regulon = np.full(network.gene_count, NONE)
     for regulator in large:

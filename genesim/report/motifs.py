@@ -60,7 +60,7 @@ def _affordable(network: Network) -> Network | None:
 
 def _comparisons(network: Network) -> float:
     """The queries pair each gene's regulators, and match the regulators of a link's two ends."""
-    source, target = network._links.source, network._links.target
+    source, target = network.columns.links.source, network.columns.links.target
     inputs = np.bincount(target, minlength=network.gene_count).astype(float)
     return float(inputs @ inputs + inputs[source] @ inputs[target])
 

@@ -20,7 +20,7 @@ class Part(NamedTuple):
 
 def drawable(network: Network) -> Part:
     """The latest state within the limits or, if even the start is too large, a sample of that."""
-    limits = (network._genes.step, MOST_GENES), (network._links.step, MOST_LINKS)
+    limits = (network.columns.genes.step, MOST_GENES), (network.columns.links.step, MOST_LINKS)
     too_late = min(
         (int(steps[most]) for steps, most in limits if len(steps) > most),
         default=network.last_step + 1,
@@ -33,7 +33,7 @@ def drawable(network: Network) -> Part:
 
 def _best_connected(start: Network) -> Part:
     """As many of the founders with the most links as fit, and all the links among them."""
-    source, target = start._links.source, start._links.target
+    source, target = start.columns.links.source, start.columns.links.target
     degree = np.bincount(np.r_[source, target], minlength=start.gene_count)
     rank = np.argsort(np.argsort(-degree, kind="stable"))
     joins_at = np.maximum(rank[source], rank[target])
@@ -45,8 +45,8 @@ def _best_connected(start: Network) -> Part:
         len(ids),
         ids.searchsorted(source[kept]),
         ids.searchsorted(target[kept]),
-        tfs=np.flatnonzero(start._genes.tf_lineage[ids] != NONE),
+        tfs=np.flatnonzero(start.columns.genes.tf_lineage[ids] != NONE),
     )
-    names = start._names.between(0, start.gene_count)
-    sample = Network(*columns, Names([names[gene] for gene in ids]), start._provenance)
+    names = start.columns.names.between(0, start.gene_count)
+    sample = Network(*columns, Names([names[gene] for gene in ids]), start.columns.provenance)
     return Part(sample, ids, is_sample=True)

@@ -15,9 +15,8 @@ from multiprocessing import resource_tracker
 from typing import Any, NamedTuple, Protocol
 
 from genesim.errors import GenesimError, InputError
-from genesim.network.provenance import STREAM_VERSION
 from genesim.runtime import extras
-from genesim.version import __version__
+from genesim.version import STREAM_VERSION, __version__
 
 _CONNECT_SECONDS = 10
 _WATCH_SECONDS = 0.5

@@ -13,8 +13,8 @@ _WIDEST_GAP = 8  # reading on through so many genes costs Neo4j about as much as
 
 def columns_of(network: Network, gene_rows: slice, link_rows: slice) -> dict[str, Any]:
     """All that write-events.cypher needs but the run's name. The earlier rows must be stored."""
-    genes = schema.select_genes(network._genes, gene_rows)
-    links = schema.select_links(network._links, link_rows)
+    genes = schema.select_rows(network.columns.genes, gene_rows)
+    links = schema.select_rows(network.columns.links, link_rows)
     born = np.arange(gene_rows.start, gene_rows.stop)
     copied = genes.parent != NONE
     touched = np.concatenate([genes.parent[copied], links.source, links.target])
@@ -25,7 +25,7 @@ def columns_of(network: Network, gene_rows: slice, link_rows: slice) -> dict[str
     for side in ("source", "target"):
         link_columns[f"{side}_at"] = position(link_columns.pop(side))
     by_source = links.source.argsort(kind="stable")  # a gene's outputs then lie together on disk
-    names = network._names.between(gene_rows.start, gene_rows.stop)
+    names = network.columns.names.between(gene_rows.start, gene_rows.stop)
     return {
         "stretches": _lists(first=first, stop=stop),
         "older": len(older),

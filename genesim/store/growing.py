@@ -17,7 +17,7 @@ from genesim.growth.engine import Engine, check_size
 from genesim.growth.simulation import regrow
 from genesim.model import Model, model_from_record
 from genesim.model.rules import is_built_in
-from genesim.network import Network, invariants, schema
+from genesim.network import Network, invariants
 from genesim.network.frames import link_frame
 from genesim.network.provenance import check_stream, is_grown
 from genesim.runtime import checks
@@ -92,7 +92,7 @@ class Grower:
         check_stream(record)
         model = model_from_record(record["model"])
         network = loading.load(connection, header, header.step, progress)
-        if found := invariants.find_problems(network._genes, network._links):
+        if found := invariants.find_problems(network.columns.genes, network.columns.links):
             raise loading.damaged(header, found)
         self.header = header
         self._connection = connection
@@ -139,10 +139,10 @@ class Grower:
         target = max(old.target, network.gene_count)
         changes = {"target": target, "provenance": writing.provenance_text(network)}
         self._write(changes, batch=1, progress=False)
-        links = link_frame(schema.select_links(network._links, slice(old.links, None)), old.links)
+        links = link_frame(network.columns, slice(old.links, None))
         if network.gene_count == old.genes:
             return Event(network.last_step, None, None, links)
-        return Event(network.last_step, old.genes, int(network._genes.parent[-1]), links)
+        return Event(network.last_step, old.genes, int(network.columns.genes.parent[-1]), links)
 
     def _write(self, changes: dict[str, Any], batch: int | None, progress: bool | None) -> None:
         self.header = writing.write(

@@ -5,11 +5,12 @@ import numpy as np
 from genesim.growth.simulation import regrow
 from genesim.model.rules import built_in_names
 from genesim.network import Network, invariants
-from genesim.network.provenance import STREAM_VERSION, is_grown
+from genesim.network.provenance import is_grown
 from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.header import Header
 from genesim.store.paging import through_genes
+from genesim.version import STREAM_VERSION
 
 _FAULTS = {
     "wrong_parent": "DUPLICATED_FROM does not lead to the parent, and only there",
@@ -20,8 +21,10 @@ _FAULTS = {
 
 def problems(connection: Connection, header: Header, network: Network) -> list[str]:
     """What is wrong with a run, beyond what loading it as `network` would have shown."""
-    found = invariants.find_problems(network._genes, network._links) + _in_graph(connection, header)
-    if len(set(names := network._names.given)) < len(names) or "" in names:
+    found = invariants.find_problems(network.columns.genes, network.columns.links) + _in_graph(
+        connection, header
+    )
+    if len(set(names := network.columns.names.given)) < len(names) or "" in names:
         found.append("A gene has no name, or the name of another.")
     return found or _against_replay(network)
 
@@ -52,13 +55,15 @@ def _in_graph(connection: Connection, header: Header) -> list[str]:
 
 def _against_replay(network: Network) -> list[str]:
     """Catch what leaves the lineage plausible, such as an innovated link that was moved."""
-    record = network._provenance
+    record = network.columns.provenance
     if not is_grown(record) or record["versions"]["stream"] != STREAM_VERSION:
         return []
     rule = record["model"]["innovation"]
     if rule is not None and rule["rule"] not in built_in_names():
         return []
     again = regrow(network)
-    if again is not None and network._names.given == again._names.between(0, again.gene_count):
+    if again is not None and network.columns.names.given == again.columns.names.between(
+        0, again.gene_count
+    ):
         return []
     return ["The genes, names or links are not those that its model and seed give."]

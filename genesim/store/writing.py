@@ -78,11 +78,11 @@ def write(
 
 
 def provenance_text(network: Network) -> str:
-    return json.dumps(network._provenance)
+    return json.dumps(network.columns.provenance)
 
 
 def cut_after(network: Network, step: int) -> Cut:
-    genes, links = network._genes.step, network._links.step
+    genes, links = network.columns.genes.step, network.columns.links.step
     return Cut(step, schema.count_born_by(genes, step), schema.count_born_by(links, step))
 
 
@@ -97,7 +97,7 @@ def _next_cut(network: Network, at: Cut, batch: int | None, rows: int) -> Cut:
 
 
 def _events_that_fit(network: Network, at: Cut, rows: int) -> int:
-    first_link_left_out = network._links.step[at.links + rows :][:1]
+    first_link_left_out = network.columns.links.step[at.links + rows :][:1]
     events = int(first_link_left_out[0]) - 1 - at.step if len(first_link_left_out) else rows
     return max(1, min(events, rows))
 

@@ -1,4 +1,4 @@
-"""grow, resume, runs, show, verify, delete and the queries, as real processes."""
+"""grow, resume, runs, show, verify, delete and the queries."""
 
 import io
 import json
@@ -100,10 +100,10 @@ def test_a_bad_setting_is_refused_before_any_server_is_needed(cli, options, mess
     assert_refused(refused, message)
 
 
-def test_a_failure_has_status_1_and_a_traceback_only_on_request(cli, db):
+def test_a_failure_has_status_1_and_a_traceback_only_on_request(cli, cli_process, db):
     wrong = {"NEO4J_USERNAME": "nobody", "NEO4J_PASSWORD": "wrong-secret"}
     assert_refused(cli("runs", env=wrong), "password is missing or wrong", status=1)
-    debugged = cli("runs", "--debug", env=wrong)
+    debugged = cli_process("runs", "--debug", env=wrong)
     assert "Traceback" in debugged.stderr
     assert "wrong-secret" not in debugged.stderr
 
@@ -120,8 +120,8 @@ def test_a_reader_that_leaves_early_is_no_error(db):
     ("arguments", "unwanted"),
     [(["--help"], {"numpy", "pandas", "neo4j"}), (["runs"], {"numba", "matplotlib", "scipy"})],
 )
-def test_commands_load_only_what_they_need(cli, db, arguments, unwanted):
-    imports = cli(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+def test_commands_load_only_what_they_need(cli_process, db, arguments, unwanted):
+    imports = cli_process(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "typer" in loaded
     assert not loaded & unwanted

@@ -10,7 +10,7 @@ from Bio import Phylo
 
 import genesim as gs
 from genesim.formats.outgoing import dream
-from genesim.formats.spreadsheet import guarded
+from genesim.formats.spreadsheet import guard_formulas
 from tests.support.files import pairs, read_with_warnings
 
 NAMES = ["=SUM(A1)", "heat shock", "IMP2'", "a_b", "<i>&", "ARG5,6", "(x):y;", "#c", 'a"b', "σ38"]
@@ -161,13 +161,13 @@ def test_any_table_can_be_guarded_against_formulas():
         index=[0, 0, 1],
     )
     before = frame.copy()
-    assert guarded(frame).to_csv(index=False, lineterminator="\n").splitlines() == [
+    assert guard_formulas(frame).to_csv(index=False, lineterminator="\n").splitlines() == [
         "'=text,category,mixed,number,7",
         "'=1,'@a,-1,-1.5,''+a",
         "a=1,b,'-1,2.0,'a",
         ",'@a,['=x'],,'\t=1",
     ]
     pd.testing.assert_frame_equal(frame, before)
-    assert guarded(pd.DataFrame([["=a", "=b"]], columns=["x", "x"])).values.tolist() == [
+    assert guard_formulas(pd.DataFrame([["=a", "=b"]], columns=["x", "x"])).values.tolist() == [
         ["'=a", "'=b"]
     ]

@@ -1,8 +1,9 @@
-"""A real Neo4j for the tests: in Docker where an engine answers, and else the private server."""
+"""A real Neo4j for the tests: the private server, or one in Docker if that is asked for."""
 
 import os
 import secrets
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from types import SimpleNamespace
 
 from genesim.server import PrivateServer
@@ -10,9 +11,16 @@ from genesim.server import PrivateServer
 
 @contextmanager
 def running_neo4j(home):
-    # GENESIM_NEO4J chooses a release of the private server, so it also chooses that route.
-    in_docker = "GENESIM_NEO4J" not in os.environ and _docker_answers()
-    with _in_docker() if in_docker else _private(home) as address:
+    if os.environ.get("GENESIM_TEST_DOCKER"):
+        server = _in_docker()
+    elif kept := os.environ.get("GENESIM_TEST_HOME"):
+        # This server stays up, which spares the next run its start. Each worker has its own.
+        server = nullcontext(
+            PrivateServer(Path(kept, os.environ.get("PYTEST_XDIST_WORKER", ""))).start()
+        )
+    else:
+        server = _private(home)
+    with server as address:
         yield address
 
 
@@ -20,15 +28,6 @@ def emptied(db):
     db.cypher("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 20000 ROWS", write=True)
     db.cypher("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 20000 ROWS", write=True)
     return db
-
-
-def _docker_answers():
-    import docker
-
-    try:
-        return docker.from_env(timeout=5).ping()
-    except (docker.errors.DockerException, OSError):
-        return False
 
 
 @contextmanager

@@ -33,7 +33,7 @@ def count_motifs(net: Network, motifs: Motifs = None, induced: bool = True) -> "
     `motifs` are triad codes such as "030T", or "feed-forward", "feedback" and "bi-fan"; by default
     the 13 connected triads and the bi-fan. An `induced` motif has no further link among its genes.
     """
-    links, names = check_network(net)._links, check_motifs(motifs)
+    links, names = check_network(net).columns.links, check_motifs(motifs)
     counts = motif_counts(net.gene_count, links.source, links.target, names, check_induced(induced))
     return pd.Series(counts, motif_index(names), name="count", copy=False)
 
@@ -45,7 +45,7 @@ def motif_origins(net: Network, *, induced: bool = True) -> pd.DataFrame:
     `paralogs` counts the motifs with any two genes of one family; `paralogous_regulators` and
     `paralogous_targets` those in which that holds for the two regulators, or the two targets.
     """
-    links, family = check_network(net)._links, net._genes.family
+    links, family = check_network(net).columns.links, net.columns.genes.family
     induced, pairs = check_induced(induced), linked_pairs(len(family), links.source, links.target)
     tallies = [
         tally(pairs, links, family, induced) for tally in (feed_forward_origins, bi_fan_origins)

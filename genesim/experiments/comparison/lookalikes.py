@@ -18,7 +18,7 @@ from genesim.network import Network
 
 def is_linked(network: Network) -> NDArray[np.bool_]:
     linked = np.zeros(network.gene_count, np.bool_)
-    linked[network._links.source] = linked[network._links.target] = True
+    linked[network.columns.links.source] = linked[network.columns.links.target] = True
     return linked
 
 
@@ -61,7 +61,7 @@ def check_outgrows(genes: int, start: Start, *, by: int) -> None:
 
 def _step_with_linked(network: Network, genes: int) -> int:
     """Founders that gain a link on the way bring that step forward."""
-    links = network._links
+    links = network.columns.links
     first_link = np.full(network.gene_count, network.last_step, np.int32)
     for end in (links.source, links.target):
         np.minimum.at(first_link, end, links.step)

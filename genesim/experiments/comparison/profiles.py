@@ -222,7 +222,9 @@ def _profile(network: Network, keep_inert: bool) -> Profile:
     # Rounding hides the last bits, which depend on the order of the genes.
     measures["clustering"] = round(counted.clustering * network.gene_count / max(linked, 1), 10)
     measures["transitivity"] = counted.transitivity
-    motifs = motif_counts(network.gene_count, network._links.source, network._links.target)
+    motifs = motif_counts(
+        network.gene_count, network.columns.links.source, network.columns.links.target
+    )
     for code, count in zip(MOTIFS, motifs.tolist(), strict=True):
         measures[_MOTIF_NAMES.get(code, code if code == "bi-fan" else f"triad {code}")] = count
     return Profile(measures, histograms)

@@ -62,5 +62,5 @@ class Simulations:
 def _summarised(lookalikes: Lookalikes, task: tuple[Model, int]) -> tuple[Floats, Floats] | None:
     with suppress(BudgetError):
         network = lookalikes.grown(*task)
-        return summaries(network), np.mean(network._links.kind == INNOVATED)
+        return summaries(network), np.mean(network.columns.links.kind == INNOVATED)
     return None

@@ -40,7 +40,11 @@ GROUPS = np.repeat([*_SIZES], [*_SIZES.values()])  # the group of each summary
 
 def summaries(network: Network) -> Floats:
     """All summaries, in the order of `GROUPS`. Genes without a link make no difference."""
-    size, source, target = network.gene_count, network._links.source, network._links.target
+    size, source, target = (
+        network.gene_count,
+        network.columns.links.source,
+        network.columns.links.target,
+    )
     links = np.arange(len(source), dtype=np.int32)
     outputs = neighbours(size, source, target, links)
     inputs = neighbours(size, target, source, links)

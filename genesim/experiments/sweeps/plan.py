@@ -18,8 +18,8 @@ from genesim.model import Model, check_model, model_record
 from genesim.model.rules import parameters
 from genesim.model.starts import Start, start_record, with_tfs
 from genesim.network import Network
-from genesim.network.provenance import STREAM_VERSION
 from genesim.runtime.seeds import replicate_seed
+from genesim.version import STREAM_VERSION
 
 Measure = Callable[[Network], float]
 Outcome = tuple[Any, ...]  # a row's measures, then the cause that stopped it

@@ -16,7 +16,7 @@ def write(network: Network, output: Output) -> None:
     names = _cells(outputs.one_line_names(network, "a DREAM gold standard"))
     for links in outputs.link_tables(network):
         output.lines(names.take(links["source"]), "\t", names.take(links["target"]), "\t1")
-    regulators = np.unique(network._links.source).astype(np.int64)
+    regulators = np.unique(network.columns.links.source).astype(np.int64)
     size = network.gene_count
     if len(regulators) * size > MOST_PAIRS:
         output.report.notes.append(
@@ -25,7 +25,9 @@ def write(network: Network, output: Output) -> None:
         return
     # As in DREAM5, the pairs that could be links are those of a regulator and another gene.
     unlinked = np.ones((len(regulators), size), bool)
-    unlinked[regulators.searchsorted(network._links.source), network._links.target] = False
+    unlinked[
+        regulators.searchsorted(network.columns.links.source), network.columns.links.target
+    ] = False
     unlinked[np.arange(len(regulators)), regulators] = False
     pairs = np.flatnonzero(unlinked)
     for start in range(0, len(pairs), BATCH):

@@ -15,7 +15,7 @@ _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9.-]*").fullmatch  # a bare _ would stand
 
 def write(network: Network, output: Output) -> None:
     """A branch's length is the number of steps from the parent's birth to the copy's."""
-    parent, step = network._genes.parent, network._genes.step
+    parent, step = network.columns.genes.parent, network.columns.genes.step
     lengths = np.where(parent == NONE, 0, step - step[parent]).tolist()
     names = outputs.one_line_names(network, "Newick").tolist()
     labels = [f"{_label(name)}:{length}" for name, length in zip(names, lengths, strict=True)]

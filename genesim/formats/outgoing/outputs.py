@@ -13,8 +13,7 @@ import pyarrow.compute as pc
 from genesim.errors import InputError
 from genesim.formats.incoming.inputs import quoted
 from genesim.formats.tabular.grid import TEXT, Texts, as_text, first, matching
-from genesim.network import Network, schema
-from genesim.network.frames import gene_frame, link_frame
+from genesim.network import Network, frames, schema
 
 Rows = Any  # an Arrow table; pyarrow has no types
 
@@ -55,7 +54,7 @@ def joined(*parts: Any) -> Texts:
 
 
 def gene_names(network: Network) -> Texts:
-    return network._names.column(network.gene_count)
+    return network.columns.names.column(network.gene_count)
 
 
 def one_line_names(network: Network, format: str) -> Texts:
@@ -70,22 +69,16 @@ def one_line_names(network: Network, format: str) -> Texts:
 
 
 def gene_table(network: Network) -> Rows:
-    return _table(gene_frame(network._genes, network._names))
+    return frames.gene_table(network.columns)
 
 
 def link_tables(network: Network) -> Iterator[Rows]:
     """The links in batches; one empty batch if there are none."""
     for start in range(0, max(network.link_count, 1), BATCH):
-        yield _table(
-            link_frame(schema.select_links(network._links, slice(start, start + BATCH)), start)
-        )
+        yield frames.link_table(network.columns, slice(start, start + BATCH))
 
 
 def linkless(network: Network) -> schema.Ids:
     alone = np.ones(network.gene_count, bool)
-    alone[network._links.source] = alone[network._links.target] = False
+    alone[network.columns.links.source] = alone[network.columns.links.target] = False
     return np.flatnonzero(alone).astype(np.int32)
-
-
-def _table(frame: pd.DataFrame) -> Rows:
-    return pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata()

@@ -41,7 +41,7 @@ class Kinetics:
 
 
 def write(network: Network, output: Output, kinetics: Kinetics) -> None:
-    links, size = network._links, network.gene_count
+    links, size = network.columns.links, network.gene_count
     random = np.random.default_rng(kinetics.seed)
     signs = np.where(random.random(len(links.source)) < kinetics.repressing, -1, 1)
     strengths = (signs * random.uniform(*_STRENGTHS, len(signs))).round(3)
@@ -76,7 +76,7 @@ def _row(*values: object) -> bytes:
 
 
 def _named(network: Network, ids: Positions) -> pd.DataFrame:
-    names, links = outputs.gene_names(network), network._links
+    names, links = outputs.gene_names(network), network.columns.links
     ends = {"source": links.source[ids], "target": links.target[ids]}
     return pd.DataFrame({"id": ids, **{end: names.take(g).to_pandas() for end, g in ends.items()}})
 

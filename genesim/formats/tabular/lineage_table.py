@@ -37,7 +37,9 @@ def tables(network: Network, *, guard: bool) -> Iterator[Rows]:
 
 def record_text(network: Network) -> str:
     ids = outputs.linkless(network)
-    columns = {name: column[ids].tolist() for name, column in network._genes._asdict().items()}
+    columns = {
+        name: column[ids].tolist() for name, column in network.columns.genes._asdict().items()
+    }
     names = outputs.gene_names(network).take(ids).tolist()
     return lineage.record_text(network, linkless={"id": ids.tolist(), "name": names, **columns})
 
@@ -77,7 +79,7 @@ class _Links:
         lineage.check_count("link", self._rows, count)
         if np.array_equal(self._ids, np.arange(count, dtype=np.int32)):
             return self._links
-        return schema.select_links(self._links, lineage.by_id("link", self._ids, count))
+        return schema.select_rows(self._links, lineage.by_id("link", self._ids, count))
 
 
 class _Genes:

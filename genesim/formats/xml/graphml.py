@@ -75,5 +75,5 @@ def _restored(document: Document, record: lineage.Record) -> Network:
     # networkx moves an edge's id into an attribute when it saves a file again.
     order = lineage.by_id("link", whole_numbers(edges.get("id", edges["@id"])), record["links"])
     ends = {"source": edges["@source"], "target": edges["@target"]}
-    links = schema.select_links(lineage.link_arrays(edges | ends), order)
+    links = schema.select_rows(lineage.link_arrays(edges | ends), order)
     return lineage.restored(record, pa.array(names, TEXT), genes, links)

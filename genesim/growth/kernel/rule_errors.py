@@ -72,6 +72,6 @@ def explained(rule: Rule, state: State, error: Exception) -> InputError:
 def stuck(name: str, state: State) -> str:
     """The note for a compiled rule that is still at work after Ctrl-C."""
     return (
-        f"The rule {name} is still at step {state.counters['step'] + 1}. If its innovate method loops "
-        "without end, it keeps a core busy until Python exits."
+        f"The rule {name} is still at step {state.counters['step'] + 1}. If its innovate method "
+        "loops without end, it keeps a core busy until Python exits."
     )
