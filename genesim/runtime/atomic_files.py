@@ -19,9 +19,7 @@ def check_writable(path: PathLike, *, replace: bool) -> Path:
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another.")
     if path.exists() and not replace:
-        raise InputError(
-            f"{path} already exists. Choose another name, or pass --replace (replace=True)."
-        )
+        raise _already_exists(path)
     return path
 
 
@@ -32,7 +30,10 @@ def atomic_file(path: PathLike, *, replace: bool) -> Iterator[Path]:
     scratch = path.with_name(f".{secrets.token_hex(4)}.{path.name}")
     try:
         yield scratch
-        scratch.replace(path)
+        if replace:
+            scratch.replace(path)
+        else:
+            _publish_new(scratch, path)
     except OSError as error:
         raise GenesimError(
             f"Cannot write {path}: {error.strerror or error}. Choose another place."
@@ -40,3 +41,23 @@ def atomic_file(path: PathLike, *, replace: bool) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+def _publish_new(scratch: Path, path: Path) -> None:
+    """Give a finished file its name, unless another writer has taken that name in the meantime."""
+    try:
+        try:
+            os.link(scratch, path)
+        except FileExistsError:
+            raise
+        except OSError:  # This file system has no hard links, so claim the name first.
+            path.touch(exist_ok=False)
+            scratch.replace(path)
+    except FileExistsError:
+        raise _already_exists(path) from None
+
+
+def _already_exists(path: Path) -> InputError:
+    return InputError(
+        f"{path} already exists. Choose another name, or pass --replace (replace=True)."
+    )
