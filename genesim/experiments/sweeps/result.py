@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from genesim.experiments.sweeps.plan import Plan
+from genesim.growth.plan import Plan
 from genesim.model import Model
 from genesim.network import Network
 from genesim.network.frames import TEXT

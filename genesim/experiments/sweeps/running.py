@@ -11,7 +11,11 @@ import pyarrow as pa
 
 from genesim.errors import InputError
 from genesim.experiments.sweeps.folder import SweepFolder
-from genesim.experiments.sweeps.plan import Measure, Outcome, Plan, check_measures, check_models
+from genesim.growth.plan import Measure
+from genesim.growth.plan import Outcome
+from genesim.growth.plan import Plan
+from genesim.growth.plan import check_measures
+from genesim.growth.plan import check_models
 from genesim.experiments.sweeps.result import Sweep
 from genesim.growth.budget import Budget
 from genesim.growth.engine import check_size, start_network
