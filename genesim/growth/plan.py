@@ -1,59 +1,117 @@
-"""What a sweep is to do: which network each row stands for, and how the row is measured."""
+"""The plan of an ensemble: which network each row stands for, and the table of its measures.
+
+Sweeps and stored ensembles share this module, so that they have the same networks and the same
+table. Growth may not import analysis, so the callers pass in `census`, which gives the built-in
+measures of a network as a named tuple.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any, get_type_hints
+from typing import Any, Self, get_type_hints
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from genesim.analysis.census import Census, census
-from genesim.errors import BudgetError, InputError
+from genesim.errors import BudgetError, InputError, warn
 from genesim.growth.budget import Budget
+from genesim.growth.engine import check_size, start_from_record, start_network
 from genesim.growth.simulation import simulate
-from genesim.model import Model, check_model, model_record
-from genesim.model.rules import parameters
-from genesim.model.starts import Start, start_record, with_tfs
+from genesim.model import Model, check_model, model_from_record, model_record
+from genesim.model.starts import (
+    Founders,
+    RandomStart,
+    StarStart,
+    Start,
+    check_start,
+    start_record,
+    with_tfs,
+)
 from genesim.network import Network
+from genesim.network.frames import TEXT
+from genesim.network.provenance import growth_record
+from genesim.runtime import checks
 from genesim.runtime.seeds import replicate_seed
 from genesim.version import STREAM_VERSION
 
 Measure = Callable[[Network], float]
-Outcome = tuple[Any, ...]  # a row's measures, then the cause that stopped it
+Census = Callable[[Network], tuple[Any, ...]]
+Outcome = dict[str, Any]  # A row's measures by name, or else its "error". It is plain data.
+Record = dict[str, Any]
 
-_MODEL_COLUMNS = ("model", "c_in", "c_out", "innovation", "keep_inert")
-_BUILT_IN = {
-    name: pa.int64() if kind is int else pa.float64()
-    for name, kind in (get_type_hints(Census) | {"attempts": int}).items()
-}
-_RESERVED = (*_MODEL_COLUMNS, "replicate", "seed", *_BUILT_IN, "error")
+_FIXED_COLUMNS = ("model", "c_in", "c_out", "innovation", "keep_inert", "replicate", "seed")
 
 
 @dataclass(frozen=True)
 class Plan:
+    """All that decides an ensemble. Its rows go by model, and within a model by replicate."""
+
     models: tuple[Model, ...]
     genes: int
     start: Start
     tfs: list[int | str] | None
     replicates: int
     seed: int
-    measures: Mapping[str, Measure]
     budget: Budget
+    census: Census
+    measures: Mapping[str, Measure]
+
+    @classmethod
+    def from_record(
+        cls, record: Record, census: Census, measures: Mapping[str, Measure] | None = None
+    ) -> Self:
+        """Rebuild a plan. A record holds no code, so a user's rules must be defined again."""
+        start = record["start"]
+        return cls(
+            models=tuple(map(model_from_record, record["models"])),
+            genes=record["genes"],
+            start=_recorded_start(record),
+            tfs=start.get("tfs"),
+            replicates=record["replicates"],
+            seed=record["seed"],
+            budget=Budget(record["max_links"], record["max_attempts"]),
+            census=census,
+            measures=_check_measures(measures, census),
+        )
+
+    def record(self) -> Record:
+        """Describe the plan as plain JSON."""
+        return {
+            "models": [model_record(model) for model in self.models],
+            "genes": self.genes,
+            "start": with_tfs(start_record(self.start), self.tfs),
+            "replicates": self.replicates,
+            "seed": self.seed,
+            "measures": [*_built_in_types(self.census), *self.measures],
+            **asdict(self.budget),
+            "random stream": STREAM_VERSION,
+        }
 
     def __len__(self) -> int:
         return len(self.models) * self.replicates
 
-    def seed_of(self, row: int) -> int:
-        """Seeds are dealt replicate by replicate, so more replicates only add networks."""
-        model, replicate = divmod(row, self.replicates)
-        return replicate_seed(self.seed, replicate * len(self.models) + model)
+    def model_of(self, row: int) -> Model:
+        return self.models[row // self.replicates]
 
-    def network(self, row: int) -> Network:
+    def seed_of(self, row: int) -> int:
+        return _row_seed(self.seed, len(self.models), self.replicates, row)
+
+    def grow(self, row: int) -> Network | str:
+        """Grow a row's network, or give the cause if it cannot grow or runs past its budget."""
+        try:
+            return self.simulate(row)
+        except InputError as error:
+            if error.__cause__ and not isinstance(error, BudgetError):  # A user's rule failed.
+                raise InputError(f"{self._describe_row(row)}: {error}") from error
+            return str(error)
+
+    def simulate(self, row: int) -> Network:
+        """Grow a row's network, and raise whatever stops it."""
         return simulate(
-            self.models[row // self.replicates],
+            self.model_of(row),
             genes=self.genes,
             start=self.start,
             seed=self.seed_of(row),
@@ -63,96 +121,182 @@ class Plan:
             progress=False,
         )
 
-    def outcome(self, row: int) -> Outcome:
-        """Grow and measure one row's network. This is all that a worker does."""
-        try:
-            network = self.network(row)
-        except InputError as error:
-            if error.__cause__ and not isinstance(error, BudgetError):  # a fault in a user's rule
-                raise InputError(f"{self._place(row)}: {error}") from error
-            return (*[None] * (len(_BUILT_IN) + len(self.measures)), str(error))
-        own = (self._measured(name, network, row) for name in self.measures)
-        return (*census(network), network.attempts, *own, None)
+    def measure(self, row: int, grown: Network | str) -> Outcome:
+        """Measure what `grow` gave for the row."""
+        if isinstance(grown, str):
+            return {"error": grown}
+        built_in = zip(self._built_in_names, (*self.census(grown), grown.attempts), strict=True)
+        return dict(built_in) | {name: self._apply(name, grown, row) for name in self.measures}
 
-    def _measured(self, name: str, network: Network, row: int) -> float:
+    def outcome(self, row: int) -> Outcome:
+        """Grow and measure a row's network. This is all that a sweep's worker does."""
+        return self.measure(row, self.grow(row))
+
+    @cached_property
+    def _built_in_names(self) -> list[str]:
+        return list(_built_in_types(self.census))
+
+    def _apply(self, name: str, network: Network, row: int) -> float:
         try:
             value: object = self.measures[name](network)
         except Exception as error:
             raise InputError(
-                f'{self._place(row)}: the measure "{name}" raised {error!r}. '
+                f'{self._describe_row(row)}: the measure "{name}" raised {error!r}. '
                 "Try it on that network, which simulate grows from the model and the seed."
             ) from error
         if value is None:
             return math.nan
         if not isinstance(value, Real | np.bool_):
             raise InputError(
-                f'{self._place(row)}: the measure "{name}" gave a {type(value).__name__}, but a '
-                "measure gives one number, or None. For several numbers, write a measure for each."
+                f'{self._describe_row(row)}: the measure "{name}" gave a {type(value).__name__}, '
+                "but a measure gives one number, or None. For several numbers, write a measure "
+                "for each."
             )
         return float(value)
 
-    def _place(self, row: int) -> str:
-        return f"{self.models[row // self.replicates]}, seed {self.seed_of(row)}"
+    def _describe_row(self, row: int) -> str:
+        return f"{self.model_of(row)}, seed {self.seed_of(row)}"
+
+
+def make_plan(
+    models: Model | Iterable[Model],
+    *,
+    genes: int,
+    start: Start,
+    replicates: int,
+    seed: int | None,
+    tfs: Founders | None,
+    max_links: int | None,
+    max_attempts: int | None,
+    census: Census,
+    measures: Mapping[str, Measure] | None = None,
+) -> Plan:
+    """Check the arguments of `sweep` or `grow_ensemble`, and draw a seed if none is given."""
+    models, start = _check_models(models), check_start(start)
+    tfs = None if tfs is None else as_list(tfs)
+    return Plan(
+        models=models,
+        genes=check_size(genes, start_network(models[0], start, 0, tfs)),
+        start=start,
+        tfs=tfs,
+        replicates=checks.whole_number("replicates", replicates, most=10**10 // len(models)),
+        seed=checks.seed_or_random(seed),
+        census=census,
+        measures=_check_measures(measures, census),
+        budget=Budget(max_links, max_attempts),
+    )
+
+
+def find_difference(recorded: Record, current: Record) -> str | None:
+    """Say in a few words why rows of these two plans must not be mixed, if they must not."""
+    for name, value in current.items():
+        if (before := recorded.get(name)) != value:
+            brief = not isinstance(value, list | dict)
+            return f"{name} is {before} there and {value} here" if brief else f"other {name}"
+    return None
+
+
+class TableLayout:
+    """The columns of an ensemble's table. They need only the record, and no user's code."""
+
+    def __init__(self, record: Record, census: Census) -> None:
+        self._record = record
+        own = dict.fromkeys(record["measures"], pa.float64())
+        self._types = own | _built_in_types(census) | {"error": pa.string()}
 
     @cached_property
     def settings(self) -> dict[str, list[Any]]:
         """The columns that describe the models, with a value for each model."""
-        rules = [model.innovation for model in self.models]
-        values = [{} if rule is None else parameters(rule) for rule in rules]
-        taken = {*_RESERVED, *self.measures}
+        models = self._record["models"]
+        rules = [model["innovation"] or {"rule": "none", "parameters": {}} for model in models]
+        values = [rule["parameters"] for rule in rules]
+        taken = {*_FIXED_COLUMNS, *self._types}
         return {
-            "model": list(range(len(rules))),
-            "c_in": [model.c_in for model in self.models],
-            "c_out": [model.c_out for model in self.models],
-            "innovation": ["none" if rule is None else rule.name for rule in rules],
+            "model": list(range(len(models))),
+            "c_in": [model["c_in"] for model in models],
+            "c_out": [model["c_out"] for model in models],
+            "innovation": [rule["rule"] for rule in rules],
             **{
                 f"innovation_{name}" if name in taken else name: [v.get(name) for v in values]
                 for name in dict.fromkeys(name for given in values for name in given)
             },
-            "keep_inert": [model.keep_inert for model in self.models],
+            "keep_inert": [model["keep_inert"] for model in models],
         }
 
-    @property
-    def measure_names(self) -> list[str]:
-        return [*_BUILT_IN, *self.measures]
-
-    def rows(self, first: int, outcomes: Sequence[Outcome]) -> pa.Table:
-        """The part of the table that begins at row `first`."""
-        rows = range(first, first + len(outcomes))
-        models, replicates = np.divmod(rows, self.replicates)
-        kinds = _BUILT_IN | dict.fromkeys(self.measures, pa.float64()) | {"error": pa.string()}
-        measured = zip(kinds.items(), zip(*outcomes, strict=True), strict=True)
+    def make_rows(self, rows: Sequence[int], outcomes: Sequence[Outcome]) -> pa.Table:
+        """Make the rows with these numbers from their outcomes."""
+        record = self._record
+        shape = len(record["models"]), record["replicates"]
+        models, replicates = np.divmod(np.asarray(rows, np.int64), record["replicates"])
+        seeds = [_row_seed(record["seed"], *shape, row) for row in rows]
         return pa.table(
             {name: pa.array(values).take(models) for name, values in self.settings.items()}
-            | {"replicate": replicates, "seed": pa.array(map(self.seed_of, rows), pa.int64())}
-            | {name: pa.array(values, kind) for (name, kind), values in measured}
+            | {"replicate": replicates, "seed": pa.array(seeds, pa.int64())}
+            | {
+                name: pa.array([outcome.get(name) for outcome in outcomes], kind)
+                for name, kind in self._types.items()
+            }
         )
 
-    def record(self) -> dict[str, Any]:
-        """All that decides the table, as plain JSON."""
-        return {
-            "models": [model_record(model) for model in self.models],
-            "genes": self.genes,
-            "start": with_tfs(start_record(self.start), self.tfs),
-            "replicates": self.replicates,
-            "seed": self.seed,
-            "measures": self.measure_names,
-            **asdict(self.budget),
-            "random stream": STREAM_VERSION,
-        }
+
+def join_rows(parts: Iterable[pa.Table]) -> pd.DataFrame:
+    """Join tables from `make_rows` into the DataFrame that users see."""
+    # Nullable integers keep counts whole beside the missing counts of a network that ran away.
+    kinds = {pa.int64(): pd.Int64Dtype(), pa.string(): TEXT}
+    table: pd.DataFrame = pa.concat_tables(parts).to_pandas(types_mapper=kinds.get)
+    return table.astype(dict.fromkeys(("model", "replicate", "seed"), "int64"))
 
 
-def check_models(models: Model | Iterable[Model]) -> tuple[Model, ...]:
+def warn_of_errors(parts: Iterable[pa.Table], total: int) -> None:
+    """Warn if some of an ensemble's `total` networks did not grow."""
+    count, example = 0, None
+    for part in parts:
+        causes = part["error"].drop_null()
+        count += len(causes)
+        example = example or next(iter(causes[:1].to_pylist()), None)
+    if count:
+        warn(
+            f'{count:,} of {total:,} networks did not grow; the "error" column has each cause. '
+            f"The first: {example}"
+        )
+
+
+def as_list(values: Any) -> list[Any]:
+    """List the values of an argument that takes one value or several."""
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]
+
+
+def _row_seed(seed: int, models: int, replicates: int, row: int) -> int:
+    """Deal the seeds replicate by replicate, so that more replicates only add networks."""
+    model, replicate = divmod(row, replicates)
+    return replicate_seed(seed, replicate * models + model)
+
+
+def _recorded_start(record: Record) -> Start:
+    start = record["start"]
+    if start["kind"] == "random":
+        return RandomStart(start["genes"], start["links"])
+    if start["kind"] == "star":
+        return StarStart(start["genes"])
+    return start_from_record(growth_record(record["models"][0], start, 0, start["genes"]))
+
+
+def _built_in_types(census: Census) -> dict[str, pa.DataType]:
+    kinds = get_type_hints(get_type_hints(census)["return"]) | {"attempts": int}
+    return {name: pa.int64() if kind is int else pa.float64() for name, kind in kinds.items()}
+
+
+def _check_models(models: Model | Iterable[Model]) -> tuple[Model, ...]:
     if isinstance(models, Mapping):
         raise InputError("The models are a dict. To make models of it, write grid(**that_dict).")
-    several = isinstance(models, Iterable) and not isinstance(models, str)
-    checked = tuple(map(check_model, models if several else [models]))  # type: ignore[arg-type]
+    checked = tuple(map(check_model, as_list(models)))
     if not checked:
         raise InputError("There are no models to sweep. Give a Model, a list of them or a grid.")
     return checked
 
 
-def check_measures(measures: Mapping[str, Measure] | None) -> dict[str, Measure]:
+def _check_measures(measures: Mapping[str, Measure] | None, census: Census) -> dict[str, Measure]:
     example = 'such as measures={"density": lambda net: net.link_count / net.gene_count}'
     if measures is None:
         return {}
@@ -167,6 +311,6 @@ def check_measures(measures: Mapping[str, Measure] | None) -> dict[str, Measure]
                 f"The measure {name!r} is {measure!r}, but each needs a name and a function of a "
                 f"network, {example}."
             )
-        if name in _RESERVED:
+        if name in (*_FIXED_COLUMNS, *_built_in_types(census), "error"):
             raise InputError(f'The table already has a column "{name}". Rename your measure.')
     return dict(measures)

@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from genesim.errors import ConflictError, GenesimError, InputError
+from genesim.growth.plan import find_difference
 from genesim.runtime.atomic_files import PathLike, atomic_file
 
 _WAY_OUT = "Choose another path, or pass --replace (replace=True) to start afresh."
@@ -91,11 +92,8 @@ class SweepFolder:
             lock.release()
 
     def _check_same(self, recorded: dict[str, Any], record: dict[str, Any]) -> None:
-        for name, value in record.items():
-            if (before := recorded.get(name)) != value:
-                brief = not isinstance(value, list | dict)
-                how = f"{name} is {before} there and {value} here" if brief else f"other {name}"
-                raise InputError(f"{self.path} holds a different sweep ({how}). {_WAY_OUT}")
+        if how := find_difference(recorded, record):
+            raise InputError(f"{self.path} holds a different sweep ({how}). {_WAY_OUT}")
 
     def _whole_rows(self) -> int:
         """Count the rows. From a lost or damaged file on, they are dropped, to be grown again."""

@@ -7,10 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from genesim.growth.plan import Plan
+from genesim.growth.plan import Plan, TableLayout, join_rows
 from genesim.model import Model
 from genesim.network import Network
-from genesim.network.frames import TEXT
 from genesim.runtime import checks
 from genesim.runtime.display import summary_html
 
@@ -45,15 +44,13 @@ class Sweep:
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row a network, by model and then replicate: parameters, `seed`, measures, `error`."""
-        # A count stays whole beside the missing counts of a network that ran away.
-        kinds = {pa.int64(): pd.Int64Dtype(), pa.string(): TEXT}
-        table: pd.DataFrame = pa.concat_tables(self._parts()).to_pandas(types_mapper=kinds.get)
-        return table.astype(dict.fromkeys(("model", "replicate", "seed"), "int64"))
+        return join_rows(self._parts())
 
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row a model: parameters, the `networks` that grew, each measure's mean and `…_se`."""
-        settings, names = list(self._plan.settings), self._plan.measure_names
+        record = self._plan.record()
+        settings, names = list(TableLayout(record, self._plan.census).settings), record["measures"]
         by_model = self.table.astype(dict.fromkeys(names, float)).groupby("model")
         columns = {"networks": by_model["genes"].count()}
         for name in names:
@@ -62,7 +59,7 @@ class Sweep:
 
     def network(self, row: int) -> Network:
         """Grow the network of the table's row with that index again."""
-        return self._plan.network(
+        return self._plan.simulate(
             checks.whole_number("row", row, least=0, most=len(self._plan) - 1)
         )
 
@@ -84,7 +81,9 @@ class Sweep:
             "not grown": f"{self.table['error'].count():,}",
             **({"folder": self._path} if self._path else {}),
         }
-        means = self.summary[[*plan.settings, *_SHOWN, *plan.measures]]
+        means = self.summary[
+            [*TableLayout(plan.record(), plan.census).settings, *_SHOWN, *plan.measures]
+        ]
         return summary_html("Sweep", facts) + means.to_html(
             index=False, max_rows=20, na_rep="", float_format="{:.5g}".format
         )

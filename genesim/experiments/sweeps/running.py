@@ -1,7 +1,6 @@
 """Ensembles of networks over a list or a grid of models."""
 
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import product
@@ -9,20 +8,22 @@ from typing import Any
 
 import pyarrow as pa
 
+from genesim.analysis.census import census
 from genesim.errors import InputError
 from genesim.experiments.sweeps.folder import SweepFolder
-from genesim.growth.plan import Measure
-from genesim.growth.plan import Outcome
-from genesim.growth.plan import Plan
-from genesim.growth.plan import check_measures
-from genesim.growth.plan import check_models
 from genesim.experiments.sweeps.result import Sweep
-from genesim.growth.budget import Budget
-from genesim.growth.engine import check_size, start_network
+from genesim.growth.plan import (
+    Measure,
+    Outcome,
+    Plan,
+    TableLayout,
+    as_list,
+    make_plan,
+    warn_of_errors,
+)
 from genesim.model import Model
 from genesim.model.rules import Constant, RichGetsRicher, Rule
-from genesim.model.starts import Founders, Start, check_start
-from genesim.runtime import checks
+from genesim.model.starts import Founders, Start
 from genesim.runtime.atomic_files import PathLike
 from genesim.runtime.workers import Workers
 
@@ -48,12 +49,12 @@ def grid(
     The rules to try are those in `innovation` (None is no innovation), a `Constant` for each `p`
     and a `RichGetsRicher` for each `n0`. `c_in` varies slowest, then `c_out`, then the rule.
     """
-    rules = [*_listed(innovation), *map(Constant, _listed(p)), *map(RichGetsRicher, _listed(n0))]
+    rules = [*as_list(innovation), *map(Constant, as_list(p)), *map(RichGetsRicher, as_list(n0))]
     axes = {
-        "c_in": _listed(c_in),
-        "c_out": _listed(c_out),
+        "c_in": as_list(c_in),
+        "c_out": as_list(c_out),
         "innovation": rules or [None],
-        "keep_inert": _listed(keep_inert),
+        "keep_inert": as_list(keep_inert),
     }
     count = 1
     for name, values in axes.items():
@@ -65,11 +66,6 @@ def grid(
             f"The grid has {count:,} models, but it can have {_MOST_MODELS:,}. Take fewer values."
         )
     return [Model(*values) for values in product(*axes.values())]
-
-
-def _listed(values: Any) -> list[Any]:
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(values) if several else [values]
 
 
 def sweep(
@@ -100,31 +96,32 @@ def sweep(
     Parquet as they come, and the same call resumes an interrupted sweep; `replace` starts afresh.
     """
     pool = Workers(workers=workers, scheduler=scheduler)
-    models, start = check_models(models), check_start(start)
-    tfs = tfs if tfs is None else _listed(tfs)
     folder = None if out is None else SweepFolder(out)
     if seed is None and folder is not None and not replace:
         seed = folder.recorded().get("seed")
-    plan = Plan(
-        models=models,
-        genes=check_size(genes, start_network(models[0], start, 0, tfs)),
+    plan = make_plan(
+        models,
+        genes=genes,
         start=start,
+        replicates=replicates,
+        seed=seed,
         tfs=tfs,
-        replicates=checks.whole_number("replicates", replicates, most=10**10 // len(models)),
-        seed=checks.seed_or_random(seed),
-        measures=check_measures(measures),
-        budget=Budget(max_links, max_attempts),
+        max_links=max_links,
+        max_attempts=max_attempts,
+        census=census,
+        measures=measures,
     )
+    record = plan.record()
+    layout = TableLayout(record, census)
     with pool:
         if folder is None:
             parts: list[pa.Table] = []
-            _save(plan, 0, _outcomes(plan, 0, pool, progress), lambda _, rows: parts.append(rows))
-            _warn_of_errors(parts, len(plan))
+            _save(layout, 0, _outcomes(plan, 0, pool, progress), lambda _, rows: parts.append(rows))
+            warn_of_errors(parts, len(plan))
             return Sweep(plan, parts.copy, None)
-        record = plan.record()
         with folder.claimed(record, replace=replace) as done:
-            _save(plan, done, _outcomes(plan, done, pool, progress), folder.append)
-            _warn_of_errors(folder.read(record, ["error"]), len(plan))
+            _save(layout, done, _outcomes(plan, done, pool, progress), folder.append)
+            warn_of_errors(folder.read(record, ["error"]), len(plan))
             return Sweep(plan, partial(folder.read, record), folder.path)
 
 
@@ -140,7 +137,10 @@ def _outcomes(plan: Plan, first: int, pool: Workers, progress: bool | None) -> I
 
 
 def _save(
-    plan: Plan, first: int, outcomes: Iterable[Outcome], keep: Callable[[int, pa.Table], None]
+    layout: TableLayout,
+    first: int,
+    outcomes: Iterable[Outcome],
+    keep: Callable[[int, pa.Table], None],
 ) -> None:
     """Hand the rows to `keep` every so often, and the last ones however the sweep ends."""
     waiting: list[Outcome] = []
@@ -153,22 +153,8 @@ def _save(
             due = now - saved_at > min(max((now - began) / 20, soonest), latest)
             if due or len(waiting) >= _ROWS_A_PART:
                 ready, waiting, saved_at = waiting, [], now
-                keep(first, plan.rows(first, ready))
+                keep(first, layout.make_rows(range(first, first + len(ready)), ready))
                 first += len(ready)
     finally:
         if waiting:
-            keep(first, plan.rows(first, waiting))
-
-
-def _warn_of_errors(parts: Iterable[pa.Table], total: int) -> None:
-    count, example = 0, None
-    for part in parts:
-        causes = part["error"].drop_null()
-        count += len(causes)
-        example = example or next(iter(causes[:1].to_pylist()), None)
-    if count:
-        warnings.warn(
-            f'{count:,} of {total:,} networks did not grow; the "error" column has each cause. '
-            f"The first: {example}",
-            stacklevel=3,
-        )
+            keep(first, layout.make_rows(range(first, first + len(waiting)), waiting))
