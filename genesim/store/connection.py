@@ -12,7 +12,7 @@ from neo4j.exceptions import ClientError, DriverError, Neo4jError
 from genesim.runtime.threads import BackgroundTask
 from genesim.store import failures
 from genesim.store.catalogue import statement
-from genesim.store.endpoint import Endpoint
+from genesim.store.endpoint import Auth, Endpoint
 
 Result = TypeVar("Result")
 Answer = tuple[list[str], list[neo4j.Record]]  # column names and rows
@@ -38,9 +38,34 @@ class Transaction:
         return self._transaction.run(statement(name), parameters).consume().counters
 
 
+def open_connection(
+    uri: str | neo4j.Driver | None, auth: Auth | None, database: str | None, progress: bool | None
+) -> "Connection":
+    """Connect as `genesim.connect` describes, and check that the database can be read."""
+    endpoint = Endpoint(uri, auth, database, progress)
+    try:
+        with (
+            failures.explained(endpoint),
+            endpoint.driver.session(
+                database=endpoint.database, default_access_mode=neo4j.READ_ACCESS
+            ) as session,
+        ):
+            session.begin_transaction().close()
+    except BaseException:
+        endpoint.close()
+        raise
+    return Connection(endpoint)
+
+
 class Connection:
+    """Runs statements on one database. It can be pickled, and used by threads and after a fork."""
+
     def __init__(self, endpoint: Endpoint) -> None:
         self.endpoint = endpoint
+
+    def close(self) -> None:
+        """Close the driver, unless the user lent it to us."""
+        self.endpoint.close()
 
     def rows(self, name: str, /, **parameters: Any) -> list[neo4j.Record]:
         """The result of one of the store's reading statements."""

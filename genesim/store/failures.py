@@ -28,13 +28,24 @@ def lacks_memory(error: BaseException) -> bool:
     return "OutOfMemory" in code(error)
 
 
+def exceeds_quota(error: BaseException) -> bool:
+    """Whether the database may hold no more nodes or relationships, as on Aura's free tier.
+
+    `error` is the driver's, or the `ServerError` that explains it.
+    """
+    return any(
+        isinstance(it, Neo4jError) and "logical size limit" in (it.message or "")
+        for it in (error, error.__cause__)
+    )
+
+
 def may_pass(error: Neo4jError | DriverError) -> bool:
     """Whether trying again makes sense.
 
     The driver does not retry a commit of unknown outcome, but genesim's can tell on a second try
     whether the first one succeeded.
     """
-    if lacks_memory(error):
+    if lacks_memory(error) or exceeds_quota(error):
         return False
     return isinstance(error, IncompleteCommit) or error.is_retryable()
 
@@ -66,6 +77,11 @@ def _explanation(error: Neo4jError | DriverError, endpoint: Endpoint) -> str:
     if code(error) == "DatabaseNotFound":
         return (
             f'{server} has no database "{endpoint.database}". Correct NEO4J_DATABASE (database=).'
+        )
+    if isinstance(error, Neo4jError) and exceeds_quota(error):
+        return (
+            f"{server} is full. It says: {error.message} Delete runs that you no longer need, "
+            "store a smaller network, or unset NEO4J_URI to use genesim's private server."
         )
     if lacks_memory(error):
         return (
