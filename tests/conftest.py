@@ -73,10 +73,19 @@ def db(shared_db, monkeypatch):
 @pytest.fixture(scope="session")
 def networks():
     """The folder of published networks, which are not ours to ship."""
-    folder = os.environ.get("GENESIM_TEST_NETWORKS")
-    if not folder:
-        pytest.skip("GENESIM_TEST_NETWORKS does not name a folder of published networks")
-    return Path(folder)
+    return _folder_in("GENESIM_TEST_NETWORKS", "published networks")
+
+
+@pytest.fixture(scope="session")
+def families():
+    """The folder of published gene families, which are not ours to ship."""
+    return _folder_in("GENESIM_TEST_FAMILIES", "published gene families")
+
+
+def _folder_in(variable, contents):
+    if not os.environ.get(variable):
+        pytest.skip(f"{variable} does not name a folder of {contents}")
+    return Path(os.environ[variable])
 
 
 @pytest.fixture
