@@ -12,7 +12,6 @@ from typing import Annotated
 import typer
 
 from genesim.cli import (
-    browser,
     files,
     fitting,
     growing,
@@ -33,9 +32,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _subject in (growing, runs, questions, files, motifs, studies, fitting, report, browser):
+for _subject in (growing, runs, questions, files, motifs, studies, fitting, report, server):
     app.add_typer(_subject.commands)
-app.add_typer(server.commands, name="server")
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,13 +1,21 @@
-"""Processes that outlive the command that starts them: how to start, find and end one."""
+"""Starting, finding and ending processes that outlive the command that starts them.
+
+A process is recognised by a mark, which is one of its arguments. The program that we start may be
+a launcher, which starts the real one as its child with the same arguments. Oracle's `java` on
+Windows is reported to be one, as are a virtual environment's `python` there and many wrapper
+scripts. So one mark may lead to several processes.
+"""
 
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
+_KILL_SECONDS = 30
 
 
 def detach(command: Sequence[str], *, cwd: Path, env: Mapping[str, str], log: Path) -> int:
@@ -36,19 +44,42 @@ def detach(command: Sequence[str], *, cwd: Path, env: Mapping[str, str], log: Pa
     return int(pid)
 
 
-def find(mark: str, likely_pid: int | None) -> psutil.Process | None:
-    """The user's process with `mark` among its arguments. A pid alone may have been reused."""
-    if likely_pid is not None and (process := _marked(likely_pid, mark)):
-        return process
-    return next(filter(None, (_marked(pid, mark) for pid in psutil.pids())), None)
+def find(marks: Collection[str], likely_pid: int | None) -> psutil.Process | None:
+    """Find a process of this user with one of the marks among its arguments.
 
-
-def _marked(pid: int, mark: str) -> psutil.Process | None:
-    with suppress(psutil.Error):
-        process = psutil.Process(pid)
-        if mark in process.cmdline() and _owner(process) == _owner(psutil.Process()):
-            return process
+    The likely pid is tried first. It proves nothing by itself, since pids are reused.
+    """
+    for pid in filter(None, (likely_pid, *psutil.pids())):
+        with suppress(psutil.Error):
+            if has_mark(process := psutil.Process(pid), marks):
+                return process
     return None
+
+
+def has_mark(process: psutil.Process, marks: Collection[str]) -> bool:
+    try:
+        marked = any(argument in marks for argument in process.cmdline())
+        return marked and _owner(process) == _owner(psutil.Process())
+    except psutil.Error:
+        return False
+
+
+def with_launchers(process: psutil.Process, marks: Collection[str]) -> list[psutil.Process]:
+    """List the process after its launchers, which are the ancestors that have its mark too."""
+    with suppress(psutil.Error):
+        if (parent := process.parent()) and has_mark(parent, marks):
+            return [*with_launchers(parent, marks), process]
+    return [process]
+
+
+def with_launched(known: list[psutil.Process], marks: Collection[str]) -> list[psutil.Process]:
+    """List the processes that still run, and then their descendants that have a mark."""
+    found = [process for process in known if not has_ended(process)]
+    for process in found.copy():
+        with suppress(psutil.Error):
+            descendants = process.children(recursive=True)
+            found += [it for it in descendants if it not in found and has_mark(it, marks)]
+    return found
 
 
 def _owner(process: psutil.Process) -> object:
@@ -65,7 +96,7 @@ def has_ended(process: psutil.Process) -> bool:
         return True
 
 
-def outlast(pid: int | None, seconds: float) -> None:
+def wait_if_dying(pid: int | None, seconds: float) -> None:
     """Wait for the process if it is dying: it has lost its arguments, but may hold its ports."""
     if pid is None:
         return
@@ -74,23 +105,24 @@ def outlast(pid: int | None, seconds: float) -> None:
         with suppress(psutil.ZombieProcess):
             if process.cmdline():
                 return
-        wait(process, seconds)
+        _wait([process], seconds)
 
 
-def end(process: psutil.Process, grace_seconds: float) -> None:
-    """Ask the process to end, and kill it if it has not done so in time."""
-    with suppress(psutil.NoSuchProcess):
-        if grace_seconds:
-            process.terminate()
-        if not wait(process, grace_seconds):
-            process.kill()
-            wait(process, 30)
+def end(processes: list[psutil.Process], grace_seconds: float) -> bool:
+    """Ask the processes to end, kill those that do not in time, and say whether all are gone."""
+    steps = [(psutil.Process.terminate, grace_seconds)] if grace_seconds else []
+    for send_signal, seconds in (*steps, (psutil.Process.kill, _KILL_SECONDS)):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                send_signal(process)
+        if _wait(processes, seconds):
+            return True
+    return False
 
 
-def wait(process: psutil.Process, seconds: float) -> bool:
-    """Whether the process ends within that time."""
+def _wait(processes: list[psutil.Process], seconds: float) -> bool:
     deadline = time.monotonic() + seconds
-    while not has_ended(process):
+    while not all(map(has_ended, processes)):
         if time.monotonic() >= deadline:
             return False
         time.sleep(0.05)

@@ -5,12 +5,13 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from genesim.server import java, processes, settings
+from genesim.errors import ServerError
+from genesim.server import configuration, processes
 from genesim.server.folder import Folder, locked
-from genesim.server.jvm import Jvm
+from genesim.server.jvm import Jvm, make_environment
 
-_PULSE_SECONDS = 1
-_COUNT_SECONDS = 10  # counting connections costs far more than the other checks
+_LOOK_SECONDS = 1
+_COUNT_SECONDS = 10  # Counting connections costs far more than the other checks.
 
 # The first argument finds genesim where a script has put it on the path without installing it.
 _PROGRAM = (
@@ -21,33 +22,41 @@ _PROGRAM = (
 
 def attach(folder: Folder, jvm: Jvm) -> None:
     """Give the server a watchdog, unless it has one. It ends when the server does."""
-    mark = _mark(folder, jvm)
-    if processes.find(mark, folder.hints().get("watchdog")):
+    marks = _marks(folder, jvm)
+    if processes.find(marks, folder.read_hints().get("watchdog")):
         return
-    arguments = [str(Path(__file__).parents[2]), mark, str(settings.idle_seconds())]
+    arguments = [str(Path(__file__).parents[2]), marks[0], str(configuration.idle_seconds())]
     pid = processes.detach(
         [sys.executable, "-P", "-c", _PROGRAM, *arguments],
         cwd=Path(folder.path.anchor),
-        env=java.environment(),
+        env=make_environment(),
         log=folder.path / "watchdog.log",
     )
-    folder.remember(watchdog=pid)
+    folder.write_hints(watchdog=pid)
 
 
-def dismiss(folder: Folder, jvm: Jvm) -> None:
-    """End a stopped server's watchdog now rather than at its next pulse."""
-    if process := processes.find(_mark(folder, jvm), folder.hints().get("watchdog")):
-        processes.end(process, grace_seconds=0)
+def stop_with_server(folder: Folder, jvm: Jvm) -> None:
+    """Stop the server, and end its watchdog at once rather than at its next look."""
+    marks = _marks(folder, jvm)
+    jvm.stop()
+    if process := processes.find(marks, folder.read_hints().get("watchdog")):
+        known = processes.with_launchers(process, marks)
+        processes.end(processes.with_launched(known, marks), grace_seconds=0)
 
 
-def _mark(folder: Folder, jvm: Jvm) -> str:
-    return f"genesim-watchdog:{jvm.process.pid}:{folder.path}"
+def _marks(folder: Folder, jvm: Jvm) -> list[str]:
+    """List the arguments by which this server's watchdog may be known.
+
+    Keep their form: a watchdog that an earlier genesim started may still be running.
+    """
+    return [f"genesim-watchdog:{pid}:{folder.path}" for pid in jvm.known_pids]
 
 
 def main(mark: str, idle_seconds: str) -> None:
+    """Watch the server that the mark names. This is the watchdog's program."""
     folder = Folder(Path(mark.split(":", 2)[2]))
-    jvm = Jvm.serving(folder)
-    if jvm is not None and mark == _mark(folder, jvm):
+    jvm = Jvm.find(folder)
+    if jvm is not None and mark in _marks(folder, jvm):
         _Watchdog(folder, jvm, float(idle_seconds)).watch()
 
 
@@ -63,22 +72,22 @@ class _Watchdog:
         count_seconds = min(_COUNT_SECONDS, self._idle_seconds / 10)
         while not self._jvm.has_ended():
             # A shared disk that is away for a moment must not end the watch.
-            with suppress(OSError):
+            with suppress(OSError, ServerError):
                 if not self._folder.configuration.exists():
-                    self._jvm.kill()  # an orderly stop would write into the deleted folder
+                    self._jvm.kill()  # An orderly stop would write into the deleted folder.
                 elif time.monotonic() - self._counted_at >= count_seconds and self._is_idle():
                     self._stop_if_still_idle()
-            time.sleep(_PULSE_SECONDS)
+            time.sleep(_LOOK_SECONDS)
 
     def _stop_if_still_idle(self) -> None:
-        # Under the lock, a client that has the address but is yet to connect has left its mark.
+        # A client touches `last_used` under this lock, so one that is about to connect is seen.
         with locked(self._folder.path, progress=False):
             if self._is_idle():
                 self._jvm.stop()
 
     def _is_idle(self) -> bool:
         self._counted_at = time.monotonic()
-        if self._was_asked_for() or not self._jvm.listens() or self._jvm.clients():
+        if self._was_asked_for() or not self._jvm.listens() or self._jvm.count_clients():
             self._active_at = self._counted_at
         return self._counted_at - self._active_at > self._idle_seconds
 

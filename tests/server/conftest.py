@@ -1,4 +1,6 @@
 import functools
+import os
+import shlex
 import socket
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -6,7 +8,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from genesim.server import PrivateServer
+from genesim.server import PrivateServer, jars
+from genesim.server.configuration import chosen_release
+from genesim.server.jvm import find_java
 
 
 @pytest.fixture(autouse=True)
@@ -27,6 +31,20 @@ def fresh(own_settings):
 
 
 @pytest.fixture(scope="session")
+def java_scripts(tmp_path_factory):
+    """Two scripts that run the real Java. One becomes it, and the other stays as its launcher.
+
+    Both leave out Java's optimising compiler, which only slows a server that lives for seconds.
+    """
+    folder = tmp_path_factory.mktemp("java")
+    command = f'{shlex.quote(find_java(chosen_release()))} -XX:TieredStopAtLevel=1 "$@"'
+    for name, text in {"direct": f"exec {command}", "launcher": f"{command}\nexit $?"}.items():
+        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (folder / name).chmod(0o755)
+    return folder
+
+
+@pytest.fixture(scope="session")
 def shared_server(tmp_path_factory):
     server = PrivateServer(tmp_path_factory.mktemp("servers") / "Zoë's $data & runs; 100%")
     yield server
@@ -34,22 +52,61 @@ def shared_server(tmp_path_factory):
 
 
 @pytest.fixture
-def server(shared_server, own_settings, monkeypatch):
-    """A server in an awkwardly named folder, running or not as the last test left it."""
+def server(shared_server, java_scripts, own_settings, monkeypatch):
+    """A server in an awkwardly named folder. A test begins by starting or by stopping it.
+
+    To save a start, the server is left running for the next test, unless it has unusual settings.
+    """
     monkeypatch.setenv("GENESIM_HOME", str(shared_server.home))
-    return shared_server
+    monkeypatch.setenv("GENESIM_JAVA", str(java_scripts / "direct"))
+    usual = _settings()
+    yield shared_server
+    if _settings() != usual or shared_server.status().browser:
+        shared_server.stop()
+
+
+def _settings():
+    return {name: text for name, text in os.environ.items() if name.startswith("GENESIM_")}
+
+
+@pytest.fixture
+def used(server):
+    """The same server, which has run before and is now stopped."""
+    if not (server.status().folder / "data" / "databases" / "neo4j" / "neostore").exists():
+        server.start()
+    server.stop()
+    return server
 
 
 @pytest.fixture
 def web(tmp_path):
-    """A file server on loopback: its `folder`, its `url` and the `requests` that it has had."""
-    served = SimpleNamespace(folder=tmp_path / "web", requests=[])
+    """A file server on loopback, with its `folder`, its `url` and the `requests` that it has had.
+
+    Each of its `faults` spoils one request. A fault is "stall", "drop", "cut", or a status with
+    the value of its Retry-After header.
+    """
+    served = SimpleNamespace(folder=tmp_path / "web", requests=[], faults=iter(()))
     served.folder.mkdir()
+    closing = threading.Event()
 
     class Handler(SimpleHTTPRequestHandler):
         def do_GET(self):
             served.requests.append(self.path)
-            super().do_GET()
+            match next(served.faults, None):
+                case None:
+                    super().do_GET()
+                case "stall":
+                    closing.wait()
+                case "drop":
+                    pass
+                case "cut":
+                    with self.send_head() as file:
+                        self.wfile.write(file.read(70_000))
+                case (status, retry_after):
+                    self.send_response(status)
+                    if retry_after is not None:
+                        self.send_header("Retry-After", retry_after)
+                    self.end_headers()
 
         def log_message(self, *_):
             pass
@@ -59,12 +116,14 @@ def web(tmp_path):
         served.url = f"http://127.0.0.1:{http.server_port}"
         threading.Thread(target=http.serve_forever, args=(0.01,)).start()
         yield served
+        closing.set()
         http.shutdown()
 
 
 @pytest.fixture
 def offline(monkeypatch, tmp_path):
     """An empty cache, and a mirror at a loopback port that is held but refuses connections."""
+    monkeypatch.setattr(jars, "_PAUSES_SECONDS", (0.01,) * 5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         place = f"127.0.0.1:{closed.getsockname()[1]}"

@@ -15,8 +15,7 @@ import pytest
 from neo4j.exceptions import Neo4jError
 
 from genesim.errors import ServerError
-from genesim.server import settings
-from genesim.server.configuration import free_port
+from genesim.server import configuration, processes
 from genesim.server.folder import Folder
 from genesim.server.launch import Launch
 from tests.support.servers import ask, eventually, port_of, processes_of, session
@@ -66,14 +65,15 @@ ctypes.CDLL(None).pthread_exit(0)
 """
 
 
+@pytest.mark.database
 @pytest.mark.skipif(sys.platform != "linux", reason="ends a process's first thread only")
 def test_a_server_that_is_still_dying_does_not_cost_the_next_its_port(tmp_path):
-    folder, usual = Folder(tmp_path), free_port(None)
-    launch = Launch(folder, settings.release(), progress=False)
+    folder, usual = Folder(tmp_path), configuration.find_free_port(None)
+    launch = Launch(folder, configuration.chosen_release(), progress=False)
     with subprocess.Popen([sys.executable, "-c", DYING.format(port=usual)]) as dying:
-        folder.remember(pid=dying.pid, bolt=usual)
+        folder.write_hints(pid=dying.pid, bolt=usual)
         eventually(lambda: psutil.Process(dying.pid).status() == psutil.STATUS_ZOMBIE)
-        assert launch._ports().bolt == usual
+        assert launch._choose_ports().bolt == usual
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's files")
@@ -100,9 +100,8 @@ def test_a_lost_password_is_replaced_and_the_data_kept(server):
     assert ask(after, "MATCH (n:BeforeLoss) RETURN count(n)") == [1]
 
 
-def test_a_port_taken_between_choosing_and_binding_is_given_up(server):
-    usual = port_of(server.start())
-    server.stop()
+def test_a_port_taken_between_choosing_and_binding_is_given_up(used):
+    server, usual = used, Folder(used.status().folder).read_hints()["bolt"]
     with ThreadPoolExecutor(1) as pool:
         starting = pool.submit(server.start)
         assert eventually(lambda: server.status().uri).endswith(f":{usual}")
@@ -112,10 +111,8 @@ def test_a_port_taken_between_choosing_and_binding_is_given_up(server):
     assert server.status().state == "running"
 
 
-def test_a_store_in_use_is_explained_and_the_failure_is_not_remembered(server, monkeypatch):
-    fcntl = pytest.importorskip("fcntl")
-    server.start()
-    server.stop()
+def test_a_store_in_use_is_explained_and_the_failure_is_not_remembered(used):
+    server, fcntl = used, pytest.importorskip("fcntl")
     databases = server.status().folder / "data" / "databases"
     with (databases / "store_lock").open("a") as lock:
         fcntl.lockf(lock, fcntl.LOCK_EX)
@@ -135,27 +132,72 @@ def test_a_store_in_use_is_explained_and_the_failure_is_not_remembered(server, m
         store.write_bytes(whole)
 
 
-def test_an_idle_server_stops_but_never_under_a_client(server, monkeypatch):
-    idle_seconds = 3
+def test_a_java_that_is_a_launcher_is_started_watched_and_stopped_whole(
+    server, java_scripts, monkeypatch
+):
     server.stop()
+    monkeypatch.setenv("GENESIM_JAVA", str(java_scripts / "launcher"))
+    monkeypatch.setenv("GENESIM_START_MINUTES", "3")
+    address = server.start()
+    jvm = psutil.Process(server.pid)
+    assert set(processes_of(server, "org.neo4j")) == {jvm, jvm.parent()}
+    (server.status().folder / "hints.json").unlink()
+    with session(address):
+        status = server.status()
+    assert (status.state, status.pid, status.connections) == ("running", jvm.pid, 1)
+    assert server.start() == server.start() == address
+    assert len(processes_of(server, "watchdog")) == 1
+    assert server.stop()
+    assert processes_of(server) == []
+    assert stopped_in_good_order(server)
+
+
+def stopped_in_good_order(server):
+    console = (server.status().folder / "logs" / "console.log").read_text()
+    return re.search(r"INFO +Stopped\.", console)
+
+
+def test_an_idle_server_stops_but_never_under_a_client(server, java_scripts, monkeypatch):
+    idle_seconds = 2
+    server.stop()
+    # A launcher is the harder case, since the connections then belong to its child.
+    monkeypatch.setenv("GENESIM_JAVA", str(java_scripts / "launcher"))
     monkeypatch.setenv("GENESIM_IDLE_MINUTES", str(idle_seconds / 60))
     address = server.start()
     with session(address) as client:
         pid = server.pid
-        time.sleep(2 * idle_seconds)
+        time.sleep(2 * idle_seconds + 1)
         assert client.run("RETURN 1").value() == [1]
         assert server.pid == pid
     eventually(lambda: not processes_of(server))
-    console = (server.status().folder / "logs" / "console.log").read_text()
-    assert re.search(r"INFO +Stopped\.", console)
+    assert stopped_in_good_order(server)
 
 
-def test_deleting_the_home_ends_the_server_and_its_watchdog(fresh, monkeypatch):
+@pytest.mark.parametrize(("java", "count"), [("direct", 2), ("launcher", 3)])
+def test_deleting_the_home_ends_the_server_and_its_watchdog(
+    fresh, java_scripts, monkeypatch, java, count
+):
+    monkeypatch.setenv("GENESIM_JAVA", str(java_scripts / java))
     monkeypatch.setenv("GENESIM_START_MINUTES", "0.0001")
     with pytest.raises(ServerError, match="left running"):
         fresh.start()
     # Neo4j has read its settings by the time that it keeps a debug log.
     eventually(fresh.status().log.exists)
-    assert len(processes_of(fresh)) == 2
+    assert len(processes_of(fresh)) == count
     shutil.rmtree(fresh.home, ignore_errors=True)
     eventually(lambda: not processes_of(fresh))
+
+
+def test_ctrl_c_just_after_java_has_started_still_leaves_a_watchdog(fresh, monkeypatch):
+    detach = processes.detach
+
+    def detach_and_interrupt(*arguments, **options):
+        monkeypatch.setattr(processes, "detach", detach)
+        detach(*arguments, **options)
+        eventually(lambda: fresh.pid)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(processes, "detach", detach_and_interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        fresh.start()
+    eventually(lambda: len(processes_of(fresh, "watchdog")) == 1)

@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import re
+import shutil
 import stat
 import subprocess
 import sys
@@ -26,6 +27,7 @@ def listening(server):
 
 def test_racing_first_starts_share_one_server_that_outlives_them(server):
     server.stop()
+    shutil.rmtree(server.home, ignore_errors=True)
     command = [sys.executable, "-m", "genesim", "server", "start"]
     # Neither a bare locale nor options meant for other Java programs may get in the way.
     env = os.environ | {"LC_ALL": "C", "JAVA_TOOL_OPTIONS": "-XX:+UseSerialGC"}
@@ -109,7 +111,7 @@ def test_browser_does_not_cut_off_a_client_unasked(server):
 def test_browser_is_served_on_loopback_with_a_query_that_draws_a_lineage(server, cli):
     before = server.start()
     model = ("--c-in", 0.3, "--c-out", 0.6, "--genes", 60, "--seed", 4)
-    assert cli("grow", 'a "run"', *model).returncode == 0
+    assert cli("grow", 'a "run"', "--replace", *model).returncode == 0
     result = cli("browser", "--no-open")
     assert result.returncode == 0, result.stderr
 
@@ -137,9 +139,7 @@ def test_browser_is_served_on_loopback_with_a_query_that_draws_a_lineage(server,
     assert rows[0]["parent"] is None
     assert all(row["parent"]["id"] == row["tf"]["parent"] for row in rows[1:])
 
-
-def test_stop_leaves_no_process(server, cli):
-    server.start()
+    # This server has to go in any case, so it also shows that a stop leaves nothing.
     assert cli("server", "stop").stderr == "Neo4j has stopped.\n"
     assert processes_of(server) == []
     assert server.status().state == "stopped"
