@@ -56,24 +56,25 @@ class _Code(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _read_code(code: CodeType) -> _Code:
-    text, assigned, writing_lines = [], set(), set()
-    names_by_line: dict[object, list[str]] = defaultdict(list)
+    text, assigned, writes = [], set(), set()
+    names_at: dict[object, list[str]] = defaultdict(list)
     for instruction in _instructions(code):
         operation, value = instruction.opname, instruction.argval
-        line = instruction.positions and instruction.positions.lineno
+        # In `cache[key] = …` and `calls.append(…)`, the write begins where the variable does.
+        place = instruction.positions and instruction.positions[::2]
         if isinstance(value, frozenset):
             value = sorted(map(repr, value))
         text.append(f"{operation} {'' if isinstance(value, CodeType) else repr(value)}")
         if instruction.opcode in dis.hasname or instruction.opcode in dis.hasfree:
-            names_by_line[line].append(value)
+            names_at[place].append(value)
             if operation in ("STORE_GLOBAL", "STORE_DEREF"):
                 assigned.add(value)
             if value in _WRITING_METHODS:
-                writing_lines.add(line)
+                writes.add(place)
         if operation in _WRITING_INSTRUCTIONS:
-            writing_lines.add(line)
-    names = {name for names in names_by_line.values() for name in names}
-    written_into = frozenset(name for line in writing_lines for name in names_by_line[line])
+            writes.add(place)
+    names = {name for names in names_at.values() for name in names}
+    written_into = frozenset(name for place in writes for name in names_at[place])
     return _Code("\n".join(text), tuple(sorted(names)), frozenset(assigned), written_into)
 
 
