@@ -26,13 +26,13 @@ from .formats import read as read
 from .growth.simulation import replay as replay
 from .growth.simulation import simulate as simulate
 from .model import Model as Model
-from .model.innovation import SharedNeighbour as SharedNeighbour
 from .model.presets import Preset as Preset
 from .model.presets import preset as preset
 from .model.rules import Attempt as Attempt
 from .model.rules import Constant as Constant
 from .model.rules import RichGetsRicher as RichGetsRicher
 from .model.rules import Rule as Rule
+from .model.rules import SharedNeighbour as SharedNeighbour
 from .model.starts import RandomStart as RandomStart
 from .model.starts import StarStart as StarStart
 from .network import Network as Network

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 from genesim.errors import BudgetError, InputError
 from genesim.model import Model
+from genesim.model.rules import Constant, RichGetsRicher, SharedNeighbour
 from genesim.runtime import checks
 
-MOST_LINKS = 250_000_000  # the kernel's positions are 32-bit
+MOST_LINKS = 250_000_000  # The kernel's positions are 32-bit integers.
 
-# What one call may add, unless it is told otherwise.
-_LINKS, _LINKS_A_GENE, _LINKS_AT_MOST = 5_000_000, 250, 30_000_000
+# What one call may add by default: a fixed amount, and more for each gene.
+_BASE_LINKS, _LINKS_PER_GENE, _MOST_DEFAULT_LINKS = 5_000_000, 250, 30_000_000
 _LINKS_IF_BOUND_TO_FLOOD = 500_000
-_ATTEMPTS, _ATTEMPTS_A_GENE = 30_000_000, 100
+_BASE_ATTEMPTS, _ATTEMPTS_PER_GENE = 30_000_000, 100
 
 
 @dataclass(frozen=True)
@@ -29,25 +30,36 @@ class Budget:
                 )
 
     def links(self, model: Model, genes: int, links_so_far: int) -> int:
+        """Give the most links that growth to `genes` genes may reach."""
         if self.max_links is not None:
             return self.max_links
-        if _flood(model, genes):
+        if _cause_of_flood(model, genes):
             return links_so_far + _LINKS_IF_BOUND_TO_FLOOD
-        return min(links_so_far + min(_LINKS + _LINKS_A_GENE * genes, _LINKS_AT_MOST), MOST_LINKS)
+        return min(
+            links_so_far + min(_BASE_LINKS + _LINKS_PER_GENE * genes, _MOST_DEFAULT_LINKS),
+            MOST_LINKS,
+        )
 
     def attempts(self, genes: int, attempts_so_far: int, slowdown: float) -> int:
-        """`slowdown` is the cost of an attempt, over that of a usual one."""
+        """Give the most attempts in all, if each costs `slowdown` times as much as usual."""
         if self.max_attempts is not None:
             return self.max_attempts
-        return attempts_so_far + int(_ATTEMPTS / max(slowdown, 1)) + _ATTEMPTS_A_GENE * genes
+        return attempts_so_far + int(_BASE_ATTEMPTS / max(slowdown, 1)) + _ATTEMPTS_PER_GENE * genes
 
 
-def _flood(model: Model, genes: int) -> str | None:
-    return None if model.innovation is None else model.innovation._runaway(genes)
+def _cause_of_flood(model: Model, genes: int) -> str | None:
+    """Say why the rule is bound to flood a network of that size with links, if it is."""
+    rule = model.innovation
+    if not isinstance(rule, RichGetsRicher) or genes <= rule.n0:
+        return None
+    return (
+        f"Rich-gets-richer innovation is supercritical once the genes near n0 = {rule.n0:g}, "
+        f"and heads for the complete graph. Choose an n0 well above {genes:,}"
+    )
 
 
 def too_many_links(model: Model, limit: int, reached: int, genes: int) -> BudgetError:
-    cause = _flood(model, genes)
+    cause = _cause_of_flood(model, genes)
     if cause is None and model.c_in + model.c_out > 1:
         cause = "With c_in + c_out above 1, links outgrow genes. Lower them or grow fewer genes"
     elif cause is None and model.innovation is not None:
@@ -68,7 +80,11 @@ def too_many_attempts(model: Model, limit: int, reached: int, genes: int) -> Bud
 
 def check_can_grow(model: Model, links: int, tfs: int) -> None:
     """Refuse settings under which every copy is sure to be inert."""
-    if model.keep_inert or (model.innovation is not None and model.innovation._can_link(tfs)):
+    rule = model.innovation
+    can_innovate = rule is not None
+    if isinstance(rule, Constant | SharedNeighbour):
+        can_innovate = rule.p > 0 and tfs > 0
+    if model.keep_inert or can_innovate:
         return
     if model.c_in == model.c_out == 0:
         raise InputError(

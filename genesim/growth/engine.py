@@ -13,7 +13,7 @@ from genesim.growth.kernel.state import (
     INPUTS,
     OUTPUTS,
     add_link,
-    allocated,
+    allocate_state,
     degree,
     has_link,
     has_room_for_a_link,
@@ -26,32 +26,30 @@ from genesim.network import Network, provenance, schema
 from genesim.network.names import Names
 from genesim.network.schema import INNOVATED, NONE
 from genesim.runtime import checks
+from genesim.runtime.fingerprints import fingerprint
 from genesim.runtime.progress import Advance, progress_bar
 
-_LINK_ROOM_A_GENE = 8  # a first guess, which is raised when it proves too low
-_LINKS_READ_USUALLY = 10  # in one attempt
-_GENES_WORTH_A_BAR = 200_000
+_LINK_ROOM_PER_GENE = 8  # This is a first guess, which is raised when it proves too low.
+_USUAL_LINKS_PER_ATTEMPT = 10
+_GENES_WORTH_A_PROGRESS_BAR = 200_000
 
 
 def start_network(
     model: Model, start: starts.Start, seed: int | None, tfs: starts.Founders | None
 ) -> Network:
-    """Step 0 of a growth, with the provenance that says how it is to go on."""
+    """Make step 0 of a growth, with the provenance that says how it is to go on."""
     settings = model_record(check_model(model))
     record, seed = starts.with_tfs(starts.start_record(start), tfs), checks.seed_or_random(seed)
     return start_from_record(provenance.growth_record(settings, record, seed, record["genes"]))
 
 
 def start_from_record(record: provenance.Provenance) -> Network:
-    """Step 0 of the growth that `record` describes."""
-    start = record["start"]
-    columns = starts.founders(start, lambda count: start_draws(record["seed"], count).tolist())
-    names = Names(start.get("names", ()))
-    return Network(*columns, names, provenance.provenance_at(record, 0, start["genes"]))
+    """Make step 0 of the growth that `record` describes."""
+    return starts.build_start(record, lambda count: start_draws(record["seed"], count).tolist())
 
 
 def check_size(genes: object, network: Network) -> int:
-    """`genes`, if that is a size that `network` can grow to."""
+    """Return `genes` if that is a size that `network` can grow to, and refuse it otherwise."""
     genes = checks.whole_number("genes", genes, most=starts.MOST_GENES)
     if genes < network.gene_count:
         what = "network" if network.last_step else "start network"
@@ -64,30 +62,34 @@ def check_size(genes: object, network: Network) -> int:
 
 
 class Engine:
-    """Continues a grown network. After an error it is spent; the networks it gave stay valid."""
+    """Continues a grown network.
+
+    Do not use an engine again after it has raised an error. The networks that it gave stay valid.
+    """
 
     def __init__(self, model: Model, network: Network, genes: int = 0) -> None:
-        """`genes` is the size to make room for."""
+        """Take over `network`, and make room for it to reach `genes` genes."""
         provenance.check_stream(network.columns.provenance)
         self._model = model
         self._record = network.columns.provenance
+        if model.innovation is not None and not is_built_in(type(model.innovation)):
+            self._record = self._record | {"rule_code": fingerprint(type(model.innovation))}
+        self._annotations = network.columns.annotations
         self._names = Names(network.columns.names.given, founders=self._record["start"]["genes"])
-        self._hold(network, max(genes, network.gene_count))
+        self._allocate(network, max(genes, network.gene_count))
 
     def network(self) -> Network:
-        """The network as it is now. It shares the engine's arrays, which only ever gain rows."""
+        """Give the network as it is now. It shares the engine's arrays, which only gain rows."""
         counters = self._state.counters
-        genes = int(counters["genes"])
-        return Network(
-            schema.select_rows(self._state.genes, slice(genes)),
-            schema.select_rows(self._state.links, slice(counters["kept_links"])),
-            self._names,
-            self._record | {"genes": genes},
-            int(counters["attempts"]),
-        )
+        size = int(counters["genes"])
+        genes = schema.select_rows(self._state.genes, slice(size))
+        links = schema.select_rows(self._state.links, slice(counters["kept_links"]))
+        self._annotations = self._annotations.inherit(genes.parent, links.parent_link)
+        record, attempts = self._record | {"genes": size}, int(counters["attempts"])
+        return Network(genes, links, self._names, record, attempts, self._annotations)
 
     def attempts_for(self, genes: int) -> int:
-        """The attempts it took to reach a size that the network has had in this engine."""
+        """Count the attempts that it took to reach a size that this engine has passed through."""
         return int(self._state.attempts[genes - 1])
 
     def grow(self, genes: int, budget: Budget, progress: bool | None = False) -> None:
@@ -98,9 +100,9 @@ class Engine:
             return
         budgets.check_can_grow(self._model, counters["links"], counters["tfs"])
         with progress_bar(
-            "Growing", missing, progress, brief=missing < _GENES_WORTH_A_BAR
+            "Growing", missing, progress, brief=missing < _GENES_WORTH_A_PROGRESS_BAR
         ) as advance:
-            self._attempt(self._model.innovation, ANY_PARENT, genes, budget, advance)
+            self._run_kernel(self._model.innovation, ANY_PARENT, genes, budget, advance)
 
     def duplicate(self, gene: int | str, budget: Budget) -> None:
         """Copy one gene without innovation, again and again until a copy is kept."""
@@ -113,8 +115,8 @@ class Engine:
                 f"{model.c_in:g} and c_out = {model.c_out:g} each of its copies is inert and "
                 "dropped. Choose a gene with a link that a copy can keep."
             )
-        self._attempt(None, parent, size + 1, budget, lambda _: None)
-        self._note(event="duplicate", gene=parent)
+        self._run_kernel(None, parent, size + 1, budget, lambda _: None)
+        self._record_by_hand(event="duplicate", gene=parent)
 
     def innovate(self, source: int | str, target: int | str) -> None:
         """Add one innovated link between two genes."""
@@ -126,28 +128,28 @@ class Engine:
             if is_inert(self._state, end):
                 raise InputError(f"Gene {end} is inert and can never gain a link. Choose another.")
         if not has_room_for_a_link(self._state):
-            self._move(size)
+            self._enlarge(size)
         counters = self._state.counters
         counters["most_links"] = budgets.MOST_LINKS
         add_link(self._state, *ends, INNOVATED, NONE)
         counters["kept_links"] = counters["links"]
         counters["step"] += 1
-        self._note(event="innovate", source=ends[0], target=ends[1])
+        self._record_by_hand(event="innovate", source=ends[0], target=ends[1])
 
-    def _note(self, **event: int | str) -> None:
+    def _record_by_hand(self, **event: int | str) -> None:
         by_hand = [*self._record["by_hand"], {"step": int(self._state.counters["step"]), **event}]
         self._record = self._record | {"by_hand": by_hand}
 
-    def _attempt(
+    def _run_kernel(
         self, rule: Rule | None, parent: int, genes: int, budget: Budget, advance: Advance
     ) -> None:
         if genes > len(self._state.ids):
-            self._move(genes + genes // 8)
+            self._enlarge(genes + genes // 8)
         kernel, counters = loop.kernel_for(rule, self._state), self._state.counters
         size = int(counters["genes"])
         most_links = budget.links(self._model, genes, int(counters["links"]))
         read = 2 * counters["links"] / size if parent == ANY_PARENT else degree(self._state, parent)
-        slowdown = max(kernel.slowdown, read / _LINKS_READ_USUALLY)
+        slowdown = max(kernel.slowdown, read / _USUAL_LINKS_PER_ATTEMPT)
         most_attempts = budget.attempts(genes, int(counters["attempts"]), slowdown)
         while size < genes:
             if self._state.counters["attempts"] >= most_attempts:
@@ -161,7 +163,7 @@ class Engine:
                 elif rule is None or is_built_in(type(rule)) or isinstance(error, MemoryError):
                     raise
                 else:
-                    raise rule_errors.explained(rule, self._state, error) from error
+                    raise rule_errors.explain(rule, self._state, error) from error
             before, size = size, int(self._state.counters["genes"])
             advance(size - before)
 
@@ -171,20 +173,20 @@ class Engine:
             raise budgets.too_many_links(
                 self._model, most_links, network.gene_count, genes
             ) from None
-        self._move(genes, min(4 * len(self._state.links.source), most_links))
+        self._enlarge(genes, min(4 * len(self._state.links.source), most_links))
 
-    def _move(self, genes: int, links: int = 0) -> None:
+    def _enlarge(self, genes: int, links: int = 0) -> None:
         """Move to roomier arrays, leaving any unfinished attempt behind."""
         network, attempts = self.network(), self._state.attempts
-        self._hold(network, genes, links)
+        self._allocate(network, genes, links)
         self._state.attempts[: network.gene_count] = attempts[: network.gene_count]
 
-    def _hold(self, network: Network, genes: int, links: int = 0) -> None:
+    def _allocate(self, network: Network, genes: int, links: int = 0) -> None:
         """Put `network` into new arrays, with room for at least so many genes and links."""
         assert network.attempts is not None
-        guess = network.link_count * 9 // 8 + _LINK_ROOM_A_GENE * (genes - network.gene_count + 8)
+        guess = network.link_count * 9 // 8 + _LINK_ROOM_PER_GENE * (genes - network.gene_count + 8)
         links = max(links, min(guess, budgets.MOST_LINKS))
-        self._state = allocated(network.columns.genes, network.columns.links, genes, links)
+        self._state = allocate_state(network.columns.genes, network.columns.links, genes, links)
         counters, model = self._state.counters, self._model
         counters["c_in"], counters["c_out"], counters["keep_inert"] = (
             model.c_in,

@@ -1,18 +1,19 @@
 """Growth in memory."""
 
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-import numpy as np
-
-from genesim.errors import BudgetError, GenesimError, InputError
+from genesim.errors import BudgetError, GenesimError, InputError, warn
 from genesim.growth.budget import MOST_LINKS, Budget
 from genesim.growth.engine import Engine, check_size, start_from_record, start_network
 from genesim.model import Model, model_from_record
+from genesim.model.rules import is_built_in
 from genesim.model.starts import Founders, Start
 from genesim.network import Network
 from genesim.network.provenance import Provenance, is_grown
+from genesim.runtime.fingerprints import differs, fingerprint
 
-_SPARE_LINKS = 5_000_000  # for those that an attempt makes and takes back
+_SPARE_LINKS = 5_000_000  # An attempt may make links and then take them back.
 
 
 def simulate(
@@ -26,12 +27,41 @@ def simulate(
     max_attempts: int | None = None,
     progress: bool | None = None,
 ) -> Network:
-    """Grow a network of `genes` genes, without a database.
+    """Grow a network in memory, without a database.
 
-    `start` is "random", "star", either with sizes ("random:20:30", "star:50"), or a network whose
-    genes become the founders. `tfs` lists the founders that are TFs, by id or name; by default all
-    with an output are. A missing `seed` is drawn, and is in the result's provenance.
-    `max_links` and `max_attempts` replace the budgets that stop a runaway with a `BudgetError`.
+    Parameters
+    ----------
+    model : Model
+        The parameters of growth.
+    genes : int
+        The size to reach, founders included.
+    start : str, RandomStart, StarStart or Network, default "random"
+        The network to begin from: "random" or "star", either with sizes ("random:20:30",
+        "star:50"), or a network whose genes become the founders.
+    seed : int, optional
+        The random seed. If it is missing one is drawn, and recorded in the result's provenance.
+    tfs : list of int or str, optional
+        The founders that are TFs, by id or name. By default, every founder with an output is one.
+    max_links, max_attempts : int, optional
+        The most links and attempts that growth may reach, in place of the default budgets.
+    progress : bool, optional
+        Whether to show a progress bar. By default, long work shows one in a terminal or notebook.
+
+    Returns
+    -------
+    Network
+        The genes and links, each with its lineage.
+
+    Raises
+    ------
+    BudgetError
+        If growth runs away, and needs more links or attempts than its budget allows.
+
+    Examples
+    --------
+    >>> model = gs.Model(c_in=0.2, c_out=0.5, innovation=gs.Constant(p=0.005))
+    >>> gs.simulate(model, genes=2000, start="star", seed=1)
+    <Network: 2,000 genes, 9,123 links>
     """
     budget = Budget(max_links, max_attempts)
     return grow_engine(model, genes, start, seed, tfs, budget, progress).network()
@@ -46,6 +76,7 @@ def grow_engine(
     budget: Budget,
     progress: bool | None,
 ) -> Engine:
+    """Grow a network as `simulate` does, and give the engine that holds it."""
     founders = start_network(model, start, seed, tfs)
     genes = check_size(genes, founders)
     engine = Engine(model, founders, genes)
@@ -54,34 +85,81 @@ def grow_engine(
 
 
 def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Network:
-    """Grow the network that `provenance` records again, events made by hand included."""
+    """Grow a network again from its provenance, events made by hand included.
+
+    Parameters
+    ----------
+    provenance : dict
+        The ``provenance`` of a grown network or run.
+    max_attempts : int, optional
+        The most attempts that growth may take, in place of the default budget.
+
+    Returns
+    -------
+    Network
+        The same genes and links. Annotations that were added after growth are not part of it.
+
+    Raises
+    ------
+    InputError
+        If the network was imported, or grew by a rule of yours that has since been edited.
+
+    Examples
+    --------
+    >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=100)
+    >>> gs.replay(net.provenance) == net
+    True
+    """
     if not isinstance(provenance, dict) or not is_grown(provenance):
         raise InputError(
             "Only a grown network can be replayed, and this is not the provenance of one. "
             "Pass the `provenance` of a network from simulate or grow."
         )
-    return _replay_or_refuse(provenance, Budget(MOST_LINKS, max_attempts))
+    if "annotated" in provenance:
+        warn("This network was annotated after it grew, and a replay has only what growth made.")
+    record = {key: value for key, value in provenance.items() if key != "annotated"}
+    with _refusing_altered_provenance():
+        _check_rule_is_unedited(record)
+        return _replay(record, Budget(MOST_LINKS, max_attempts))
+
+
+def _check_rule_is_unedited(record: Provenance) -> None:
+    rule = model_from_record(record["model"]).innovation
+    if rule is None or is_built_in(type(rule)):
+        return
+    edited = differs(record.get("rule_code"), fingerprint(type(rule)))
+    if edited:
+        raise InputError(
+            f'The rule "{rule.name}", or a function or variable that it uses, has been edited '
+            "since this network grew, so a replay could give another network. Define it as it was. "
+            'If the edit changes no result, remove "rule_code" from the provenance to go on.'
+        )
+    if edited is None:
+        warn(
+            f'genesim cannot tell whether the rule "{rule.name}" is as it was when this network '
+            "grew, because the provenance has no fingerprint of its code for this version of "
+            "Python. If the rule has been edited, the replay is another network."
+        )
 
 
 def regrow(network: Network) -> Network | None:
-    """`network` grown again from its provenance, or None if that gives any other."""
+    """Grow `network` again from its provenance. Give None if that makes any other network."""
     most_links = min(2 * network.link_count + _SPARE_LINKS, MOST_LINKS)
     try:
-        again = _replay_or_refuse(
-            network.columns.provenance, Budget(most_links, network.attempts or None)
-        )
+        with _refusing_altered_provenance():
+            budget = Budget(most_links, network.attempts or None)
+            again = _replay(network.columns.provenance, budget)
     except InputError as error:
         if isinstance(error, BudgetError) and network.attempts is None:
-            raise  # it may only need more attempts than usual
+            raise  # It may only need more attempts than usual.
         return None
-    ours: list[Any] = [*network.columns.genes, *network.columns.links]
-    theirs: list[Any] = [*again.columns.genes, *again.columns.links]
-    return again if all(map(np.array_equal, ours, theirs)) else None
+    return again if again.columns.has_same_lineage(network.columns) else None
 
 
-def _replay_or_refuse(record: Provenance, budget: Budget) -> Network:
+@contextmanager
+def _refusing_altered_provenance() -> Iterator[None]:
     try:
-        return _replay(record, budget)
+        yield
     except GenesimError:
         raise
     except (LookupError, TypeError, ValueError) as error:

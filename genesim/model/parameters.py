@@ -10,10 +10,23 @@ from genesim.runtime import checks
 
 @dataclass(frozen=True)
 class Model:
-    """How a network grows.
+    """The parameters by which a network grows. A model is checked when it is made, and is frozen.
 
-    A copy keeps each of its parent's inputs with probability `c_in` and each output with `c_out`.
-    `innovation` then adds new links. A copy without links is dropped, unless `keep_inert`.
+    Parameters
+    ----------
+    c_in : float
+        The probability that a copy keeps each input of its parent.
+    c_out : float
+        The probability that a copy keeps each output of its parent.
+    innovation : Rule, optional
+        The rule that adds new links after each duplication, such as `Constant`.
+    keep_inert : bool, default False
+        Whether to keep a copy that has no link. By default it is dropped.
+
+    Examples
+    --------
+    >>> gs.Model(c_in=0.2, c_out=0.5, innovation=gs.Constant(p=0.005))
+    Model(c_in=0.2, c_out=0.5, innovation=Constant(p=0.005), keep_inert=False)
     """
 
     c_in: float
@@ -40,7 +53,7 @@ class Model:
 
 
 def check_model(value: object) -> Model:
-    """`value`, if it is a model."""
+    """Return `value` if it is a model, and refuse it otherwise."""
     if not isinstance(value, Model):
         raise InputError(
             f"The model is {value!r}, but it must be a Model, such as Model(c_in=0.2, c_out=0.5)."
@@ -49,7 +62,7 @@ def check_model(value: object) -> Model:
 
 
 def model_record(model: Model) -> dict[str, Any]:
-    """The model as plain JSON."""
+    """Describe the model as plain JSON."""
     rule = model.innovation
     return {
         "c_in": model.c_in,
@@ -60,6 +73,6 @@ def model_record(model: Model) -> dict[str, Any]:
 
 
 def model_from_record(record: dict[str, Any]) -> Model:
-    """The model that `model_record` described."""
+    """Make the model that `model_record` described."""
     rule = None if record["innovation"] is None else rule_from_record(record["innovation"])
     return Model(record["c_in"], record["c_out"], rule, record["keep_inert"])

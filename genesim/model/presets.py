@@ -3,12 +3,28 @@
 from typing import NamedTuple
 
 from genesim.errors import not_found
-from genesim.model import Model
+from genesim.model.parameters import Model
 from genesim.model.rules import Constant, RichGetsRicher
 
 
 class Preset(NamedTuple):
-    """A model with the size and the start that the paper gives it."""
+    """A model with the size and the start that the paper gives it.
+
+    Parameters
+    ----------
+    model : Model
+        The parameters of growth.
+    genes : int
+        The size of the paper's networks.
+    start : str
+        The start network, "random" or "star".
+
+    Examples
+    --------
+    >>> model, genes, start = gs.preset("yeast")
+    >>> gs.simulate(model, genes, start=start, seed=1)
+    <Network: 2,000 genes, 9,123 links>
+    """
 
     model: Model
     genes: int
@@ -26,7 +42,29 @@ PRESETS = {
 
 
 def preset(name: str) -> Preset:
-    """One of the paper's settings: its `model`, `genes` and `start`."""
+    """Look up one of the paper's settings.
+
+    Parameters
+    ----------
+    name : str
+        One of "yeast", "bacteria", "duplication", "master-equation", "constant" and
+        "rich-gets-richer".
+
+    Returns
+    -------
+    Preset
+        Its model, size and start.
+
+    Raises
+    ------
+    NotFoundError
+        If there is no preset of that name.
+
+    Examples
+    --------
+    >>> gs.preset("yeast").model.innovation
+    Constant(p=0.005)
+    """
     if name not in PRESETS:
         raise not_found("preset", name, PRESETS)
     return PRESETS[name]

@@ -1,4 +1,8 @@
-"""Innovation rules: how a fresh copy, or any other gene, comes by links that nobody had."""
+"""Innovation rules, which decide what new links appear after a copy has inherited its own.
+
+The file has three parts: the interface that every rule is written against, the checking and
+recording of rules, and the built-in rules.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,6 @@ import dataclasses
 import inspect
 import math
 from dataclasses import dataclass
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 from genesim.errors import InputError, NotFoundError
@@ -19,57 +22,196 @@ if TYPE_CHECKING:
 class Attempt(Protocol):
     """What a rule sees and may do, just after a copy has inherited its links.
 
-    Genes are ids. Arrays are in order of birth, and are views that a rule must not change.
+    Genes are ids. Arrays are in order of birth, and are read-only views that are valid during
+    this attempt.
+
+    Examples
+    --------
+    In this rule, every copy is regulated by its parent:
+
+    >>> class FromParent(gs.Rule):
+    ...     def innovate(self, attempt: gs.Attempt) -> None:
+    ...         attempt.link(attempt.parent(), attempt.copy())
+    >>> gs.Model(c_in=0.2, c_out=0.5, innovation=FromParent()).innovation
+    FromParent()
     """
 
     def copy(self) -> int:
-        """The new gene. All older genes have smaller ids."""
+        """Give the new gene.
+
+        Returns
+        -------
+        int
+            Its id, which is larger than that of any other gene.
+        """
 
     def parent(self) -> int:
-        """The gene that was copied."""
+        """Give the gene that was copied.
+
+        Returns
+        -------
+        int
+            Its id.
+        """
 
     def genes(self) -> Ids:
-        """All genes, the copy last."""
+        """List all genes.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their ids, with the copy last.
+        """
 
     def tfs(self) -> Ids:
-        """The TFs that are older than the copy."""
+        """List the TFs that are older than the copy.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their ids.
+        """
 
     def is_tf(self, gene: int) -> bool:
-        """Whether `gene`, which may be the copy, is a TF."""
+        """Tell whether a gene is a TF.
+
+        Parameters
+        ----------
+        gene : int
+            Any gene, the copy included.
+
+        Returns
+        -------
+        bool
+            True for a TF.
+        """
 
     def regulators(self, gene: int) -> Ids:
-        """The genes that regulate `gene`."""
+        """List the genes that regulate a gene.
+
+        Parameters
+        ----------
+        gene : int
+            Any gene, the copy included.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their ids, with the oldest link first.
+        """
 
     def targets(self, gene: int) -> Ids:
-        """The genes that `gene` regulates."""
+        """List the genes that a gene regulates.
+
+        Parameters
+        ----------
+        gene : int
+            Any gene, the copy included.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their ids, with the oldest link first.
+        """
 
     def link_targets(self) -> Ids:
-        """The target of every link, so that a gene appears once for each of its inputs."""
+        """List the target of every link.
+
+        Returns
+        -------
+        numpy.ndarray
+            Ids, among which a gene appears once for each of its inputs.
+        """
 
     def first_link(self) -> int:
-        """The position in `link_targets` at which this attempt's own links begin."""
+        """Say where this attempt's own links begin.
+
+        Returns
+        -------
+        int
+            A position in `link_targets`.
+        """
 
     def linked(self, source: int, target: int) -> bool:
-        """Whether `source` regulates `target`."""
+        """Tell whether one gene regulates another.
+
+        Parameters
+        ----------
+        source, target : int
+            The regulator and the regulated gene.
+
+        Returns
+        -------
+        bool
+            True if that link exists.
+        """
 
     def random(self) -> float:
-        """The next number in [0, 1) that the seed gives this attempt."""
+        """Draw the next number that the seed gives this attempt.
+
+        Returns
+        -------
+        float
+            A uniform number in [0, 1).
+        """
 
     def link(self, source: int, target: int) -> None:
-        """Innovate a link, unless it exists or one of its ends is inert."""
+        """Innovate a link, unless it exists or one of its ends is inert.
+
+        Parameters
+        ----------
+        source, target : int
+            The regulator and the regulated gene.
+        """
 
     def offer_inputs(self, sources: Ids, target: int, p: float) -> None:
-        """Let each of `sources` regulate `target` with probability `p`, paying only for hits."""
+        """Let each of several genes start to regulate one gene by chance.
+
+        This costs time only for the links that it makes.
+
+        Parameters
+        ----------
+        sources : numpy.ndarray
+            The possible regulators. A gene that is listed twice gets two tries.
+        target : int
+            The gene that may gain inputs.
+        p : float
+            The probability that a try succeeds.
+        """
 
     def offer_outputs(self, source: int, targets: Ids, p: float) -> None:
-        """Let `source` regulate each of `targets` with probability `p`, paying only for hits."""
+        """Let one gene start to regulate each of several genes by chance.
+
+        This costs time only for the links that it makes.
+
+        Parameters
+        ----------
+        source : int
+            The gene that may gain outputs.
+        targets : numpy.ndarray
+            The possible targets. A gene that is listed twice gets two tries.
+        p : float
+            The probability that a try succeeds.
+        """
 
 
 class Rule:
     """The base of innovation rules.
 
     A rule is a frozen dataclass whose fields are numbers, with an `innovate` method. Provenance
-    knows it by `name`, which is the class's name unless the class sets another.
+    knows it by ``name``, which is the class's name unless the class sets another.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class YoungTFs(gs.Rule):
+    ...     p: float
+    ...
+    ...     def innovate(self, attempt):
+    ...         attempt.offer_inputs(attempt.tfs()[-20:], attempt.copy(), self.p)
+    >>> gs.Model(c_in=0.2, c_out=0.5, innovation=YoungTFs(p=0.05)).innovation
+    YoungTFs(p=0.05)
     """
 
     name: ClassVar[str]
@@ -81,35 +223,29 @@ class Rule:
         _RULES[cls.name] = cls
 
     def innovate(self, attempt: Attempt) -> None:
-        """Add links to the network. All randomness must come from `attempt`."""
+        """Add the links that one attempt innovates.
+
+        Parameters
+        ----------
+        attempt : Attempt
+            The network as it is now. All randomness must come from it.
+        """
         raise NotImplementedError
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
 
-    def _can_link(self, tfs: int) -> bool:
-        """Whether the rule has any chance to link a bare copy, in a network with that many TFs."""
-        return True
-
-    def _runaway(self, genes: int) -> str | None:
-        """Why the rule is bound to flood a network of that size with links, if it is."""
-        return None
-
 
 _RULES: dict[str, type[Rule]] = {}
 
 
-def _defined() -> dict[str, type[Rule]]:
-    import_module("genesim.model.innovation")  # the one built-in rule that is not in the paper
-    return _RULES
-
-
 def is_built_in(rule: type[Rule]) -> bool:
-    return rule.__module__.startswith("genesim.")
+    """Tell whether a rule comes with genesim, and so is compiled once and cached on disk."""
+    return rule.__module__ == __name__
 
 
 def built_in_names() -> list[str]:
-    return [name for name, rule in _defined().items() if is_built_in(rule)]
+    return [name for name, rule in _RULES.items() if is_built_in(rule)]
 
 
 def check_rule(rule: Rule) -> None:
@@ -130,13 +266,13 @@ def check_rule(rule: Rule) -> None:
 
 
 def parameters(rule: Rule) -> dict[str, float]:
-    """The rule's fields, as plain numbers."""
+    """Give the rule's fields as plain numbers."""
     kind: Any = type(rule)
     names = [it.name for it in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    return {name: _plain(f"{rule.name}'s {name}", getattr(rule, name)) for name in names}
+    return {name: _plain_number(f"{rule.name}'s {name}", getattr(rule, name)) for name in names}
 
 
-def _plain(name: str, value: Any) -> float:
+def _plain_number(name: str, value: Any) -> float:
     plain: float = value.item() if getattr(value, "shape", None) == () else value
     fits = abs(plain) < 2**63 if isinstance(plain, int) else isinstance(plain, float)
     if not fits or not math.isfinite(plain):
@@ -145,9 +281,9 @@ def _plain(name: str, value: Any) -> float:
 
 
 def rule_from_record(record: dict[str, Any]) -> Rule:
-    """The rule that provenance names, among those that this process has defined."""
+    """Make the rule that provenance names, among those that this process has defined."""
     name, values = record["rule"], record["parameters"]
-    if name not in _defined():
+    if name not in _RULES:
         raise NotFoundError(
             f'This network grew by the rule "{name}", which is not defined here, and genesim '
             "stores no code. In Python, import or define that rule's class, then try again."
@@ -163,7 +299,19 @@ def rule_from_record(record: dict[str, Any]) -> Rule:
 
 @dataclass(frozen=True)
 class Constant(Rule):
-    """Every TF regulates the copy, and a TF copy every gene, with probability `p`."""
+    """The paper's constant innovation, in which every possible link has the same chance.
+
+    Parameters
+    ----------
+    p : float
+        The probability with which each TF regulates the copy, and with which a copy that is a TF
+        regulates each gene.
+
+    Examples
+    --------
+    >>> gs.Model(c_in=0.2, c_out=0.5, innovation=gs.Constant(p=0.005)).innovation
+    Constant(p=0.005)
+    """
 
     name: ClassVar[str] = "constant"
     p: float
@@ -177,15 +325,21 @@ class Constant(Rule):
         if attempt.is_tf(copy):
             attempt.offer_outputs(copy, attempt.genes(), self.p)
 
-    def _can_link(self, tfs: int) -> bool:
-        return self.p > 0 and tfs > 0
-
 
 @dataclass(frozen=True)
 class RichGetsRicher(Rule):
     """Any gene may start to regulate another, the more likely the more inputs that one has.
 
-    A gene with n inputs is regulated by a given other one with probability 1 − exp(−(1 + n)/n0).
+    Parameters
+    ----------
+    n0 : float
+        The scale of innovation: a gene with n inputs gains a given regulator with probability
+        1 − exp(−(1 + n)/n0). It should lie well above the number of genes.
+
+    Examples
+    --------
+    >>> gs.Model(c_in=0.5, c_out=0.5, innovation=gs.RichGetsRicher(n0=3000)).innovation
+    RichGetsRicher(n0=3000.0)
     """
 
     name: ClassVar[str] = "rich-gets-richer"
@@ -208,10 +362,69 @@ class RichGetsRicher(Rule):
                 attempt.offer_inputs(genes, target, chance)
             link += 1
 
-    def _runaway(self, genes: int) -> str | None:
-        if genes <= self.n0:
-            return None
-        return (
-            f"Rich-gets-richer innovation is supercritical once the genes near n0 = {self.n0:g}, "
-            f"and heads for the complete graph. Choose an n0 well above {genes:,}"
-        )
+
+@dataclass(frozen=True)
+class SharedNeighbour(Rule):
+    """Constant innovation, with more chances for a pair of genes that share a neighbour.
+
+    The links on offer are those of `Constant`. Each is made with probability
+    1 − (1 − p)^(1 + strength·m), where m counts the paths of two links, in any direction, that join
+    its ends through a third gene just after the copy has inherited. A self-loop has m = 0.
+
+    Parameters
+    ----------
+    p : float
+        The probability of a link between genes that share no neighbour.
+    strength : float
+        How many further tries each shared neighbour gives. At 0, a seed gives the same network as
+        it does with ``Constant(p)``.
+
+    Examples
+    --------
+    >>> gs.SharedNeighbour(p=0.005, strength=2)
+    SharedNeighbour(p=0.005, strength=2.0)
+    """
+
+    name: ClassVar[str] = "shared-neighbour"
+    p: float
+    strength: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "p", checks.probability("p", self.p))
+        object.__setattr__(self, "strength", checks.number("strength", self.strength))
+        if not 0 <= self.strength < math.inf:
+            raise InputError(
+                f"strength is {self.strength:g}, but it must be a finite number, 0 or more. "
+                "0 is constant innovation, and at 1 a shared neighbour doubles a pair's tries."
+            )
+
+    def innovate(self, attempt: Attempt) -> None:
+        copy = attempt.copy()
+        # These keep their length, so the links innovated from here on open no new paths.
+        inherited = attempt.regulators(copy), attempt.targets(copy)
+        attempt.offer_inputs(attempt.tfs(), copy, self.p)
+        if attempt.is_tf(copy):
+            attempt.offer_outputs(copy, attempt.genes(), self.p)
+        rate = -self.strength * math.log1p(-self.p) if self.p < 1 else 0.0
+        if rate == 0:
+            return
+
+        def misses() -> float:
+            return -math.log1p(-attempt.random()) / rate
+
+        def close_path(neighbour: int, other: int, outwards: int) -> None:
+            source, target = (copy, other) if outwards else (other, copy)
+            if neighbour != copy and neighbour != other and other != copy and attempt.is_tf(source):
+                attempt.link(source, target)
+
+        # Each path offers a link either way. The offers stand in one long row, and `place` jumps
+        # from hit to hit along it, so that passing a hub costs no more than passing any gene.
+        place = misses()
+        for neighbours in inherited:
+            for neighbour in neighbours:
+                for others in (attempt.regulators(neighbour), attempt.targets(neighbour)):
+                    while place < 2 * len(others):
+                        hit = int(place)
+                        close_path(neighbour, int(others[hit // 2]), hit % 2)
+                        place = hit + 1 + misses()
+                    place -= 2 * len(others)

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.errors import InputError, not_found
-from genesim.network import Network, schema
+from genesim.network import Network, schema, warn_of_edits
+from genesim.network.annotations import Annotations
 from genesim.network.names import Names
-from genesim.network.provenance import Provenance
+from genesim.network.provenance import Provenance, provenance_at
 from genesim.runtime import checks
 
 MOST_GENES = 100_000_000
@@ -18,7 +19,21 @@ _MOST_RANDOM_LINKS = 10_000_000
 
 @dataclass(frozen=True)
 class RandomStart:
-    """`genes` founders with `links` distinct links, drawn uniformly from all ordered pairs."""
+    """A start network whose links are drawn at random.
+
+    Parameters
+    ----------
+    genes : int, default 10
+        The number of founders.
+    links : int, default 10
+        The number of distinct links, drawn uniformly from all ordered pairs, self-loops included.
+
+    Examples
+    --------
+    >>> start = gs.RandomStart(genes=20, links=30)
+    >>> gs.simulate(gs.Model(0.5, 0.5), genes=50, start=start, seed=1).at(0)
+    <Network: 20 genes, 30 links>
+    """
 
     genes: int = 10
     links: int = 10
@@ -33,7 +48,18 @@ class RandomStart:
 
 @dataclass(frozen=True)
 class StarStart:
-    """`genes` founders, of which the first regulates itself and all the others."""
+    """A start network in which one TF regulates itself and all the other genes.
+
+    Parameters
+    ----------
+    genes : int, default 100
+        The number of founders, the TF included.
+
+    Examples
+    --------
+    >>> gs.simulate(gs.Model(0.5, 0.5), genes=50, start=gs.StarStart(5), seed=1).at(0)
+    <Network: 5 genes, 5 links>
+    """
 
     genes: int = 100
 
@@ -51,7 +77,7 @@ _USUAL: dict[str, RandomStart | StarStart] = {"random": RandomStart(), "star": S
 
 
 def check_start(start: Start) -> RandomStart | StarStart | Network:
-    """The start itself, if it was given as text such as "star" or "random:20:30"."""
+    """Check a start, and turn text such as "star" or "random:20:30" into the start it names."""
     if isinstance(start, Network) and start.gene_count == 0:
         raise InputError("The start network has no genes, but growth needs one to copy.")
     if isinstance(start, RandomStart | StarStart | Network):
@@ -71,29 +97,33 @@ def check_start(start: Start) -> RandomStart | StarStart | Network:
 
 
 def start_size(start: Start) -> int:
-    """The number of founders."""
+    """Count the founders."""
     start = check_start(start)
     return start.gene_count if isinstance(start, Network) else start.genes
 
 
 def start_record(start: Start) -> Provenance:
-    """The start as plain JSON. A network is recorded whole, so that provenance needs no file."""
+    """Describe the start as plain JSON. A network is recorded whole, so it needs no file."""
     start = check_start(start)
     if isinstance(start, RandomStart):
         return {"kind": "random", "genes": start.genes, "links": start.links}
     if isinstance(start, StarStart):
         return {"kind": "star", "genes": start.genes}
-    return {
+    warn_of_edits(start, "growth")
+    record = {
         "kind": "network",
         "genes": start.gene_count,
         "names": start.columns.names.between(0, start.gene_count),
         "source": start.columns.links.source.tolist(),
         "target": start.columns.links.target.tolist(),
     }
+    if annotations := start.columns.annotations:
+        record["annotations"] = annotations.record()
+    return record
 
 
 def with_tfs(record: Provenance, tfs: Founders | None) -> Provenance:
-    """The record of the same start, in which just these founders are TFs."""
+    """Give the record of the same start, in which just these founders are TFs."""
     if tfs is None:
         return record
     if isinstance(tfs, str) or not isinstance(tfs, Iterable):
@@ -102,10 +132,9 @@ def with_tfs(record: Provenance, tfs: Founders | None) -> Provenance:
     return record | {"tfs": sorted({names.find(tf, record["genes"]) for tf in tfs})}
 
 
-def founders(
-    record: Provenance, draw: Callable[[int], list[float]]
-) -> tuple[schema.GeneArrays, schema.LinkArrays]:
-    """Build the start network that a record describes. `draw(n)` gives n random numbers."""
+def build_start(provenance: Provenance, draw: Callable[[int], list[float]]) -> Network:
+    """Build step 0 of the growth that `provenance` describes. `draw(n)` gives n random numbers."""
+    record = provenance["start"]
     size = record["genes"]
     if record["kind"] == "random":
         start = RandomStart(size, record["links"])
@@ -116,11 +145,16 @@ def founders(
         source, target = _recorded_links(record)
     if not all(0 <= tf < size for tf in record.get("tfs", ())):
         raise InputError(_ALTERED)
-    return schema.founder_arrays(size, source, target, record.get("tfs"))
+    return Network(
+        *schema.founder_arrays(size, source, target, record.get("tfs")),
+        Names(record.get("names", ())),
+        provenance_at(provenance, 0, size),
+        annotations=Annotations.from_record(record.get("annotations"), size, len(source)),
+    )
 
 
 def _recorded_links(record: Provenance) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """A record may come from a file, and the kernel trusts the ids that it is given."""
+    """Check the links of a record, which may come from a file. The kernel trusts their ids."""
     size, ends = record["genes"], np.array([record["source"], record["target"]], np.int64)
     known = size == len(record["names"]) > 0 and np.all((ends >= 0) & (ends < size))
     if not known or len(np.unique(ends[0] * size + ends[1])) < len(ends[0]):

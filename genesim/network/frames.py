@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,15 +11,22 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from genesim.errors import InputError
 from genesim.network import schema
-from genesim.network.schema import GENES, LINKS, NONE, Column, Ids
+from genesim.network.annotations import Attributes, Paralogs, type_of
+from genesim.network.schema import GENES, LINKS, NONE, Column
 
 if TYPE_CHECKING:
-    from genesim.network.network import Columns
+    from genesim.network.columns import Columns
 
 TEXT = pd.StringDtype("pyarrow")
 _ALL = slice(None)
+# An attribute may be missing anywhere, so each has the pandas type that allows that.
+_DTYPES: dict[str, Any] = {
+    "text": TEXT,
+    "integer": pd.Int64Dtype(),
+    "float": pd.Float64Dtype(),
+    "boolean": pd.BooleanDtype(),
+}
 
 try:
     from pandas.api.internals import create_dataframe_from_blocks
@@ -29,22 +36,28 @@ except ImportError:  # pandas has it since version 3.
 
 def gene_frame(columns: Columns) -> pd.DataFrame:
     """Make the DataFrame of a network's genes."""
-    return _frame(_gene_values(columns))
+    return _frame(_gene_values(columns) | _as_pandas(columns.annotations.genes))
 
 
 def link_frame(columns: Columns, rows: slice = _ALL) -> pd.DataFrame:
     """Make the DataFrame of a network's links, or of a range of them."""
-    return _frame(_link_values(columns, rows))
+    return _frame(_link_values(columns, rows) | _as_pandas(_link_attributes(columns, rows)))
+
+
+def paralog_frame(columns: Columns) -> pd.DataFrame:
+    """Make the DataFrame of a network's paralog groups, with a row for each member."""
+    names, group, gene = columns.annotations.paralogs or Paralogs((), *np.empty((2, 0), np.int32))
+    return pd.DataFrame({"group": pd.array(names, TEXT).take(group), "gene": gene.astype(np.int64)})
 
 
 def gene_table(columns: Columns) -> Any:
     """Make the Arrow table of a network's genes."""
-    return pa.table(_gene_values(columns))
+    return pa.table({**_gene_values(columns), **columns.annotations.genes})
 
 
 def link_table(columns: Columns, rows: slice = _ALL) -> Any:
     """Make the Arrow table of a network's links, or of a range of them."""
-    return pa.table(_link_values(columns, rows))
+    return pa.table(_link_values(columns, rows) | _link_attributes(columns, rows))
 
 
 def _gene_values(columns: Columns) -> dict[str, Any]:
@@ -61,6 +74,16 @@ def _link_values(columns: Columns, rows: slice) -> dict[str, Any]:
     ids = np.arange(*rows.indices(len(columns.links.step)), dtype=np.int64)
     links = schema.select_rows(columns.links, rows)
     return _values(LINKS.columns_in(columns.format), links, id=ids)
+
+
+def _link_attributes(columns: Columns, rows: slice) -> dict[str, Any]:
+    return {name: values[rows] for name, values in columns.annotations.links.items()}
+
+
+def _as_pandas(attributes: Attributes) -> dict[str, Any]:
+    return {
+        name: _DTYPES[type_of(values)].__from_arrow__(values) for name, values in attributes.items()
+    }
 
 
 def _values(columns: Sequence[Column], arrays: object, **without_array: Any) -> dict[str, Any]:
@@ -93,31 +116,6 @@ def _frame(columns: dict[str, Any]) -> pd.DataFrame:
     return frame
 
 
-@cache
+@lru_cache(maxsize=8)
 def _labels(*names: str) -> pd.Index[str]:
     return pd.Index(names)
-
-
-def named_links(frame: pd.DataFrame) -> tuple[list[str], Ids, Ids]:
-    """The gene names, sources and targets of the distinct links in a user's table.
-
-    Genes are numbered in order of appearance. If all are whole numbers they are numbered in
-    ascending order instead, so that ids which count from 0 stay what they are.
-    """
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"The links are a {type(frame).__name__}, but they must be a DataFrame.")
-    if any(list(frame.columns).count(end) != 1 for end in ("source", "target")):
-        raise InputError(
-            f'The links need one column "source" and one column "target", but have '
-            f"{list(frame.columns)}. Name them with frame.rename(columns=…)."
-        )
-    ends = frame[["source", "target"]]
-    for end in ends:
-        if (empty := ends[end].isna() | ends[end].eq("")).any():
-            raise InputError(f"Row {empty.idxmax()!r}: the {end} is empty. Fill it in or drop it.")
-    ends = ends.convert_dtypes()  # a column that once had a gap holds 2.0 for 2
-    numbered = all(pd.api.types.is_integer_dtype(kind) for kind in ends.dtypes)
-    values = ends.to_numpy(np.int64) if numbered else ends.astype(str).to_numpy()
-    ids, names = pd.factorize(values.ravel(), sort=numbered)
-    pairs = pd.DataFrame(ids.reshape(-1, 2)).drop_duplicates().to_numpy(np.int32)
-    return [str(name) for name in names], pairs[:, 0].copy(), pairs[:, 1].copy()

@@ -26,7 +26,7 @@ _ROOTS = (START, INNOVATED)
 
 
 def find_problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
-    """A sentence for each rule that is broken, naming the first genes or links that break it."""
+    """Give a sentence for each broken rule, which names the first genes or links that break it."""
     return find_fatal_problems(genes, links) or [
         *describe_faults("Gene", _gene_faults(genes, links)),
         *describe_faults("Link", _block_by_block(genes, links)),
@@ -34,7 +34,7 @@ def find_problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
 
 
 def find_fatal_problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
-    """The problems that keep a network from being used at all."""
+    """Find the problems that keep a network from being used at all."""
     return [
         *describe_faults("Gene", _fatal_gene_faults(genes)),
         *describe_faults("Link", _fatal_link_faults(genes, links)),
@@ -42,10 +42,10 @@ def find_fatal_problems(genes: GeneArrays, links: LinkArrays) -> list[str]:
 
 
 def describe_faults(kind: str, faults: Faults) -> list[str]:
-    """Each fault that some id has, as a sentence such as "Gene 7: it is missing"."""
+    """Describe each fault that some id has in a sentence such as "Gene 7: it is missing"."""
     found = []
-    for fault, guilty in faults:
-        if len(ids := np.flatnonzero(guilty)):
+    for fault, at_fault in faults:
+        if len(ids := np.flatnonzero(at_fault)):
             more = f" and {len(ids) - _EXAMPLES:,} more" if len(ids) > _EXAMPLES else ""
             named = ", ".join(map(str, ids[:_EXAMPLES]))
             found.append(f"{kind}{'s' * (len(ids) > 1)} {named}{more}: {fault}.")
@@ -91,8 +91,8 @@ def _gene_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
 def _block_by_block(genes: GeneArrays, links: LinkArrays) -> Faults:
     found = defaultdict(list)
     for first in range(0, len(links.step), _BLOCK):
-        for fault, guilty in _link_faults(genes, links, slice(first, first + _BLOCK)):
-            found[fault].append(guilty)
+        for fault, at_fault in _link_faults(genes, links, slice(first, first + _BLOCK)):
+            found[fault].append(at_fault)
     return ((fault, np.concatenate(blocks)) for fault, blocks in found.items())
 
 

@@ -28,19 +28,19 @@ class Names:
         return prefix
 
     def between(self, first: int, stop: int) -> list[str]:
-        """The names of the genes with ids from `first` up to `stop`."""
+        """List the names of the genes with ids from `first` up to `stop`."""
         made_up = range(max(first, len(self.given)), stop)
         return [*self.given[first:stop], *(f"{self.prefix}{gene}" for gene in made_up)]
 
     def column(self, size: int) -> Any:
-        """The names of the first `size` genes, as an Arrow array."""
+        """Give the names of the first `size` genes as an Arrow array."""
         import pyarrow as pa
 
         given = pa.array(self.given[:size], pa.large_string())
         return pa.concat_arrays([given, _made_up(self.prefix, len(self.given), size)])
 
     def find(self, gene: int | str, size: int) -> int:
-        """The id of one of `size` genes, given by its id or its name."""
+        """Give the id of one of `size` genes, given by its id or its name."""
         if not isinstance(gene, str):
             gene = checks.whole_number("The gene's id", gene, least=0)
             if gene >= size:
@@ -52,7 +52,7 @@ class Names:
         return names.index(gene)
 
 
-@lru_cache(maxsize=1)  # the networks of an ensemble all have the same
+@lru_cache(maxsize=1)  # The networks of an ensemble all have the same.
 def _made_up(prefix: str, first: int, stop: int) -> Any:
     import numpy as np
     import pyarrow as pa

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+
+import numpy as np
 
 from genesim.errors import InputError, warn
-from genesim.network import schema
+from genesim.network.annotations import Annotations
+from genesim.network.columns import Columns, add_signs
 from genesim.network.names import Names
-from genesim.network.provenance import Provenance, describe_provenance, provenance_at
+from genesim.network.provenance import Provenance, describe_provenance
 from genesim.network.schema import GeneArrays, LinkArrays
 from genesim.runtime import checks
 from genesim.runtime.display import summary_html
@@ -19,34 +23,37 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from genesim.formats import Written
+    from genesim.network.user_tables import Choice
     from genesim.runtime.atomic_files import PathLike
 
-
-class Columns(NamedTuple):
-    """The data of a network, on which the rest of the package works. None of it may be changed."""
-
-    genes: GeneArrays
-    links: LinkArrays
-    names: Names
-    provenance: Provenance  # The record itself, whereas `Network.provenance` gives a copy.
-
-    @property
-    def format(self) -> int:
-        """The oldest format version that can hold the network, and in which it is stored."""
-        return max(schema.GENES.format_of(self.genes), schema.LINKS.format_of(self.links))
-
-
-def _read_only(arrays: schema.Arrays) -> schema.Arrays:
-    views = schema.select_rows(arrays, slice(None))
-    for view in views:
-        view.setflags(write=False)
-    return views
+_NO_ANNOTATIONS = Annotations()
 
 
 class Network:
-    """Genes and links, in order of birth. A network never changes.
+    """Genes and links in order of birth, each with its lineage. A network never changes.
 
-    Get one from `simulate`, `read`, `Run.load` or `Network.from_links`.
+    Get one from `simulate`, `read`, `Run.load` or `Network.from_links`, and not by calling the
+    class. Two networks are equal if their genes, links and annotations are, wherever they came
+    from.
+
+    Parameters
+    ----------
+    genes, links : tuple of numpy.ndarray
+        The arrays that `columns` describes.
+    names : object
+        The names of the genes.
+    provenance : dict
+        Where the network came from.
+    attempts : int, optional
+        The number of duplications that were tried.
+    annotations : object, optional
+        The attributes and paralog groups.
+
+    Examples
+    --------
+    >>> net = gs.simulate(gs.preset("yeast").model, genes=2000, start="star", seed=1)
+    >>> net.links["origin"].value_counts().to_dict()
+    {'inherited': 7518, 'innovated': 1505, 'start': 100}
     """
 
     def __init__(
@@ -56,45 +63,119 @@ class Network:
         names: Names,
         provenance: Provenance,
         attempts: int | None = 0,
+        annotations: Annotations = _NO_ANNOTATIONS,
     ) -> None:
-        self._columns = Columns(_read_only(genes), _read_only(links), names, provenance)
+        self._columns = Columns(genes, links, names, provenance, annotations)
         self._attempts = attempts
 
-    @property
-    def columns(self) -> Columns:
-        """The network as read-only numpy arrays, which cost nothing to get.
+    @classmethod
+    def from_links(cls, frame: pd.DataFrame, *, attributes: Choice = None) -> Network:
+        """Make a network of founders from a table of links.
 
-        ``columns.links.source`` and ``columns.links.target`` hold gene ids, and a row's position is
-        its id. ``columns.genes`` has ``family``, ``parent``, ``generation``, ``step`` and
-        ``tf_lineage``, with -1 for a missing value.
+        A repeated pair is one link, and every regulator is a TF.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            A row for each link, with gene names in the columns ``source`` and ``target``.
+        attributes : bool, list of str or dict, optional
+            The further columns to keep as attributes of the links: True for all, a list of some,
+            or a dict from a column to its new name. Where the rows of a repeated link disagree,
+            its value is missing. By default they are left out, with a warning.
+
+        Returns
+        -------
+        Network
+            The genes in order of appearance, or in ascending order if all are whole numbers.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"source": ["crp", "lacI"], "target": "lacZ", "sign": [1, -1]})
+        >>> gs.Network.from_links(table, attributes=True).links["sign"].tolist()
+        [1, -1]
         """
-        return self._columns
+        from genesim.network.user_tables import network_from_links
+
+        return _network_of(network_from_links(frame, attributes), attempts=0)
 
     @classmethod
-    def from_links(cls, frame: pd.DataFrame) -> Network:
-        """The network of founders that a table with columns `source` and `target` describes.
+    def from_networkx(cls, graph: nx.DiGraph[Any], *, attributes: Choice = True) -> Network:
+        """Make a network from a directed graph. This is the reverse of `to_networkx`.
 
-        The values become gene names. A repeated pair is one link, and every regulator is a TF.
+        A graph from `to_networkx` comes back with its lineage. Any other gives founders, named
+        after its nodes.
+
+        Parameters
+        ----------
+        graph : networkx.DiGraph or networkx.MultiDiGraph
+            The genes as nodes, with an edge from each regulator to its target.
+        attributes : bool, list of str or dict, default True
+            The attributes of nodes and edges to keep: True for all, a list of some, or a dict
+            from an attribute to its new name.
+
+        Returns
+        -------
+        Network
+            The genes and links, with their attributes.
+
+        Examples
+        --------
+        >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=50, seed=1)
+        >>> gs.Network.from_networkx(net.to_networkx()) == net
+        True
         """
-        from genesim.network.frames import named_links
+        from genesim.network.user_graphs import network_from_graph
 
-        names, source, target = named_links(frame)
-        columns = schema.founder_arrays(len(names), source, target)
-        return cls(*columns, Names(names), {"imported": {"from": "a table of links"}})
+        columns = network_from_graph(graph, attributes)
+        return _network_of(columns, attempts=None if columns.genes.step.any() else 0)
 
     @cached_property
     def genes(self) -> pd.DataFrame:
-        """Genes: id, name, family, parent, generation, step, is_tf, tf_lineage."""
+        """A row for each gene, in order of id.
+
+        The columns are ``id``, ``name``, ``family``, ``parent``, ``generation``, ``step``,
+        ``is_tf`` and ``tf_lineage``, and then any attributes.
+        """
         from genesim.network.frames import gene_frame
 
         return gene_frame(self.columns)
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        """Links: id, source, target, origin, step, inherited_as, parent_link, root_origin."""
+        """A row for each link, in order of id.
+
+        The columns are ``id``, ``source``, ``target``, ``origin``, ``step``, ``inherited_as``,
+        ``parent_link`` and ``root_origin``, and then any attributes. Genes are given by their ids.
+        """
         from genesim.network.frames import link_frame
 
         return link_frame(self.columns)
+
+    @property
+    def named_links(self) -> pd.DataFrame:
+        """The table of `links`, with the genes' names in ``source`` and ``target``."""
+        from genesim.network.frames import gene_frame, link_frame
+
+        names, links = gene_frame(self.columns)["name"].array, link_frame(self.columns)
+        return links.assign(**{it: names.take(links[it].to_numpy()) for it in ("source", "target")})
+
+    @property
+    def paralogs(self) -> pd.DataFrame:
+        """A row for each member of a paralog group: the ``group`` by name, the ``gene`` by id."""
+        from genesim.network.frames import paralog_frame
+
+        return paralog_frame(self.columns)
+
+    @property
+    def columns(self) -> Columns:
+        """The network as read-only numpy arrays, which cost nothing to get.
+
+        ``columns.links.source`` and ``columns.links.target`` hold gene ids. ``columns.genes`` has
+        ``family``, ``parent``, ``generation``, ``step`` and ``tf_lineage``, in which a gene's
+        position is its id and -1 is a missing value.
+        """
+        return self._columns
 
     @property
     def gene_count(self) -> int:
@@ -108,15 +189,13 @@ class Network:
 
     @property
     def last_step(self) -> int:
-        """The step of the latest event; 0 for a network that has not grown."""
-        return max(
-            int(steps[-1]) if len(steps) else 0
-            for steps in (self.columns.genes.step, self.columns.links.step)
-        )
+        """The step of the latest event, which is 0 for a network that has not grown."""
+        genes, links = self.columns.genes.step, self.columns.links.step
+        return max(int(steps[-1]) if len(steps) else 0 for steps in (genes, links))
 
     @property
     def attempts(self) -> int | None:
-        """Duplications tried, those that left an inert copy included. None for a past state."""
+        """The number of duplications tried, dropped ones included. It is None for a past state."""
         return self._attempts
 
     @property
@@ -125,20 +204,113 @@ class Network:
         return copy.deepcopy(self.columns.provenance)
 
     def at(self, step: int) -> Network:
-        """The network as it was after `step`. Step 0 is the start network."""
+        """Look back at an earlier state of the network.
+
+        Parameters
+        ----------
+        step : int
+            The last event to include. Step 0 is the start network.
+
+        Returns
+        -------
+        Network
+            The network as it was after that step.
+
+        Examples
+        --------
+        >>> gs.simulate(gs.Model(0.5, 0.5), genes=200, start="star:10", seed=1).at(0)
+        <Network: 10 genes, 10 links>
+        """
         step = check_step(step, self.last_step)
-        if step == self.last_step:
-            return self
-        size = schema.count_born_by(self.columns.genes.step, step)
-        return Network(
-            schema.select_rows(self.columns.genes, slice(size)),
-            schema.select_rows(
-                self.columns.links, slice(schema.count_born_by(self.columns.links.step, step))
-            ),
-            self.columns.names,
-            provenance_at(self.columns.provenance, step, size),
-            attempts=None,
-        )
+        return self if step == self.last_step else _network_of(self.columns.at(step), None)
+
+    def annotate(
+        self,
+        genes: pd.DataFrame | None = None,
+        links: pd.DataFrame | None = None,
+        paralogs: pd.DataFrame | None = None,
+        *,
+        loose_names: bool = False,
+        rename: Mapping[str, str] | None = None,
+    ) -> Network:
+        """Add attributes or paralog groups from tables, each a DataFrame or a file.
+
+        An attribute is text, an integer, a float or a boolean, and may be missing. If the network
+        has it already, the rows that the table names get their new values and the others keep
+        theirs. Where repeated rows disagree, the value is missing. Names that are not genes of the
+        network are passed over with a warning, which counts them and shows near misses.
+
+        Parameters
+        ----------
+        genes : pandas.DataFrame or path, optional
+            The column ``name``, and a column for each attribute of genes.
+        links : pandas.DataFrame or path, optional
+            Gene names in ``source`` and ``target``, and a column for each attribute of links.
+        paralogs : pandas.DataFrame or path, optional
+            The columns ``group`` and ``gene``, as `read_paralogs` gives them. They replace any
+            groups that the network has.
+        loose_names : bool, default False
+            Whether to match names regardless of case and punctuation, where that is unambiguous.
+        rename : dict, optional
+            New names for the tables' columns, such as ``{"ORF": "name", "family": "tf_family"}``.
+
+        Returns
+        -------
+        Network
+            A new network. Its ``provenance["annotated"]`` has an account of each table.
+
+        Raises
+        ------
+        InputError
+            If no name matches, or a column has the name of one of genesim's own.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=20, seed=1)
+        >>> table = pd.DataFrame({"name": ["g0", "g1"], "essential": [True, False]})
+        >>> net.annotate(genes=table).genes["essential"].head(3).tolist()
+        [True, False, <NA>]
+        """
+        from genesim.network.user_tables import annotate
+
+        given = {"genes": genes, "links": links, "paralogs": paralogs}
+        if not isinstance(rename, Mapping | None):
+            raise InputError(f'rename is {rename!r}, but it must be a dict like {{"ORF": "name"}}.')
+        tables = {kind: (it, "a DataFrame") for kind, it in given.items() if it is not None}
+        if not tables:
+            raise InputError("There is nothing to add. Give a table of genes, links or paralogs.")
+        warn_of_edits(self, "annotate")
+        return _network_of(annotate(self.columns, tables, rename or {}, loose_names), self.attempts)
+
+    def with_signs(self, repressing: float = 0.25, *, seed: int | None = None) -> Network:
+        """Give the links signs that follow their lineage.
+
+        Each start link and each innovated link represses by chance, and an inherited link has the
+        sign of the link that it was copied from.
+
+        Parameters
+        ----------
+        repressing : float, default 0.25
+            The probability that a start link or an innovated link represses.
+        seed : int, optional
+            The random seed. If it is missing one is drawn, and recorded in the provenance.
+
+        Returns
+        -------
+        Network
+            A new network whose links have the attribute ``sign``: 1 activates and -1 represses.
+            Where a link already has such a sign, it keeps it.
+
+        Examples
+        --------
+        >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=100, seed=1).with_signs(seed=1)
+        >>> sorted(set(net.links["sign"].tolist()))
+        [-1, 1]
+        """
+        repressing, seed = checks.probability("repressing", repressing), checks.seed_or_random(seed)
+        warn_of_edits(self, "with_signs")
+        return _network_of(add_signs(self.columns, repressing, seed), self.attempts)
 
     def write(
         self,
@@ -148,25 +320,87 @@ class Network:
         replace: bool = False,
         **settings: object,
     ) -> Written:
-        """Write a file in the format that its ending, or `format`, names.
+        """Write the network to a file.
 
-        The result says what was written and what the format left out. Only SERGIO has `settings`.
+        Parameters
+        ----------
+        path : str or path
+            The file. CSV, TSV, Parquet and GraphML keep everything. Add ``.gz`` to compress it.
+        format : str, optional
+            The format, such as "sif" or "sergio", if the file's ending does not name it.
+        replace : bool, default False
+            Whether to overwrite a file that exists.
+        **settings
+            The format's own options. SERGIO takes ``cell_types``, ``repressing`` and ``seed``.
+
+        Returns
+        -------
+        Written
+            What was written, and what the format left out.
+
+        Examples
+        --------
+        >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=50, seed=1)
+        >>> net.write("net.graphml").format
+        'graphml'
+        >>> gs.read("net.graphml") == net
+        True
         """
         from genesim.formats import write
 
+        warn_of_edits(self, "write")
         return write(self, path, format=format, replace=replace, **settings)
 
     def to_networkx(self) -> nx.DiGraph[int]:
-        """A directed graph whose nodes are gene ids, with the lineage as attributes."""
+        """Convert the network to a networkx graph.
+
+        Returns
+        -------
+        networkx.DiGraph
+            A graph whose nodes are gene ids. Nodes and edges have the columns of `genes` and
+            `links` as attributes, except for values that are missing.
+
+        Examples
+        --------
+        >>> graph = gs.simulate(gs.Model(0.5, 0.5), genes=50, seed=1).to_networkx()
+        >>> graph.nodes[7]["name"]
+        'g7'
+        """
         from genesim.formats import to_networkx
 
+        warn_of_edits(self, "to_networkx")
         return to_networkx(self)
 
     def to_py2neo(self) -> Any:
-        """A py2neo `Subgraph` with genesim's labels, relationships and properties."""
+        """Convert the network to py2neo's objects. This needs the ``py2neo`` extra.
+
+        Returns
+        -------
+        py2neo.Subgraph
+            Nodes and relationships with the labels, types and properties that a stored run has.
+
+        Examples
+        --------
+        >>> len(gs.simulate(gs.Model(0.5, 0.5), genes=50, seed=1).to_py2neo().nodes)
+        50
+        """
         from genesim.formats import to_py2neo
 
+        warn_of_edits(self, "to_py2neo")
         return to_py2neo(self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Network):
+            return NotImplemented
+        ours, theirs, size = self.columns, other.columns, self.gene_count
+        return (
+            ours.has_same_lineage(theirs)
+            and ours.names.between(0, size) == theirs.names.between(0, size)
+            and ours.annotations == theirs.annotations
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.gene_count, self.columns.links.target[-64:].tobytes()))
 
     def __repr__(self) -> str:
         return f"<Network: {self.gene_count:,} genes, {self.link_count:,} links>"
@@ -180,32 +414,66 @@ class Network:
             "links": f"{self.link_count:,}",
             **{f"{origin} links": f"{count:,}" for origin, count in origins.items()},
         }
+        annotations = self.columns.annotations
+        annotated = {
+            "gene attributes": ", ".join(annotations.genes),
+            "link attributes": ", ".join(annotations.links),
+            "paralog groups": annotations.paralogs and f"{len(annotations.paralogs.names):,}",
+        }
+        facts |= {name: text for name, text in annotated.items() if text}
         return summary_html("Network", facts | describe_provenance(self.columns.provenance))
 
 
+def _network_of(data: Columns, attempts: int | None) -> Network:
+    return Network(data.genes, data.links, data.names, data.provenance, attempts, data.annotations)
+
+
+@runtime_checkable
+class StoredNetwork(Protocol):
+    """Whatever can be loaded as a network, which a `Run` can."""
+
+    def load(self) -> Network: ...
+
+    def verify(self) -> object: ...
+
+
 def check_network(value: object) -> Network:
-    """`value`, if it is a network."""
-    if not isinstance(value, Network):
-        raise InputError(
-            f"The network is a {type(value).__name__}, but it must be a Network. "
-            "Get one from simulate, read, run.load() or Network.from_links."
-        )
-    return value
+    """Give the network that a user has passed, loading it if it is a run."""
+    if isinstance(value, Network):
+        if _has_other_rows(value):
+            warn_of_edits(value, "this")
+        return value
+    if isinstance(value, StoredNetwork):
+        return value.load()
+    raise InputError(
+        f"The network is a {type(value).__name__}, but it must be a Network or a Run. "
+        "Get one from simulate, read, db.run or Network.from_links."
+    )
+
+
+def _has_other_rows(network: Network) -> bool:
+    """Tell cheaply whether the user has removed, added or rewired rows of the DataFrames."""
+    genes, links = (vars(network).get(name) for name in ("genes", "links"))
+    if genes is not None and len(genes) != network.gene_count:
+        return True
+    ends = {"source": network.columns.links.source, "target": network.columns.links.target}
+    return links is not None and not all(np.array_equal(links.get(it), ends[it]) for it in ends)
 
 
 def warn_of_edits(network: Network, action: str) -> None:
     """Warn that `action`, such as "save", will not see edits to the network's DataFrames."""
-    shown = {name: vars(network)[name] for name in ("genes", "links") if name in vars(network)}
-    for name, frame in shown.items():
-        if not getattr(Network, name).func(network).equals(frame):
+    for name, frame in [*vars(network).items()]:
+        table = getattr(Network, name, None)
+        if isinstance(table, cached_property) and not table.func(network).equals(frame):
             warn(
                 f"net.{name} has been edited, but a network never changes, so {action} uses the "
-                f"{name} as they were. To make a network of edited links, use Network.from_links."
+                f"{name} as they were. Add columns with net.annotate, or make a network of other "
+                "links with Network.from_links."
             )
 
 
 def check_step(step: object, last: int) -> int:
-    """`step`, if a network whose latest event is `last` has been through it."""
+    """Return `step` if a network whose latest event is `last` has been through it."""
     step = checks.whole_number("step", step, least=0)
     if step > last:
         raise InputError(f"step is {step}, but this network's steps go from 0 to {last}.")

@@ -1,7 +1,8 @@
 """The plain JSON that says where a network came from.
 
-A grown network's record has the keys that `grown` writes. Any other network has one key,
-`imported`, whose `from` names its source.
+A grown network's record has the keys that `growth_record` writes, and `rule_code`, a fingerprint,
+if it grew by a user's rule. Any other network has the key `imported`, whose `from` names its
+source. Either may have `annotated`, with an account of each table that was added.
 """
 
 from typing import Any
@@ -13,6 +14,7 @@ Provenance = dict[str, Any]
 
 
 def growth_record(model: Provenance, start: Provenance, seed: int, genes: int) -> Provenance:
+    """Make the provenance of a network that grows from a model, a start and a seed."""
     return {
         "model": model,
         "start": start,
@@ -39,7 +41,7 @@ def check_stream(provenance: Provenance) -> None:
 
 
 def provenance_at(provenance: Provenance, step: int, genes: int) -> Provenance:
-    """The record of the same growth, stopped after `step` with that many genes."""
+    """Give the record of the same growth, stopped after `step` with that many genes."""
     if not is_grown(provenance):
         return provenance
     by_hand = [event for event in provenance["by_hand"] if event["step"] <= step]
@@ -47,7 +49,7 @@ def provenance_at(provenance: Provenance, step: int, genes: int) -> Provenance:
 
 
 def describe_provenance(provenance: Provenance) -> dict[str, str]:
-    """The record as a few lines for people."""
+    """Sum up the record in a few lines for people."""
     if not is_grown(provenance):
         return {"imported from": str(provenance.get("imported", {}).get("from", "unknown"))}
     model, start = provenance["model"], provenance["start"]

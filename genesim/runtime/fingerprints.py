@@ -50,13 +50,14 @@ class _Code(NamedTuple):
 
     text: str
     names: tuple[str, ...]  # The globals, closure variables and attributes that it mentions.
+    globals: frozenset[str]
     assigned: frozenset[str]  # The variables that it assigns to, such as a counter of calls.
     written_into: frozenset[str]  # Those whose contents it may change, such as a cache.
 
 
 @lru_cache(maxsize=256)
 def _read_code(code: CodeType) -> _Code:
-    text, assigned, writes = [], set(), set()
+    text, globals, assigned, writes = [], set(), set(), set()
     names_at: dict[object, list[str]] = defaultdict(list)
     for instruction in _instructions(code):
         operation, value = instruction.opname, instruction.argval
@@ -67,6 +68,8 @@ def _read_code(code: CodeType) -> _Code:
         text.append(f"{operation} {'' if isinstance(value, CodeType) else repr(value)}")
         if instruction.opcode in dis.hasname or instruction.opcode in dis.hasfree:
             names_at[place].append(value)
+            if operation in ("LOAD_GLOBAL", "LOAD_NAME"):
+                globals.add(value)
             if operation in ("STORE_GLOBAL", "STORE_DEREF"):
                 assigned.add(value)
             if value in _WRITING_METHODS:
@@ -75,7 +78,9 @@ def _read_code(code: CodeType) -> _Code:
             writes.add(place)
     names = {name for names in names_at.values() for name in names}
     written_into = frozenset(name for place in writes for name in names_at[place])
-    return _Code("\n".join(text), tuple(sorted(names)), frozenset(assigned), written_into)
+    return _Code(
+        "\n".join(text), tuple(sorted(names)), frozenset(globals), frozenset(assigned), written_into
+    )
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
@@ -109,7 +114,7 @@ class _Walk:
         if isinstance(value, list | tuple):
             return value
         if isinstance(value, dict):
-            return value.items()
+            return sorted(value.items(), key=lambda item: fingerprint(item[0]))
         if isinstance(value, set | frozenset):
             return sorted(map(fingerprint, value))
         if isinstance(value, partial):
@@ -136,7 +141,7 @@ def _parts_of_function(function: FunctionType) -> Iterator[object]:
     code = _read_code(function.__code__)
     yield from (code.text, function.__defaults__, function.__kwdefaults__)
     outside = {
-        name: function.__globals__[name] for name in code.names & function.__globals__.keys()
+        name: function.__globals__[name] for name in code.globals & function.__globals__.keys()
     }
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # The variable has no value yet.
@@ -162,8 +167,18 @@ def _parts_of_object(value: Any) -> Any:
         contents = values.tolist() if values.dtype == object else values.tobytes()
         return values.shape, contents, [list(axis) for axis in getattr(value, "axes", ())]
     if _is_users(type(value)) or hasattr(value, "__dataclass_fields__"):
-        return type(value), getattr(value, "__dict__", None)
+        state = _state_of(type(value))
+        return type(value), {
+            k: v for k, v in getattr(value, "__dict__", {}).items() if k not in state
+        }
     return type(value).__name__, getattr(value, "__name__", None), getattr(value, "pattern", None)
+
+
+def _state_of(kind: type) -> set[str]:
+    """Name the attributes that an object changes as it works, such as a counter of calls."""
+    methods = inspect.getmembers_static(kind, inspect.isfunction)
+    working = (method for name, method in methods if name not in ("__init__", "__post_init__"))
+    return {name for method in working for name in _read_code(method.__code__).written_into}
 
 
 def _is_users(definition: Any) -> bool:

@@ -1,3 +1,4 @@
+import inspect
 import json
 import subprocess
 import sys
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 
 import genesim as gs
+from genesim.growth.kernel import loop
 from tests.support.networks import MODEL, assert_same_network, network_of
 
 
@@ -119,9 +121,9 @@ def test_innovation_alone_can_grow_a_network():
 def test_a_second_process_finds_the_kernel_compiled():
     program = """
 import genesim as gs
-from genesim.growth import kernel
+from genesim.growth.kernel import loop
 gs.simulate(gs.Model(0.5, 0.5, gs.Constant(0.1)), genes=20)
-print(len(kernel._built_in(gs.Constant.innovate).stats.cache_hits))
+print(len(loop._compile_built_in(gs.Constant.innovate).stats.cache_hits))
 """
     gs.simulate(MODEL, genes=20)
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "1\n"
@@ -136,3 +138,13 @@ def test_an_altered_start_never_reaches_the_kernel(edit):
     record["start"] |= edit
     with pytest.raises(gs.InputError, match="altered"):
         gs.replay(record)
+
+
+def test_the_kernels_cache_watches_every_module_that_is_compiled_into_it():
+    inlining = {
+        module
+        for name, module in [*sys.modules.items()]
+        if name.startswith("genesim.growth") and "@inlined" in inspect.getsource(module)
+    }
+    assert inlining
+    assert inlining | {inspect.getmodule(gs.Constant)} <= set(loop.COMPILED_IN)

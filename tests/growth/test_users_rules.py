@@ -15,9 +15,10 @@ from tests.support.networks import assert_same_network
 from tests.support.users_rules import OwnConstant, PlainConstant
 
 # A rule that is meant to compile must not fall back to Python unnoticed.
-pytestmark = pytest.mark.filterwarnings(
-    "error:Numba cannot compile", "ignore:Numba cannot compile .*Plain"
-)
+pytestmark = [
+    pytest.mark.filterwarnings("error:Numba cannot compile", "ignore:Numba cannot compile .*Plain"),
+    pytest.mark.slow,
+]
 
 BOTH_WAYS = pytest.mark.parametrize("rule", [OwnConstant, PlainConstant])
 NOTHING, TOO_NEW, NEGATIVE, RAISES, PAST_THE_END, NAN, IDLE_OFFER, HIDES_GENE, HIDES_ALL = range(9)
@@ -162,6 +163,31 @@ def test_a_rule_whose_parameters_have_changed_is_not_replayed():
         gs.replay(record)
 
 
+def test_a_rule_whose_code_has_changed_is_not_replayed():
+    def from_gene(gene):
+        return plain_rule(lambda attempt: attempt.link(gene, attempt.copy()))
+
+    net = grown(from_gene(0), genes=30)
+    record = net.provenance
+    from_gene(1)
+    with pytest.raises(gs.InputError, match=r'rule "PlainAct".* has been edited'):
+        gs.replay(record)
+    from_gene(0)
+    assert_same_network(gs.replay(record), net)
+    del record["rule_code"]  # Release 0.1.0 recorded none.
+    with pytest.warns(UserWarning, match="cannot tell whether the rule"):
+        assert_same_network(gs.replay(record), net)
+
+
+def test_a_compiled_rule_never_runs_with_a_stale_global(monkeypatch):
+    net = grown(Faulty(NOTHING))
+    with monkeypatch.context() as patch:
+        patch.setitem(Faulty.innovate.__globals__, "RAISES", NOTHING)
+        with pytest.raises(gs.InputError, match="has changed since Numba compiled it"):
+            grown(Faulty(NOTHING))
+    assert_same_network(grown(Faulty(NOTHING)), net)
+
+
 @BOTH_WAYS
 def test_budgets_hold_to_the_link_and_the_attempt(rule):
     net = grown(gs.Constant(0.02))
@@ -193,9 +219,9 @@ def test_a_fault_stops_a_sweep_and_names_the_seed():
         gs.sweep(model(Faulty(RAISES)), genes=40, replicates=2, seed=1, workers=1)
 
 
-def test_a_stored_run_resumes_wherever_its_rule_is_defined_and_reads_anywhere(db, cli):
+def test_a_stored_run_resumes_wherever_its_rule_is_defined_and_reads_anywhere(db, cli_process):
     run = db.grow("own", model(PlainConstant(0.02)), genes=60, seed=3, batch=7)
-    refused = cli("resume", "own", "--genes", 90)
+    refused = cli_process("resume", "own", "--genes", 90)
     assert refused.returncode == 2
     assert 'the rule "PlainConstant", which is not defined here' in " ".join(refused.stderr.split())
     script = """

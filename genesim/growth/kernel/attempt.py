@@ -26,7 +26,7 @@ _CERTAIN = 1000.0  # a hazard above any wait that 53 random bits can give
 
 @compilable
 class OpenAttempt:
-    """Implements `rules.Attempt`, where the methods are described."""
+    """Implements `model.rules.Attempt`, where the methods are described."""
 
     def __init__(self, state: State) -> None:
         self.state = state
@@ -44,14 +44,14 @@ class OpenAttempt:
         return read_only(self.state.tfs[: self.state.counters["tfs"]])
 
     def is_tf(self, gene: int) -> bool:
-        return bool(self.state.genes.tf_lineage[_known(self.state, gene)] != NONE)
+        return bool(self.state.genes.tf_lineage[_check_gene(self.state, gene)] != NONE)
 
     def regulators(self, gene: int) -> Ids:
-        first, stop = _span(self.state, gene, INPUTS)
+        first, stop = _list_bounds(self.state, gene, INPUTS)
         return read_only(self.state.pool[first:stop, NEIGHBOUR])
 
     def targets(self, gene: int) -> Ids:
-        first, stop = _span(self.state, gene, OUTPUTS)
+        first, stop = _list_bounds(self.state, gene, OUTPUTS)
         return read_only(self.state.pool[first:stop, NEIGHBOUR])
 
     def link_targets(self) -> Ids:
@@ -62,7 +62,9 @@ class OpenAttempt:
 
     def linked(self, source: int, target: int) -> bool:
         self.state.counters["work"] += 1
-        return has_link(self.state, _known(self.state, source), _known(self.state, target))
+        return has_link(
+            self.state, _check_gene(self.state, source), _check_gene(self.state, target)
+        )
 
     def random(self) -> float:
         self.state.counters["work"] += 1
@@ -74,14 +76,14 @@ class OpenAttempt:
             add_link(state, source, target, INNOVATED, NONE)
 
     def offer_inputs(self, sources: Ids, target: int, p: float) -> None:
-        _known(self.state, target)
+        _check_gene(self.state, target)
         hit = _next_hit(self.state, p, 0, len(sources))
         while hit < len(sources):
             self.link(sources[hit], target)
             hit = _next_hit(self.state, p, hit + 1, len(sources))
 
     def offer_outputs(self, source: int, targets: Ids, p: float) -> None:
-        _known(self.state, source)
+        _check_gene(self.state, source)
         hit = _next_hit(self.state, p, 0, len(targets))
         while hit < len(targets):
             self.link(source, targets[hit])
@@ -112,7 +114,7 @@ def _next_hit(state: State, p: float, first: int, stop: int) -> int:
 
 
 @inlined
-def _known(state: State, gene: int) -> int:
+def _check_gene(state: State, gene: int) -> int:
     require_id(gene)
     if not 0 <= gene <= state.counters["genes"]:
         state.counters["unknown_gene"] = gene
@@ -121,6 +123,6 @@ def _known(state: State, gene: int) -> int:
 
 
 @inlined
-def _span(state: State, gene: int, side: int) -> tuple[int, int]:
-    first = state.lists[_known(state, gene), side, FIRST]
+def _list_bounds(state: State, gene: int, side: int) -> tuple[int, int]:
+    first = state.lists[_check_gene(state, gene), side, FIRST]
     return first, first + state.lists[gene, side, COUNT]

@@ -33,7 +33,7 @@ def compilable(wrapper: Class) -> Class:
     @extending.lower_builtin(wrapper, types.BaseTuple)
     def construct(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         made = cgutils.create_struct_proxy(signature.return_type)(context, builder)
-        made.state = _unowned(context, builder, signature.args[0], arguments[0])
+        made.state = _disown(context, builder, signature.args[0], arguments[0])
         return made._getvalue()
 
     extending.type_callable(wrapper)(lambda _: lambda state: WrapperType(state))
@@ -42,20 +42,18 @@ def compilable(wrapper: Class) -> Class:
         if not name.startswith("_"):
             # Numba lets only code that counts references return an array.
             options = {"forceinline": True, "_nrt": method.__annotations__["return"] is Ids}
-            extending.overload_method(WrapperType, name, jit_options=options)(_choosing(method))
+            extending.overload_method(WrapperType, name, jit_options=options)(_overload_for(method))
     return wrapper
 
 
-def _unowned(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+def _disown(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     """`value` with arrays that have no owner, so that no time goes into counting references.
 
     That is safe because Python holds the state for as long as compiled code runs.
     """
     if isinstance(kind, types.BaseTuple):
         members = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
-        return context.make_tuple(
-            builder, kind, [_unowned(context, builder, *it) for it in members]
-        )
+        return context.make_tuple(builder, kind, [_disown(context, builder, *it) for it in members])
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder, value)
         array.meminfo = cgutils.get_null_value(array.meminfo.type)
@@ -63,7 +61,7 @@ def _unowned(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     return value
 
 
-def _choosing(method: Callable[..., Any]) -> Callable[..., Any]:
+def _overload_for(method: Callable[..., Any]) -> Callable[..., Any]:
     """Numba asks for a function with the method's signature that returns the method."""
 
     def choose(*_: Any, **__: Any) -> Callable[..., Any]:
@@ -86,7 +84,7 @@ def _type_of_read_only(_: Any) -> Any:
 
 @extending.lower_builtin(read_only, types.Array)
 def _compiled_read_only(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return _unowned(context, builder, signature.return_type, arguments[0])
+    return _disown(context, builder, signature.return_type, arguments[0])
 
 
 def require_id(gene: object) -> None:

@@ -42,7 +42,7 @@ def open_attempt(state: State, parent: int) -> bool:
     """Copy `parent` with some of its links. True if the copy may go on to innovate."""
     counters, genes = state.counters, state.genes
     copy = counters["genes"]
-    counters["position"] = stream.opening(counters["seed"], counters["attempts"])
+    counters["position"] = stream.first_position(counters["seed"], counters["attempts"])
     counters["wait"] = NOT_DRAWN
     if parent == ANY_PARENT:
         parent = int(random(state) * copy)
@@ -58,8 +58,8 @@ def open_attempt(state: State, parent: int) -> bool:
 def _inherit_links(state: State, parent: int, copy: int) -> bool:
     counters, kept = state.counters, state.kept
     # Choose first and link afterwards: a self-loop's copies join the parent's own lists.
-    inputs, self_loop = _choose(state, parent, INPUTS, counters["c_in"], 0)
-    chosen, _ = _choose(state, parent, OUTPUTS, counters["c_out"], inputs)
+    inputs, self_loop = _choose_inherited(state, parent, INPUTS, counters["c_in"], 0)
+    chosen, _ = _choose_inherited(state, parent, OUTPUTS, counters["c_out"], inputs)
     if copy > GENES_IN_CACHE:
         fetch_for_kept(state, inputs, chosen)
     if chosen:
@@ -76,7 +76,9 @@ def _inherit_links(state: State, parent: int, copy: int) -> bool:
 
 
 @inlined
-def _choose(state: State, gene: int, side: int, retention: float, chosen: int) -> tuple[int, int]:
+def _choose_inherited(
+    state: State, gene: int, side: int, retention: float, chosen: int
+) -> tuple[int, int]:
     """Add the survivors of one list to `state.kept`. Gives its new length and any self-loop."""
     first, count = state.lists[gene, side, FIRST], state.lists[gene, side, COUNT]
     position, self_loop = state.counters["position"], NONE

@@ -1,6 +1,7 @@
 """The loop that decides every event, compiled together with the model's innovation rule."""
 
 import hashlib
+import inspect
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -10,12 +11,17 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from genesim.growth.kernel import rule_errors
+from genesim.growth.kernel import attempt, binding, duplication, prefetch, rule_errors, stream
+from genesim.growth.kernel import state as kernel_state
 from genesim.growth.kernel.attempt import OpenAttempt
 from genesim.growth.kernel.duplication import close_attempt, open_attempt
 from genesim.growth.kernel.state import INTERRUPTED, AbandonedError, State, index_links
+from genesim.model import rules
 from genesim.model.rules import Rule, is_built_in, parameters
+from genesim.network import schema
+from genesim.runtime import compilation
 from genesim.runtime.compilation import compiled, inlined
+from genesim.runtime.fingerprints import fingerprint
 from genesim.runtime.threads import BackgroundTask
 
 # The kernel returns to Python after this much work, some tens of milliseconds, for Ctrl-C's sake.
@@ -23,11 +29,21 @@ _WORK_AT_A_TIME = 1_000_000
 _INTERPRETER_SLOWDOWN = 100
 _SECONDS_TO_STOP = 0.3
 
-# Numba's cache watches only this file, but it does tell closures apart by what they hold.
-_PACKAGE = Path(__file__).parents[2]
-_COMPILED_IN = ["growth/kernel/*.py", "model/*.py", "network/schema.py", "runtime/compilation.py"]
+# Numba's cache on disk watches only this file, but it tells closures apart by what they hold. So
+# each compiled closure holds a digest of every module whose code or constants end up in it.
+COMPILED_IN = (
+    attempt,
+    binding,
+    compilation,
+    duplication,
+    prefetch,
+    rules,
+    schema,
+    kernel_state,
+    stream,
+)
 _SOURCES = hashlib.sha256(
-    b"".join(path.read_bytes() for files in _COMPILED_IN for path in sorted(_PACKAGE.glob(files)))
+    b"".join(Path(inspect.getfile(module)).read_bytes() for module in COMPILED_IN)
 ).hexdigest()
 
 
@@ -40,20 +56,24 @@ class Kernel(NamedTuple):
 
 
 def kernel_for(rule: Rule | None, state: State) -> Kernel:
+    """Give the loop for a rule: compiled if Numba can compile it, and otherwise in Python."""
     if rule is None:
-        return Kernel(_built_in(_no_innovation), None)
+        return Kernel(_compile_built_in(_no_innovation), None)
     values, innovate = parameters(rule), type(rule).innovate
     # In compiled code a rule's `self` is a record with the same fields.
     record = np.array(tuple(values.values()), [(k, type(v)) for k, v in values.items()])[()]
     if is_built_in(type(rule)):
-        return Kernel(_built_in(innovate), record)
+        return Kernel(_compile_built_in(innovate), record)
     signature = tuple(map(numba.typeof, (state, record, 0, 0, 0)))
-    if advance := _users(innovate, signature):
+    advance, compiled_from = _compile_users_rule(innovate, signature)
+    if advance is not None:
+        if fingerprint(innovate) != compiled_from:
+            raise rule_errors.stale(rule)
         return Kernel(partial(_in_background, rule.name, advance), record)
-    return Kernel(_interpreted(innovate), rule, _INTERPRETER_SLOWDOWN)
+    return Kernel(_make_python_loop(innovate), rule, _INTERPRETER_SLOWDOWN)
 
 
-def _loop(
+def _make_loop(
     innovate: Any,
     opening: Any = open_attempt,
     closing: Any = close_attempt,
@@ -83,26 +103,26 @@ def _no_innovation(rule: None, attempt: OpenAttempt) -> None:
 
 
 @cache
-def _built_in(innovate: Any) -> Any:
-    return compiled(_loop(inlined(innovate)), _nrt=False, error_model="numpy")
+def _compile_built_in(innovate: Any) -> Any:
+    return compiled(_make_loop(inlined(innovate)), _nrt=False, error_model="numpy")
 
 
 @cache
-def _users(innovate: Any, signature: Any) -> Any:
-    """The compiled loop for a user's rule, or None if Numba cannot compile it."""
+def _compile_users_rule(innovate: Any, signature: Any) -> tuple[Any, str]:
+    """Give the compiled loop, or None if Numba declines, and the fingerprint of what it saw."""
     rule_errors.check_randomness(innovate)
     checked = register_jitable(boundscheck=True, forceinline=True, _nrt=True)(innovate)
-    advance = numba.njit(_loop(checked), nogil=True)
+    advance = numba.njit(_make_loop(checked), nogil=True)
     try:
         advance.compile(signature)
-    except Exception as error:  # Numba has many ways to decline
+    except Exception as error:  # Numba has many ways to decline.
         rule_errors.warn_of_interpretation(innovate, error)
-        return None
-    return advance
+        advance = None
+    return advance, fingerprint(innovate)
 
 
 def _in_background(name: str, advance: Any, state: State, *arguments: Any) -> None:
-    """Compiled code is deaf to Ctrl-C, and nothing bounds the time that a user's rule takes."""
+    """Run a user's compiled rule in another thread, so that Ctrl-C is heard however long it is."""
     task = BackgroundTask(partial(advance, state, *arguments))
     try:
         task.start()
@@ -115,15 +135,15 @@ def _in_background(name: str, advance: Any, state: State, *arguments: Any) -> No
         raise
 
 
-def _interpreted(innovate: Any) -> Any:
+def _make_python_loop(innovate: Any) -> Any:
     work = _WORK_AT_A_TIME // _INTERPRETER_SLOWDOWN
-    loop = _loop(innovate, _entry(open_attempt), _entry(close_attempt), work)
-    return np.errstate(over="ignore")(loop)  # the stream's arithmetic wraps on purpose
+    loop = _make_loop(innovate, _compile_step(open_attempt), _compile_step(close_attempt), work)
+    return np.errstate(over="ignore")(loop)  # The stream's arithmetic wraps on purpose.
 
 
 @cache
-def _entry(step: Any, sources: str = _SOURCES) -> Any:
-    """One of the kernel's steps, to be called from Python."""
+def _compile_step(step: Any, sources: str = _SOURCES) -> Any:
+    """Compile one of the kernel's steps on its own, to be called from Python."""
 
     def entry(*arguments: Any) -> Any:
         _ = sources
@@ -134,4 +154,4 @@ def _entry(step: Any, sources: str = _SOURCES) -> Any:
 
 def index(state: State) -> None:
     """Make a newly allocated state ready to grow."""
-    _entry(index_links)(state)
+    _compile_step(index_links)(state)

@@ -48,7 +48,7 @@ def fetch_for_kept(state: State, inputs: int, chosen: int) -> None:
 def _likely_parent(state: State, later: int) -> int:
     """The parent of a later attempt if no copy is dropped until then, but a gene that exists."""
     counters = state.counters
-    _, uniform = stream.draw(stream.opening(counters["seed"], counters["attempts"] + later))
+    _, uniform = stream.draw(stream.first_position(counters["seed"], counters["attempts"] + later))
     return min(int(uniform * (counters["genes"] + later)), int(counters["genes"]) - 1)
 
 

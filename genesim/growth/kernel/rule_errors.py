@@ -54,8 +54,8 @@ def warn_of_interpretation(innovate: Innovate, refusal: Exception) -> None:
     )
 
 
-def explained(rule: Rule, state: State, error: Exception) -> InputError:
-    """The error for a rule that has raised one, or has made the kernel do so."""
+def explain(rule: Rule, state: State, error: Exception) -> InputError:
+    """Make the error for a rule that has raised one, or has made the kernel do so."""
     counters, file = state.counters, type(rule).innovate.__code__.co_filename
     if counters["fault"] == UNKNOWN_GENE:
         fault = f"named gene {counters['unknown_gene']}, but ids go from 0 to {counters['genes']}"
@@ -69,8 +69,17 @@ def explained(rule: Rule, state: State, error: Exception) -> InputError:
     )
 
 
+def stale(rule: Rule) -> InputError:
+    """Make the error for a compiled rule whose global variables have changed."""
+    return InputError(
+        f"A variable or function that the rule {rule.name} uses has changed since Numba compiled "
+        "it, and compiled code keeps the old one. Make that setting a field of the rule. Or run "
+        "the definitions of the class, and of any @numba.njit functions that it calls, again."
+    )
+
+
 def stuck(name: str, state: State) -> str:
-    """The note for a compiled rule that is still at work after Ctrl-C."""
+    """Make the note for a compiled rule that is still at work after Ctrl-C."""
     return (
         f"The rule {name} is still at step {state.counters['step'] + 1}. If its innovate method "
         "loops without end, it keeps a core busy until Python exits."

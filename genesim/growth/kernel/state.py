@@ -47,11 +47,11 @@ _COUNTERS = np.dtype(
 
 
 class AbandonedError(Exception):
-    """The open attempt cannot go on. The tally's `fault` says why."""
+    """The open attempt cannot go on. The counter `fault` says why."""
 
 
 class State(NamedTuple):
-    counters: Any  # one record of _TALLY
+    counters: Any  # One record of _COUNTERS.
     genes: GeneArrays
     links: LinkArrays
     attempts: NDArray[np.int64]  # how many it had taken when each gene was kept
@@ -62,12 +62,12 @@ class State(NamedTuple):
     kept: Ids  # scratch for the entries that a copy inherits
 
 
-def allocated(genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: int) -> State:
+def allocate_state(genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: int) -> State:
     """A state with these genes and links, whose lists `index_links` has yet to fill."""
     return State(
         np.zeros(1, _COUNTERS)[0],
-        GeneArrays._make([_resized(column, gene_room) for column in genes]),
-        LinkArrays._make([_resized(column, link_room) for column in links]),
+        GeneArrays._make([_resize(column, gene_room) for column in genes]),
+        LinkArrays._make([_resize(column, link_room) for column in links]),
         np.empty(gene_room, np.int64),
         np.arange(gene_room, dtype=np.int32),
         np.empty(gene_room, np.int32),
@@ -77,7 +77,7 @@ def allocated(genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: i
     )
 
 
-def _resized(column: Any, room: int) -> Any:
+def _resize(column: Any, room: int) -> Any:
     roomy = np.empty(room, column.dtype)
     roomy[: len(column)] = column
     return roomy

@@ -2,7 +2,7 @@
 
 Each attempt runs its own SplitMix64 sequence (Steele, Lea and Flood, 2014), started from a hash of
 the two. So growth can stop anywhere and continue, in any process, with the same result.
-Any change here needs a new `provenance.STREAM_VERSION`.
+Any change here needs a new `version.STREAM_VERSION`.
 """
 
 from typing import Any
@@ -19,30 +19,30 @@ _START_NETWORK = -1  # the attempt number whose stream draws a random start
 
 
 @inlined
-def _mixed(bits: Any) -> Any:
+def _mix(bits: Any) -> Any:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
 
 
 @inlined
-def opening(seed: int, attempt: int) -> Any:
+def first_position(seed: int, attempt: int) -> Any:
     """The position at which an attempt's stream begins."""
-    return _mixed(_mixed(np.uint64(seed) + _STRIDE) + np.uint64(attempt) * _STRIDE)
+    return _mix(_mix(np.uint64(seed) + _STRIDE) + np.uint64(attempt) * _STRIDE)
 
 
 @inlined
 def draw(position: Position) -> tuple[Position, float]:
     """The next position, and a number in [0, 1)."""
     position = position + _STRIDE
-    return position, float(np.int64(_mixed(position) >> np.uint64(11))) * 2.0**-53
+    return position, float(np.int64(_mix(position) >> np.uint64(11))) * 2.0**-53
 
 
 @compiled
 def start_draws(seed: int, count: int) -> NDArray[np.float64]:
     """The numbers from which a random start network is made."""
     numbers = np.empty(count)
-    position = opening(seed, _START_NETWORK)
+    position = first_position(seed, _START_NETWORK)
     for i in range(count):
         position, numbers[i] = draw(position)
     return numbers

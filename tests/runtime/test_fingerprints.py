@@ -11,7 +11,7 @@ from genesim.runtime.fingerprints import differs, fingerprint
 SCRIPT = """
 import functools, re, numba, numpy as np, pandas as pd
 LIMIT, WEIGHTS, TABLE = 3, np.array([1, 2]), pd.DataFrame({"name": ["a", "b"]})
-SETTINGS, WORDS, PATTERN = {"low": 0.5}, {"x", "y", "z"}, re.compile("g1")
+SETTINGS, WORDS, PATTERN = dict.fromkeys({"low", "top"}, 0.5), {"x", "y", "z"}, re.compile("g1")
 calls, cache, count = [], {}, 0
 
 @numba.njit
@@ -20,8 +20,10 @@ def compiled(n):
 
 class Scale:
     def __init__(self, by):
-        self.by = by
+        self.by, self.calls, self.seen = by, 0, {}
     def __call__(self, n):
+        self.calls += 1
+        self.seen[n] = self.by
         return self.by * n * 100
 
 def helper(n, power=2):
@@ -77,6 +79,10 @@ def test_an_edit_anywhere_in_reach_changes_it(old, new):
 def test_comments_docstrings_and_the_file_do_not_count():
     explained = SCRIPT.replace("power=2):\n", 'power=2):\n    """Help."""\n    # Why.\n\n')
     assert fingerprint(measure_of("\n" + explained, "new.py")) == fingerprint(measure_of(SCRIPT))
+
+
+def test_a_global_with_the_name_of_an_attribute_does_not_count():
+    assert fingerprint(measure_of(SCRIPT + "by = 8")) == fingerprint(measure_of(SCRIPT))
 
 
 def test_what_a_function_notes_down_while_it_runs_does_not_count():

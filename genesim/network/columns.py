@@ -1,0 +1,97 @@
+"""The data of a network, as the rest of the package sees it through `Network.columns`."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from genesim.errors import InputError
+from genesim.network import schema
+from genesim.network.annotations import (
+    Annotations,
+    make_attribute,
+    nearest_marked_ancestors,
+    type_of,
+)
+from genesim.network.names import Names
+from genesim.network.provenance import Provenance, provenance_at
+from genesim.network.schema import GENES, LINKS, NONE, GeneArrays, LinkArrays
+
+_FORMAT_OF_ANNOTATIONS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The arrays, names, provenance and annotations of one network. None of it may be changed."""
+
+    genes: GeneArrays
+    links: LinkArrays
+    names: Names
+    provenance: Provenance  # This is the record itself, whereas `Network.provenance` is a copy.
+    annotations: Annotations
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "genes", _read_only(self.genes))
+        object.__setattr__(self, "links", _read_only(self.links))
+        if self.annotations:
+            size = len(self.genes.step), len(self.links.step)
+            object.__setattr__(self, "annotations", replace(self.annotations, size=size))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle through the constructor, so that the arrays come back read-only."""
+        return Columns, (self.genes, self.links, self.names, self.provenance, self.annotations)
+
+    @cached_property
+    def format(self) -> int:
+        """The oldest format version that can hold the network, and in which it is stored."""
+        needed = _FORMAT_OF_ANNOTATIONS if self.annotations else 1
+        return max(needed, GENES.format_of(self.genes), LINKS.format_of(self.links))
+
+    def at(self, step: int) -> "Columns":
+        """Give the data of the network as it was after `step`."""
+        genes, links = (schema.count_born_by(it.step, step) for it in (self.genes, self.links))
+        return Columns(
+            schema.select_rows(self.genes, slice(genes)),
+            schema.select_rows(self.links, slice(links)),
+            self.names,
+            provenance_at(self.provenance, step, genes),
+            self.annotations and self.annotations.select(np.arange(genes), np.arange(links)),
+        )
+
+    def with_annotations(self, annotations: Annotations, accounts: list[Provenance]) -> "Columns":
+        """Give the same data with other annotations, and add their accounts to the provenance."""
+        annotated = [*self.provenance.get("annotated", ()), *accounts]
+        provenance = self.provenance | {"annotated": annotated}
+        return replace(self, annotations=annotations, provenance=provenance)
+
+    def has_same_lineage(self, other: "Columns") -> bool:
+        """Tell whether two networks have the same genes and links, names and annotations aside."""
+        pairs = zip((*self.genes, *self.links), (*other.genes, *other.links), strict=True)
+        return all(np.array_equal(ours, theirs) for ours, theirs in pairs)  # type: ignore[arg-type]
+
+
+def add_signs(columns: Columns, repressing: float, seed: int) -> Columns:
+    """Give every link without a sign that of the link it was copied from, or else a random one."""
+    parent, annotations = columns.links.parent_link, columns.annotations
+    given = np.zeros(len(parent))
+    if (known := annotations.links.get("sign")) is not None:
+        if not set(known.unique().tolist()) <= {1, -1, None} or type_of(known) == "boolean":
+            raise InputError(
+                'The links have an attribute "sign" with values other than 1 and -1, which would '
+                "be lost. Convert it to those, or read it under another name."
+            )
+        given = np.asarray(known.fill_null(0))
+    # A link's number depends on its id alone, so a larger network keeps the signs of a smaller one.
+    drawn = np.where(np.random.default_rng(seed).random(len(parent)) < repressing, -1, 1)
+    decides = (parent == NONE) | (given != 0)
+    signs = np.where(given != 0, given, drawn)[nearest_marked_ancestors(parent, decides)]
+    links = {**annotations.links, "sign": make_attribute(signs.astype(np.int64), "integer")}
+    account = {"table": "links", "from": "with_signs", "repressing": repressing, "seed": seed}
+    return columns.with_annotations(replace(annotations, links=links), [account])
+
+
+def _read_only(arrays: schema.Arrays) -> schema.Arrays:
+    views = schema.select_rows(arrays, slice(None))
+    for view in views:
+        view.setflags(write=False)
+    return views
