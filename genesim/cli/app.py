@@ -61,6 +61,9 @@ def main() -> None:
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     finally:
+        # CPython takes a Ctrl-C inside any exec(), as in a lazy import, for one that was never
+        # handled, and would die of it at exit. Another exec() clears that mark.
+        exec("")
         gc.freeze()  # Python would spend up to half a second on garbage as it exits.
 
 
