@@ -8,9 +8,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from genesim.analysis import census, ensembles
+from genesim.analysis import census
+from genesim.analysis import averages
 from genesim.analysis.census import Direction
-from genesim.analysis.ensembles import Floats, Networks
+from genesim.analysis.averages import Floats
+from genesim.analysis.averages import Networks
 from genesim.errors import InputError, not_found
 from genesim.network import Network
 from genesim.runtime import checks
@@ -40,11 +42,11 @@ def tail_exponent(
         raise not_found("method", method, TAIL_FITS)
     low = checks.whole_number("low", low)
     high = None if high is None else checks.whole_number("high", high, least=low + 1, most=10**8)
-    histograms = ensembles.stacked(
-        census.degree_histogram(network, direction) for network in ensembles.each(networks)
+    histograms = averages.stacked(
+        census.degree_histogram(network, direction) for network in averages.each(networks)
     )
     high = high or histograms.shape[1] - 1
-    exponent, se = ensembles.jackknife(histograms, partial(TAIL_FITS[method], low=low, high=high))
+    exponent, se = averages.jackknife(histograms, partial(TAIL_FITS[method], low=low, high=high))
     if math.isnan(exponent):
         raise InputError(
             f"Too few different {direction}-degrees from {low:,} to {high:,} occur for an exponent "
@@ -64,12 +66,12 @@ def scaling_exponent(
     low = None if low is None else checks.whole_number("low", low)
     high = None if high is None else checks.whole_number("high", high, least=(low or 1) + 1)
     rows = []
-    for network in ensembles.each(networks):
+    for network in averages.each(networks):
         low, high = low or census.founder_count(network), high or network.gene_count
         _check_growth(network, low, high)
         sizes = np.unique(np.rint(np.geomspace(low, high, _SIZES_FITTED)).astype(np.int64))
         rows.append(census.tfs_by_size(network)[sizes])
-    exponent, se = ensembles.jackknife(np.array(rows, float), partial(_slope, sizes.astype(float)))
+    exponent, se = averages.jackknife(np.array(rows, float), partial(_slope, sizes.astype(float)))
     return _fitted(exponent, se, sizes[0], sizes[-1], "least squares")
 
 
@@ -101,11 +103,11 @@ def _slope(x: Floats, y: Floats) -> float:
 
 
 def _least_squares(histogram: Floats, *, low: int, high: int) -> float:
-    steps = ensembles.log_steps(high)
+    steps = averages.log_steps(high)
     edges = np.r_[low, steps[(low < steps) & (steps <= high)], high + 1]
     if high <= low:
         return math.nan
-    return -_slope(ensembles.bin_centres(edges), ensembles.binned(histogram[None], edges)[0])
+    return -_slope(averages.bin_centres(edges), averages.binned(histogram[None], edges)[0])
 
 
 def _likelihood(histogram: Floats, *, low: int, high: int) -> float:

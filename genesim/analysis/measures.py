@@ -7,9 +7,11 @@ standard error of the mean between networks, and is missing for a single one.
 import numpy as np
 import pandas as pd
 
-from genesim.analysis import census, ensembles
+from genesim.analysis import census
+from genesim.analysis import averages
 from genesim.analysis.census import Direction
-from genesim.analysis.ensembles import Floats, Networks
+from genesim.analysis.averages import Floats
+from genesim.analysis.averages import Networks
 from genesim.analysis.exponents import scaling_exponent, tail_exponent
 from genesim.network import Network
 from genesim.network.schema import NONE
@@ -35,7 +37,7 @@ def per_network(networks: Networks) -> pd.DataFrame:
     `tfs`, `constitutive`, `inert`, `self_loops`, `max_in_degree`, `max_out_degree`,
     `largest_family`, `clustering` and `transitivity`.
     """
-    return pd.DataFrame([census.census(network) for network in ensembles.each(networks)])
+    return pd.DataFrame([census.census(network) for network in averages.each(networks)])
 
 
 def summary(networks: Networks) -> pd.DataFrame:
@@ -50,7 +52,7 @@ def degree_distribution(
     direction: Direction = "in",
     *,
     log_bins: bool = False,
-    bins_per_decade: int = ensembles.BINS_PER_DECADE,
+    bins_per_decade: int = averages.BINS_PER_DECADE,
 ) -> pd.DataFrame:
     """The mean number of genes with each in- or out-degree: `degree`, `low`, `high`, `genes`, `se`.
 
@@ -59,8 +61,8 @@ def degree_distribution(
     """
     direction = census.check_direction(direction)
     bins_per_decade = checks.whole_number("bins_per_decade", bins_per_decade, most=1000)
-    histograms = ensembles.stacked(
-        census.degree_histogram(network, direction) for network in ensembles.each(networks)
+    histograms = averages.stacked(
+        census.degree_histogram(network, direction) for network in averages.each(networks)
     )
     return distribution_frame(histograms, bins_per_decade if log_bins else None)
 
@@ -71,15 +73,15 @@ def distribution_frame(histograms: Floats, bins_per_decade: int | None) -> pd.Da
     if bins_per_decade is None:
         edges = np.arange(largest + 2)
     else:
-        edges = np.r_[0, ensembles.log_steps(largest, bins_per_decade)]
-    low, genes = edges[:-1], ensembles.binned(histograms, edges)
+        edges = np.r_[0, averages.log_steps(largest, bins_per_decade)]
+    low, genes = edges[:-1], averages.binned(histograms, edges)
     return pd.DataFrame(
         {
-            "degree": low if bins_per_decade is None else ensembles.bin_centres(edges),
+            "degree": low if bins_per_decade is None else averages.bin_centres(edges),
             "low": low,
             "high": edges[1:] - 1,
             "genes": genes.mean(axis=0),
-            "se": ensembles.standard_error(genes),
+            "se": averages.standard_error(genes),
         }
     )
 
@@ -89,15 +91,15 @@ def family_sizes(networks: Networks) -> pd.DataFrame:
 
     The columns are `rank`, `genes`, `se`, and the family's `tfs` with `tfs_se`.
     """
-    sizes, tf_counts = zip(*map(_ranked_families, ensembles.each(networks)), strict=True)
-    genes, tfs = ensembles.stacked(sizes), ensembles.stacked(tf_counts)
+    sizes, tf_counts = zip(*map(_ranked_families, averages.each(networks)), strict=True)
+    genes, tfs = averages.stacked(sizes), averages.stacked(tf_counts)
     return pd.DataFrame(
         {
             "rank": np.arange(genes.shape[1]) + 1,
             "genes": genes.mean(axis=0),
-            "se": ensembles.standard_error(genes),
+            "se": averages.standard_error(genes),
             "tfs": tfs.mean(axis=0),
-            "tfs_se": ensembles.standard_error(tfs),
+            "tfs_se": averages.standard_error(tfs),
         }
     )
 
@@ -115,14 +117,14 @@ def tf_growth(networks: Networks) -> pd.DataFrame:
 
     The sizes are evenly spaced on a logarithmic axis, over the growth that all networks share.
     """
-    curves = pd.concat(map(_tf_curve, ensembles.each(networks)), axis=1, join="inner")
+    curves = pd.concat(map(_tf_curve, averages.each(networks)), axis=1, join="inner")
     tfs = curves.to_numpy(float).T
     return pd.DataFrame(
-        {"genes": curves.index, "tfs": tfs.mean(axis=0), "se": ensembles.standard_error(tfs)}
+        {"genes": curves.index, "tfs": tfs.mean(axis=0), "se": averages.standard_error(tfs)}
     )
 
 
 def _tf_curve(network: Network) -> "pd.Series[int]":
-    steps = ensembles.log_steps(network.gene_count, _SIZES_PER_DECADE)
+    steps = averages.log_steps(network.gene_count, _SIZES_PER_DECADE)
     sizes = np.unique(steps.clip(census.founder_count(network), network.gene_count))
     return pd.Series(census.tfs_by_size(network)[sizes], index=sizes)

@@ -10,9 +10,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from genesim.analysis import census, ensembles, measures, style
+from genesim.analysis import census
+from genesim.analysis import averages
+from genesim.analysis import measures
+from genesim.analysis import style
 from genesim.analysis.census import Direction
-from genesim.analysis.ensembles import Networks
+from genesim.analysis.averages import Networks
 from genesim.errors import InputError, not_found
 
 __all__ = ["degrees", "family_sizes", "sweep", "tf_growth"]
@@ -30,12 +33,12 @@ def degrees(
     directions = census.DIRECTIONS if direction is None else [census.check_direction(direction)]
     histograms = [
         [census.degree_histogram(network, side) for side in directions]
-        for network in ensembles.each(networks)
+        for network in averages.each(networks)
     ]
     ax = style.axes(ax)
     for side, rows in zip(directions, zip(*histograms, strict=True), strict=True):
-        bins = ensembles.BINS_PER_DECADE if log_bins else None
-        distribution = measures.distribution_frame(ensembles.stacked(rows), bins)
+        bins = averages.BINS_PER_DECADE if log_bins else None
+        distribution = measures.distribution_frame(averages.stacked(rows), bins)
         name = f"{side}-degree" if label is None else f"{label}, {side}-degree"
         draw_distribution(ax, distribution, label=label if direction and label else name)
     if direction is not None:

@@ -14,9 +14,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from genesim.analysis import census, ensembles
+from genesim.analysis import census
+from genesim.analysis import averages
 from genesim.analysis.census import Direction
-from genesim.analysis.ensembles import Floats, Networks
+from genesim.analysis.averages import Floats
+from genesim.analysis.averages import Networks
 from genesim.errors import InputError
 from genesim.network import Network
 from genesim.runtime import checks
@@ -201,13 +203,13 @@ def _given_start(start: Networks, direction: Direction) -> Floats:
             f'start is "{start}", but here it must be a network, such as '
             f'simulate(model, genes=1000, start="{start}").at(0). Without it, the start is random.'
         )
-    networks = list(ensembles.each(start))
+    networks = list(averages.each(start))
     sizes = {network.gene_count for network in networks}
     if len(sizes) > 1 or 0 in sizes:
         raise InputError(
             f"The start networks have {sorted(sizes)} genes, but they need one size, 1 or more."
         )
-    rows = ensembles.stacked(row for net in networks for row in _by_self_loop(net, direction))
+    rows = averages.stacked(row for net in networks for row in _by_self_loop(net, direction))
     return np.asarray(rows.reshape(len(networks), 2, -1).mean(axis=0))
 
 

@@ -73,11 +73,11 @@ def compare(
     budget: options.BudgetOptions,
 ) -> None:
     """Set a network against the model's networks of the same size, and say where it fails."""
-    from genesim.experiments.comparison import profiles
+    from genesim.experiments import compare
 
     model = settings.model()
     _check_outputs([plot], None, replace)
-    result = profiles.compare(
+    result = compare.compare(
         _chosen_network(network, reading),
         model,
         start=settings.start_network(),
@@ -176,7 +176,7 @@ def _chosen_priors(texts: list[str]) -> dict[str, Any]:
 def _check_outputs(figures: list[Path | None], table: Path | None, replace: bool) -> None:
     paths = [check_writable(table, replace=replace)] if table else []
     for figure in filter(None, figures):
-        from genesim.experiments.comparison.figure import check_figure_path
+        from genesim.experiments.result_figures import check_figure_path
 
         paths.append(check_figure_path(figure, replace=replace))
     if len({path.resolve() for path in paths}) < len(paths):
@@ -204,6 +204,6 @@ def _show_text(table: pd.DataFrame, title: str, *, left: str) -> None:
 
 
 def _tell(paragraphs: list[str]) -> None:
-    from genesim.experiments.comparison.profiles import wrapped
+    from genesim.experiments.compare import wrapped
 
     say("\n".join(map(wrapped, paragraphs)))

@@ -42,9 +42,9 @@ def sweep(
     models = settings.grid()
     size = settings.size(genes)
 
-    from genesim.experiments.sweeps import running
+    from genesim.experiments import sweep
 
-    result = running.sweep(
+    result = sweep.sweep(
         models,
         genes=size,
         start=settings.start_network(),

@@ -10,7 +10,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from genesim.analysis import ensembles, measures, plots, style
+from genesim.analysis import averages
+from genesim.analysis import measures
+from genesim.analysis import plots
+from genesim.analysis import style
 
 ORIGIN_COLOURS = {"start": style.GREEN, "inherited": style.BLUE, "innovated": style.VERMILION}
 
@@ -26,7 +29,7 @@ def degrees(table: pd.DataFrame) -> Picture:
     ax = _axes()
     for direction, rows in table.groupby("direction"):
         histogram = np.bincount(rows["degree"], rows["genes"]).astype(float)
-        binned = measures.distribution_frame(histogram[None], ensembles.BINS_PER_DECADE)
+        binned = measures.distribution_frame(histogram[None], averages.BINS_PER_DECADE)
         plots.draw_distribution(ax, binned, label=f"{direction!s}-degree")
     return _picture(ax, "Genes of each in-degree and out-degree, on logarithmic axes")
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.errors import InputError, not_found
 from genesim.model import Model
 from genesim.model.rules import Constant, RichGetsRicher

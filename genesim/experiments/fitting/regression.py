@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from sklearn.linear_model import LinearRegression, RidgeCV
 
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.experiments.fitting.simulations import Draw
 from genesim.experiments.fitting.summaries import GROUPS
 

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from genesim.experiments.comparison.profiles import Comparison, worded, wrapped
+from genesim.experiments.compare import Comparison
+from genesim.experiments.compare import worded
+from genesim.experiments.compare import wrapped
 from genesim.experiments.fitting.priors import Priors, models_of
 from genesim.model import Model
 
@@ -97,7 +99,7 @@ class Fit:
 
     def plot(self, path: PathLike | None = None, *, replace: bool = False) -> Figure:
         """The sample, by parameter and in pairs. With a `path`, the figure is saved there."""
-        from genesim.experiments.comparison.figure import figure_at
+        from genesim.experiments.result_figures import figure_at
         from genesim.experiments.fitting.figure import draw, inches
 
         with figure_at(path, replace=replace, inches=inches(self)) as figure:

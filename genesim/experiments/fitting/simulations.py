@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.errors import BudgetError
 from genesim.experiments.comparison.lookalikes import Lookalikes
 from genesim.experiments.fitting.priors import Priors, models_of

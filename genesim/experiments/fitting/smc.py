@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import pyabc
 
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.errors import InputError
 from genesim.experiments.fitting.regression import LearnedMetric, Metric, PlainMetric
 from genesim.experiments.fitting.simulations import Draw, Simulations, stacked

@@ -7,7 +7,7 @@ genes, and a relabelled network must give the very same fit.
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.analysis.motifs.adjacency import Counts, Neighbours, neighbours
 from genesim.network import Network
 from genesim.network.schema import NONE, Ids

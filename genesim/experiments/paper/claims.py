@@ -7,24 +7,24 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from genesim.analysis import ensembles, measures, theory
+from genesim.analysis import averages
+from genesim.analysis import measures
+from genesim.analysis import theory
 from genesim.analysis.census import Direction
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.analysis.exponents import TAIL_FITS
 from genesim.experiments.paper import yeast
-from genesim.experiments.paper.study import (
-    C_INS,
-    PS,
-    RICHER,
-    YEAST,
-    YEAST_C_INS,
-    Ensemble,
-    Setting,
-    Study,
-    from_random,
-    from_star,
-    yeast_like,
-)
+from genesim.experiments.paper.paper_ensembles import C_INS
+from genesim.experiments.paper.paper_ensembles import PS
+from genesim.experiments.paper.paper_ensembles import RICHER
+from genesim.experiments.paper.paper_ensembles import YEAST
+from genesim.experiments.paper.paper_ensembles import YEAST_C_INS
+from genesim.experiments.paper.paper_ensembles import Ensemble
+from genesim.experiments.paper.paper_ensembles import Setting
+from genesim.experiments.paper.paper_ensembles import Study
+from genesim.experiments.paper.paper_ensembles import from_random
+from genesim.experiments.paper.paper_ensembles import from_star
+from genesim.experiments.paper.paper_ensembles import yeast_like
 from genesim.experiments.paper.verdicts import (
     FACTOR,
     Claim,
@@ -83,7 +83,7 @@ def _master_equation(study: Study) -> Iterator[Claim]:
 
 def _worst_factor(c: float) -> Estimate:
     """The largest factor between the two equations, over the degrees that an ensemble shows."""
-    exact, approximate = ensembles.stacked(
+    exact, approximate = averages.stacked(
         equation(c_in=c, c_out=c, genes=1000, progress=False)["genes"].to_numpy()[1:]
         for equation in (theory.master_equation, theory.large_size_approximation)
     )
@@ -117,12 +117,12 @@ def _largest_in_degree(ensemble: Ensemble) -> Estimate:
 
 def _exponent(ensemble: Ensemble, direction: Direction, low: int, high: int) -> Estimate:
     fit = partial(TAIL_FITS["least squares"], low=low, high=high)
-    return Estimate(*ensembles.jackknife(ensemble.histograms(direction), fit))
+    return Estimate(*averages.jackknife(ensemble.histograms(direction), fit))
 
 
 def _out_degree(study: Study) -> Iterator[Claim]:
     def rise(setting: Setting) -> Estimate:
-        return Estimate(*ensembles.jackknife(study[setting].histograms("out"), prominence))
+        return Estimate(*averages.jackknife(study[setting].histograms("out"), prominence))
 
     for c_in in _MATCHED:
         claim = f"Innovation gives out-degree a peak, c_in {c_in}: prominence at p 0.005 less p 0"
@@ -177,7 +177,7 @@ def _tf_exponent(ensemble: Ensemble, low: int, high: int) -> Estimate:
 def _yeast(study: Study) -> Iterator[Claim]:
     for c_in in YEAST_C_INS:
         ensemble = study[yeast_like(c_in)]
-        found = Estimate(*ensembles.jackknife(ensemble.histograms("out"), peak))
+        found = Estimate(*averages.jackknife(ensemble.histograms("out"), peak))
         yield rough(f"Out-degree peak, star start, c_in {c_in}", 30, found)
         claim = f"Out-degree exponent, star start, c_in {c_in}, degrees 30 to 300"
         yield rough(claim, 2, _exponent(ensemble, "out", 30, 300))

@@ -9,22 +9,25 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from genesim.analysis import census, ensembles, measures, plots, style, theory
-from genesim.analysis.ensembles import Floats
+from genesim.analysis import census
+from genesim.analysis import averages
+from genesim.analysis import measures
+from genesim.analysis import plots
+from genesim.analysis import style
+from genesim.analysis import theory
+from genesim.analysis.averages import Floats
 from genesim.experiments.paper import yeast
 from genesim.experiments.paper.claims import NIMWEGEN
-from genesim.experiments.paper.study import (
-    C_INS,
-    PS,
-    RICHER,
-    YEAST_C_INS,
-    Ensemble,
-    Setting,
-    Study,
-    from_random,
-    from_star,
-    yeast_like,
-)
+from genesim.experiments.paper.paper_ensembles import C_INS
+from genesim.experiments.paper.paper_ensembles import PS
+from genesim.experiments.paper.paper_ensembles import RICHER
+from genesim.experiments.paper.paper_ensembles import YEAST_C_INS
+from genesim.experiments.paper.paper_ensembles import Ensemble
+from genesim.experiments.paper.paper_ensembles import Setting
+from genesim.experiments.paper.paper_ensembles import Study
+from genesim.experiments.paper.paper_ensembles import from_random
+from genesim.experiments.paper.paper_ensembles import from_star
+from genesim.experiments.paper.paper_ensembles import yeast_like
 from genesim.model import Model
 from genesim.model.rules import Constant
 
@@ -97,7 +100,7 @@ def _tidy(figure: Figure, axes: list[Axes]) -> None:
         )  # fmt: skip
 
 
-def _log_binned(histograms: Floats, per_decade: int = ensembles.BINS_PER_DECADE) -> pd.DataFrame:
+def _log_binned(histograms: Floats, per_decade: int = averages.BINS_PER_DECADE) -> pd.DataFrame:
     return measures.distribution_frame(histograms, per_decade)
 
 

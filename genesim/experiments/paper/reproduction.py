@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from genesim.errors import InputError
 from genesim.experiments.paper.claims import TOPICS
 from genesim.experiments.paper.figures import PLATES, drawn
-from genesim.experiments.paper.study import Study
+from genesim.experiments.paper.paper_ensembles import Study
 from genesim.experiments.paper.summary import summary
 from genesim.runtime import checks
 from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable

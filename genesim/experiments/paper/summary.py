@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 
 from genesim.experiments.paper.figures import PLATES
-from genesim.experiments.paper.study import SEARCHED, Study
+from genesim.experiments.paper.paper_ensembles import SEARCHED
+from genesim.experiments.paper.paper_ensembles import Study
 from genesim.experiments.paper.verdicts import RULES, Claim
 from genesim.version import __version__
 

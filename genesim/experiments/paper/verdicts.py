@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genesim.analysis.ensembles import Floats, standard_error
+from genesim.analysis.averages import Floats
+from genesim.analysis.averages import standard_error
 
 _ERRORS = 3  # so that among some fifty claims, chance alone seldom overturns one
 _ROUNDING = 0.05

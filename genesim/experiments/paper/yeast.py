@@ -7,9 +7,10 @@ and regulators are identified by ORF, which gives 2,416 genes and 4,358 links.
 
 import numpy as np
 
-from genesim.analysis import census, ensembles
+from genesim.analysis import census
+from genesim.analysis import averages
 from genesim.analysis.census import Direction
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.network import Network
 
 CREDIT = "Lee et al. 2002"
@@ -48,6 +49,6 @@ def distance(network: Network) -> float:
     gaps = []
     for direction in census.DIRECTIONS:
         both = [census.degree_histogram(network, direction), histogram(direction)]
-        grown, real = ensembles.stacked(both)[:, 1:].cumsum(axis=1)
+        grown, real = averages.stacked(both)[:, 1:].cumsum(axis=1)
         gaps.append(np.abs(grown / grown[-1] - real / real[-1]).max())
     return float(np.mean(gaps))

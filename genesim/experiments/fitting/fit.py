@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.errors import BudgetError
 from genesim.experiments.comparison.lookalikes import Lookalikes, check_outgrows, linked_genes
-from genesim.experiments.comparison.profiles import Comparison, comparison
+from genesim.experiments.compare import Comparison
+from genesim.experiments.compare import comparison
 from genesim.experiments.fitting.priors import check_priors, models_of
 from genesim.experiments.fitting.result import Fit
 from genesim.experiments.fitting.simulations import Simulations

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from genesim.analysis.census import census
 from genesim.errors import InputError
-from genesim.experiments.sweeps.folder import SweepFolder
+from genesim.experiments.sweep_folder import SweepFolder
 from genesim.experiments.sweeps.result import Sweep
 from genesim.growth.plan import (
     Measure,

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from genesim.analysis import census, ensembles
+from genesim.analysis import census
+from genesim.analysis import averages
 from genesim.analysis.census import Direction
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.experiments.paper import yeast
-from genesim.experiments.sweeps.running import grid, sweep
+from genesim.experiments.sweep import grid
+from genesim.experiments.sweep import sweep
 from genesim.growth.simulation import simulate
 from genesim.model import Model
 from genesim.model.presets import preset
@@ -78,7 +80,7 @@ class Ensemble:
 
     def histograms(self, direction: Direction) -> Floats:
         """A row a network, with its number of genes of each degree."""
-        return ensembles.stacked(histograms[direction] for histograms, _ in self._measured)
+        return averages.stacked(histograms[direction] for histograms, _ in self._measured)
 
     @property
     def innovated_percent(self) -> Floats:

@@ -9,9 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from genesim.analysis import census, ensembles, style
+from genesim.analysis import census
+from genesim.analysis import averages
+from genesim.analysis import style
 from genesim.errors import InputError
-from genesim.experiments.comparison.profiles import INTERVAL, Comparison, evened
+from genesim.experiments.compare import INTERVAL
+from genesim.experiments.compare import Comparison
+from genesim.experiments.compare import evened
 from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 
 _DOTS_AN_INCH = 110
@@ -58,9 +62,9 @@ def draw(figure: Figure, comparison: Comparison) -> None:
 
 def _draw_degrees(ax: Axes, comparison: Comparison, side: census.Direction) -> None:
     profiles = [comparison._observed, *comparison._grown]
-    histograms = ensembles.stacked(profile.histograms[side] for profile in profiles)
-    edges = ensembles.log_steps(max(histograms.shape[1] - 1, 1), _BINS_PER_DECADE)
-    degree, genes = ensembles.bin_centres(edges), ensembles.binned(histograms, edges)
+    histograms = averages.stacked(profile.histograms[side] for profile in profiles)
+    edges = averages.log_steps(max(histograms.shape[1] - 1, 1), _BINS_PER_DECADE)
+    degree, genes = averages.bin_centres(edges), averages.binned(histograms, edges)
     low, _, high = np.quantile(genes[1:], INTERVAL, axis=0)
     observed, mean = (np.where(row > 0, row, np.nan) for row in (genes[0], genes[1:].mean(axis=0)))
     ax.fill_between(degree, low, high, color=style.SKY, alpha=0.35, lw=0, label="model, 95%")

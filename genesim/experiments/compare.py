@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from genesim.analysis import census
-from genesim.analysis.ensembles import Floats
+from genesim.analysis.averages import Floats
 from genesim.analysis.motifs.adjacency import Counts
 from genesim.analysis.motifs.counting import COMMON_NAMES, MOTIFS, motif_counts
 from genesim.errors import BudgetError, InputError
@@ -111,7 +111,8 @@ class Comparison:
 
     def plot(self, path: PathLike | None = None, *, replace: bool = False) -> Figure:
         """The degree distributions and every measure. With a `path`, the figure is saved there."""
-        from genesim.experiments.comparison.figure import draw, figure_at
+        from genesim.experiments.result_figures import draw
+        from genesim.experiments.result_figures import figure_at
 
         with figure_at(path, replace=replace, inches=(9, 6.6)) as figure:
             draw(figure, self)
