@@ -18,7 +18,7 @@ from .experiments.fitting import MisfitWarning as MisfitWarning
 from .experiments.fitting import fit as fit
 from .experiments.paper import reproduce as reproduce
 from .experiments.significance import motif_significance as motif_significance
-from .experiments.sweeps.result import Sweep as Sweep
+from .experiments.sweep import Sweep as Sweep
 from .experiments.sweep import grid as grid
 from .experiments.sweep import sweep as sweep
 from .formats import Written as Written

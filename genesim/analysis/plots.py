@@ -10,12 +10,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from genesim.analysis import census
-from genesim.analysis import averages
-from genesim.analysis import measures
-from genesim.analysis import style
-from genesim.analysis.census import Direction
+from genesim.analysis import averages, census, measures, style
 from genesim.analysis.averages import Networks
+from genesim.analysis.census import Direction
 from genesim.errors import InputError, not_found
 
 __all__ = ["degrees", "family_sizes", "sweep", "tf_growth"]

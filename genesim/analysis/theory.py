@@ -14,11 +14,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from genesim.analysis import census
-from genesim.analysis import averages
+from genesim.analysis import averages, census
+from genesim.analysis.averages import Floats, Networks
 from genesim.analysis.census import Direction
-from genesim.analysis.averages import Floats
-from genesim.analysis.averages import Networks
 from genesim.errors import InputError
 from genesim.network import Network
 from genesim.runtime import checks

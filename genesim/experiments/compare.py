@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from genesim.analysis import census
 from genesim.analysis.averages import Floats
 from genesim.analysis.motifs.adjacency import Counts
 from genesim.analysis.motifs.counting import COMMON_NAMES, MOTIFS, motif_counts
 from genesim.errors import BudgetError, InputError
-from genesim.experiments.comparison.lookalikes import Lookalikes, check_outgrows, linked_genes
 from genesim.growth.budget import Budget
+from genesim.growth.engine import Engine, start_network
 from genesim.model import Model, check_model
-from genesim.model.starts import Start, check_start
+from genesim.model.starts import Start, check_start, start_size
 from genesim.network import Network, check_network
 from genesim.runtime import checks
 from genesim.runtime.workers import Workers, replicate_seed
@@ -111,8 +112,7 @@ class Comparison:
 
     def plot(self, path: PathLike | None = None, *, replace: bool = False) -> Figure:
         """The degree distributions and every measure. With a `path`, the figure is saved there."""
-        from genesim.experiments.result_figures import draw
-        from genesim.experiments.result_figures import figure_at
+        from genesim.experiments.result_figures import draw, figure_at
 
         with figure_at(path, replace=replace, inches=(9, 6.6)) as figure:
             draw(figure, self)
@@ -280,3 +280,55 @@ def wrapped(paragraph: str) -> str:
 def worded(value: float) -> str:
     """A count in full, and any other number to three digits."""
     return f"{value:,.0f}" if value >= 100 or value == int(value) else f"{value:.3g}"
+
+
+def is_linked(network: Network) -> NDArray[np.bool_]:
+    linked = np.zeros(network.gene_count, np.bool_)
+    linked[network.columns.links.source] = linked[network.columns.links.target] = True
+    return linked
+
+
+def linked_genes(network: Network) -> int:
+    return int(np.count_nonzero(is_linked(network)))
+
+
+class Lookalikes(NamedTuple):
+    """What all networks of an ensemble have in common."""
+
+    genes: int
+    start: Start
+    budget: Budget
+
+    def grown(self, model: Model, seed: int) -> Network:
+        """The model's network at the step when `genes` genes have a link.
+
+        If the model keeps inert copies, every gene counts, as it does in `simulate`.
+        """
+        founders = start_network(model, self.start, seed, tfs=None)
+        linkless = 0 if model.keep_inert else founders.gene_count - linked_genes(founders)
+        engine = Engine(model, founders, self.genes + linkless)
+        engine.grow(self.genes + linkless, self.budget)
+        network = engine.network()
+        return network.at(_step_with_linked(network, self.genes)) if linkless else network
+
+
+def check_outgrows(genes: int, start: Start, *, by: int) -> None:
+    """Refuse a network that leaves the model fewer than `by` genes to grow."""
+    founders = start_size(start)
+    if genes < founders + by:
+        way_out = (
+            "Choose a smaller start, such as star:5" if genes >= 5 + by else "Give a larger one"
+        )
+        raise InputError(
+            f"The network is too small: it has {genes:,} genes with a link, but needs at least "
+            f"{founders + by:,}, which is {by} more than the start's {founders:,}. {way_out}."
+        )
+
+
+def _step_with_linked(network: Network, genes: int) -> int:
+    """Founders that gain a link on the way bring that step forward."""
+    links = network.columns.links
+    first_link = np.full(network.gene_count, network.last_step, np.int32)
+    for end in (links.source, links.target):
+        np.minimum.at(first_link, end, links.step)
+    return int(np.partition(first_link, genes - 1)[genes - 1])

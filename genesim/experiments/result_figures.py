@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from genesim.analysis import census
-from genesim.analysis import averages
-from genesim.analysis import style
+from genesim.analysis import averages, census, style
 from genesim.errors import InputError
-from genesim.experiments.compare import INTERVAL
-from genesim.experiments.compare import Comparison
-from genesim.experiments.compare import evened
+from genesim.experiments.compare import INTERVAL, Comparison, evened
+from genesim.experiments.fitting.fit import SHARE, Fit
+from genesim.experiments.fitting.priors import LOGARITHMIC
 from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 
 _DOTS_AN_INCH = 110
@@ -46,7 +46,7 @@ def figure_at(
         figure.savefig(scratch, dpi=_DOTS_AN_INCH)
 
 
-def draw(figure: Figure, comparison: Comparison) -> None:
+def draw_comparison(figure: Figure, comparison: Comparison) -> None:
     panels = figure.subplot_mosaic([["in", "measures"], ["out", "measures"]])
     for side in census.DIRECTIONS:
         _draw_degrees(style.axes(panels[side]), comparison, side)
@@ -96,3 +96,52 @@ def _draw_measures(ax: Axes, comparison: Comparison) -> None:
         name.set_color(style.VERMILION if failed else style.BLACK)
     ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel="ratio to the model's median (counts + 1)")
     style.legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=1)
+
+
+_PANEL_INCHES = 2.3
+_BINS = 50
+
+
+def inches(fit: Fit) -> tuple[float, float]:
+    columns, rows = len(_ranges(fit).columns), 1 + (len(fit._priors.free) > 1)
+    return _PANEL_INCHES * max(columns, 3), _PANEL_INCHES * rows + 0.3
+
+
+def draw_fit(figure: Figure, fit: Fit) -> None:
+    ranges, pairs = _ranges(fit), list(combinations(fit._priors.free, 2))
+    grid = figure.add_gridspec(1 + bool(pairs), len(ranges.columns))
+    colour = style.BLUE if fit.resembles else style.GREY
+    for column, name in enumerate(ranges.columns):
+        ax = style.axes(figure.add_subplot(grid[0, column]))
+        spaced = np.geomspace if name in LOGARITHMIC else np.linspace
+        edges = spaced(ranges[name].min(), ranges[name].max(), _BINS + 1)
+        ax.hist(fit.sample[name], list(edges), color=colour)
+        if fit.resembles:
+            low, median, high = fit._intervals().T[name].tolist()
+            ax.axvspan(low, high, color=style.SKY, alpha=0.25, linewidth=0, zorder=0)
+            ax.axvline(median, color=style.BLACK, linewidth=1)
+        _set_axis(ax, "x", ranges[name])
+        ax.set(yticks=[], ylabel="" if column else "draws")
+    for column, (x, y) in enumerate(pairs):
+        ax = style.axes(figure.add_subplot(grid[1, column]))
+        ax.plot(fit.sample[x], fit.sample[y], ".", color=colour, markersize=2, alpha=0.5)
+        _set_axis(ax, "x", ranges[x])
+        _set_axis(ax, "y", ranges[y])
+    figure.suptitle(
+        "Posterior, with medians and 90% intervals; the axes span the priors"
+        if fit.resembles
+        else "The model cannot resemble this network: nearest draws, not a posterior",
+        fontsize=11,
+    )
+
+
+def _ranges(fit: Fit) -> pd.DataFrame:
+    ends = fit._priors.ends()[fit._priors.free]
+    return ends.assign(**{SHARE: [0.0, 1.0]}) if fit.sample[SHARE].any() else ends
+
+
+def _set_axis(ax: Axes, which: str, ends: "pd.Series[float]") -> None:
+    if ends.name in LOGARITHMIC:
+        style.log_axes(ax, which)
+    label = "innovated share of links" if ends.name == SHARE else ends.name
+    ax.set(**{f"{which}lim": tuple(ends), f"{which}label": label})

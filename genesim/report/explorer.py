@@ -13,9 +13,8 @@ from bokeh.resources import Resources
 
 from genesim.analysis import style
 from genesim.network import schema
-from genesim.report.figures import ORIGIN_COLOURS
-from genesim.report.layout import Circles, laid_out, shades
-from genesim.report.part import Part
+from genesim.report.layout import Circles, Part, laid_out, shades
+from genesim.report.sections import ORIGIN_COLOURS
 
 _PALETTE = style.COLOURS[:-1]  # black outlines the TFs
 _INK = "#1c2733"

@@ -14,10 +14,9 @@ from markupsafe import Markup, escape
 
 from genesim.errors import InputError
 from genesim.network import provenance
-from genesim.report import explorer, motifs, sections
-from genesim.report.figures import ORIGIN_COLOURS
-from genesim.report.part import drawable
-from genesim.report.tables import Questions
+from genesim.report import explorer, sections
+from genesim.report.layout import drawable
+from genesim.report.sections import ORIGIN_COLOURS, Questions
 from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 from genesim.runtime.progress import progress_bar
 from genesim.store.run import Run
@@ -72,7 +71,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
         sections.degrees,
         *[sections.tf_scaling, sections.families] * duplicated,
         *[sections.origins] * (questions.step > 0),
-        partial(motifs.motifs, loaded=loaded),
+        partial(sections.motifs, loaded=loaded),
     ]
     made = []
     with progress_bar(f"Reporting on {run.name}", len(applicable), progress) as advance:
@@ -104,7 +103,7 @@ def _rendered(contents: dict[str, Any]) -> str:
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     templates.filters |= {"figure": _figure, "with_commands": _with_commands}
-    templates.globals |= {"wirings": motifs.WIRINGS, "origin_colours": ORIGIN_COLOURS}
+    templates.globals |= {"wirings": sections.WIRINGS, "origin_colours": ORIGIN_COLOURS}
     scripts = [*explorer.library(), *(_static(f"{name}.js") for name in _SCRIPTS)]
     return templates.get_template("page.html.jinja").render(
         contents,

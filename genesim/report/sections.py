@@ -1,14 +1,59 @@
 """The sections under the explorer, but for the motifs. Each answers from the whole run."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import base64
+import io
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from genesim.report import figures
-from genesim.report.figures import Picture
-from genesim.report.tables import Questions, Table
+from genesim.analysis import averages, measures, plots, style
+from genesim.analysis.motifs.counting import TRIADS, count_motifs, motif_origins
+from genesim.network import Network
+from genesim.store import catalogue
+from genesim.store.run import Run
+
+MOST_ROWS = 200
+
+
+class Table(NamedTuple):
+    key: str
+    title: str
+    frame: pd.DataFrame
+    language: str
+    code: str
+
+    @property
+    def rows(self) -> list[dict[Any, Any]]:
+        """Those that the page has room for."""
+        return self.frame.head(MOST_ROWS).to_dict("records")
+
+    @property
+    def pieces(self) -> dict[str, str]:
+        """The code by what is copied at one time. Neo4j Browser takes `:param` only on its own."""
+        if self.language != "Cypher":
+            return {"code": self.code}
+        return dict(zip(("parameters", "query"), self.code.split("\n", 1), strict=True))
+
+
+class Questions(NamedTuple):
+    """Asks the catalogue about one state of a run, whatever a writer adds meanwhile."""
+
+    run: Run
+    step: int
+
+    def table(self, name: str, title: str, **values: Any) -> Table:
+        question, key = catalogue.question(name), "-".join([name, *values])
+        if "step" in question.parameters:
+            values["step"] = self.step
+        frame = self.run.query(name, **values)
+        code = question.for_browser({"run": self.run.name} | values)
+        return Table(key, title, frame, "Cypher", code)
+
 
 _POINTS_OF_GROWTH = 150
 _FITTED_SHARE = 4  # the line is fitted from a quarter of the final size on, past the early bend
@@ -30,7 +75,7 @@ def degrees(questions: Questions) -> Section:
         f"The largest are {largest['in']:,} and {largest['out']:,}. "
         "The figure pools degrees in bins that widen, and cannot show degree 0."
     )
-    picture = figures.degrees(table.frame) if largest.any() else None
+    picture = _draw_degrees(table.frame) if largest.any() else None
     hubs = questions.table("hubs", "The genes with the most targets")
     return Section("degrees", "Degrees", text, picture, [table, hubs])
 
@@ -51,7 +96,7 @@ def tf_scaling(questions: Questions) -> Section:
             f"{exponent:.2f} (the line: least squares on logarithmic axes). "
             "Another range or another seed gives another exponent."
         )
-    picture = figures.tf_scaling(growth, line) if len(growth) > 1 else None
+    picture = _draw_tf_scaling(growth, line) if len(growth) > 1 else None
     return Section("tf-scaling", "TF scaling", text, picture, [table])
 
 
@@ -62,7 +107,7 @@ def families(questions: Questions) -> Section:
         "A family is a founder and everything duplicated from it, and has the founder's id. "
         f"The largest holds {sizes.max() / sizes.sum():.1%} of the genes."
     )
-    return Section("families", "Families", text, figures.families(table.frame), [table])
+    return Section("families", "Families", text, _draw_families(table.frame), [table])
 
 
 def origins(questions: Questions) -> Section:
@@ -76,7 +121,7 @@ def origins(questions: Questions) -> Section:
         "A link was in the start network, was inherited when one of its genes was duplicated, or "
         "was innovated. A copy of an innovated link is inherited, but goes back to an innovation."
     )
-    return Section("origins", "Link origins", text, figures.origins(growth.frame), tables)
+    return Section("origins", "Link origins", text, _draw_origins(growth.frame), tables)
 
 
 def _interval(questions: Questions) -> int:
@@ -91,3 +136,140 @@ def _power_law(growth: pd.DataFrame) -> tuple[float, pd.DataFrame]:
     exponent, offset = np.polyfit(np.log(genes), np.log(tfs), 1)
     ends = genes[[0, -1]]
     return exponent, pd.DataFrame({"genes": ends, "tfs": np.exp(offset) * ends**exponent})
+
+
+# Each motif's links among its genes, from which the page draws its diagram.
+WIRINGS = TRIADS | {"feed-forward": TRIADS["030T"], "bi-fan": "ac ad bc bd"}
+
+MOST_COMPARISONS = 20_000_000
+
+_Count = Callable[[Network], Any]
+
+_COUNTS = {
+    "feed-forward-count": "Feed-forward loops",
+    "feedback-count": "Feedback loops",
+    "bi-fan-count": "Bi-fans",
+}
+
+
+def motifs(questions: Questions, loaded: Network) -> Section:
+    """Count in `loaded`, a state of the run, or in an earlier one if that would take too long."""
+    text = (
+        "Exact counts of induced motifs: those with no further link among their genes. "
+        "`genesim motifs` tests them against shuffled networks."
+    )
+    network = _affordable(loaded)
+    if network is None:
+        text = "This network is too dense to count its motifs here. `genesim motifs` counts them."
+        return Section("motifs", "Motifs", text, None, [])
+    step = network.last_step
+    if step < questions.step:
+        text += (
+            f" To keep the report quick, these are for step {step:,} of {questions.step:,}, when "
+            f"the run had {network.gene_count:,} genes and {network.link_count:,} links."
+        )
+    then = questions._replace(step=step)
+    tables = [then.table(name, title) for name, title in _COUNTS.items()]
+    tables.append(_in_python(then, network, count_motifs, "Every connected triad, and the bi-fan"))
+    if step > 0:
+        title = "By the origin of their youngest link, and with paralogs"
+        tables.append(_in_python(then, network, motif_origins, title))
+    return Section("motifs", "Motifs", text, None, tables)
+
+
+def _affordable(network: Network) -> Network | None:
+    while _comparisons(network) > MOST_COMPARISONS:
+        if network.last_step == 0:
+            return None
+        network = network.at(network.last_step * 3 // 4)
+    return network
+
+
+def _comparisons(network: Network) -> float:
+    """The queries pair each gene's regulators, and match the regulators of a link's two ends."""
+    source, target = network.columns.links.source, network.columns.links.target
+    inputs = np.bincount(target, minlength=network.gene_count).astype(float)
+    return float(inputs @ inputs + inputs[source] @ inputs[target])
+
+
+def _in_python(questions: Questions, network: Network, count: _Count, title: str) -> Table:
+    code = (
+        "import genesim as gs\n\n"
+        "with gs.connect() as db:\n"
+        f"    net = db.run({questions.run.name!r}).load(step={questions.step})\n"
+        f"table = gs.{count.__name__}(net)\n"
+    )
+    key = count.__name__.replace("_", "-")
+    return Table(key, title, count(network).reset_index(), "Python", code)
+
+
+ORIGIN_COLOURS = {"start": style.GREEN, "inherited": style.BLUE, "innovated": style.VERMILION}
+
+_MOST_DOTS = 500
+
+
+class Picture(NamedTuple):
+    address: str  # a data: URL
+    description: str
+
+
+def _draw_degrees(table: pd.DataFrame) -> Picture:
+    ax = _make_axes()
+    for direction, rows in table.groupby("direction"):
+        histogram = np.bincount(rows["degree"], rows["genes"]).astype(float)
+        binned = measures.distribution_frame(histogram[None], averages.BINS_PER_DECADE)
+        plots.draw_distribution(ax, binned, label=f"{direction!s}-degree")
+    return _encode_picture(ax, "Genes of each in-degree and out-degree, on logarithmic axes")
+
+
+def _draw_tf_scaling(table: pd.DataFrame, line: pd.DataFrame | None) -> Picture:
+    ax = plots.draw_tf_growth(_make_axes(), table.assign(se=np.nan), markersize=3)
+    if line is not None:
+        ax.plot(line["genes"], line["tfs"], color=style.VERMILION, linewidth=1.2, zorder=3)
+    return _encode_picture(ax, "TFs against genes during growth, on logarithmic axes")
+
+
+def _draw_families(table: pd.DataFrame) -> Picture:
+    ax, ranked = _make_axes(), table.assign(rank=np.arange(len(table)) + 1)
+    for series, (column, label) in enumerate([("genes", "genes"), ("tfs", "TFs")]):
+        shown = ranked[ranked[column] > 0]
+        shown = shown.iloc[:: len(shown) // _MOST_DOTS + 1]
+        look: dict[str, Any] = style.series(series) | {"markersize": 3.5, "linestyle": "none"}
+        ax.plot(shown["rank"], shown[column], label=label, **look)
+    style.log_axes(ax, "y")
+    style.legend(ax)
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.set(xlabel="family, by rank", ylabel="members")
+    return _encode_picture(ax, "Genes and TFs in each family, largest family first")
+
+
+def _draw_origins(table: pd.DataFrame) -> Picture:
+    ax = _make_axes()
+    ax.stackplot(
+        table["step"],
+        table[[*ORIGIN_COLOURS]].to_numpy(float).T,
+        labels=ORIGIN_COLOURS,
+        colors=[*ORIGIN_COLOURS.values()],
+    )
+    style.legend(ax, loc="upper left", reverse=True)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(4, integer=True))
+        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.margins(x=0)
+    ax.set(xlabel="step", ylabel="links")
+    return _encode_picture(ax, "Start, inherited and innovated links during growth")
+
+
+def _make_axes() -> Axes:
+    figure, [ax] = style.panels(1, 1)
+    figure.set_size_inches(4.0, 2.9)
+    return ax
+
+
+def _encode_picture(ax: Axes, description: str) -> Picture:
+    svg = io.BytesIO()
+    # A fixed salt and no date give the same bytes every time.
+    with rc_context({"svg.hashsalt": "genesim"}):
+        ax.figure.savefig(svg, format="svg", metadata={"Date": None})  # type: ignore[union-attr]
+    encoded = base64.b64encode(svg.getvalue()).decode()
+    return Picture(f"data:image/svg+xml;base64,{encoded}", description)

@@ -5,7 +5,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import genesim as gs
-from genesim.experiments.comparison.lookalikes import Lookalikes
+from genesim.experiments.compare import Lookalikes
 from genesim.growth.budget import Budget
 from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled

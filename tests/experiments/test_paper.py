@@ -9,8 +9,8 @@ from scipy.stats import ks_2samp
 
 import genesim as gs
 from genesim.experiments.paper import claims as paper_claims
-from genesim.experiments.paper import verdicts, yeast
-from genesim.experiments.paper.verdicts import Estimate
+from genesim.experiments.paper.claims import Estimate
+from genesim.experiments.paper.paper_ensembles import distance_from_yeast, yeast_histogram
 
 PERCENTAGES = [39.1, 59.8, 64.6, 25.6, 47.7, 53.5, 16.2, 36.5, 43.2, 48.3, 41.4, 37.5, 35.3, 28]
 # From a literal simulation that tosses a coin for every pair of genes, 400 networks each.
@@ -100,18 +100,18 @@ def test_results_are_not_overwritten(folder):
 @pytest.mark.parametrize(
     ("claim", "verdict"),
     [
-        (verdicts.quoted("", 40, Estimate(40.4, 0.1)), "agrees"),
-        (verdicts.quoted("", 40, Estimate(39.5, 0.1)), "differs"),
-        (verdicts.rough("", 30, Estimate(27.1)), "agrees"),
-        (verdicts.rough("", 30, Estimate(26.9)), "differs"),
-        (verdicts.rough("", 30, Estimate(25, 2)), "agrees"),
-        (verdicts.above(1, "", Estimate(1.4, 0.1)), "agrees"),
-        (verdicts.above(1, "", Estimate(1.2, 0.1)), "differs"),
-        (verdicts.below(1, "", Estimate(0.6, 0.1)), "agrees"),
-        (verdicts.below(1, "", Estimate(0.8, 0.1)), "differs"),
-        (verdicts.alike("", Estimate(0.6)), "agrees"),
-        (verdicts.alike("", Estimate(0.4)), "differs"),
-        (verdicts.alike("", Estimate(2.1)), "differs"),
+        (paper_claims.quoted("", 40, Estimate(40.4, 0.1)), "agrees"),
+        (paper_claims.quoted("", 40, Estimate(39.5, 0.1)), "differs"),
+        (paper_claims.rough("", 30, Estimate(27.1)), "agrees"),
+        (paper_claims.rough("", 30, Estimate(26.9)), "differs"),
+        (paper_claims.rough("", 30, Estimate(25, 2)), "agrees"),
+        (paper_claims.above(1, "", Estimate(1.4, 0.1)), "agrees"),
+        (paper_claims.above(1, "", Estimate(1.2, 0.1)), "differs"),
+        (paper_claims.below(1, "", Estimate(0.6, 0.1)), "agrees"),
+        (paper_claims.below(1, "", Estimate(0.8, 0.1)), "differs"),
+        (paper_claims.alike("", Estimate(0.6)), "agrees"),
+        (paper_claims.alike("", Estimate(0.4)), "differs"),
+        (paper_claims.alike("", Estimate(2.1)), "differs"),
     ],
 )
 def test_verdicts_follow_the_stated_rules(claim, verdict):
@@ -134,10 +134,10 @@ def test_distance_from_yeast_is_kolmogorov_smirnovs():
     net = gs.simulate(gs.Model(0.3, 0.5), genes=300, seed=1)
     gaps = []
     for direction, end in (("in", "target"), ("out", "source")):
-        counts = yeast.histogram(direction).astype(int)[1:]
+        counts = yeast_histogram(direction).astype(int)[1:]
         real = np.repeat(np.arange(1, len(counts) + 1), counts)
         gaps.append(ks_2samp(net.links[end].value_counts(), real).statistic)
-    assert yeast.distance(net) == pytest.approx(np.mean(gaps))
+    assert distance_from_yeast(net) == pytest.approx(np.mean(gaps))
 
 
 @pytest.mark.filterwarnings("ignore:.*columns reg")
@@ -150,4 +150,4 @@ def test_yeast_histograms_are_those_of_lees_data(networks):
     assert (net.gene_count, net.link_count) == (2416, 4358)
     for direction in ("in", "out"):
         derived = gs.measures.degree_distribution(net, direction)["genes"]
-        assert yeast.histogram(direction).tolist() == derived.tolist()
+        assert yeast_histogram(direction).tolist() == derived.tolist()

@@ -4,10 +4,8 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import genesim as gs
-from genesim.report.layout import laid_out
-from genesim.report.motifs import motifs
-from genesim.report.part import drawable
-from genesim.report.tables import Questions
+from genesim.report.layout import drawable, laid_out
+from genesim.report.sections import Questions, motifs
 
 
 def grown(name):

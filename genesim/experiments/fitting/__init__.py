@@ -1,7 +1,5 @@
 """Parameters from a network's links, by approximate Bayesian computation."""
 
-from genesim.experiments.fitting.fit import MisfitWarning
-from genesim.experiments.fitting.fit import fit
-from genesim.experiments.fitting.result import Fit
+from genesim.experiments.fitting.fit import Fit, MisfitWarning, fit
 
 __all__ = ["Fit", "MisfitWarning", "fit"]

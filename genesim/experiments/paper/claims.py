@@ -1,43 +1,108 @@
 """What the paper says, each statement with the measurement that tests it."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from genesim.analysis import averages
-from genesim.analysis import measures
-from genesim.analysis import theory
+from genesim.analysis import averages, measures, theory
+from genesim.analysis.averages import Floats, standard_error
 from genesim.analysis.census import Direction
-from genesim.analysis.averages import Floats
-from genesim.analysis.exponents import TAIL_FITS
-from genesim.experiments.paper import yeast
-from genesim.experiments.paper.paper_ensembles import C_INS
-from genesim.experiments.paper.paper_ensembles import PS
-from genesim.experiments.paper.paper_ensembles import RICHER
-from genesim.experiments.paper.paper_ensembles import YEAST
-from genesim.experiments.paper.paper_ensembles import YEAST_C_INS
-from genesim.experiments.paper.paper_ensembles import Ensemble
-from genesim.experiments.paper.paper_ensembles import Setting
-from genesim.experiments.paper.paper_ensembles import Study
-from genesim.experiments.paper.paper_ensembles import from_random
-from genesim.experiments.paper.paper_ensembles import from_star
-from genesim.experiments.paper.paper_ensembles import yeast_like
-from genesim.experiments.paper.verdicts import (
-    FACTOR,
-    Claim,
-    Estimate,
-    above,
-    alike,
-    below,
-    mean,
-    quoted,
-    rough,
+from genesim.analysis.measures import TAIL_FITS
+from genesim.experiments.paper.paper_ensembles import (
+    C_INS,
+    PS,
+    RICHER,
+    YEAST,
+    YEAST_C_INS,
+    Ensemble,
+    Setting,
+    Study,
+    distance_from_yeast,
+    from_random,
+    from_star,
+    yeast_histogram,
+    yeast_like,
 )
 from genesim.model import Model
 from genesim.model.rules import Constant
+
+_ERRORS = 3  # so that among some fifty claims, chance alone seldom overturns one
+_ROUNDING = 0.05
+_ROUGHLY = 0.1
+FACTOR = 2
+
+RULES = f"""\
+| The paper gives | The verdict is "agrees" if |
+|---|---|
+| a number to one decimal | the measurement is within {_ERRORS} standard errors of the difference, \
+plus {_ROUNDING} for rounding. The paper's mean is taken to be as uncertain as this one, so that \
+error is √2 × `error` |
+| a rough number ("near", "approximately") or a limit | the measurement is within {_ROUGHLY:.0%} \
+of it, or within {_ERRORS} standard errors |
+| a direction ("broadens", "thins") | the measurement is on that side of the stated bound by more \
+than {_ERRORS} standard errors |
+| a likeness ("accurate", "roughly consistent") | the two differ by less than a factor of {FACTOR} |
+"""
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float = 0.0  # one standard error; 0 for what is calculated, not sampled
+
+    def over(self, other: "Estimate") -> "Estimate":
+        """The ratio to an independent estimate."""
+        ratio = self.value / other.value
+        return Estimate(ratio, math.hypot(self.error, ratio * other.error) / other.value)
+
+    def less(self, other: "Estimate") -> "Estimate":
+        """The difference from an independent estimate."""
+        return Estimate(self.value - other.value, math.hypot(self.error, other.error))
+
+
+def mean(values: Floats | list[float]) -> Estimate:
+    values = np.asarray(values, float)
+    return Estimate(float(values.mean()), float(standard_error(values)))
+
+
+class Claim(NamedTuple):
+    claim: str
+    paper: float  # missing where the paper gives no number
+    measured: float
+    error: float
+    verdict: str
+
+
+def quoted(claim: str, paper: float, found: Estimate) -> Claim:
+    allowed = _ERRORS * math.sqrt(2) * found.error + _ROUNDING
+    return _judged(claim, found, abs(found.value - paper) <= allowed, paper)
+
+
+def rough(claim: str, paper: float, found: Estimate) -> Claim:
+    allowed = max(_ROUGHLY * paper, _ERRORS * found.error)
+    return _judged(claim, found, abs(found.value - paper) <= allowed, paper)
+
+
+def above(bound: float, claim: str, found: Estimate) -> Claim:
+    return _judged(f"{claim} is above {bound}", found, found.value - _ERRORS * found.error > bound)
+
+
+def below(bound: float, claim: str, found: Estimate) -> Claim:
+    return _judged(f"{claim} is below {bound}", found, found.value + _ERRORS * found.error < bound)
+
+
+def alike(claim: str, ratio: Estimate) -> Claim:
+    agrees = 1 / FACTOR < ratio.value < FACTOR
+    return _judged(f"{claim} is between {1 / FACTOR} and {FACTOR}", ratio, agrees)
+
+
+def _judged(claim: str, found: Estimate, agrees: bool, paper: float = math.nan) -> Claim:
+    return Claim(claim, paper, *found, "agrees" if agrees else "differs")
+
 
 # Innovated links in percent, by c_in. The constant model's 0.3 row is in the paper's source only.
 _CONSTANT_PERCENT = {0.1: (39.1, 59.8, 64.6), 0.3: (25.6, 47.7, 53.5), 0.5: (16.2, 36.5, 43.2)}
@@ -192,12 +257,12 @@ def _tail_against_yeast(ensemble: Ensemble, direction: Direction, degree: int) -
         return float(histogram[degree + 1 :].sum() / histogram.sum())
 
     grown = mean([share(row) for row in ensemble.histograms(direction)])
-    return grown.over(Estimate(share(yeast.histogram(direction))))
+    return grown.over(Estimate(share(yeast_histogram(direction))))
 
 
 def _special_start(study: Study) -> Iterator[Claim]:
     def distance(setting: Setting) -> Estimate:
-        return mean([yeast.distance(network) for network in study[setting]])
+        return mean([distance_from_yeast(network) for network in study[setting]])
 
     star, nearest = distance(Setting(*YEAST)), study.nearest_from_random
     claim = "The yeast setting needs its start: distance from Lee's, random start over star,"

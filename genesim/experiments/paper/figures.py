@@ -9,25 +9,23 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from genesim.analysis import census
-from genesim.analysis import averages
-from genesim.analysis import measures
-from genesim.analysis import plots
-from genesim.analysis import style
-from genesim.analysis import theory
+from genesim.analysis import averages, census, measures, plots, style, theory
 from genesim.analysis.averages import Floats
-from genesim.experiments.paper import yeast
 from genesim.experiments.paper.claims import NIMWEGEN
-from genesim.experiments.paper.paper_ensembles import C_INS
-from genesim.experiments.paper.paper_ensembles import PS
-from genesim.experiments.paper.paper_ensembles import RICHER
-from genesim.experiments.paper.paper_ensembles import YEAST_C_INS
-from genesim.experiments.paper.paper_ensembles import Ensemble
-from genesim.experiments.paper.paper_ensembles import Setting
-from genesim.experiments.paper.paper_ensembles import Study
-from genesim.experiments.paper.paper_ensembles import from_random
-from genesim.experiments.paper.paper_ensembles import from_star
-from genesim.experiments.paper.paper_ensembles import yeast_like
+from genesim.experiments.paper.paper_ensembles import (
+    C_INS,
+    PS,
+    RICHER,
+    YEAST_C_INS,
+    YEAST_CREDIT,
+    Ensemble,
+    Setting,
+    Study,
+    from_random,
+    from_star,
+    yeast_histogram,
+    yeast_like,
+)
 from genesim.model import Model
 from genesim.model.rules import Constant
 
@@ -40,8 +38,8 @@ _POINTS: dict[str, dict[str, Any]] = {
     "simulation": style.series(0),
     "in-degree": style.series(0),
     "out-degree": style.series(1),
-    f"in-degree, {yeast.CREDIT}": style.series(0) | _HOLLOW,
-    f"out-degree, {yeast.CREDIT}": style.series(1) | _HOLLOW,
+    f"in-degree, {YEAST_CREDIT}": style.series(0) | _HOLLOW,
+    f"out-degree, {YEAST_CREDIT}": style.series(1) | _HOLLOW,
 }
 _LINES: dict[str, dict[str, Any]] = {
     "exact master equation": {"color": style.BLACK},
@@ -120,8 +118,8 @@ def _degrees_and_theory(ensemble: Ensemble) -> Series:
 
 def _degrees_and_yeast(ensemble: Ensemble) -> Series:
     return _degrees(ensemble) | {
-        f"{way}-degree, {yeast.CREDIT}": _log_binned(
-            yeast.histogram(way)[None], _LEE_BINS_PER_DECADE
+        f"{way}-degree, {YEAST_CREDIT}": _log_binned(
+            yeast_histogram(way)[None], _LEE_BINS_PER_DECADE
         )
         for way in census.DIRECTIONS
     }

@@ -9,13 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from genesim.analysis import census
-from genesim.analysis import averages
-from genesim.analysis.census import Direction
+from genesim.analysis import averages, census
 from genesim.analysis.averages import Floats
-from genesim.experiments.paper import yeast
-from genesim.experiments.sweep import grid
-from genesim.experiments.sweep import sweep
+from genesim.analysis.census import Direction
+from genesim.experiments.sweep import grid, sweep
 from genesim.growth.simulation import simulate
 from genesim.model import Model
 from genesim.model.presets import preset
@@ -115,7 +112,7 @@ class Study:
             genes=YEAST.genes,
             replicates=max(self.networks // 10, 1),
             seed=self.seed,
-            measures={"distance": yeast.distance},
+            measures={"distance": distance_from_yeast},
             workers=self.workers,
             progress=False,
         )
@@ -125,3 +122,44 @@ class Study:
     def nearest_from_random(self) -> Setting:
         """The search's winner. Its ensemble has fresh seeds, so it gains nothing from its luck."""
         return Setting(SEARCHED[self.search["distance"].argmin()], YEAST.genes)
+
+
+YEAST_CREDIT = "Lee et al. 2002"
+
+_YEAST_GENES = 2416
+# Genes by degree.
+_YEAST_DEGREES = {
+    "in": {
+        1: 1431, 2: 479, 3: 215, 4: 106, 5: 48, 6: 20, 7: 29, 8: 13, 9: 5, 10: 9, 11: 6, 14: 1,
+        18: 1,
+    },
+    "out": {
+        1: 2, 2: 5, 3: 1, 4: 1, 5: 3, 6: 2, 7: 1, 8: 4, 9: 4, 10: 1, 11: 4, 13: 3, 14: 1, 15: 2,
+        16: 3, 17: 2, 18: 4, 19: 3, 21: 2, 22: 2, 23: 2, 24: 1, 26: 1, 27: 2, 28: 2, 29: 3, 30: 1,
+        32: 6, 36: 2, 38: 1, 39: 2, 40: 2, 43: 1, 44: 1, 45: 1, 55: 1, 56: 1, 61: 1, 62: 1, 63: 1,
+        65: 1, 68: 1, 69: 2, 72: 1, 80: 1, 81: 1, 85: 1, 88: 1, 91: 1, 96: 1, 97: 2, 105: 2, 108: 1,
+        112: 1, 136: 1, 146: 2, 194: 1, 206: 1, 275: 1,
+    },
+}  # fmt: skip
+
+
+def yeast_histogram(direction: Direction) -> Floats:
+    """The number of yeast genes with each degree from 0 to the largest."""
+    counts = _YEAST_DEGREES[direction]
+    genes = np.bincount(list(counts), weights=list(counts.values())).astype(float)
+    genes[0] = _YEAST_GENES - genes.sum()
+    return genes
+
+
+def distance_from_yeast(network: Network) -> float:
+    """How unlike yeast a network's degrees are, from 0 to 1.
+
+    It is the Kolmogorov–Smirnov distance between the degrees above 0, averaged over both
+    directions. Degree 0 is left out, as it is from the paper's plots.
+    """
+    gaps = []
+    for direction in census.DIRECTIONS:
+        both = [census.degree_histogram(network, direction), yeast_histogram(direction)]
+        grown, real = averages.stacked(both)[:, 1:].cumsum(axis=1)
+        gaps.append(np.abs(grown / grown[-1] - real / real[-1]).max())
+    return float(np.mean(gaps))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import genesim as gs
-from genesim.experiments.fitting.summaries import GROUPS, summaries
+from genesim.experiments.fitting.simulations import GROUPS, summaries
 from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled
 

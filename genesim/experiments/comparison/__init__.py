@@ -1,1 +1,0 @@
-"""A real network beside a model's ensemble."""

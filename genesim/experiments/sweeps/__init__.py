@@ -1,1 +1,0 @@
-"""Ensembles over a grid of models."""
