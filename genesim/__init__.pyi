@@ -4,6 +4,7 @@ from .analysis import plots as plots
 from .analysis import theory as theory
 from .analysis.motifs.counting import count_motifs as count_motifs
 from .analysis.motifs.counting import motif_origins as motif_origins
+from .analysis.motifs.counting import motif_roles as motif_roles
 from .errors import BudgetError as BudgetError
 from .errors import ConflictError as ConflictError
 from .errors import DamagedRunError as DamagedRunError
@@ -13,10 +14,10 @@ from .errors import NotFoundError as NotFoundError
 from .errors import ServerError as ServerError
 from .experiments.compare import Comparison as Comparison
 from .experiments.compare import compare as compare
-from .experiments.fitting import Fit as Fit
-from .experiments.fitting import MisfitWarning as MisfitWarning
-from .experiments.fitting import fit as fit
-from .experiments.paper import reproduce as reproduce
+from .experiments.fitting.fit import Fit as Fit
+from .experiments.fitting.fit import MisfitWarning as MisfitWarning
+from .experiments.fitting.fit import fit as fit
+from .experiments.paper.reproduction import reproduce as reproduce
 from .experiments.significance import motif_significance as motif_significance
 from .experiments.sweep import Sweep as Sweep
 from .experiments.sweep import grid as grid
@@ -36,7 +37,7 @@ from .model.rules import SharedNeighbour as SharedNeighbour
 from .model.starts import RandomStart as RandomStart
 from .model.starts import StarStart as StarStart
 from .network import Network as Network
-from .report import write_report as write_report
+from .report.page import write_report as write_report
 from .store.database import Database as Database
 from .store.database import connect as connect
 from .store.growing import Event as Event

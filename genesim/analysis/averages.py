@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,15 +10,18 @@ from numpy.typing import NDArray
 from genesim.errors import InputError
 from genesim.network import Network, check_network
 
-Networks = Network | Iterable[Network]
+if TYPE_CHECKING:
+    from genesim.store.run import Run
+
+Networks: TypeAlias = "Network | Run | Iterable[Network | Run]"
 Floats = NDArray[np.float64]
 
 BINS_PER_DECADE = 8
 _JACKKNIFE_GROUPS = 100
 
 
-def each(networks: Networks) -> Iterator[Network]:
-    """The networks one at a time, so that a generator never holds more than one in memory."""
+def iterate_networks(networks: Networks) -> Iterator[Network]:
+    """Check and yield the networks one at a time. A stored run is loaded when its turn comes."""
     several = isinstance(networks, Iterable) and not isinstance(networks, str)
     empty = True
     for network in networks if several else [networks]:  # type: ignore[union-attr]
@@ -31,8 +34,8 @@ def each(networks: Networks) -> Iterator[Network]:
         )
 
 
-def stacked(rows: Iterable[NDArray[Any]]) -> Floats:
-    """The rows as a matrix, the shorter ones padded with zeros."""
+def stack_rows(rows: Iterable[NDArray[Any]]) -> Floats:
+    """Stack rows into a matrix, padding the shorter ones with zeros."""
     rows = list(rows)
     matrix = np.zeros((len(rows), max(map(len, rows))))
     for padded, row in zip(matrix, rows, strict=True):
@@ -64,8 +67,8 @@ def log_steps(most: int, per_decade: int = BINS_PER_DECADE) -> NDArray[np.int64]
     return steps[: steps.searchsorted(most, side="right") + 1]
 
 
-def binned(histograms: Floats, edges: NDArray[np.int64]) -> Floats:
-    """Genes per degree in each bin, which runs from one edge to just below the next."""
+def bin_histograms(histograms: Floats, edges: NDArray[np.int64]) -> Floats:
+    """Average the genes per degree in each bin, which runs from one edge to just below the next."""
     padded = np.zeros((len(histograms), edges[-1]))
     padded[:, : histograms.shape[1]] = histograms[:, : edges[-1]]
     return np.asarray(np.add.reduceat(padded, edges[:-1], axis=1) / np.diff(edges))

@@ -35,9 +35,10 @@ class Census(NamedTuple):
 
 
 def census(network: Network) -> Census:
+    """Take every measure of one network that is a single number."""
     genes, links = network.columns.genes, network.columns.links
     inputs, outputs = degrees(network, "in"), degrees(network, "out")
-    clustered = clustering(network)
+    clustering, transitivity = _measure_clustering(network)
     return Census(
         genes=network.gene_count,
         links=network.link_count,
@@ -52,8 +53,8 @@ def census(network: Network) -> Census:
         max_in_degree=int(inputs.max(initial=0)),
         max_out_degree=int(outputs.max(initial=0)),
         largest_family=int(np.bincount(genes.family).max(initial=0)),
-        clustering=clustered.average,
-        transitivity=clustered.transitivity,
+        clustering=clustering,
+        transitivity=transitivity,
     )
 
 
@@ -96,15 +97,10 @@ def _share(chosen: NDArray[np.bool_]) -> float:
     return _count(chosen) / len(chosen) if len(chosen) else math.nan
 
 
-class Clustering(NamedTuple):
-    average: float  # over all genes; one with fewer than two neighbours counts as 0
-    transitivity: float  # the share of all pairs of neighbours that are linked
-
-
-def clustering(network: Network) -> Clustering:
-    """How often two neighbours of a gene are neighbours themselves."""
-    size = network.gene_count
-    pairs = adjacency.linked_pairs(size, network.columns.links.source, network.columns.links.target)
+def _measure_clustering(network: Network) -> tuple[float, float]:
+    """Give the average clustering and the transitivity, ignoring directions and self-loops."""
+    size, links = network.gene_count, network.columns.links
+    pairs = adjacency.linked_pairs(size, links.source, links.target)
     listed = np.diff(pairs.start)
     lower, higher = np.arange(size).repeat(listed), pairs.higher
     triangles = np.zeros(size, np.int64)
@@ -113,7 +109,5 @@ def clustering(network: Network) -> Clustering:
             np.add.at(triangles, corners, 1)
     neighbours = listed + np.bincount(higher, minlength=size)
     possible = neighbours * (neighbours - 1) // 2
-    return Clustering(
-        float((triangles / np.maximum(possible, 1)).sum() / max(size, 1)),
-        float(triangles.sum() / max(possible.sum(), 1)),
-    )
+    average = (triangles / np.maximum(possible, 1)).sum() / max(size, 1)
+    return float(average), float(triangles.sum() / max(possible.sum(), 1))

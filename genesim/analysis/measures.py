@@ -1,7 +1,7 @@
 """Measures of one network or of an ensemble, as DataFrames.
 
-Each function takes a network or any iterable of networks, which it reads once. `se` is the
-standard error of the mean between networks, and is missing for a single one.
+Each function takes a network, a stored run or any iterable of them. The column `se` is the standard
+error of the mean between networks, and is missing for a single network.
 """
 
 import math
@@ -30,21 +30,56 @@ __all__ = [
     "tf_growth",
 ]
 
+Method = Literal["likelihood", "least squares"]
+
+_SIZES_FITTED = 50
+_LARGEST_EXPONENT = 50.0
 _SIZES_PER_DECADE = 25
 
 
 def per_network(networks: Networks) -> pd.DataFrame:
-    """A row a network, with every measure that is one number.
+    """Measure each network by everything that is one number.
 
-    The columns are `genes`, `links`, `innovated_share`, `root_innovated_share`, `regulators`,
-    `tfs`, `constitutive`, `inert`, `self_loops`, `max_in_degree`, `max_out_degree`,
-    `largest_family`, `clustering` and `transitivity`.
+    Parameters
+    ----------
+    networks : Network, Run or an iterable of them
+        The networks, which are read once and one at a time.
+
+    Returns
+    -------
+    DataFrame
+        One row for each network, with the columns `genes`, `links`, `innovated_share`,
+        `root_innovated_share`, `regulators`, `tfs`, `constitutive`, `inert`, `self_loops`,
+        `max_in_degree`, `max_out_degree`, `largest_family`, `clustering` and `transitivity`.
+
+    Examples
+    --------
+    >>> nets = [gs.simulate(gs.Model(0.3, 0.5), genes=200, seed=seed) for seed in range(5)]
+    >>> gs.measures.per_network(nets)["genes"].tolist()
+    [200, 200, 200, 200, 200]
     """
-    return pd.DataFrame([census.census(network) for network in averages.each(networks)])
+    return pd.DataFrame([census.census(network) for network in averages.iterate_networks(networks)])
 
 
 def summary(networks: Networks) -> pd.DataFrame:
-    """A row for each measure of `per_network`, by name, with its `mean`, `se` and `sd`."""
+    """Average the measures of `per_network` over the networks.
+
+    Parameters
+    ----------
+    networks : Network, Run or an iterable of them
+        The networks, which are read once and one at a time.
+
+    Returns
+    -------
+    DataFrame
+        One row for each measure, indexed by its name, with its `mean`, `se` and `sd`.
+
+    Examples
+    --------
+    >>> nets = [gs.simulate(gs.Model(0.3, 0.5), genes=200, seed=seed) for seed in range(5)]
+    >>> gs.measures.summary(nets).loc["genes"].to_dict()
+    {'mean': 200.0, 'se': 0.0, 'sd': 0.0}
+    """
     table = per_network(networks)
     columns = {"mean": table.mean(), "se": table.sem(), "sd": table.std()}
     return pd.DataFrame(columns).rename_axis("measure")
@@ -57,27 +92,49 @@ def degree_distribution(
     log_bins: bool = False,
     bins_per_decade: int = averages.BINS_PER_DECADE,
 ) -> pd.DataFrame:
-    """The mean number of genes with each in- or out-degree: `degree`, `low`, `high`, `genes`, `se`.
+    """Count the genes of each in-degree or out-degree, as a mean over the networks.
 
-    A row covers the degrees from `low` to `high`, which is a single degree unless `log_bins`.
-    `genes` is then per degree, so that both forms lie on one curve. Degree 0 has its own row.
+    Parameters
+    ----------
+    networks : Network, Run or an iterable of them
+        The networks, which are read once and one at a time.
+    direction : {"in", "out"}, default "in"
+        Whether a gene's degree is its number of regulators or of targets.
+    log_bins : bool, default False
+        Whether to pool degrees in bins that are equally wide on a logarithmic axis.
+    bins_per_decade : int, default 8
+        The number of such bins for each factor of ten.
+
+    Returns
+    -------
+    DataFrame
+        The columns are `degree`, `low`, `high`, `genes` and `se`. A row covers the degrees from
+        `low` to `high`, and degree 0 has its own row. In a bin, `genes` is the count per degree,
+        so that raw and binned distributions lie on one curve.
+
+    Examples
+    --------
+    >>> star = gs.simulate(gs.Model(0.3, 0.5), genes=3, start="star:3")
+    >>> gs.measures.degree_distribution(star, "out")["genes"].tolist()
+    [2.0, 0.0, 0.0, 1.0]
     """
     direction = census.check_direction(direction)
     bins_per_decade = checks.whole_number("bins_per_decade", bins_per_decade, most=1000)
-    histograms = averages.stacked(
-        census.degree_histogram(network, direction) for network in averages.each(networks)
+    histograms = averages.stack_rows(
+        census.degree_histogram(network, direction)
+        for network in averages.iterate_networks(networks)
     )
     return distribution_frame(histograms, bins_per_decade if log_bins else None)
 
 
 def distribution_frame(histograms: Floats, bins_per_decade: int | None) -> pd.DataFrame:
-    """The table of `degree_distribution`, from a row of counts for each network."""
+    """Make the table of `degree_distribution` from a row of counts for each network."""
     largest = histograms.shape[1] - 1
     if bins_per_decade is None:
         edges = np.arange(largest + 2)
     else:
         edges = np.r_[0, averages.log_steps(largest, bins_per_decade)]
-    low, genes = edges[:-1], averages.binned(histograms, edges)
+    low, genes = edges[:-1], averages.bin_histograms(histograms, edges)
     return pd.DataFrame(
         {
             "degree": low if bins_per_decade is None else averages.bin_centres(edges),
@@ -90,12 +147,27 @@ def distribution_frame(histograms: Floats, bins_per_decade: int | None) -> pd.Da
 
 
 def family_sizes(networks: Networks) -> pd.DataFrame:
-    """The mean size of the largest family, the second largest and so on.
+    """Find the mean size of the largest family, the second largest and so on.
 
-    The columns are `rank`, `genes`, `se`, and the family's `tfs` with `tfs_se`.
+    Parameters
+    ----------
+    networks : Network, Run or an iterable of them
+        The networks, which are read once and one at a time.
+
+    Returns
+    -------
+    DataFrame
+        One row for each `rank`, with the family's `genes` and `se`, and its `tfs` and `tfs_se`.
+
+    Examples
+    --------
+    >>> nets = [gs.simulate(gs.Model(0.3, 0.5), genes=200, seed=seed) for seed in range(5)]
+    >>> families = gs.measures.family_sizes(nets)
+    >>> len(families), round(families["genes"].sum())
+    (10, 200)
     """
-    sizes, tf_counts = zip(*map(_ranked_families, averages.each(networks)), strict=True)
-    genes, tfs = averages.stacked(sizes), averages.stacked(tf_counts)
+    sizes, tf_counts = zip(*map(_ranked_families, averages.iterate_networks(networks)), strict=True)
+    genes, tfs = averages.stack_rows(sizes), averages.stack_rows(tf_counts)
     return pd.DataFrame(
         {
             "rank": np.arange(genes.shape[1]) + 1,
@@ -116,11 +188,26 @@ def _ranked_families(network: Network) -> tuple[Floats, Floats]:
 
 
 def tf_growth(networks: Networks) -> pd.DataFrame:
-    """The mean number of TFs as the networks grew: `genes`, `tfs` and `se`.
+    """Follow the mean number of transcription factors as the networks grew.
 
-    The sizes are evenly spaced on a logarithmic axis, over the growth that all networks share.
+    Parameters
+    ----------
+    networks : Network, Run or an iterable of them
+        The networks, which are read once and one at a time.
+
+    Returns
+    -------
+    DataFrame
+        The columns are `genes`, `tfs` and `se`. The sizes are evenly spaced on a logarithmic axis,
+        over the growth that all the networks share.
+
+    Examples
+    --------
+    >>> nets = [gs.simulate(gs.Model(0.3, 0.5), genes=200, seed=seed) for seed in range(5)]
+    >>> gs.measures.tf_growth(nets)["genes"].tolist()
+    [10, 11, 12, ..., 191, 200]
     """
-    curves = pd.concat(map(_tf_curve, averages.each(networks)), axis=1, join="inner")
+    curves = pd.concat(map(_tf_curve, averages.iterate_networks(networks)), axis=1, join="inner")
     tfs = curves.to_numpy(float).T
     return pd.DataFrame(
         {"genes": curves.index, "tfs": tfs.mean(axis=0), "se": averages.standard_error(tfs)}
@@ -133,12 +220,6 @@ def _tf_curve(network: Network) -> "pd.Series[int]":
     return pd.Series(census.tfs_by_size(network)[sizes], index=sizes)
 
 
-Method = Literal["likelihood", "least squares"]
-
-_SIZES_FITTED = 50
-_STEEPEST = 50.0
-
-
 def tail_exponent(
     networks: Networks,
     direction: Direction = "in",
@@ -147,19 +228,46 @@ def tail_exponent(
     high: int | None = None,
     method: Method = "likelihood",
 ) -> pd.DataFrame:
-    """The γ for which genes of degree k are as common as k^−γ, from degree `low` to `high`.
+    """Fit the exponent γ for which genes of degree k are as common as k^−γ.
 
-    One row: `exponent`, `se`, `low`, `high` and `method`. `high` is the largest degree by default.
-    "likelihood" fits a discrete power law, cut to the range, to all genes in it. "least squares"
-    fits a line to the log-binned distribution on logarithmic axes, as a reader of the plot would.
+    Parameters
+    ----------
+    networks : Network, Run or an iterable of them
+        The networks, which are read once and one at a time.
+    direction : {"in", "out"}, default "in"
+        Whether a gene's degree is its number of regulators or of targets.
+    low, high : int, optional
+        The range of degrees to fit. By default it runs from 1 to the largest degree.
+    method : {"likelihood", "least squares"}, default "likelihood"
+        The first fits a discrete power law, cut to the range, to all the genes in it. The second
+        fits a line to the log-binned distribution, as a reader of the plot would.
+
+    Returns
+    -------
+    DataFrame
+        One row, with `exponent`, `se`, `low`, `high` and `method`. An exponent means little without
+        its range, so the two come together.
+
+    Raises
+    ------
+    InputError
+        If too few different degrees occur in the range.
+
+    Examples
+    --------
+    >>> nets = [gs.simulate(gs.Model(0.3, 0.5), genes=200, seed=seed) for seed in range(5)]
+    >>> fit = gs.measures.tail_exponent(nets, "in", low=1, high=10)
+    >>> round(fit["exponent"].item(), 1)
+    1.0
     """
     direction = census.check_direction(direction)
     if method not in TAIL_FITS:
         raise not_found("method", method, TAIL_FITS)
     low = checks.whole_number("low", low)
     high = None if high is None else checks.whole_number("high", high, least=low + 1, most=10**8)
-    histograms = averages.stacked(
-        census.degree_histogram(network, direction) for network in averages.each(networks)
+    histograms = averages.stack_rows(
+        census.degree_histogram(network, direction)
+        for network in averages.iterate_networks(networks)
     )
     high = high or histograms.shape[1] - 1
     exponent, se = averages.jackknife(histograms, partial(TAIL_FITS[method], low=low, high=high))
@@ -168,27 +276,51 @@ def tail_exponent(
             f"Too few different {direction}-degrees from {low:,} to {high:,} occur for an exponent "
             f"(the largest is {histograms.shape[1] - 1:,}). Widen the range with low= and high=."
         )
-    return _fitted(exponent, se, low, high, method)
+    return _exponent_frame(exponent, se, low, high, method)
 
 
 def scaling_exponent(
     networks: Networks, *, low: int | None = None, high: int | None = None
 ) -> pd.DataFrame:
-    """The α for which TFs grow as genes^α, while the networks go from `low` to `high` genes.
+    """Fit the exponent α for which transcription factors grow as genes^α.
 
-    One row: `exponent`, `se`, `low`, `high` and `method`. The range is all growth by default. The
-    line is fitted to the mean number of TFs, at sizes evenly spaced on a logarithmic axis.
+    The line is fitted to their mean number, at sizes evenly spaced on a logarithmic axis.
+
+    Parameters
+    ----------
+    networks : Network, Run or an iterable of them
+        The networks, which are read once and one at a time.
+    low, high : int, optional
+        The range of network sizes to fit. By default it is all of the growth.
+
+    Returns
+    -------
+    DataFrame
+        One row, with `exponent`, `se`, `low`, `high` and `method`. An exponent means little without
+        its range, so the two come together.
+
+    Raises
+    ------
+    InputError
+        If a network did not grow through the whole range.
+
+    Examples
+    --------
+    >>> nets = [gs.simulate(gs.Model(0.3, 0.5), genes=200, seed=seed) for seed in range(5)]
+    >>> fit = gs.measures.scaling_exponent(nets, low=50)
+    >>> round(fit["exponent"].item(), 1)
+    1.0
     """
     low = None if low is None else checks.whole_number("low", low)
     high = None if high is None else checks.whole_number("high", high, least=(low or 1) + 1)
     rows = []
-    for network in averages.each(networks):
+    for network in averages.iterate_networks(networks):
         low, high = low or census.founder_count(network), high or network.gene_count
         _check_growth(network, low, high)
         sizes = np.unique(np.rint(np.geomspace(low, high, _SIZES_FITTED)).astype(np.int64))
         rows.append(census.tfs_by_size(network)[sizes])
     exponent, se = averages.jackknife(np.array(rows, float), partial(_slope, sizes.astype(float)))
-    return _fitted(exponent, se, sizes[0], sizes[-1], "least squares")
+    return _exponent_frame(exponent, se, sizes[0], sizes[-1], "least squares")
 
 
 def _check_growth(network: Network, low: int, high: int) -> None:
@@ -204,7 +336,7 @@ def _check_growth(network: Network, low: int, high: int) -> None:
         )
 
 
-def _fitted(exponent: float, se: float, low: int, high: int, method: str) -> pd.DataFrame:
+def _exponent_frame(exponent: float, se: float, low: int, high: int, method: str) -> pd.DataFrame:
     return pd.DataFrame(
         [{"exponent": exponent, "se": se, "low": low, "high": high, "method": method}]
     )
@@ -223,11 +355,11 @@ def _least_squares(histogram: Floats, *, low: int, high: int) -> float:
     edges = np.r_[low, steps[(low < steps) & (steps <= high)], high + 1]
     if high <= low:
         return math.nan
-    return -_slope(averages.bin_centres(edges), averages.binned(histogram[None], edges)[0])
+    return -_slope(averages.bin_centres(edges), averages.bin_histograms(histogram[None], edges)[0])
 
 
 def _likelihood(histogram: Floats, *, low: int, high: int) -> float:
-    """At the best exponent, the law's mean log degree is the observed one."""
+    """Find the exponent at which the law's mean log degree is the observed one."""
     from scipy.optimize import brentq
 
     genes = histogram[low : high + 1]
@@ -240,9 +372,9 @@ def _likelihood(histogram: Floats, *, low: int, high: int) -> float:
         powers = -exponent * logs
         return float(np.average(logs, weights=np.exp(powers - powers.max())) - observed)
 
-    if excess(-_STEEPEST) * excess(_STEEPEST) > 0:
+    if excess(-_LARGEST_EXPONENT) * excess(_LARGEST_EXPONENT) > 0:
         return math.nan
-    return float(brentq(excess, -_STEEPEST, _STEEPEST))
+    return float(brentq(excess, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
 
 
 TAIL_FITS: dict[str, Callable[..., float]] = {

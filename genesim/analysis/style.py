@@ -17,13 +17,14 @@ ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#767676"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
 # Each shape with its size. A square is small enough to leave a circle behind it in sight.
 MARKERS = (("o", 5), ("s", 3.2), ("^", 4.5), ("D", 3.2), ("v", 4.5), ("P", 4.5), ("X", 4.5))
+ORIGIN_COLOURS = {"start": GREEN, "inherited": BLUE, "innovated": VERMILION}
 
 PANEL_INCHES = (3.5, 2.8)
 POINTS: dict[str, Any] = {"linestyle": "none", "elinewidth": 0.8}
 
 
-def axes(ax: Axes | None) -> Axes:
-    """`ax`, or new axes in a pyplot figure, in the shared style."""
+def prepare_axes(ax: Axes | None) -> Axes:
+    """Give `ax` the shared style, or make new axes in a pyplot figure if it is None."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -38,22 +39,22 @@ def axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def panels(rows: int, columns: int, *, share: bool = False) -> tuple[Figure, list[Axes]]:
-    """A figure for saving, which needs no display and which pyplot does not keep alive."""
+def make_panels(rows: int, columns: int, *, share: bool = False) -> tuple[Figure, list[Axes]]:
+    """Make a figure for saving, which needs no display and which pyplot does not keep alive."""
     width, height = PANEL_INCHES
     figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
     grid = figure.subplots(rows, columns, sharex=share, sharey=share, squeeze=False)
-    return figure, [axes(ax) for ax in grid.flat]
+    return figure, [prepare_axes(ax) for ax in grid.flat]
 
 
-def series(index: int) -> dict[str, Any]:
+def series_look(index: int) -> dict[str, Any]:
     """The colour and marker of a series. They differ together, so a grey print reads too."""
     marker, size = MARKERS[index % len(MARKERS)]
     return {"color": COLOURS[index % len(COLOURS)], "marker": marker, "markersize": size}
 
 
-def log_axes(ax: Axes, which: str = "xy") -> None:
-    """Logarithmic axes, labelled with plain numbers where those are short."""
+def set_log_axes(ax: Axes, which: str = "xy") -> None:
+    """Make the axes logarithmic, labelled with plain numbers where those are short."""
     for name in which:
         ax.set(**{f"{name}scale": "log"})
         axis: Axis = getattr(ax, f"{name}axis")
@@ -86,7 +87,7 @@ class _PlainNumbers(LogFormatterSciNotation):
         return f"{x:,g}" if low > 1e-3 and high < 1e5 else super().__call__(x, pos)
 
 
-def legend(ax: Axes, **options: Any) -> None:
-    """A legend, if anything is labelled."""
+def add_legend(ax: Axes, **options: Any) -> None:
+    """Add a legend, if anything is labelled."""
     if ax.get_legend_handles_labels()[0]:
         ax.legend(**{"frameon": False, "fontsize": 8, "handletextpad": 0.4} | options)

@@ -1,9 +1,9 @@
-"""The paper's master equations: the mean degree distribution of growth without innovation.
+"""The paper's master equations, which give the mean degree distribution without innovation.
 
-Each function gives the columns `degree` and `genes`, as `measures.degree_distribution` does.
-`start` is a network, such as `net.at(0)`, or several of one size. By default it is the paper's:
-10 genes with 10 random links, averaged over all such networks.
+Each function returns the columns `degree` and `genes`, as `measures.degree_distribution` does.
 """
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -26,13 +26,13 @@ __all__ = ["large_size_approximation", "master_equation", "preferential_limit"]
 
 _RANDOM_GENES = _RANDOM_LINKS = 10
 _NEGLIGIBLE_GENES = 1e-12  # degrees that fewer genes have are not followed
-_MORE_DEGREES = 64
-_MOST_EXACT_DEGREES = 6000  # the exact equation holds a square matrix of them
-_STEPS_WORTH_A_BAR = 5000
+_DEGREES_ADDED = 64
+_MAX_EXACT_DEGREES = 6000  # the exact equation holds a square matrix of them
+_FEWEST_STEPS_FOR_PROGRESS_BAR = 5000
 
 
 class _Growth(NamedTuple):
-    """The equations for out-degree are those for in-degree with c_in and c_out exchanged."""
+    """The settings of an equation. For out-degree, c_in and c_out change places."""
 
     keep: float  # the chance that a copy keeps a link that counts towards its own degree
     gain: float  # the chance that it keeps one that counts towards a neighbour's
@@ -53,21 +53,51 @@ def master_equation(
     start: Networks | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """The exact mean for a model with `keep_inert`, whose inert copies count among the `genes`.
+    """Solve the exact equation for a model with `keep_inert`, whose inert copies count as genes.
 
     This is the paper's equation with its binomial corrected, and with the one link that it leaves
     out: the self-loop that the copy of a gene with a self-loop may keep.
+
+    Parameters
+    ----------
+    c_in, c_out : float
+        The probabilities that a copy keeps each input and each output.
+    genes : int
+        The size of the network.
+    direction : {"in", "out"}, default "in"
+        Whether a gene's degree is its number of regulators or of targets.
+    start : Network, Run or an iterable of them, optional
+        The start network, such as ``net.at(0)``, or several of one size. By default it is the
+        paper's: 10 genes with 10 random links, averaged over all such networks.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+    Returns
+    -------
+    DataFrame
+        One row for each `degree`, with its mean number of `genes`.
+
+    Raises
+    ------
+    InputError
+        If degrees pass 6,000. Use `large_size_approximation` for such networks.
+
+    Examples
+    --------
+    >>> exact = gs.theory.master_equation(c_in=0.3, c_out=0.5, genes=100)
+    >>> round(exact["genes"].sum())
+    100
     """
-    growth = _growth(c_in, c_out, genes, direction, start)
+    growth = _make_growth(c_in, c_out, genes, direction, start)
     thinning = lru_cache(maxsize=1)(lambda degrees: _thinning(degrees, growth.keep))
 
     def change(counts: Floats, size: int) -> Floats:
         copies = counts @ thinning(counts.shape[1])
         looped = growth.keep * growth.gain * copies[1]
-        born = np.array([copies.sum(axis=0) - looped, looped + _promotion(looped)])
+        born = np.array([copies.sum(axis=0) - looped, looped + _move_up_one_degree(looped)])
         return np.asarray((born + growth.gain * _attachment(counts)) / size)
 
-    return _iterated(growth, growth.start, change, progress)
+    return _iterate(growth, growth.start, change, progress)
 
 
 def large_size_approximation(
@@ -79,12 +109,37 @@ def large_size_approximation(
     start: Networks | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """The paper's approximation to `master_equation`, in which a copy keeps exactly c·k of k links.
+    """Solve the paper's approximate equation, in which a copy keeps exactly c·k of k links.
 
     Copies of degree k then arise at the rate N(k/c)/c, with N interpolated between whole degrees.
     That says nothing of degree 0, which is given the genes that are left over.
+
+    Parameters
+    ----------
+    c_in, c_out : float
+        The probabilities that a copy keeps each input and each output.
+    genes : int
+        The size of the network.
+    direction : {"in", "out"}, default "in"
+        Whether a gene's degree is its number of regulators or of targets.
+    start : Network, Run or an iterable of them, optional
+        The start network, such as ``net.at(0)``, or several of one size. By default it is the
+        paper's: 10 genes with 10 random links, averaged over all such networks.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+    Returns
+    -------
+    DataFrame
+        One row for each `degree`, with its mean number of `genes`.
+
+    Examples
+    --------
+    >>> near = gs.theory.large_size_approximation(c_in=0.3, c_out=0.5, genes=100)
+    >>> round(near["genes"].sum())
+    100
     """
-    growth = _growth(c_in, c_out, genes, direction, start)
+    growth = _make_growth(c_in, c_out, genes, direction, start)
 
     def change(counts: Floats, size: int) -> Floats:
         degrees, born = np.arange(len(counts)), np.zeros_like(counts)
@@ -93,7 +148,7 @@ def large_size_approximation(
         born[0] = size - born.sum()
         return np.asarray((born + growth.gain * _attachment(counts)) / size)
 
-    return _iterated(growth, growth.start.sum(axis=0), change, progress)
+    return _iterate(growth, growth.start.sum(axis=0), change, progress)
 
 
 def preferential_limit(
@@ -103,12 +158,35 @@ def preferential_limit(
     start: Networks | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """The limit of c_in = c_out → 0 with inert copies dropped, which falls off as k^−3.
+    """Solve the limit of c_in = c_out → 0 with inert copies dropped, which falls off as k^−3.
 
     Every kept copy has one link, an input or an output with equal chance, so a gene of degree k
     gains a link at the rate k/(2t). The paper prints k/t, which would give k^−2.
+
+    Parameters
+    ----------
+    genes : int
+        The size of the network.
+    direction : {"in", "out"}, default "in"
+        Whether a gene's degree is its number of regulators or of targets.
+    start : Network, Run or an iterable of them, optional
+        The start network, such as ``net.at(0)``, or several of one size. By default it is the
+        paper's: 10 genes with 10 random links, averaged over all such networks.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+    Returns
+    -------
+    DataFrame
+        One row for each `degree`, with its mean number of `genes`.
+
+    Examples
+    --------
+    >>> limit = gs.theory.preferential_limit(genes=100)
+    >>> round((limit["degree"] * limit["genes"]).sum())  # 10 links, and one for each copy
+    100
     """
-    growth = _growth(0, 0, genes, direction, start)
+    growth = _make_growth(0, 0, genes, direction, start)
     founding = growth.start.sum(axis=0)
     first_links = founding @ np.arange(len(founding))
     if not first_links:
@@ -119,35 +197,35 @@ def preferential_limit(
         born[:2] = 0.5
         return np.asarray(born + _attachment(counts) / (2 * (first_links + size - growth.founders)))
 
-    return _iterated(growth, founding, change, progress)
+    return _iterate(growth, founding, change, progress)
 
 
-def _iterated(
+def _iterate(
     growth: _Growth, counts: Floats, change: Callable[[Floats, int], Floats], progress: bool | None
 ) -> pd.DataFrame:
     sizes = range(growth.founders, growth.genes)
-    brief = len(sizes) < _STEPS_WORTH_A_BAR
-    counts = _widened(counts)
+    brief = len(sizes) < _FEWEST_STEPS_FOR_PROGRESS_BAR
+    counts = _add_degrees(counts)
     with progress_bar("Iterating", len(sizes), progress, brief=brief) as advance:
         for size in sizes:
             if counts[..., -1].sum() > _NEGLIGIBLE_GENES:
-                counts = _widened(counts)
+                counts = _add_degrees(counts)
             counts = counts + change(counts, size)
             advance(1)
     genes = np.trim_zeros(np.atleast_2d(counts).sum(axis=0), "b")
     return pd.DataFrame({"degree": np.arange(len(genes)), "genes": genes})
 
 
-def _widened(counts: Floats) -> Floats:
-    return np.concatenate([counts, np.zeros((*counts.shape[:-1], _MORE_DEGREES))], axis=-1)
+def _add_degrees(counts: Floats) -> Floats:
+    return np.concatenate([counts, np.zeros((*counts.shape[:-1], _DEGREES_ADDED))], axis=-1)
 
 
 def _attachment(counts: Floats) -> Floats:
     """(k − 1)·N(k − 1) − k·N(k): genes gain a link in proportion to their degree."""
-    return _promotion(counts * np.arange(counts.shape[-1]))
+    return _move_up_one_degree(counts * np.arange(counts.shape[-1]))
 
 
-def _promotion(moving: Floats) -> Floats:
+def _move_up_one_degree(moving: Floats) -> Floats:
     """The change when so many genes of each degree move to the next. None leaves the last."""
     change = np.zeros_like(moving)
     change[..., :-1] -= moving[..., :-1]
@@ -157,20 +235,20 @@ def _promotion(moving: Floats) -> Floats:
 
 def _thinning(degrees: int, keep: float) -> Floats:
     """The chance, at [n, k], that a copy keeps k of n links: Pascal's triangle, weighted."""
-    if degrees > _MOST_EXACT_DEGREES:
+    if degrees > _MAX_EXACT_DEGREES:
         raise InputError(
-            f"Degrees pass {_MOST_EXACT_DEGREES:,}, which is more than the exact equation can "
+            f"Degrees pass {_MAX_EXACT_DEGREES:,}, which is more than the exact equation can "
             "follow. Ask for fewer genes, or use large_size_approximation."
         )
     chances = np.zeros((degrees, degrees))
     chances[0, 0] = 1
     for links in range(1, degrees):
-        chances[links] = chances[links - 1] + keep * _promotion(chances[links - 1])
+        chances[links] = chances[links - 1] + keep * _move_up_one_degree(chances[links - 1])
         chances[links, chances[links] < 1e-100] = 0  # denormal numbers are very slow
     return chances
 
 
-def _growth(
+def _make_growth(
     c_in: float, c_out: float, genes: int, direction: Direction, start: Networks | None
 ) -> _Growth:
     chances = checks.probability("c_in", c_in), checks.probability("c_out", c_out)
@@ -186,7 +264,7 @@ def _growth(
 
 
 def _random_start() -> Floats:
-    """A gene's links are a draw without replacement from all ordered pairs."""
+    """Average over random starts, in which links are drawn from all pairs without replacement."""
     size, links = _RANDOM_GENES, _RANDOM_LINKS
     ways = np.zeros((2, size + 1))
     for loop, others in product((0, 1), range(size)):
@@ -201,13 +279,13 @@ def _given_start(start: Networks, direction: Direction) -> Floats:
             f'start is "{start}", but here it must be a network, such as '
             f'simulate(model, genes=1000, start="{start}").at(0). Without it, the start is random.'
         )
-    networks = list(averages.each(start))
+    networks = list(averages.iterate_networks(start))
     sizes = {network.gene_count for network in networks}
     if len(sizes) > 1 or 0 in sizes:
         raise InputError(
             f"The start networks have {sorted(sizes)} genes, but they need one size, 1 or more."
         )
-    rows = averages.stacked(row for net in networks for row in _by_self_loop(net, direction))
+    rows = averages.stack_rows(row for net in networks for row in _by_self_loop(net, direction))
     return np.asarray(rows.reshape(len(networks), 2, -1).mean(axis=0))
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import genesim as gs
 from genesim.cli import options
 from genesim.cli.output import Format, say, show_table
 from genesim.cli.reading import Reading, with_read_options
@@ -18,15 +20,12 @@ from genesim.runtime.atomic_files import atomic_file, check_writable
 if TYPE_CHECKING:
     import pandas as pd
 
-    from genesim.experiments.fitting import Fit
-    from genesim.network import Network
-
 commands = typer.Typer()
 
 _RUN = "run:"
 
 
-def _saving(flag: str, help: str) -> object:
+def _file_option(flag: str, help: str) -> object:
     return typer.Option(flag, metavar="FILE", help=help, rich_help_panel="Files to write")
 
 
@@ -36,9 +35,11 @@ Source = Annotated[
         metavar="NETWORK", help="A network file or a stored run's name; run:NAME is always a run."
     ),
 ]
-Plot = Annotated[Path | None, _saving("--plot", "The figure, as .png, .svg or .pdf.")]
-CheckPlot = Annotated[Path | None, _saving("--check-plot", "The figure of the predictive check.")]
-Sample = Annotated[Path | None, _saving("--sample", "The posterior sample, as CSV.")]
+Plot = Annotated[Path | None, _file_option("--plot", "The figure, as .png, .svg or .pdf.")]
+CheckPlot = Annotated[
+    Path | None, _file_option("--check-plot", "The figure of the predictive check.")
+]
+Sample = Annotated[Path | None, _file_option("--sample", "The posterior sample, as CSV.")]
 Innovation = Annotated[
     str,
     typer.Option(
@@ -73,12 +74,10 @@ def compare(
     budget: options.BudgetOptions,
 ) -> None:
     """Set a network against the model's networks of the same size, and say where it fails."""
-    from genesim.experiments import compare
-
     model = settings.model()
     _check_outputs([plot], None, replace)
-    result = compare.compare(
-        _chosen_network(network, reading),
+    result = gs.compare(
+        _load_network(network, reading),
         model,
         start=settings.start_network(),
         replicates=replicates,
@@ -88,11 +87,11 @@ def compare(
     )
     title = f"Against {replicates:,} networks of {result.genes:,} genes, seed {result.seed}"
     if format is Format.table:
-        _show_text(result._shown(), f"{title}; low to high holds 95% of them", left="verdict")
+        _show_text(result.formatted, f"{title}; low to high holds 95% of them", left="verdict")
     else:
         show_table(result.table.reset_index(), format)
         say(title)
-    _tell([result.verdict])
+    _say_paragraphs([result.verdict])
     if plot:
         result.plot(plot, replace=replace)
 
@@ -117,14 +116,12 @@ def fit(
     workers: options.WorkerOptions,
 ) -> None:
     """Estimate c_in, c_out and p or n0 from a network's links, and check the fitted model."""
-    from genesim.experiments import fitting
-
-    priors = _chosen_priors(prior or [])
+    priors = _parse_priors(prior or [])
     _check_outputs([plot, check_plot], sample, replace)
-    net, founders = _chosen_network(network, reading), options.load_start(start)
+    net, founders = _load_network(network, reading), options.load_start(start)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", fitting.MisfitWarning)  # the notes say it, after the table
-        result = fitting.fit(
+        warnings.simplefilter("ignore", gs.MisfitWarning)  # the notes say it, after the table
+        result = gs.fit(
             net,
             innovation=innovation,
             start=founders,
@@ -143,22 +140,18 @@ def fit(
             result.sample.assign(resembles=result.resembles).to_csv(scratch, index=False)
 
 
-def _chosen_network(name: str, reading: Reading) -> Network:
-    """A mistyped file name gets the reader's error, and starts no database."""
+def _load_network(name: str, reading: Reading) -> gs.Network:
+    """Read a file or load a run. A mistyped file name starts no database."""
     path = Path(name)
     if not name.startswith(_RUN) and (reading or path.is_file() or path.stem != name):
-        from genesim.formats import read
-
-        return read(path, **reading)
+        return gs.read(path, **reading)
     if reading:
         raise InputError(f"{name} is a stored run, so it takes no option for reading a file.")
-    from genesim.cli.options import open_database
-
-    with open_database() as db:
+    with options.open_database() as db:
         return db.run(name.removeprefix(_RUN)).load()
 
 
-def _chosen_priors(texts: list[str]) -> dict[str, Any]:
+def _parse_priors(texts: list[str]) -> dict[str, Any]:
     priors: dict[str, Any] = {}
     for text in texts:
         name, equals, span = text.partition("=")
@@ -174,24 +167,25 @@ def _chosen_priors(texts: list[str]) -> dict[str, Any]:
 
 
 def _check_outputs(figures: list[Path | None], table: Path | None, replace: bool) -> None:
-    paths = [check_writable(table, replace=replace)] if table else []
+    paths = [check_writable(path, replace=replace) for path in (table, *figures) if path]
     for figure in filter(None, figures):
-        from genesim.experiments.result_figures import check_figure_path
+        from matplotlib.backend_bases import FigureCanvasBase
 
-        paths.append(check_figure_path(figure, replace=replace))
+        if figure.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
+            raise InputError(f"{figure} is no name for a figure. End it in .png, .svg or .pdf.")
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("Two options name the same file to write. Give each its own.")
 
 
-def _show_fit(result: Fit, format: Format) -> None:
+def _show_fit(result: gs.Fit, format: Format) -> None:
     if format is Format.table:
-        _show_text(result._shown(), result._title(), left="prior")
+        _show_text(result.formatted, result.title, left="prior")
     else:
-        table = result._intervals().assign(resembles=result.resembles)
-        show_table(table.reset_index(), format)
-        say(result._title())
+        table = result.summary.T.assign(innovated_share=result.innovated_share).T
+        show_table(table.assign(resembles=result.resembles).reset_index(), format)
+        say(result.title)
     passed = [] if result.check.failures or not result.resembles else [result.check.verdict]
-    _tell([*result.notes, *(f"Predictive check: {verdict}" for verdict in passed)])
+    _say_paragraphs([*result.notes, *(f"Predictive check: {verdict}" for verdict in passed)])
 
 
 def _show_text(table: pd.DataFrame, title: str, *, left: str) -> None:
@@ -203,7 +197,5 @@ def _show_text(table: pd.DataFrame, title: str, *, left: str) -> None:
     show_table(table.reset_index(), Format.table, title)
 
 
-def _tell(paragraphs: list[str]) -> None:
-    from genesim.experiments.compare import wrapped
-
-    say("\n".join(map(wrapped, paragraphs)))
+def _say_paragraphs(paragraphs: list[str]) -> None:
+    say("\n".join(textwrap.fill(it, 100, break_on_hyphens=False) for it in paragraphs))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import genesim as gs
 from genesim.cli import options
 from genesim.cli.options import open_database
 from genesim.cli.output import Format, say, show_table
@@ -68,10 +69,9 @@ def motifs(
     budget: options.BudgetOptions,
 ) -> None:
     """Count a run's motifs, compare them with chance, and say how they arose."""
-    from genesim.analysis.motifs.counting import check_motifs, count_motifs, motif_origins
-    from genesim.experiments.significance import motif_significance
-
-    names, samples = check_motifs(motif), checks.whole_number("samples", samples, least=0)
+    samples = checks.whole_number("samples", samples, least=0)
+    if motif:  # Counting in a network of one gene refuses a wrong name before the server starts.
+        gs.count_motifs(gs.simulate(gs.Model(1, 1), genes=1, start="star:1"), motif)
     model = None
     if settings.names_a_model:
         if null not in (None, Null.model):
@@ -84,9 +84,9 @@ def motifs(
     with open_database() as db:
         net = db.run(name).load(step=step)
     if samples:
-        table = motif_significance(
+        table = gs.motif_significance(
             net,
-            names,
+            motif or None,
             induced=induced,
             null=model or (null or Null.degrees).value,
             samples=samples,
@@ -96,8 +96,8 @@ def motifs(
             **budget.given(),
         )
     else:
-        table = count_motifs(net, names, induced).to_frame()
-    origins = motif_origins(net, induced=induced) if net.last_step else None
+        table = gs.count_motifs(net, motif or None, induced).to_frame()
+    origins = gs.motif_origins(net, induced=induced) if net.last_step else None
     if format is Format.table:
         _show_for_people(table, origins, induced)
     else:
@@ -105,13 +105,11 @@ def motifs(
 
 
 def _show_for_people(table: pd.DataFrame, origins: pd.DataFrame | None, induced: bool) -> None:
-    from genesim.analysis.motifs.counting import COMMON_NAMES
-
     title = "Induced motifs" if induced else "Motifs, further links allowed"
     if "null" in table:
         null, samples, seed = table[_ABOUT_THE_NULL].iloc[0]
         title += f"\nNull: {samples:,} {null}, seed {seed}"
-    table = table.rename({code: f"{code} {name}" for name, code in COMMON_NAMES.items()})
+    table = table.rename({"030T": "030T feed-forward", "030C": "030C feedback"})
     shown = table.drop(columns=_ABOUT_THE_NULL, errors="ignore")
     show_table(shown.reset_index(), Format.table, title)
     if origins is None:

@@ -1,10 +1,11 @@
-"""report."""
+"""The command that writes a run's report."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import genesim as gs
 from genesim.cli.options import Replace, RunName, open_database
 from genesim.cli.output import say
 from genesim.runtime.atomic_files import check_writable
@@ -23,8 +24,6 @@ def report(
     """Write one offline HTML page: an explorer, figures, and tables with their Cypher."""
     check_writable(out, replace=replace)  # before the slow imports and the server's start
 
-    from genesim.report import write_report
-
     with open_database() as db:
-        path = write_report(db.run(name), out, replace=replace, progress=True)
+        path = gs.write_report(db.run(name), out, replace=replace, progress=True)
     say(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB). Open {path.resolve().as_uri()}")

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import genesim as gs
 from genesim.cli import options
 from genesim.cli.output import Format, say, show_table
 
@@ -42,9 +43,7 @@ def sweep(
     models = settings.grid()
     size = settings.size(genes)
 
-    from genesim.experiments import sweep
-
-    result = sweep.sweep(
+    result = gs.sweep(
         models,
         genes=size,
         start=settings.start_network(),
@@ -73,9 +72,7 @@ def reproduce(
     workers: options.Workers = None,
 ) -> None:
     """Reproduce the paper: its seven figures, and each of its claims beside a measurement."""
-    from genesim.experiments import paper
-
-    claims = paper.reproduce(out, quick=quick, seed=seed, replace=replace, workers=workers)
+    claims = gs.reproduce(out, quick=quick, seed=seed, replace=replace, workers=workers)
     # On a screen the long sentences come last, so that the numbers stay in sight.
     last = [*claims.columns[1:], "claim"]
     show_table(claims[last] if format is Format.table else claims, format)

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from genesim.analysis import census
 from genesim.analysis.averages import Floats
@@ -21,19 +20,22 @@ from genesim.analysis.motifs.counting import COMMON_NAMES, MOTIFS, motif_counts
 from genesim.errors import BudgetError, InputError
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine, start_network
+from genesim.growth.plan import as_list, collect_users_code
 from genesim.model import Model, check_model
 from genesim.model.starts import Start, check_start, start_size
 from genesim.network import Network, check_network
 from genesim.runtime import checks
-from genesim.runtime.workers import Workers, replicate_seed
+from genesim.runtime.seeds import replicate_seed
+from genesim.runtime.workers import Workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from genesim.runtime.atomic_files import PathLike
+    from genesim.store.run import Run
 
 FEWEST_REPLICATES = 20
-INTERVAL = (0.025, 0.5, 0.975)
+_INTERVAL = (0.025, 0.5, 0.975)
 SHARES = ("clustering", "transitivity")  # all other measures are counts
 
 _DEGREE_BINS = (1, 2, 4, 10, 30, 100)
@@ -45,9 +47,9 @@ _MOTIF_NAMES = {code: name for name, code in COMMON_NAMES.items()}
 
 # Among some thirty measures, chance puts one or two outside their intervals. A measure is far off
 # only if it lies beyond all three of these, the first two counted from the ensemble's median.
-_TIMES_THE_INTERVAL = 1.5
-_TIMES_THE_EXTREME = 1.1
-_SLACK_OF_A_COUNT, _SLACK_OF_A_SHARE = 2, 0.001  # past the most extreme network
+_INTERVAL_FACTOR = 1.5
+_EXTREME_FACTOR = 1.1
+_COUNT_MARGIN, _SHARE_MARGIN = 2, 0.001  # past the most extreme network
 
 _MEASURES_NAMED = 6
 
@@ -61,11 +63,20 @@ class Profile(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison:
-    """Where a network falls in an ensemble.
+    """Where a network falls among a model's networks of the same size.
 
-    `table` has a row a measure: `observed`; the ensemble's `low`, `median` and `high` (95%); the
-    observation's `percentile` in it; and a `verdict`: within, above, below, far above or far below.
-    `ensemble` has the measures of each grown network.
+    Attributes
+    ----------
+    table : DataFrame
+        One row for each measure. It has the `observed` value, the ensemble's `median` and its 95%
+        interval from `low` to `high`, the observation's `percentile`, and a `verdict`: within,
+        above, below, far above or far below.
+    ensemble : DataFrame
+        The measures of each grown network.
+    genes : int
+        The size of the networks, in genes that have a link.
+    seed : int
+        The seed that repeats the comparison.
     """
 
     table: pd.DataFrame
@@ -78,60 +89,83 @@ class Comparison:
     @property
     def failures(self) -> list[str]:
         """The measures that are far off, the furthest first."""
-        return self._furthest_first("far above", "far below")
+        return self._rank_measures("far above", "far below")
 
     @property
     def verdict(self) -> str:
         """The table in a few words."""
-        outside = self._furthest_first("above", "below")
+        outside = self._rank_measures("above", "below")
         if failures := self.failures:
             others = f" Also outside its 95% intervals: {', '.join(outside)}." if outside else ""
-            return f"The model fails on {self._listed(failures)}.{others}"
+            return f"The model fails on {self._list_measures(failures)}.{others}"
         if outside:
             return (
                 "No single measure is far from the model. Outside its 95% intervals, where chance "
-                f"puts one or two, lie {self._listed(outside)}."
+                f"puts one or two, lie {self._list_measures(outside)}."
             )
         return "Every measure lies within the model's 95% interval."
 
-    def _furthest_first(self, *verdicts: str) -> list[str]:
+    def _rank_measures(self, *verdicts: str) -> list[str]:
         rows = self.table[self.table["verdict"].isin(verdicts)]
-        gaps = (evened(rows["observed"]) - evened(rows["median"])).abs()
+        gaps = (log_scale(rows["observed"]) - log_scale(rows["median"])).abs()
         return list(gaps.sort_values(ascending=False, kind="stable").index)
 
-    def _listed(self, names: list[str]) -> str:
-        named = [self._against_the_model(name) for name in names[:_MEASURES_NAMED]]
+    def _list_measures(self, names: list[str]) -> str:
+        named = [self._describe_measure(name) for name in names[:_MEASURES_NAMED]]
         rest = [f"and {len(names) - len(named)} more"] if len(names) > len(named) else []
         return f"{len(names)} of {len(self.table)} measures: {'; '.join(named + rest)}"
 
-    def _against_the_model(self, name: str) -> str:
+    def _describe_measure(self, name: str) -> str:
         observed, low, high = (
-            worded(self.table[part][name]) for part in ("observed", "low", "high")
+            format_number(self.table[part][name]) for part in ("observed", "low", "high")
         )
         return f"{name} ({observed}, model {low if low == high else f'{low} to {high}'})"
 
     def plot(self, path: PathLike | None = None, *, replace: bool = False) -> Figure:
-        """The degree distributions and every measure. With a `path`, the figure is saved there."""
-        from genesim.experiments.result_figures import draw, figure_at
+        """Draw the degree distributions and every measure beside the model.
 
-        with figure_at(path, replace=replace, inches=(9, 6.6)) as figure:
-            draw(figure, self)
+        Parameters
+        ----------
+        path : str or Path, optional
+            A .png, .svg or .pdf file to save the figure in. Without one, pyplot keeps the figure.
+        replace : bool, default False
+            Whether to overwrite an existing file.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=200, seed=1)
+        >>> result = gs.compare(net, gs.Model(0.1, 0.1), replicates=50, seed=1)
+        >>> figure = result.plot("compare.png")
+        """
+        from genesim.experiments.result_figures import draw_comparison, open_figure
+
+        table, median = self.table, log_scale(self.table["median"])
+        ratios = table[["low", "high", "observed"]].apply(lambda it: 10 ** (log_scale(it) - median))
+        histograms = [profile.histograms for profile in (self._observed, *self._grown)]
+        with open_figure(path, replace=replace) as figure:
+            draw_comparison(figure, ratios.assign(verdict=table["verdict"]), histograms)
         return figure
 
-    def _shown(self) -> pd.DataFrame:
-        """The table with its numbers as short text."""
-        numbers = self.table.drop(columns="verdict").map(worded)
+    @property
+    def formatted(self) -> pd.DataFrame:
+        """The table as it is printed, with its numbers as short text."""
+        numbers = self.table.drop(columns="verdict").map(format_number)
         return numbers.assign(verdict=self.table["verdict"])
 
     def __repr__(self) -> str:
-        return f"{self._shown().to_string()}\n{wrapped(self.verdict)}"
+        return f"{self.formatted.to_string()}\n{wrap_paragraph(self.verdict)}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(self.verdict)}</p>{self._shown().to_html()}"
+        return f"<p>{escape(self.verdict)}</p>{self.formatted.to_html()}"
 
 
 def compare(
-    net: Network,
+    net: Network | Run,
     model: Model | Iterable[Model],
     *,
     start: Start = "random",
@@ -143,35 +177,72 @@ def compare(
     max_attempts: int | None = None,
     progress: bool | None = None,
 ) -> Comparison:
-    """Set `net` against `replicates` networks that `model` grows from `start` to the same size.
+    """Compare a network with a model's networks of the same size, and say where the model fails.
 
     The measures are the degree distributions, regulators, self-loops, clustering and motifs. Size
-    means genes that have a link. Several models, such as a fit's `models`, take turns.
+    means the genes that have a link, because a list of links shows no others.
+
+    Parameters
+    ----------
+    net : Network or Run
+        The network.
+    model : Model or iterable of Model
+        The model. Several models, such as the `models` of a fit, take turns.
+    start : str, RandomStart, StarStart or Network, default "random"
+        The start network, as in `simulate`.
+    replicates : int, default 500
+        The number of networks to grow, which is 20 or more.
+    seed : int, optional
+        The seed that repeats the result. By default one is drawn, and the result has it.
+    workers : int, optional
+        The number of processes. By default all cores are used once the work proves long.
+    scheduler : str, Dask cluster or Dask client, optional
+        A Dask cluster to work on, in place of `workers`. The result is the same everywhere.
+    max_links, max_attempts : int, optional
+        The budgets that stop a network which runs away, as in `simulate`.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+    Returns
+    -------
+    Comparison
+        The table of measures, with a verdict and a figure.
+
+    Raises
+    ------
+    BudgetError
+        If a network of the model runs away.
+
+    Examples
+    --------
+    >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=200, seed=1)
+    >>> result = gs.compare(net, gs.Model(0.1, 0.1), replicates=50, seed=1)
+    >>> result.table.loc["links", "verdict"]
+    'far above'
     """
     net, models, start = check_network(net), _check_models(model), check_start(start)
     replicates = checks.whole_number(
         "replicates", replicates, least=FEWEST_REPLICATES, most=1_000_000
     )
     seed, budget = checks.seed_or_random(seed), Budget(max_links, max_attempts)
-    genes = net.gene_count if models[0].keep_inert else linked_genes(net)
-    check_outgrows(genes, start, by=1)
+    genes = net.gene_count if models[0].keep_inert else count_linked_genes(net)
+    check_larger_than_start(genes, start, by=1)
     with Workers(workers=workers, scheduler=scheduler) as pool:
-        lookalikes = Lookalikes(genes, start, budget)
-        return comparison(net, models, lookalikes, replicates, seed, pool, progress)
+        size_matched = SizeMatched(genes, start, budget)
+        return run_comparison(net, models, size_matched, replicates, seed, pool, progress)
 
 
 def _check_models(model: object) -> list[Model]:
-    several = isinstance(model, Iterable) and not isinstance(model, str)
-    models = [check_model(one) for one in (model if several else [model])]  # type: ignore[attr-defined]
+    models = [check_model(one) for one in as_list(model)]
     if len({one.keep_inert for one in models}) != 1:
         raise InputError("Give one or more models, which all keep inert copies or all drop them.")
     return models
 
 
-def comparison(
+def run_comparison(
     net: Network,
     models: Sequence[Model],
-    lookalikes: Lookalikes,
+    size_matched: SizeMatched,
     replicates: int,
     seed: int,
     pool: Workers,
@@ -179,11 +250,12 @@ def comparison(
     *,
     skip_runaways: bool = False,
 ) -> Comparison:
-    """`compare`, for checked arguments and on workers that are running."""
+    """Do the work of `compare`, for checked arguments and on workers that are running."""
     seeds = [replicate_seed(seed, index, stream="compare") for index in range(replicates)]
-    task = partial(_grown_profile, lookalikes, skip_runaways)
+    task = partial(_grown_profile, size_matched, skip_runaways)
     tasks = list(zip(cycle(models), seeds, strict=False))
-    grown = [p for p in pool.map(task, tasks, label="Comparing", progress=progress) if p]
+    code = collect_users_code(models)
+    grown = [*filter(None, pool.map(task, tasks, code=code, label="Comparing", progress=progress))]
     if len(grown) < FEWEST_REPLICATES:
         raise BudgetError(
             f"{replicates - len(grown)} of {replicates} networks to compare with ran away. "
@@ -192,14 +264,14 @@ def comparison(
     observed = _profile(net, models[0].keep_inert)
     ensemble = pd.DataFrame([profile.measures for profile in grown])
     table = _table(pd.Series(observed.measures), ensemble)
-    return Comparison(table, ensemble, lookalikes.genes, seed, observed, grown)
+    return Comparison(table, ensemble, size_matched.genes, seed, observed, grown)
 
 
 def _grown_profile(
-    lookalikes: Lookalikes, skip_runaways: bool, task: tuple[Model, int]
+    size_matched: SizeMatched, skip_runaways: bool, task: tuple[Model, int]
 ) -> Profile | None:
     try:
-        return _profile(lookalikes.grown(*task), task[0].keep_inert)
+        return _profile(size_matched.grow(*task), task[0].keep_inert)
     except BudgetError:
         if skip_runaways:
             return None
@@ -207,7 +279,7 @@ def _grown_profile(
 
 
 def _profile(network: Network, keep_inert: bool) -> Profile:
-    counted, linked = census.census(network), linked_genes(network)
+    counted, linked = census.census(network), count_linked_genes(network)
     measures: dict[str, float] = {"linked genes": linked} if keep_inert else {}
     measures |= {
         "links": counted.links,
@@ -223,16 +295,15 @@ def _profile(network: Network, keep_inert: bool) -> Profile:
     # Rounding hides the last bits, which depend on the order of the genes.
     measures["clustering"] = round(counted.clustering * network.gene_count / max(linked, 1), 10)
     measures["transitivity"] = counted.transitivity
-    motifs = motif_counts(
-        network.gene_count, network.columns.links.source, network.columns.links.target
-    )
+    links = network.columns.links
+    motifs = motif_counts(network.gene_count, links.source, links.target)
     for code, count in zip(MOTIFS, motifs.tolist(), strict=True):
         measures[_MOTIF_NAMES.get(code, code if code == "bi-fan" else f"triad {code}")] = count
     return Profile(measures, histograms)
 
 
 def _table(observed: pd.Series[float], ensemble: pd.DataFrame) -> pd.DataFrame:
-    low, median, high = (ensemble.quantile(q, interpolation="nearest") for q in INTERVAL)
+    low, median, high = (ensemble.quantile(q, interpolation="nearest") for q in _INTERVAL)
     least, most = ensemble.min(), ensemble.max()
     verdict = np.select(
         [
@@ -257,62 +328,58 @@ def _is_far(
     extreme: pd.Series[float],
 ) -> pd.Series[bool]:
     gap, to_bound, to_extreme = (
-        (evened(values) - evened(median)).abs() for values in (observed, bound, extreme)
+        (log_scale(values) - log_scale(median)).abs() for values in (observed, bound, extreme)
     )
-    slack = np.where(observed.index.isin(SHARES), _SLACK_OF_A_SHARE, _SLACK_OF_A_COUNT)
+    slack = np.where(observed.index.isin(SHARES), _SHARE_MARGIN, _COUNT_MARGIN)
     return (
-        (gap > _TIMES_THE_INTERVAL * to_bound)
-        & (gap > _TIMES_THE_EXTREME * to_extreme)
+        (gap > _INTERVAL_FACTOR * to_bound)
+        & (gap > _EXTREME_FACTOR * to_extreme)
         & ((observed - extreme).abs() > slack)
     )
 
 
-def evened(measures: pd.Series[float]) -> pd.Series[float]:
-    """Measures on a logarithmic scale that has room for zero, where their spread is about even."""
-    unit: Floats = np.where(measures.index.isin(SHARES), _SLACK_OF_A_SHARE, 1)
+def log_scale(measures: pd.Series[float]) -> pd.Series[float]:
+    """Put measures on a logarithmic scale that has room for zero, where their spread is even."""
+    unit: Floats = np.where(measures.index.isin(SHARES), _SHARE_MARGIN, 1)
     return pd.Series(np.log10(measures.to_numpy(float) + unit), measures.index)
 
 
-def wrapped(paragraph: str) -> str:
+def wrap_paragraph(paragraph: str) -> str:
     return textwrap.fill(paragraph, 100, break_on_hyphens=False)
 
 
-def worded(value: float) -> str:
-    """A count in full, and any other number to three digits."""
+def format_number(value: float) -> str:
+    """Write a count in full, and any other number to three digits."""
     return f"{value:,.0f}" if value >= 100 or value == int(value) else f"{value:.3g}"
 
 
-def is_linked(network: Network) -> NDArray[np.bool_]:
+def count_linked_genes(network: Network) -> int:
     linked = np.zeros(network.gene_count, np.bool_)
     linked[network.columns.links.source] = linked[network.columns.links.target] = True
-    return linked
+    return int(np.count_nonzero(linked))
 
 
-def linked_genes(network: Network) -> int:
-    return int(np.count_nonzero(is_linked(network)))
-
-
-class Lookalikes(NamedTuple):
-    """What all networks of an ensemble have in common."""
+class SizeMatched(NamedTuple):
+    """Grows networks to the size of an observed one, counted in genes that have a link."""
 
     genes: int
     start: Start
     budget: Budget
 
-    def grown(self, model: Model, seed: int) -> Network:
-        """The model's network at the step when `genes` genes have a link.
+    def grow(self, model: Model, seed: int) -> Network:
+        """Grow the model's network up to the step at which `genes` genes have a link.
 
         If the model keeps inert copies, every gene counts, as it does in `simulate`.
         """
         founders = start_network(model, self.start, seed, tfs=None)
-        linkless = 0 if model.keep_inert else founders.gene_count - linked_genes(founders)
+        linkless = 0 if model.keep_inert else founders.gene_count - count_linked_genes(founders)
         engine = Engine(model, founders, self.genes + linkless)
         engine.grow(self.genes + linkless, self.budget)
         network = engine.network()
         return network.at(_step_with_linked(network, self.genes)) if linkless else network
 
 
-def check_outgrows(genes: int, start: Start, *, by: int) -> None:
+def check_larger_than_start(genes: int, start: Start, *, by: int) -> None:
     """Refuse a network that leaves the model fewer than `by` genes to grow."""
     founders = start_size(start)
     if genes < founders + by:
@@ -326,7 +393,7 @@ def check_outgrows(genes: int, start: Start, *, by: int) -> None:
 
 
 def _step_with_linked(network: Network, genes: int) -> int:
-    """Founders that gain a link on the way bring that step forward."""
+    """Find the step at which so many genes have a link. Founders may gain one on the way."""
     links = network.columns.links
     first_link = np.full(network.gene_count, network.last_step, np.int32)
     for end in (links.source, links.target):

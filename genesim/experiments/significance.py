@@ -1,7 +1,9 @@
 """Whether a network has more or fewer of a motif than chance would give it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +16,7 @@ from genesim.analysis.motifs.counting import (
     motif_counts,
     motif_index,
 )
-from genesim.analysis.motifs.shuffles import SWITCHES_A_LINK, shuffled
+from genesim.analysis.motifs.shuffles import SWITCHES_PER_LINK, shuffle_links
 from genesim.errors import InputError, not_found
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine, check_size, start_from_record, start_network
@@ -26,6 +28,9 @@ from genesim.network.schema import Ids
 from genesim.runtime import checks
 from genesim.runtime.progress import progress_bar
 from genesim.runtime.seeds import replicate_seed
+
+if TYPE_CHECKING:
+    from genesim.store.run import Run
 
 _MOST_SAMPLES = 10_000_000
 _SHUFFLES = {
@@ -42,7 +47,7 @@ class Null(NamedTuple):
 
 
 def motif_significance(
-    net: Network,
+    net: Network | Run,
     motifs: Motifs = None,
     *,
     induced: bool = True,
@@ -55,20 +60,57 @@ def motif_significance(
     max_attempts: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Each motif's count against its counts in `samples` random networks.
+    """Compare each motif's count with its counts in random networks.
 
-    `null` is "degrees" for shuffles that keep every in- and out-degree, and "mutual" to keep mutual
-    pairs too; a shuffle tries `switches` switches a link, 10 by default. It is "model" for networks
-    grown as `net` was, or a `Model` to grow from `start` ("random" by default) to the size of
-    `net`, within the budgets of `simulate`.
+    Parameters
+    ----------
+    net : Network or Run
+        The network.
+    motifs : str or list of str, optional
+        Triad codes such as "030T", or "feed-forward", "feedback" and "bi-fan". By default these
+        are the 13 connected triads and the bi-fan.
+    induced : bool, default True
+        Whether to count only the motifs that have no further link among their genes.
+    null : {"degrees", "mutual", "model"} or Model, default "degrees"
+        The random networks. "degrees" shuffles the links and keeps every in- and out-degree, and
+        "mutual" keeps mutual pairs too. "model" grows networks as `net` was grown, and a `Model`
+        grows them from `start` to the size of `net`.
+    samples : int, default 1000
+        The number of random networks.
+    seed : int, optional
+        The seed that repeats the result. By default one is drawn, and the result has it.
+    start : str, RandomStart, StarStart or Network, optional
+        The start network, if `null` is a `Model`. By default it is "random".
+    switches : int, optional
+        The switches that a shuffle tries per link. The default is 10.
+    max_links, max_attempts : int, optional
+        The budgets that stop a network which runs away, as in `simulate`.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears in a terminal or a notebook.
 
-    A row a motif: count, null_mean, null_sd, z, p_above, p_below, null, samples, seed. `z` is NaN
-    where the null has no spread. The p-values are one-sided and count `net` among the samples.
+    Returns
+    -------
+    DataFrame
+        One row for each motif, with `count`, `null_mean`, `null_sd`, `z`, `p_above`, `p_below`,
+        `null`, `samples` and `seed`. `z` is missing where the null has no spread. The p-values are
+        one-sided and count `net` among the samples.
+
+    Raises
+    ------
+    BudgetError
+        If a network of the null model runs away.
+
+    Examples
+    --------
+    >>> net = gs.simulate(gs.preset("yeast").model, genes=500, start="star", seed=1)
+    >>> table = gs.motif_significance(net, "feed-forward", samples=200, seed=1)
+    >>> table[["count", "z"]].round(1).to_dict("records")
+    [{'count': 301, 'z': -0.3}]
     """
     net, names, induced = check_network(net), check_motifs(motifs), check_induced(induced)
     samples = checks.whole_number("samples", samples, least=2, most=_MOST_SAMPLES)
     seed = checks.seed_or_random(seed)
-    ensemble = _chosen_null(net, null, start, switches, Budget(max_links, max_attempts))
+    ensemble = _make_null(net, null, start, switches, Budget(max_links, max_attempts))
     size, links = net.gene_count, net.columns.links
     observed = motif_counts(size, links.source, links.target, names, induced)
     sampled = np.empty((samples, len(names)), np.int64)
@@ -96,7 +138,7 @@ def _scores(observed: Counts, sampled: Counts, names: tuple[str, ...]) -> pd.Dat
     return pd.DataFrame(columns, motif_index(names))
 
 
-def _chosen_null(
+def _make_null(
     net: Network, null: object, start: Start | None, switches: int | None, budget: Budget
 ) -> Null:
     if not isinstance(null, Model) and str(null) not in (*_SHUFFLES, "model"):
@@ -107,32 +149,32 @@ def _chosen_null(
             "Give a model too, or leave the start out."
         )
     if str(null) in _SHUFFLES:
-        return _shuffles(net, str(null), SWITCHES_A_LINK if switches is None else switches)
+        return _shuffle_null(net, str(null), SWITCHES_PER_LINK if switches is None else switches)
     if switches is not None:
         raise InputError(
             f"switches is {switches!r}, but a model's networks are not shuffled. Leave it out."
         )
     if isinstance(null, Model):
-        return _grown(null, _growth(net, null, start), budget)
-    growth = _own_growth(net)
-    return _grown(model_from_record(growth["model"]), growth, budget)
+        return _growth_null(null, _growth_record(net, null, start), budget)
+    growth = _own_growth_record(net)
+    return _growth_null(model_from_record(growth["model"]), growth, budget)
 
 
-def _shuffles(net: Network, null: str, switches: int) -> Null:
+def _shuffle_null(net: Network, null: str, switches: int) -> Null:
     switches = checks.whole_number("switches", switches, most=1_000_000)
     network = net.gene_count, net.columns.links.source, net.columns.links.target
     return Null(
         f"{_SHUFFLES[null]} ({switches:,} switches a link)",
-        lambda seed: shuffled(*network, seed, keep_mutual=null == "mutual", switches=switches),
+        lambda seed: shuffle_links(*network, seed, keep_mutual=null == "mutual", switches=switches),
     )
 
 
-def _growth(net: Network, model: Model, start: Start | None) -> Provenance:
+def _growth_record(net: Network, model: Model, start: Start | None) -> Provenance:
     founders = start_network(model, "random" if start is None else start, seed=0, tfs=None)
     return founders.columns.provenance | {"genes": check_size(net.gene_count, founders)}
 
 
-def _own_growth(net: Network) -> Provenance:
+def _own_growth_record(net: Network) -> Provenance:
     if not is_grown(net.columns.provenance):
         raise InputError(
             'The null "model" grows networks as this one was grown, but it was imported. '
@@ -141,7 +183,7 @@ def _own_growth(net: Network) -> Provenance:
     return net.columns.provenance | {"by_hand": []}
 
 
-def _grown(model: Model, growth: Provenance, budget: Budget) -> Null:
+def _growth_null(model: Model, growth: Provenance, budget: Budget) -> Null:
     def links(seed: int) -> tuple[Ids, Ids]:
         engine = Engine(model, start_from_record(growth | {"seed": seed}), growth["genes"])
         engine.grow(growth["genes"], budget)

@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from genesim.errors import ConflictError, GenesimError, InputError
-from genesim.growth.plan import find_difference
+from genesim.errors import ConflictError, GenesimError, InputError, warn
+from genesim.growth.plan import CODE, describe_unchecked, find_difference
 from genesim.runtime.atomic_files import PathLike, atomic_file
 
 _WAY_OUT = "Choose another path, or pass --replace (replace=True) to start afresh."
@@ -47,14 +47,18 @@ class SweepFolder:
             raise InputError(f"{self._record} is damaged. {_WAY_OUT}") from error
 
     @contextmanager
-    def claimed(self, record: dict[str, Any], *, replace: bool) -> Iterator[int]:
+    def claim(self, record: dict[str, Any], *, replace: bool) -> Iterator[int]:
         """Hold the folder for the sweep that `record` describes, and give the rows it has."""
         with self._locked():
             if replace:
                 for part in reversed(self._parts()):
                     part.unlink()
             elif recorded := self.recorded():
-                self._check_same(recorded, record)
+                # Where no row has been saved, a mended measure has nothing to be mixed with.
+                saved = bool(self._parts())
+                self._check_same(recorded if saved else recorded | {CODE: {}}, record)
+                if saved and (caveat := describe_unchecked(recorded, record)):
+                    warn(f"Resuming {self.path}. {caveat}")
             for scratch in self.path.glob(".*.rows-*.parquet"):  # from a writer that was killed
                 scratch.unlink()
             with atomic_file(self._record, replace=True) as scratch:
@@ -66,7 +70,7 @@ class SweepFolder:
             pq.write_table(rows, scratch)
 
     def read(self, record: dict[str, Any], columns: list[str] | None = None) -> Iterator[pa.Table]:
-        """The table, one file at a time, unless another sweep has replaced it since."""
+        """Read the table one file at a time, unless another sweep has replaced it since."""
         if not (recorded := self.recorded()):
             raise InputError(f"The sweep in {self.path} is gone. Put it back, or sweep again.")
         self._check_same(recorded, record)

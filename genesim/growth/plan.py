@@ -21,6 +21,7 @@ from genesim.growth.budget import Budget
 from genesim.growth.engine import check_size, start_from_record, start_network
 from genesim.growth.simulation import simulate
 from genesim.model import Model, check_model, model_from_record, model_record
+from genesim.model.rules import is_built_in
 from genesim.model.starts import (
     Founders,
     RandomStart,
@@ -34,6 +35,7 @@ from genesim.network import Network
 from genesim.network.frames import TEXT
 from genesim.network.provenance import growth_record
 from genesim.runtime import checks
+from genesim.runtime.fingerprints import differs, fingerprint
 from genesim.runtime.seeds import replicate_seed
 from genesim.version import STREAM_VERSION
 
@@ -41,6 +43,8 @@ Measure = Callable[[Network], float]
 Census = Callable[[Network], tuple[Any, ...]]
 Outcome = dict[str, Any]  # A row's measures by name, or else its "error". It is plain data.
 Record = dict[str, Any]
+
+CODE = "fingerprints"  # Records of the first release lack this key.
 
 _FIXED_COLUMNS = ("model", "c_in", "c_out", "innovation", "keep_inert", "replicate", "seed")
 
@@ -85,9 +89,10 @@ class Plan:
             "start": with_tfs(start_record(self.start), self.tfs),
             "replicates": self.replicates,
             "seed": self.seed,
-            "measures": [*_built_in_types(self.census), *self.measures],
+            "measures": [*built_in_types(self.census), *self.measures],
             **asdict(self.budget),
             "random stream": STREAM_VERSION,
+            CODE: fingerprint_code(collect_users_code(self.models, self.measures)),
         }
 
     def __len__(self) -> int:
@@ -134,7 +139,7 @@ class Plan:
 
     @cached_property
     def _built_in_names(self) -> list[str]:
-        return list(_built_in_types(self.census))
+        return list(built_in_types(self.census))
 
     def _apply(self, name: str, network: Network, row: int) -> float:
         try:
@@ -190,10 +195,46 @@ def make_plan(
 def find_difference(recorded: Record, current: Record) -> str | None:
     """Say in a few words why rows of these two plans must not be mixed, if they must not."""
     for name, value in current.items():
-        if (before := recorded.get(name)) != value:
+        if name != CODE and (before := recorded.get(name)) != value:
             brief = not isinstance(value, list | dict)
             return f"{name} is {before} there and {value} here" if brief else f"other {name}"
+    return find_edited_code(recorded, current[CODE])
+
+
+def find_edited_code(recorded: Record, fingerprints: Mapping[str, str]) -> str | None:
+    """Say which rule or measure has changed since the record was made, if any has."""
+    for name, now in fingerprints.items():
+        if differs(recorded.get(CODE, {}).get(name), now):
+            return f"{name}, or a variable or function that it uses, has changed since"
     return None
+
+
+def describe_unchecked(recorded: Record, current: Record) -> str | None:
+    """Say which rules and measures may have changed unnoticed since the record was made."""
+    before = recorded.get(CODE, {})
+    names = [name for name, now in current[CODE].items() if differs(before.get(name), now) is None]
+    maker = "another version of Python" if before else "an older genesim"
+    caveat = (
+        f"Its rows were saved by {maker}, so genesim cannot tell whether {' or '.join(names)} has "
+        "been edited since. If so, start afresh with --replace (replace=True)."
+    )
+    return caveat if names else None
+
+
+def fingerprint_code(code: Mapping[str, object]) -> dict[str, str]:
+    return {name: fingerprint(it) for name, it in code.items()}
+
+
+def collect_users_code(
+    models: Iterable[Model], measures: Mapping[str, Measure] | None = None
+) -> dict[str, object]:
+    """Collect the rules and measures that a user wrote, under names that suit a message."""
+    rules = dict.fromkeys(type(it.innovation) for it in models if it.innovation is not None)
+    code: dict[str, object] = {}
+    for rule in (rule for rule in rules if not is_built_in(rule)):
+        name = f'the rule "{rule.name}"'
+        code[name] = (code[name], rule) if name in code else rule  # Two classes may share a name.
+    return code | {f'the measure "{name}"': it for name, it in (measures or {}).items()}
 
 
 class TableLayout:
@@ -202,7 +243,7 @@ class TableLayout:
     def __init__(self, record: Record, census: Census) -> None:
         self._record = record
         own = dict.fromkeys(record["measures"], pa.float64())
-        self._types = own | _built_in_types(census) | {"error": pa.string()}
+        self._types = own | built_in_types(census) | {"error": pa.string()}
 
     @cached_property
     def settings(self) -> dict[str, list[Any]]:
@@ -282,7 +323,7 @@ def _recorded_start(record: Record) -> Start:
     return start_from_record(growth_record(record["models"][0], start, 0, start["genes"]))
 
 
-def _built_in_types(census: Census) -> dict[str, pa.DataType]:
+def built_in_types(census: Census) -> dict[str, pa.DataType]:
     kinds = get_type_hints(get_type_hints(census)["return"]) | {"attempts": int}
     return {name: pa.int64() if kind is int else pa.float64() for name, kind in kinds.items()}
 
@@ -311,6 +352,6 @@ def _check_measures(measures: Mapping[str, Measure] | None, census: Census) -> d
                 f"The measure {name!r} is {measure!r}, but each needs a name and a function of a "
                 f"network, {example}."
             )
-        if name in (*_FIXED_COLUMNS, *_built_in_types(census), "error"):
+        if name in (*_FIXED_COLUMNS, *built_in_types(census), "error"):
             raise InputError(f'The table already has a column "{name}". Rename your measure.')
     return dict(measures)

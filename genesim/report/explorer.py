@@ -12,9 +12,9 @@ from bokeh.models.glyph import Glyph
 from bokeh.resources import Resources
 
 from genesim.analysis import style
+from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.network import schema
-from genesim.report.layout import Circles, Part, laid_out, shades
-from genesim.report.sections import ORIGIN_COLOURS
+from genesim.report.layout import Circles, Part, lay_out, shades
 
 _PALETTE = style.COLOURS[:-1]  # black outlines the TFs
 _INK = "#1c2733"
@@ -31,7 +31,7 @@ def library() -> list[str]:
 
 def content(part: Part, *, whole: bool) -> dict[str, Any]:
     """Everything that static/network.js reads, as plain JSON."""
-    network, layout = part.network, laid_out(part.network)
+    network, layout = part.network, lay_out(part.network)
     names = network.columns.names.between(0, network.gene_count)
     return {
         "genes": _lists(**network.columns.genes._asdict(), id=part.ids, disc=layout.disc_of)

@@ -1,9 +1,9 @@
-"""Where each gene is drawn.
+"""Which genes the explorer draws, and where.
 
-A force layout turns these networks into a hairball, since every TF reaches everywhere. Here each
-family is a disc, with its TFs at the core and its other genes on a sunflower's spiral in order of
-birth, so that it grows outwards in a replay. Without families to show, a disc is a regulon.
-The unit of length gives a gene that is no TF the area of a unit circle.
+Each family is a disc, with its TFs at the core and its other genes on a sunflower's spiral in order
+of birth, so that it grows outwards in a replay. Without families to show, a disc is a regulon. A
+force layout would give a hairball, since every TF reaches everywhere. The unit of length gives a
+gene that is no TF the area of a unit circle.
 """
 
 from typing import NamedTuple
@@ -16,8 +16,20 @@ from genesim.network import Network, schema
 from genesim.network.names import Names
 from genesim.network.schema import NONE, Ids
 
+Indices = NDArray[np.intp]
+
 MOST_GENES = 8_000
 MOST_LINKS = 30_000
+MOST_DISCS = 400
+
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+_GENE_RADIUS = 0.68
+_TF_ROOM = 2.1  # how much further apart TFs are than other genes
+_TF_RADII = (0.95, 1.6)  # with no target, and with the most
+_RIM = 0.9
+_GAP = 0.9
+_WIDTH_TO_HEIGHT = 1.35
+_DIRECTIONS = np.exp(2j * np.pi * np.arange(360) / 360)
 
 
 class Part(NamedTuple):
@@ -26,7 +38,7 @@ class Part(NamedTuple):
     is_sample: bool  # chosen from the start network, and not a state that the run has been in
 
 
-def drawable(network: Network) -> Part:
+def select_drawable_part(network: Network) -> Part:
     """The latest state within the limits or, if even the start is too large, a sample of that."""
     limits = (network.columns.genes.step, MOST_GENES), (network.columns.links.step, MOST_LINKS)
     too_late = min(
@@ -60,20 +72,6 @@ def _best_connected(start: Network) -> Part:
     return Part(sample, ids, is_sample=True)
 
 
-Indices = NDArray[np.intp]
-
-MOST_DISCS = 400
-
-_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
-_GENE_RADIUS = 0.68
-_TF_ROOM = 2.1  # how much further apart TFs are than other genes
-_TF_RADII = (0.95, 1.6)  # with no target, and with the most
-_RIM = 0.9
-_GAP = 0.9
-_WIDTH_TO_HEIGHT = 1.35
-_DIRECTIONS = np.exp(2j * np.pi * np.arange(360) / 360)
-
-
 class Circles(NamedTuple):
     x: Floats
     y: Floats
@@ -88,7 +86,7 @@ class Layout(NamedTuple):
     by_family: bool
 
 
-def laid_out(network: Network) -> Layout:
+def lay_out(network: Network) -> Layout:
     genes, size = network.columns.genes, network.gene_count
     is_tf = genes.tf_lineage != NONE
     outputs = np.bincount(network.columns.links.source, minlength=size)
@@ -102,7 +100,7 @@ def laid_out(network: Network) -> Layout:
         members = np.flatnonzero(disc_of == disc)
         offsets[members], radii[disc] = _sunflower(is_tf[members])
     # Most links begin at a TF, and are shortest if the discs with many TFs are in the middle.
-    centres = _packed(radii, np.lexsort((-radii, -np.bincount(disc_of, is_tf), head == NONE)))
+    centres = _pack_discs(radii, np.lexsort((-radii, -np.bincount(disc_of, is_tf), head == NONE)))
     places = centres[disc_of] + offsets
     tf_radii = np.interp(np.sqrt(outputs / max(int(outputs.max()), 1)), (0, 1), _TF_RADII)
     return Layout(
@@ -151,7 +149,7 @@ def _spiral(first: int, count: int) -> NDArray[np.complex128]:
     return np.asarray(distances * np.exp(1j * _GOLDEN_ANGLE * seeds))
 
 
-def _packed(radii: Floats, order: Indices) -> NDArray[np.complex128]:
+def _pack_discs(radii: Floats, order: Indices) -> NDArray[np.complex128]:
     """Each disc in turn slides in from the direction in which it gets nearest to the middle."""
     centres = np.zeros(len(radii), complex)
     stretch = np.hypot(_DIRECTIONS.real / _WIDTH_TO_HEIGHT, _DIRECTIONS.imag)

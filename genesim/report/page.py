@@ -12,11 +12,12 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
+from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.errors import InputError
 from genesim.network import provenance
 from genesim.report import explorer, sections
-from genesim.report.layout import drawable
-from genesim.report.sections import ORIGIN_COLOURS, Questions
+from genesim.report.layout import select_drawable_part
+from genesim.report.sections import Questions
 from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 from genesim.runtime.progress import progress_bar
 from genesim.store.run import Run
@@ -46,9 +47,36 @@ _LONGEST_RECORD = 20_000  # characters; an imported start puts all its links in 
 def write_report(
     run: Run, path: PathLike, *, replace: bool = False, progress: bool | None = None
 ) -> Path:
-    """Write one HTML page about `run`, which needs no server and no connection, and give its path.
+    """Write one HTML page about a run, which needs no server and no connection.
 
     The page has an explorer, the run's settings, and figures and tables with their Cypher.
+
+    Parameters
+    ----------
+    run : Run
+        The stored run.
+    path : str or Path
+        The file to write, such as "yeast.html".
+    replace : bool, default False
+        Whether to overwrite an existing file.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Raises
+    ------
+    InputError
+        If the file exists already, or `run` is not a stored run.
+
+    Examples
+    --------
+    >>> run = db.grow("small", gs.Model(0.3, 0.5), genes=50, seed=1)
+    >>> gs.write_report(run, "small.html").name
+    'small.html'
     """
     if not isinstance(run, Run):
         raise InputError(
@@ -56,7 +84,7 @@ def write_report(
             "Get one from db.run(name), or store a network with db.save(name, network)."
         )
     path = check_writable(path, replace=replace)
-    page = _rendered(_contents(run, progress))
+    page = _render(_contents(run, progress))
     with atomic_file(path, replace=replace) as scratch:
         scratch.write_bytes(page.encode(errors="backslashreplace"))
     return path
@@ -78,7 +106,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
         for section in applicable:
             made.append(section(questions))
             advance(1)
-    part = drawable(loaded)
+    part = select_drawable_part(loaded)
     whole = not part.is_sample and part.network.last_step == questions.step
     record_text = json.dumps(record, ensure_ascii=False, indent=2)
     return {
@@ -93,7 +121,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
     }
 
 
-def _rendered(contents: dict[str, Any]) -> str:
+def _render(contents: dict[str, Any]) -> str:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -102,7 +130,7 @@ def _rendered(contents: dict[str, Any]) -> str:
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    templates.filters |= {"figure": _figure, "with_commands": _with_commands}
+    templates.filters |= {"figure": _figure, "with_commands": _mark_commands}
     templates.globals |= {"wirings": sections.WIRINGS, "origin_colours": ORIGIN_COLOURS}
     scripts = [*explorer.library(), *(_static(f"{name}.js") for name in _SCRIPTS)]
     return templates.get_template("page.html.jinja").render(
@@ -136,5 +164,5 @@ def _figure(value: object) -> str:
     return f"{value:,.1f}" if isinstance(value, float) else str(value)
 
 
-def _with_commands(text: str) -> Markup:
+def _mark_commands(text: str) -> Markup:
     return Markup(re.sub("`(.+?)`", r"<code>\1</code>", str(escape(text))))

@@ -1,4 +1,4 @@
-"""The sections under the explorer, but for the motifs. Each answers from the whole run."""
+"""The sections under the explorer: their tables, each with the code that gave it, and figures."""
 
 import base64
 import io
@@ -13,11 +13,28 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from genesim.analysis import averages, measures, plots, style
 from genesim.analysis.motifs.counting import TRIADS, count_motifs, motif_origins
+from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.network import Network
 from genesim.store import catalogue
 from genesim.store.run import Run
 
 MOST_ROWS = 200
+_POINTS_OF_GROWTH = 150
+_FITTED_SHARE = 4  # the line is fitted from a quarter of the final size on, past the early bend
+_MOST_DOTS = 500
+
+# Each motif's links among its genes, from which the page draws its diagram.
+WIRINGS = TRIADS | {"feed-forward": TRIADS["030T"], "bi-fan": "ac ad bc bd"}
+
+MOST_COMPARISONS = 20_000_000
+
+_Count = Callable[[Network], Any]
+
+_COUNTS = {
+    "feed-forward-count": "Feed-forward loops",
+    "feedback-count": "Feedback loops",
+    "bi-fan-count": "Bi-fans",
+}
 
 
 class Table(NamedTuple):
@@ -55,8 +72,9 @@ class Questions(NamedTuple):
         return Table(key, title, frame, "Cypher", code)
 
 
-_POINTS_OF_GROWTH = 150
-_FITTED_SHARE = 4  # the line is fitted from a quarter of the final size on, past the early bend
+class Picture(NamedTuple):
+    address: str  # a data: URL
+    description: str
 
 
 class Section(NamedTuple):
@@ -138,27 +156,13 @@ def _power_law(growth: pd.DataFrame) -> tuple[float, pd.DataFrame]:
     return exponent, pd.DataFrame({"genes": ends, "tfs": np.exp(offset) * ends**exponent})
 
 
-# Each motif's links among its genes, from which the page draws its diagram.
-WIRINGS = TRIADS | {"feed-forward": TRIADS["030T"], "bi-fan": "ac ad bc bd"}
-
-MOST_COMPARISONS = 20_000_000
-
-_Count = Callable[[Network], Any]
-
-_COUNTS = {
-    "feed-forward-count": "Feed-forward loops",
-    "feedback-count": "Feedback loops",
-    "bi-fan-count": "Bi-fans",
-}
-
-
 def motifs(questions: Questions, loaded: Network) -> Section:
     """Count in `loaded`, a state of the run, or in an earlier one if that would take too long."""
     text = (
         "Exact counts of induced motifs: those with no further link among their genes. "
         "`genesim motifs` tests them against shuffled networks."
     )
-    network = _affordable(loaded)
+    network = _latest_affordable(loaded)
     if network is None:
         text = "This network is too dense to count its motifs here. `genesim motifs` counts them."
         return Section("motifs", "Motifs", text, None, [])
@@ -177,7 +181,7 @@ def motifs(questions: Questions, loaded: Network) -> Section:
     return Section("motifs", "Motifs", text, None, tables)
 
 
-def _affordable(network: Network) -> Network | None:
+def _latest_affordable(network: Network) -> Network | None:
     while _comparisons(network) > MOST_COMPARISONS:
         if network.last_step == 0:
             return None
@@ -203,16 +207,6 @@ def _in_python(questions: Questions, network: Network, count: _Count, title: str
     return Table(key, title, count(network).reset_index(), "Python", code)
 
 
-ORIGIN_COLOURS = {"start": style.GREEN, "inherited": style.BLUE, "innovated": style.VERMILION}
-
-_MOST_DOTS = 500
-
-
-class Picture(NamedTuple):
-    address: str  # a data: URL
-    description: str
-
-
 def _draw_degrees(table: pd.DataFrame) -> Picture:
     ax = _make_axes()
     for direction, rows in table.groupby("direction"):
@@ -234,10 +228,10 @@ def _draw_families(table: pd.DataFrame) -> Picture:
     for series, (column, label) in enumerate([("genes", "genes"), ("tfs", "TFs")]):
         shown = ranked[ranked[column] > 0]
         shown = shown.iloc[:: len(shown) // _MOST_DOTS + 1]
-        look: dict[str, Any] = style.series(series) | {"markersize": 3.5, "linestyle": "none"}
+        look: dict[str, Any] = style.series_look(series) | {"markersize": 3.5, "linestyle": "none"}
         ax.plot(shown["rank"], shown[column], label=label, **look)
-    style.log_axes(ax, "y")
-    style.legend(ax)
+    style.set_log_axes(ax, "y")
+    style.add_legend(ax)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.set(xlabel="family, by rank", ylabel="members")
     return _encode_picture(ax, "Genes and TFs in each family, largest family first")
@@ -251,7 +245,7 @@ def _draw_origins(table: pd.DataFrame) -> Picture:
         labels=ORIGIN_COLOURS,
         colors=[*ORIGIN_COLOURS.values()],
     )
-    style.legend(ax, loc="upper left", reverse=True)
+    style.add_legend(ax, loc="upper left", reverse=True)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(4, integer=True))
         axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
@@ -261,7 +255,7 @@ def _draw_origins(table: pd.DataFrame) -> Picture:
 
 
 def _make_axes() -> Axes:
-    figure, [ax] = style.panels(1, 1)
+    figure, [ax] = style.make_panels(1, 1)
     figure.set_size_inches(4.0, 2.9)
     return ax
 

@@ -6,7 +6,6 @@ import signal
 import threading
 import time
 import traceback
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager, suppress
@@ -14,8 +13,9 @@ from functools import lru_cache
 from multiprocessing import resource_tracker
 from typing import Any, NamedTuple, Protocol
 
-from genesim.errors import GenesimError, InputError
+from genesim.errors import GenesimError, InputError, warn
 from genesim.runtime import extras
+from genesim.runtime.fingerprints import differs, fingerprint
 from genesim.version import STREAM_VERSION, __version__
 
 _CONNECT_SECONDS = 10
@@ -57,13 +57,13 @@ class Pool(Protocol):
 
 
 def run_batch(batch: Batch) -> Finished:
-    """What a worker does."""
+    """Run a batch. This is all that a worker does."""
     if batch.versions != (__version__, STREAM_VERSION):
         raise GenesimError(
             f"A worker has genesim {__version__}, but this machine has {batch.versions[0]}, "
             "so their results could differ. Install the same version everywhere."
         )
-    function, began = _unpickled(batch.function), time.perf_counter()
+    function, began = _load_function(batch.function), time.perf_counter()
     results, failure = [], None
     try:
         for task in pickle.loads(batch.tasks):
@@ -75,9 +75,20 @@ def run_batch(batch: Batch) -> Finished:
 
 
 @lru_cache(maxsize=2)
-def _unpickled(function: bytes) -> Callable[[Any], Any]:
-    """One copy serves all batches, so that what it compiles is compiled once."""
-    return pickle.loads(function)  # type: ignore[no-any-return]
+def _load_function(function: bytes) -> Callable[[Any], Any]:
+    """Unpickle a call's function once for all its batches, so that it is compiled only once.
+
+    Code from a module travels by name, so a worker may have loaded another version of it.
+    """
+    loaded, expected, _ = pickle.loads(function)
+    for name, code, recorded in expected:
+        if differs(recorded, fingerprint(code)):
+            raise InputError(
+                f"A worker has another version of {name} than this process, so their results "
+                "would differ. If its file was edited, restart Python and any Dask workers. If a "
+                "variable of its module was changed, pass that as an argument, or use workers=1."
+            )
+    return loaded  # type: ignore[no-any-return]
 
 
 class Processes:
@@ -88,18 +99,18 @@ class Processes:
 
         self._count = count
         self._executor = loky.ProcessPoolExecutor(
-            count, initializer=_serve_only, initargs=(os.getpid(),)
+            count, initializer=_follow_parent, initargs=(os.getpid(),)
         )
 
     def slots(self) -> int:
         return self._count
 
     def submit(self, batch: Batch) -> Any:
-        with _explaining_deaths(), _ctrl_c_held():  # the first batch starts the processes
+        with _explain_deaths(), _block_ctrl_c():  # the first batch starts the processes
             return self._executor.submit(run_batch, batch)
 
     def result(self, future: Any) -> Finished:
-        with _explaining_deaths():
+        with _explain_deaths():
             while True:
                 with suppress(TimeoutError):  # on Windows, Ctrl-C cannot end an endless wait
                     return Finished(*future.result(_WATCH_SECONDS))
@@ -112,7 +123,7 @@ class Processes:
 
 
 @contextmanager
-def _explaining_deaths() -> Iterator[None]:
+def _explain_deaths() -> Iterator[None]:
     try:
         yield
     except BrokenExecutor as error:
@@ -123,8 +134,8 @@ def _explaining_deaths() -> Iterator[None]:
 
 
 @contextmanager
-def _ctrl_c_held() -> Iterator[None]:
-    """A terminal sends Ctrl-C to the workers too. Those started in here never receive it."""
+def _block_ctrl_c() -> Iterator[None]:
+    """Keep Ctrl-C from the workers started in here. A terminal would send it to them too."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -136,7 +147,7 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve_only(parent: int) -> None:
+def _follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, however it ends."""
     import psutil
 
@@ -157,14 +168,14 @@ class Cluster:
     def __init__(self, scheduler: Any) -> None:
         self._dask = extras.require("distributed", extra="cluster", purpose="A scheduler")
         self._borrowed = isinstance(scheduler, self._dask.Client)
-        self._client = scheduler if self._borrowed else self._connected(scheduler)
+        self._client = scheduler if self._borrowed else self._connect(scheduler)
         if self._client.status != "running":
             raise InputError("The Dask client is closed. Give an open one, or an address.")
         self._threads, self._counted_at = self._count_threads(), time.monotonic()
         if not self._threads:
-            warnings.warn("The cluster has no workers yet. Waiting for one.", stacklevel=2)
+            warn("The cluster has no workers yet. Waiting for one.")
 
-    def _connected(self, scheduler: Any) -> Any:
+    def _connect(self, scheduler: Any) -> Any:
         address = getattr(scheduler, "scheduler_address", scheduler)
         advice = "Give a Dask client, or the address that `dask scheduler` prints."
         if not isinstance(address, str) or not address.strip():
@@ -183,20 +194,20 @@ class Cluster:
 
     def slots(self) -> int:
         if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:  # workers come and go
-            with self._explaining_losses():
+            with self._explain_losses():
                 self._threads, self._counted_at = self._count_threads(), time.monotonic()
         return max(self._threads, 1)
 
     def submit(self, batch: Batch) -> Any:
-        with self._explaining_losses():
+        with self._explain_losses():
             return self._client.submit(run_batch, batch, pure=False)
 
     def result(self, future: Any) -> Finished:
-        with self._explaining_losses():
+        with self._explain_losses():
             return Finished(*future.result())
 
     @contextmanager
-    def _explaining_losses(self) -> Iterator[None]:
+    def _explain_losses(self) -> Iterator[None]:
         try:
             yield
         except self._dask.KilledWorker as error:

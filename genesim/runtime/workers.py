@@ -8,10 +8,11 @@
 A task's result must depend on the task alone. The results are then the same wherever they ran.
 """
 
+import multiprocessing
 import time
-import warnings
+import uuid
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sized
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sized
 from contextlib import ExitStack
 from itertools import islice
 from typing import Any, Self, TypeVar
@@ -19,13 +20,11 @@ from typing import Any, Self, TypeVar
 import cloudpickle
 from numba.core.event import install_timer
 
-from genesim.errors import InputError
+from genesim.errors import InputError, warn
 from genesim.runtime import checks
+from genesim.runtime.fingerprints import fingerprint
 from genesim.runtime.pools import Batch, Cluster, Pool, Processes
 from genesim.runtime.progress import progress_bar
-from genesim.runtime.seeds import replicate_seed
-
-__all__ = ["Workers", "replicate_seed"]
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -54,6 +53,13 @@ class Workers:
         self._count = (
             None if workers is None else checks.whole_number("workers", workers, most=1024)
         )
+        if scheduler is None and multiprocessing.current_process().daemon:
+            if (self._count or 1) > 1:
+                warn(
+                    f"workers is {workers}, but this is a worker of a process pool, which may not "
+                    "start processes. The work runs on one core, with the same result."
+                )
+            self._count = 1
         self._scheduler = scheduler
         self._pool: Pool | None = None
         self._cleanup = ExitStack()
@@ -74,6 +80,7 @@ class Workers:
         *,
         total: int | None = None,
         seconds: float = 0,
+        code: Mapping[str, object] | None = None,
         label: str = "Working",
         progress: bool | None = False,
     ) -> Iterator[Result]:
@@ -82,6 +89,7 @@ class Workers:
         Only a few batches are ahead of the reader at any time, so `tasks` may be a generator of
         any length, `total`. `seconds` is what the tasks take at least on one core, if known.
         Lambdas and classes defined in `__main__` are welcome. A task's exception is raised here.
+        `code` names the user's functions and classes, of which workers must have the same version.
         """
         if total is None:
             tasks = tasks if isinstance(tasks, Sized) else list(tasks)
@@ -89,7 +97,7 @@ class Workers:
 
         def results() -> Generator[Result, None, None]:
             with progress_bar(label, total, progress) as advance:
-                for result in self._anywhere(function, iter(tasks), total, seconds):
+                for result in self._run(function, iter(tasks), total, seconds, code or {}):
                     advance(1)
                     yield result
 
@@ -97,17 +105,24 @@ class Workers:
         self._cleanup.callback(running.close)
         return running
 
-    def _anywhere(
-        self, function: Callable[[Task], Result], tasks: Iterator[Task], left: int, seconds: float
+    def _run(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterator[Task],
+        left: int,
+        seconds: float,
+        code: Mapping[str, object],
     ) -> Iterator[Result]:
         automatic = self._pool is None and self._count is None
         if automatic and seconds < _WORTH_PROCESSES_SECONDS:
-            left -= yield from _while_short(function, tasks, left)
-        if self._pool is None and (left <= 1 or (count := self._count or _cores()) == 1):
+            left -= yield from _run_while_short(function, tasks, left)
+        if self._pool is None and (left <= 1 or (count := self._count or _count_cores()) == 1):
             yield from map(function, tasks)
             return
         try:
-            pickled = cloudpickle.dumps(function)
+            expected = [(name, it, fingerprint(it)) for name, it in code.items()]
+            # The random id keeps a worker from using what it unpickled for an earlier call.
+            pickled = cloudpickle.dumps((function, expected, uuid.uuid4()))
         except Exception as error:
             problem = f"The work cannot be sent to other processes ({error})."
             if not automatic:
@@ -115,11 +130,11 @@ class Workers:
                     f"{problem} Let measures and rules use no open file or connection, "
                     "or pass workers=1."
                 ) from error
-            warnings.warn(f"{problem} It runs on one core.", stacklevel=2)
+            warn(f"{problem} It runs on one core.")
             yield from map(function, tasks)
             return
         pool = self._pool or self._adopt(Processes(min(count, left)))
-        yield from _in_batches(pool, pickled, tasks, left)
+        yield from _run_in_batches(pool, pickled, tasks, left)
 
     def _adopt(self, pool: Pool) -> Pool:
         self._pool = pool
@@ -127,21 +142,21 @@ class Workers:
         return pool
 
 
-def _cores() -> int:
-    """Those that this process may use, under a container's or a batch system's limits too."""
+def _count_cores() -> int:
+    """Count the cores that this process may use, under a container's or batch system's limits."""
     import loky
 
     return int(loky.cpu_count())
 
 
-def _while_short(
+def _run_while_short(
     function: Callable[[Task], Result], tasks: Iterator[Task], total: int
 ) -> Generator[Result, None, int]:
     """Run tasks here until the rest looks long, and return how many ran."""
     done, timed, seconds = 0, 0, 0.0
     worth_processes = _WORTH_PROCESSES_SECONDS
     for task in tasks:
-        result, took, compiling = _timed(function, task)
+        result, took, compiling = _time_task(function, task)
         yield result
         done += 1
         worth_processes += compiling  # each process may have to compile the same again
@@ -154,7 +169,7 @@ def _while_short(
     return done
 
 
-def _timed(function: Callable[[Task], Result], task: Task) -> tuple[Result, float, float]:
+def _time_task(function: Callable[[Task], Result], task: Task) -> tuple[Result, float, float]:
     """The result, the seconds that it took to run, and those that Numba took to compile."""
     compiling: list[float] = []
     began = time.perf_counter()
@@ -163,7 +178,7 @@ def _timed(function: Callable[[Task], Result], task: Task) -> tuple[Result, floa
     return result, time.perf_counter() - began - sum(compiling), sum(compiling)
 
 
-def _in_batches(pool: Pool, function: bytes, tasks: Iterator[Any], left: int) -> Iterator[Any]:
+def _run_in_batches(pool: Pool, function: bytes, tasks: Iterator[Any], left: int) -> Iterator[Any]:
     """Keep the pool busy with batches that are long enough to be worth sending."""
     pending: deque[Any] = deque()
     size = 1

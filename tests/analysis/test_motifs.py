@@ -144,6 +144,7 @@ gs.count_motifs(net)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_stops_a_long_count(pytestconfig):
     with interruptible(

@@ -1,11 +1,19 @@
 from collections import Counter
-from itertools import product
+from itertools import permutations, product
 from math import comb
 
+import numpy as np
 import pytest
 
 import genesim as gs
 from tests.support.motif_lists import bi_fans, feed_forward_loops, network_of
+
+# Each motif's roles, its links among the genes in those roles, and its number of symmetries.
+ROLES = [
+    (["feed_forward_regulator", "feed_forward_intermediate", "feed_forward_target"], "01 12 02", 1),
+    (["feedback"] * 3, "01 12 20", 3),
+    (["bi_fan_regulator"] * 2 + ["bi_fan_target"] * 2, "02 03 12 13", 4),
+]
 
 
 def tallied(net, motifs):
@@ -32,6 +40,33 @@ def test_origins_equal_those_of_the_listed_motifs(seed, innovation, induced):
     assert origins[["inherited", "innovated", "paralogs"]].to_numpy().all()
 
 
+@pytest.mark.parametrize("induced", [True, False])
+@pytest.mark.parametrize(("density", "seed"), [(0.15, 1), (0.3, 2), (0.45, 3), (0.8, 4)])
+def test_roles_equal_those_found_by_trying_every_set_of_genes(density, seed, induced):
+    wired = np.random.default_rng(seed).random((13, 13)) < density
+    net = network_of(np.argwhere(wired).tolist())
+    links = {(a, b) for a, b in zip(net.links.source, net.links.target, strict=True) if a != b}
+    expected = Counter()
+    for roles, wiring, symmetries in ROLES:
+        for genes in permutations(range(net.gene_count), len(roles)):
+            needed = {(genes[int(a)], genes[int(b)]) for a, b in wiring.split()}
+            if needed <= links and not (induced and links & {*permutations(genes, 2)} - needed):
+                expected.update(dict.fromkeys(zip(genes, roles, strict=True), 1 / symmetries))
+    table = gs.motif_roles(net, induced=induced)
+    assert table["name"].equals(net.genes["name"])
+    found = table.set_index("id").drop(columns="name").stack()
+    assert found[found != 0].to_dict() == pytest.approx(dict(expected))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("induced", [True, False])
+def test_roles_add_up_to_the_counts_in_a_network_of_several_batches(induced):
+    net = gs.simulate(gs.Model(0.4, 0.6, gs.Constant(0.02)), genes=2500, seed=1)
+    loops, cycles, fans = gs.count_motifs(net, ["feed-forward", "feedback", "bi-fan"], induced)
+    totals = gs.motif_roles(net, induced=induced).iloc[:, 2:].sum().tolist()
+    assert totals == [loops, loops, loops, 3 * cycles, 2 * fans, 2 * fans]
+
+
 def test_whole_copies_of_one_link_make_bi_fans_of_paralogs():
     net = gs.simulate(gs.Model(1, 1), genes=600, start=network_of([(0, 1)]), seed=3)
     regulators, targets = net.genes["family"].value_counts()
@@ -55,3 +90,4 @@ def test_an_imported_network_has_only_start_motifs_and_no_paralogs():
 
 def test_a_network_without_links_has_no_motifs():
     assert not gs.motif_origins(network_of([])).to_numpy().any()
+    assert gs.motif_roles(network_of([])).shape == (0, 8)

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from genesim.analysis.motifs.shuffles import shuffled
+from genesim.analysis.motifs.shuffles import shuffle_links
 from tests.support.motif_lists import links_of, random_network
 
 
 def shuffle(links, seed, keep_mutual, switches=10):
     source, target = np.array(links, np.int32).T.copy()
     size = int(np.max(links)) + 1
-    ends = shuffled(size, source, target, seed, keep_mutual=keep_mutual, switches=switches)
+    ends = shuffle_links(size, source, target, seed, keep_mutual=keep_mutual, switches=switches)
     return list(zip(*(end.tolist() for end in ends), strict=True))
 
 

@@ -18,6 +18,7 @@ def net(tmp_path):
     return net
 
 
+@pytest.mark.slow
 def test_compare_reads_a_file_with_options_and_draws_the_figure(cli, net, tmp_path):
     reading = ("net.txt", "--source", 2, "--target", 1)
     done = cli("compare", *reading, *MODEL_OPTIONS, *QUICK, "--format", "csv", "--plot", "a.png")
@@ -37,6 +38,7 @@ def test_compare_takes_a_stored_run_and_says_where_the_model_fails(cli, db, net)
     assert "The model fails on" in done.stderr
 
 
+@pytest.mark.slow
 def test_fit_gives_what_python_gives_and_writes_its_files(cli, net, tmp_path):
     options = "net.txt --source 2 --target 1 --prior c-in=0.1:0.8 --prior p=0.02 --particles 50"
     files = "--sample s.csv --plot a.svg --check-plot b.svg --format json"
@@ -55,6 +57,7 @@ def test_fit_gives_what_python_gives_and_writes_its_files(cli, net, tmp_path):
     assert all("<svg" in (tmp_path / name).read_text() for name in ("a.svg", "b.svg"))
 
 
+@pytest.mark.slow
 def test_fit_shows_no_interval_for_a_misfit(cli, tmp_path):
     network_of(*((gene, (gene + 1) % 100) for gene in range(100))).write(tmp_path / "ring.csv")
     done = cli("fit", "ring.csv", "--innovation", "none", "--particles", 50, *QUICK)

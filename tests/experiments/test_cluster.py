@@ -7,8 +7,12 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
+from tests.support.networks import network_of
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
+
+pytestmark = pytest.mark.slow
 
 MODELS = gs.grid(c_in=[0.2, 0.4], c_out=0.5, p=0.01)
 OPTIONS = {"genes": 100, "replicates": 100, "seed": 1}
@@ -62,3 +66,23 @@ def test_a_worker_killed_midway_changes_nothing(client, local, tmp_path):
 def test_a_faulty_measure_is_explained_from_a_worker(client):
     with pytest.raises(gs.InputError, match='the measure "size" raised'):
         gs.sweep(MODELS, scheduler=client, measures={"size": len}, **OPTIONS)
+
+
+def test_long_lived_workers_run_a_measure_and_a_rule_as_they_are_now(client):
+    names = {"__name__": "__main__", "gs": gs}
+    exec(
+        "class Loops(gs.Rule):\n"
+        "    def innovate(self, attempt):\n"
+        "        if LOOPS:\n"
+        "            attempt.link(attempt.copy(), attempt.copy())\n"
+        "measure = lambda net: 10 * LOOPS\n",
+        names,
+    )
+    measures = {"mine": names["measure"], "pid": lambda _: os.getpid()}
+    options = {"genes": 12, "start": network_of(("a", "b")), "replicates": 1, "measures": measures}
+    worker, pid = client.run(os.getpid).popitem()
+    for loops in (0, 1):
+        names["LOOPS"] = loops
+        with dask.annotate(workers=[worker]):
+            table = gs.sweep(gs.Model(1, 1, names["Loops"]()), scheduler=client, **options).table
+        assert table.loc[0, ["self_loops", "mine", "pid"]].tolist() == [10 * loops] * 2 + [pid]

@@ -5,7 +5,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import genesim as gs
-from genesim.experiments.compare import Lookalikes
+from genesim.experiments.compare import SizeMatched
 from genesim.growth.budget import Budget
 from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled
@@ -61,6 +61,7 @@ def test_the_interval_and_the_percentile_describe_the_ensemble(own):
         assert (row.verdict == "within") == (row.low <= row.observed <= row.high)
 
 
+@pytest.mark.slow
 def test_the_models_own_networks_fall_evenly_and_seldom_fail():
     results = [
         gs.compare(gs.simulate(MODEL, 80, seed=seed), MODEL, **QUICK | {"seed": seed})
@@ -89,14 +90,15 @@ def test_one_stray_self_loop_is_no_failure():
     assert result.table.loc["self-loops", "verdict"] == "above"
 
 
+@pytest.mark.slow
 def test_labels_and_workers_do_not_change_the_table(net, own):
     again = gs.compare(relabelled(net), MODEL, start="random:30:12", **QUICK | {"workers": 2})
     assert_frame_equal(again.table, own.table, check_exact=True)
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_lookalike_stops_as_soon_as_enough_genes_have_a_link(seed):
-    grown = Lookalikes(150, "random:80:10", Budget()).grown(MODEL, seed)
+def test_a_size_matched_network_stops_as_soon_as_enough_genes_have_a_link(seed):
+    grown = SizeMatched(150, "random:80:10", Budget()).grow(MODEL, seed)
     linked = [
         len({*net.links.source, *net.links.target})
         for net in (grown.at(grown.last_step - 1), grown)

@@ -43,6 +43,7 @@ def claims(folder):
     return pd.read_csv(folder / "claims.csv")
 
 
+@pytest.mark.slow
 def test_seven_figures_come_as_png_pdf_and_numbers(folder):
     pictures = sorted(folder.glob("*.png"))
     panels = [pd.read_csv(p.with_suffix(".csv"))["panel"].nunique() for p in pictures]
@@ -53,12 +54,14 @@ def test_seven_figures_come_as_png_pdf_and_numbers(folder):
         assert f"({picture.name})" in (folder / "summary.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_figures_numbers_account_for_every_gene(folder):
     table = pd.read_csv(folder / "fig7-yeast.csv").query("panel == 'a'")
     genes = (table["genes"] * (table["high"] - table["low"] + 1)).groupby(table["series"]).sum()
     assert genes.tolist() == pytest.approx([2000, 2416, 2000, 2416], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_every_claim_has_a_measurement_and_a_verdict(claims, folder):
     assert list(claims) == ["claim", "paper", "measured", "error", "verdict"]
     assert claims["claim"].is_unique
@@ -69,12 +72,14 @@ def test_every_claim_has_a_measurement_and_a_verdict(claims, folder):
     assert all(claim in summary for claim in claims["claim"])
 
 
+@pytest.mark.slow
 def test_innovated_percentages_are_those_of_a_literal_simulation(claims):
     innovated = claims[claims["claim"].str.startswith("Percent")]
     assert innovated["paper"].tolist() == PERCENTAGES
     assert ((innovated["measured"] - LITERAL).abs() < 5 * innovated["error"]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "low", "high"),
     [
@@ -90,6 +95,7 @@ def test_trends_are_those_of_a_literal_simulation(claims, words, low, high):
     assert low < claims.loc[claims["claim"].str.contains(words), "measured"].item() < high
 
 
+@pytest.mark.slow
 def test_results_are_not_overwritten(folder):
     with pytest.raises(gs.InputError, match="--replace"):
         gs.reproduce(folder)

@@ -1,6 +1,11 @@
+import json
+import pickle
+import shutil
 import subprocess
 import sys
 import weakref
+from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -10,13 +15,16 @@ import genesim as gs
 
 MODELS = gs.grid(c_in=[0.2, 0.4], c_out=0.5, innovation=None, p=0.01)
 
-# The tenth row is slow, so that a file is due. The fifteenth ends the process without any cleanup.
+RELEASED = Path(__file__).parent / "released_sweep"  # The first release saved 7 of its 20 rows.
+
+# In the first run the tenth row is slow, so that a file is due, and the fifteenth ends the process
+# without any cleanup.
 KILLED = """
-import itertools, os, time
+import itertools, os, sys, time
 import genesim as gs
 
 def size(net, rows=itertools.count(1)):
-    row = next(rows)
+    row = next(rows) * (sys.argv[1] == "first")
     time.sleep(1.1 * (row == 10))
     return os._exit(9) if row == 15 else net.link_count
 
@@ -24,28 +32,55 @@ models = gs.grid(c_in=[0.2, 0.4], c_out=0.5, innovation=None, p=0.01)
 gs.sweep(models, genes=60, replicates=5, seed=1, workers=1, measures={"size": size}, out="sweep")
 """
 
+SCRIPT = """
+from dataclasses import dataclass
+import genesim as gs
 
-class Size:
-    """A measure that counts its calls, and presses Ctrl-C after some."""
+LEAST, BOOST = 2, 1
 
-    def __init__(self, interrupt_after=None):
-        self.calls, self.interrupt_after = 0, interrupt_after
+def hubs(net):
+    return (net.links.source.value_counts() >= LEAST).sum()
 
-    def __call__(self, net):
-        if self.calls == self.interrupt_after:
+@dataclass(frozen=True)
+class Mine(gs.Rule):
+    p: float
+
+    def innovate(self, attempt):
+        attempt.offer_inputs(attempt.tfs(), attempt.copy(), BOOST * self.p)
+
+def sweep(out):
+    model, measures = gs.Model(0.3, 0.5, Mine(0.01)), {"hubs": lambda net: hubs(net)}
+    return gs.sweep(model, genes=30, replicates=2, seed=1, measures=measures, out=out, workers=1)
+"""
+
+
+def counted_size(calls=None, interrupt_after=None):
+    """A measure that lists its calls, and presses Ctrl-C after some. Its code never changes."""
+    state = SimpleNamespace(calls=[] if calls is None else calls, last=interrupt_after)
+
+    def size(net):
+        if len(state.calls) == state.last:
             raise KeyboardInterrupt
-        self.calls += 1
+        state.calls.append(net.link_count)
         return net.link_count
+
+    return size
 
 
 def swept(out, size=None, models=MODELS, **options):
-    usual = {"genes": 60, "replicates": 5, "seed": 1, "measures": {"size": size or Size()}}
+    usual = {"genes": 60, "replicates": 5, "seed": 1, "measures": {"size": size or counted_size()}}
     return gs.sweep(models, out=out, workers=1, **usual | options)
 
 
 def interrupted(out, after, **options):
     with pytest.raises(KeyboardInterrupt):
-        swept(out, Size(interrupt_after=after), **options)
+        swept(out, counted_size(interrupt_after=after), **options)
+
+
+def run_script(text):
+    names = {"__name__": "__main__"}
+    exec(text, names)
+    return names
 
 
 @pytest.fixture
@@ -56,17 +91,72 @@ def out(tmp_path):
 def test_an_interrupted_sweep_grows_only_what_is_missing(out):
     interrupted(out, 7)
     assert len(pd.read_parquet(out)) == 7
-    rest, none = Size(), Size()
-    assert_frame_equal(swept(out, rest).table, swept(None).table)
-    assert_frame_equal(swept(out, none).table, swept(None).table)
-    assert (rest.calls, none.calls) == (13, 0)
+    rest, none = [], []
+    assert_frame_equal(swept(out, counted_size(rest)).table, swept(None).table)
+    assert_frame_equal(swept(out, counted_size(none)).table, swept(None).table)
+    assert (len(rest), len(none)) == (13, 0)
     assert pd.read_parquet(out)["seed"].tolist() == swept(None).table["seed"].tolist()
 
 
-def test_a_killed_sweep_has_saved_rows_as_they_came_and_resumes(out):
-    assert subprocess.run([sys.executable, "-c", KILLED], cwd=out.parent).returncode == 9
+@pytest.mark.slow
+def test_a_killed_sweep_has_saved_rows_as_they_came_and_resumes_in_a_new_process(out):
+    assert subprocess.run([sys.executable, "-c", KILLED, "first"], cwd=out.parent).returncode == 9
     assert 10 <= len(pd.read_parquet(out)) < 15
+    again = [sys.executable, "-c", f"# A comment moves every line.\n{KILLED}", "second"]
+    assert subprocess.run(again, cwd=out.parent, capture_output=True).stderr == b""
+    assert_frame_equal(pd.read_parquet(out)[["seed", "size"]], swept(None).table[["seed", "size"]])
+
+
+@pytest.mark.slow
+def test_rows_of_old_and_mended_code_are_never_mixed(out):
+    names = run_script(SCRIPT)
+    first = names["sweep"](out)
+    for old, new, culprit in [
+        (">= LEAST", "> LEAST", 'measure "hubs"'),
+        ("= 2, 1", "= 3, 1", 'measure "hubs"'),
+        ("attempt.tfs()", "attempt.genes()", 'rule "Mine"'),
+        ("= 2, 1", "= 2, 5", 'rule "Mine"'),
+    ]:
+        with pytest.raises(gs.InputError, match=f"{culprit}.* has changed.*--replace"):
+            run_script(SCRIPT.replace(old, new))["sweep"](out)
+    assert_frame_equal(run_script(SCRIPT)["sweep"](out).table, first.table)
+
+    assert first.network(1).link_count == first.table["links"][1]
+    names["BOOST"] = 50
+    with pytest.raises(gs.InputError, match=r'rule "Mine".* has changed'):
+        first.network(1)
+
+
+def test_a_measure_that_failed_before_any_row_may_be_mended(out):
+    with pytest.raises(gs.InputError, match="ZeroDivisionError"):
+        swept(out, lambda net: 1 / 0)
     assert_frame_equal(swept(out).table, swept(None).table)
+
+
+def test_a_folder_of_the_first_release_resumes_and_says_what_was_not_checked(out):
+    shutil.copytree(RELEASED, out)
+    calls = []
+    with pytest.warns(UserWarning, match='older genesim.*whether the measure "size" has been'):
+        assert_frame_equal(swept(out, counted_size(calls)).table, swept(None).table)
+    assert len(calls) == 13
+
+
+def test_fingerprints_of_another_python_are_not_taken_for_an_edit(out):
+    interrupted(out, 3)
+    record = json.loads((out / "_sweep.json").read_text())
+    record["fingerprints"] = dict.fromkeys(record["fingerprints"], "cpython-39:00")
+    (out / "_sweep.json").write_text(json.dumps(record))
+    with pytest.warns(UserWarning, match="another version of Python"):
+        assert len(swept(out).table) == 20
+
+
+def test_a_pickled_sweep_needs_neither_its_lambdas_nor_its_folder(out):
+    pickled = pickle.dumps(swept(out, lambda net: net.link_count))
+    shutil.rmtree(out)
+    copy = pickle.loads(pickled)
+    assert_frame_equal(copy.summary, swept(None).summary)
+    assert copy.network(7).link_count == copy.table["size"][7]
+    assert "size" in copy._repr_html_()
 
 
 def test_resuming_without_a_seed_takes_the_one_that_was_drawn(out):

@@ -84,12 +84,14 @@ def test_more_replicates_only_add_networks():
     assert_frame_equal(more, swept().table)
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_table():
     start = gs.Network.from_links(pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"]}))
     options = {"replicates": 30, "start": start, "measures": {"last": lambda net: net.last_step}}
     assert_frame_equal(swept(workers=2, **options).table, swept(workers=1, **options).table)
 
 
+@pytest.mark.slow
 def test_a_plain_script_sweeps_its_own_rule_and_lambda_on_processes(tmp_path):
     (tmp_path / "study.py").write_text(SCRIPT)
     done = subprocess.run(

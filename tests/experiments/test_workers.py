@@ -1,3 +1,4 @@
+import importlib
 import os
 import signal
 import subprocess
@@ -11,11 +12,12 @@ import psutil
 import pytest
 
 import genesim as gs
-from genesim.runtime.workers import Workers, replicate_seed
+from genesim.runtime.seeds import replicate_seed
+from genesim.runtime.workers import Workers
 
 ENDLESS = """
 import os, time
-from genesim.experiments.parallel.workers import Workers
+from genesim.runtime.workers import Workers
 
 def task(number):
     print(os.getpid(), flush=True)
@@ -26,6 +28,30 @@ try:
         list(pool.map(task, range(10)))
 except KeyboardInterrupt:
     raise SystemExit(130)
+"""
+
+IN_A_POOL = """
+import multiprocessing
+import genesim as gs
+from genesim.runtime.workers import Workers
+
+MODEL = gs.Model(0.3, 0.5)
+
+def studies(workers):
+    measures = {"size": lambda net: net.link_count}
+    swept = gs.sweep(MODEL, genes=50, replicates=4, seed=1, measures=measures, workers=workers)
+    compared = gs.compare(swept.network(0), MODEL, replicates=20, seed=1, workers=workers)
+    with Workers() as pool:
+        return swept, compared, list(pool.map(abs, range(3), seconds=60))
+
+if __name__ == "__main__":
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        there, here = pool.apply(studies, [2]), studies(1)
+        print(there[0].table.equals(here[0].table), there[1].table.equals(here[1].table), there[2])
+        try:
+            pool.apply(studies, [0])
+        except gs.GenesimError as error:
+            print(type(error).__name__)
 """
 
 
@@ -56,6 +82,35 @@ def test_an_exception_comes_after_the_results_before_it(pool):
     with pytest.raises(ZeroDivisionError):
         seen.extend(pool.map(lambda number: 0 // (number - 150), range(300)))
     assert len(seen) == 150
+
+
+def test_a_worker_keeps_nothing_of_an_earlier_call(pool):
+    def task(_, seen=[]):  # noqa: B006
+        seen.append(1)
+        return len(seen)
+
+    assert [next(pool.map(task, [0], total=2)) for _ in range(5)] == [1] * 5
+
+
+@pytest.mark.slow
+def test_a_worker_with_another_version_of_a_module_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "my_measures.py").write_text("LEAST = 1\ndef least(_):\n    return LEAST\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module("my_measures")
+    code = {"my measure": module.least}
+    with Workers(workers=2) as pool:
+        assert list(pool.map(module.least, range(2), code=code)) == [1, 1]
+        module.LEAST = 2
+        with pytest.raises(gs.InputError, match="another version of my measure"):
+            list(pool.map(module.least, range(2), code=code))
+
+
+@pytest.mark.slow
+def test_long_work_runs_inside_a_process_pool(tmp_path):
+    (tmp_path / "script.py").write_text(IN_A_POOL)
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)
+    assert done.stdout == "True True [0, 1, 2]\nInputError\n", done.stderr
+    assert done.stderr.count("may not start processes") == 2
 
 
 def test_short_work_starts_no_process():
@@ -90,6 +145,7 @@ def test_a_worker_that_dies_is_explained():
         list(pool.map(os._exit, [1, 1]))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize("ending", ["Ctrl-C", "kill"])
 def test_workers_end_with_their_parent(ending):

@@ -4,7 +4,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import genesim as gs
-from genesim.report.layout import drawable, laid_out
+from genesim.report.layout import lay_out, select_drawable_part
 from genesim.report.sections import Questions, motifs
 
 
@@ -32,7 +32,7 @@ def smallest_gap(circles):
 @pytest.mark.parametrize("name", ["yeast", "rich-gets-richer", "master-equation", "imported"])
 def test_nothing_overlaps_and_each_gene_is_inside_its_disc(name):
     network = imported(2000, 500, 4000) if name == "imported" else grown(name)
-    genes, discs, disc_of, *_ = laid_out(network)
+    genes, discs, disc_of, *_ = lay_out(network)
     assert smallest_gap(genes) > 0
     assert smallest_gap(discs) > 0
     outermost = np.hypot(genes.x - discs.x[disc_of], genes.y - discs.y[disc_of]) + genes.radius
@@ -41,7 +41,7 @@ def test_nothing_overlaps_and_each_gene_is_inside_its_disc(name):
 
 def test_a_disc_is_a_family_with_its_tfs_inside_and_its_youngest_outside():
     network = grown("rich-gets-richer")
-    genes, discs, disc_of, head, _ = laid_out(network)
+    genes, discs, disc_of, head, _ = lay_out(network)
     assert list(head[disc_of]) == list(network.genes.family)
     table = network.genes.assign(
         out=np.hypot(genes.x - discs.x[disc_of], genes.y - discs.y[disc_of])
@@ -53,14 +53,14 @@ def test_a_disc_is_a_family_with_its_tfs_inside_and_its_youngest_outside():
 def test_an_imported_gene_lies_with_its_most_specific_regulator():
     pairs = [("crp", "araB"), ("crp", "lacZ"), ("crp", "araC"), ("araC", "araB")]
     network = gs.Network.from_links(pd.DataFrame(pairs, columns=["source", "target"]))
-    layout, names = laid_out(network), network.genes.name
+    layout, names = lay_out(network), network.genes.name
     beside = dict(zip(names, names[layout.head[layout.disc_of]], strict=True))
     assert beside == {"crp": "crp", "lacZ": "crp", "araC": "araC", "araB": "araC"}
 
 
 def test_a_long_growth_is_cut_at_the_last_step_that_fits():
     network = gs.simulate(gs.Model(0.3, 0.3), genes=100_000, seed=1)
-    part = drawable(network)
+    part = select_drawable_part(network)
     assert (part.network.gene_count, part.is_sample) == (8000, False)
     pd.testing.assert_frame_equal(part.network.links, network.links.query("step <= 7990"))
 
@@ -68,7 +68,7 @@ def test_a_long_growth_is_cut_at_the_last_step_that_fits():
 @pytest.mark.parametrize(("size", "links"), [(20_000, 25_000), (3000, 60_000)])
 def test_a_large_import_keeps_its_best_connected_genes_and_their_links(size, links):
     network = imported(size, 300, links)
-    part = drawable(network)
+    part = select_drawable_part(network)
     assert part.is_sample
     assert part.network.gene_count == 8000 or 29_500 < part.network.link_count <= 30_000
     assert list(part.network.genes.name) == list(network.genes.name[part.ids])

@@ -15,13 +15,16 @@ from genesim.runtime.compilation import compiled
 
 Counts = NDArray[np.int64]
 
-# Python notices Ctrl-C only between compiled calls, so each returns after about this many steps.
-STEPS_A_CALL = 5_000_000
+# Numba compiles these constants into bi_fans.py, counting.py and origins.py, whose caches do not
+# notice a change here. After changing one, delete this folder's __pycache__.
+
+# A compiled call returns after about this many steps, since Python sees Ctrl-C only between calls.
+STEPS_PER_CALL = 5_000_000
 
 # The direction of a pair: from its lower gene to its higher, the other way, or both.
 UP, DOWN, MUTUAL = 1, 2, 3
 
-_TRIANGLES_A_BATCH = 50_000
+_TRIANGLES_PER_BATCH = 50_000
 
 
 class Neighbours(NamedTuple):
@@ -63,7 +66,9 @@ def one_way(pairs: Pairs) -> Ids:
 def linked_pairs(size: int, source: Ids, target: Ids) -> Pairs:
     """The pairs that distinct links make among `size` genes."""
     lower, higher = _ends_by_degree(size, source, target)
-    return _merged(neighbours(size, lower, higher, between_two_genes(source, target)), target)
+    return _merge_mutual_links(
+        neighbours(size, lower, higher, between_two_genes(source, target)), target
+    )
 
 
 def triangles(pairs: Pairs) -> Iterator[Triangles]:
@@ -71,7 +76,7 @@ def triangles(pairs: Pairs) -> Iterator[Triangles]:
     size = len(pairs.start) - 1
     place = np.full(size, NONE, np.int32)
     # One gene's triangles differ in their third pair, so there are no more of them than pairs.
-    room = Triangles(*np.empty((3, _TRIANGLES_A_BATCH + len(pairs.higher)), np.int32))
+    room = Triangles(*np.empty((3, _TRIANGLES_PER_BATCH + len(pairs.higher)), np.int32))
     gene = 0
     while gene < size:
         gene, found = _find_triangles(pairs, gene, place, room)
@@ -108,7 +113,7 @@ def _ends_by_degree(size: int, source: Ids, target: Ids) -> tuple[Ids, Ids]:
 
 
 @compiled
-def _merged(links: Neighbours, target: Ids) -> Pairs:
+def _merge_mutual_links(links: Neighbours, target: Ids) -> Pairs:
     """The same lists, with the two links of a mutual pair in one place."""
     size, most = len(links.start) - 1, len(links.gene)
     start, place = np.zeros(size + 1, np.int64), np.full(size, NONE, np.int32)
@@ -136,7 +141,7 @@ def _find_triangles(pairs: Pairs, a: int, place: Ids, room: Triangles) -> tuple[
     """Fill `room` from gene `a` on. Returns the next gene and the number of triangles."""
     start, higher = pairs.start, pairs.higher
     found = steps = 0
-    while a < len(place) and found < _TRIANGLES_A_BATCH and steps < STEPS_A_CALL:
+    while a < len(place) and found < _TRIANGLES_PER_BATCH and steps < STEPS_PER_CALL:
         first, stop = start[a], start[a + 1]
         a += 1
         if stop - first < 2:

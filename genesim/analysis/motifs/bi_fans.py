@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from genesim.analysis.motifs.adjacency import (
     DOWN,
-    STEPS_A_CALL,
+    STEPS_PER_CALL,
     UP,
     Counts,
     Neighbours,
@@ -83,8 +83,8 @@ def _count_from(near: Side, far: Side, gene: int, shared: Counts) -> tuple[int, 
     """Count the bi-fans that genes lead, from `gene` on. Returns the next gene and the count."""
     ranks, partners = near.rank, far.links.gene
     count = steps = 0
-    while gene < len(shared) and steps < STEPS_A_CALL:
-        # Tallies count up from a floor that rises with each gene, so none needs clearing.
+    while gene < len(shared) and steps < STEPS_PER_CALL:
+        # Counts go up from a floor that rises with each gene, so none needs clearing.
         rank, floor = ranks[gene], gene << 32
         for entry in range(near.links.start[gene], near.links.start[gene + 1]):
             middle = near.links.gene[entry]
@@ -94,9 +94,9 @@ def _count_from(near: Side, far: Side, gene: int, shared: Counts) -> tuple[int, 
             steps += stop - first
             for partner in partners[first:stop]:
                 if ranks[partner] < rank:
-                    tally = max(shared[partner], floor)
-                    count += tally - floor
-                    shared[partner] = tally + 1
+                    so_far = max(shared[partner], floor)
+                    count += so_far - floor
+                    shared[partner] = so_far + 1
         gene += 1
     return gene, count
 
@@ -170,10 +170,10 @@ def _linked_shared_partners(partners: Bits, linked: Bits) -> int:
             left = shared[word]
             while left:
                 below = left - np.uint64(1)
-                partner = 64 * word + _ones(below & ~left)
+                partner = 64 * word + _count_bits(below & ~left)
                 left &= below
                 for other in range(words):
-                    count += _ones(linked[partner, other] & shared[other])
+                    count += _count_bits(linked[partner, other] & shared[other])
     return count
 
 
@@ -183,7 +183,7 @@ def _bit(place: int) -> np.uint64:
 
 
 @compiled
-def _ones(word: np.uint64) -> int:
+def _count_bits(word: np.uint64) -> int:
     """The number of bits set. The compiler turns this loop into one instruction."""
     count = 0
     while word:

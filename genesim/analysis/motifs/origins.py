@@ -1,4 +1,4 @@
-"""How feed-forward loops and bi-fans arose, and whether their genes are paralogs.
+"""How feed-forward loops and bi-fans arose, and which genes take part in them.
 
 A motif is completed by the youngest of its links, which is the one with the highest id.
 """
@@ -11,7 +11,7 @@ import numpy as np
 
 from genesim.analysis.motifs.adjacency import (
     MUTUAL,
-    STEPS_A_CALL,
+    STEPS_PER_CALL,
     Counts,
     Pairs,
     between_two_genes,
@@ -22,30 +22,42 @@ from genesim.analysis.motifs.bi_fans import Side, sides
 from genesim.network.schema import NONE, ORIGIN_OF_KIND, Ids, LinkArrays
 from genesim.runtime.compilation import compiled
 
-# A tally has a place for each kind of completing link, and then these.
+# The counters have a place for each kind of completing link, and then one for each kinship.
 KINSHIPS = ("paralogs", "paralogous_regulators", "paralogous_targets")
-TALLIED = (*ORIGIN_OF_KIND, *KINSHIPS)
-PARALOGS, PARALOGOUS_REGULATORS, PARALOGOUS_TARGETS = map(TALLIED.index, KINSHIPS)
+COUNTERS = (*ORIGIN_OF_KIND, *KINSHIPS)
+PARALOGS, PARALOGOUS_REGULATORS, PARALOGOUS_TARGETS = map(COUNTERS.index, KINSHIPS)
 
-_FORKS_A_BATCH = 200_000
+_FEED_FORWARD, _FEEDBACK = ("xy", "yz", "xz"), ("xy", "yz", "zx")
+_FORKS_PER_BATCH = 200_000
 _LINK_BITS = 2**32 - 1
 
 
 def feed_forward_origins(pairs: Pairs, links: LinkArrays, family: Ids, induced: bool) -> Counts:
-    """The tally of the loops in which x regulates y, and both regulate z."""
-    tally = np.zeros(len(TALLIED), np.int64)
-    for xy, yz, xz in _feed_forward_loops(pairs, induced):
+    """Fill the counters for the loops in which x regulates y, and both regulate z."""
+    counters = np.zeros(len(COUNTERS), np.int64)
+    for xy, yz, xz in _find_loops(pairs, induced, _FEED_FORWARD):
         completing = links.kind[np.maximum(np.maximum(xy, yz), xz)]
-        tally[:PARALOGS] += np.bincount(completing, minlength=PARALOGS)
+        counters[:PARALOGS] += np.bincount(completing, minlength=PARALOGS)
         x, y, z = family[links.source[xy]], family[links.target[xy]], family[links.target[yz]]
-        tally[PARALOGS] += np.count_nonzero((x == y) | (y == z) | (x == z))
-        tally[PARALOGOUS_REGULATORS] += np.count_nonzero(x == y)
-        tally[PARALOGOUS_TARGETS] += np.count_nonzero(y == z)
-    return tally
+        counters[PARALOGS] += np.count_nonzero((x == y) | (y == z) | (x == z))
+        counters[PARALOGOUS_REGULATORS] += np.count_nonzero(x == y)
+        counters[PARALOGOUS_TARGETS] += np.count_nonzero(y == z)
+    return counters
 
 
-def _feed_forward_loops(pairs: Pairs, induced: bool) -> Iterator[tuple[Ids, Ids, Ids]]:
-    """The loops' three links, in batches."""
+def loop_roles(pairs: Pairs, links: LinkArrays, induced: bool) -> Counts:
+    """Count each gene's feed-forward loops as x, as y and as z, and then its feedback loops."""
+    roles = np.zeros((4, len(pairs.start) - 1), np.int64)
+    for xy, yz, _ in _find_loops(pairs, induced, _FEED_FORWARD):
+        for role, genes in enumerate((links.source[xy], links.source[yz], links.target[yz])):
+            np.add.at(roles[role], genes, 1)
+    for xy, _, _ in _find_loops(pairs, induced, _FEEDBACK):  # Each is found from each of its genes.
+        np.add.at(roles[3], links.source[xy], 1)
+    return roles
+
+
+def _find_loops(pairs: Pairs, induced: bool, wiring: tuple[str, ...]) -> Iterator[list[Ids]]:
+    """Yield the three links of every loop with that wiring, in batches."""
     up, down = pairs.up, pairs.down
     if induced:
         up, down = (np.where(pairs.direction == MUTUAL, NONE, link) for link in (up, down))
@@ -53,9 +65,11 @@ def _feed_forward_loops(pairs: Pairs, induced: bool) -> Iterator[tuple[Ids, Ids,
         link = {}
         for (lower, higher), pair in zip(combinations("abc", 2), batch, strict=True):
             link[lower, higher], link[higher, lower] = up[pair], down[pair]
-        for x, y, z in permutations("abc"):
-            whole = (link[x, y] != NONE) & (link[y, z] != NONE) & (link[x, z] != NONE)
-            yield link[x, y][whole], link[y, z][whole], link[x, z][whole]
+        for genes in permutations("abc"):
+            gene = dict(zip("xyz", genes, strict=True))
+            found = [link[gene[source], gene[target]] for source, target in map(tuple, wiring)]
+            whole = (found[0] != NONE) & (found[1] != NONE) & (found[2] != NONE)
+            yield [ids[whole] for ids in found]
 
 
 class Forks(NamedTuple):
@@ -70,21 +84,20 @@ class Forks(NamedTuple):
 
 
 class Lineage(NamedTuple):
-    """What the tally needs to know, with regulators or with targets as the forks' ends."""
+    """What the counting needs to know, with regulators or with targets as the forks' ends."""
 
     links: LinkArrays
     family: Ids
     middle_of_link: Ids
-    paralogous_ends: int  # places in the tally
+    paralogous_ends: int  # These two are places among the counters.
     paralogous_middles: int
 
 
 def bi_fan_origins(pairs: Pairs, links: LinkArrays, family: Ids, induced: bool) -> Counts:
-    """The tally of the bi-fans."""
+    """Fill the counters for the bi-fans."""
     size, source, target = len(family), links.source, links.target
-    usable = one_way(pairs) if induced else between_two_genes(source, target)
-    regulators, targets = sides(size, source, target, usable)
-    tally, scratch = np.zeros(len(TALLIED), np.int64), np.zeros(size, np.int32)
+    regulators, targets = _usable_sides(pairs, links, induced)
+    counters, scratch = np.zeros(len(COUNTERS), np.int64), np.zeros(size, np.int32)
     for near, far, lineage in (
         (regulators, targets, (target, PARALOGOUS_REGULATORS, PARALOGOUS_TARGETS)),
         (targets, regulators, (source, PARALOGOUS_TARGETS, PARALOGOUS_REGULATORS)),
@@ -92,15 +105,32 @@ def bi_fan_origins(pairs: Pairs, links: LinkArrays, family: Ids, induced: bool) 
         for forks in _forks(near, far):
             fork = 0
             while fork < len(forks.key):
-                fork = _tally_from(
-                    forks, fork, Lineage(links, family, *lineage), pairs, induced, scratch, tally
+                fork = _count_origins_from(
+                    forks, fork, Lineage(links, family, *lineage), pairs, induced, scratch, counters
                 )
-    return tally
+    return counters
+
+
+def bi_fan_roles(pairs: Pairs, links: LinkArrays, induced: bool) -> Counts:
+    """Count each gene's bi-fans as a regulator, and then as a target."""
+    both, size = _usable_sides(pairs, links, induced), len(pairs.start) - 1
+    roles, scratch = np.zeros((2, size), np.int64), np.zeros(size, np.int32)
+    for side, middle_of_link in enumerate((links.target, links.source)):
+        for forks in _forks(both[side], both[1 - side]):
+            fork, middles = 0, middle_of_link[forks.key & _LINK_BITS]
+            while fork < len(forks.key):
+                fork = _count_roles_from(forks, fork, middles, pairs, induced, scratch, roles, side)
+    return roles
+
+
+def _usable_sides(pairs: Pairs, links: LinkArrays, induced: bool) -> tuple[Side, Side]:
+    usable = one_way(pairs) if induced else between_two_genes(links.source, links.target)
+    return sides(len(pairs.start) - 1, links.source, links.target, usable)
 
 
 def _forks(near: Side, far: Side) -> Iterator[Forks]:
     """Sorted batches of the forks whose highest gene is an end. A batch never splits that gene."""
-    size, most = len(near.rank), _FORKS_A_BATCH + len(near.links.gene)
+    size, most = len(near.rank), _FORKS_PER_BATCH + len(near.links.gene)
     room = Forks(np.empty(most, np.int64), np.empty((most, 2), np.int32))
     gene, row_of = 0, np.zeros(size, np.int32)
     while gene < size:
@@ -112,7 +142,7 @@ def _forks(near: Side, far: Side) -> Iterator[Forks]:
 def _find_forks(near: Side, far: Side, gene: int, row_of: Ids, room: Forks) -> tuple[int, int]:
     """Fill `room` from `gene` on. Returns the next gene and the number of forks."""
     found = rows = steps = 0
-    while gene < len(row_of) and found < _FORKS_A_BATCH and steps < STEPS_A_CALL:
+    while gene < len(row_of) and found < _FORKS_PER_BATCH and steps < STEPS_PER_CALL:
         first_row = rows
         for entry in range(near.links.start[gene], near.links.start[gene + 1]):
             middle = near.links.gene[entry]
@@ -135,52 +165,97 @@ def _find_forks(near: Side, far: Side, gene: int, row_of: Ids, room: Forks) -> t
 
 
 @compiled
-def _tally_from(
+def _count_origins_from(
     forks: Forks,
     first: int,
     lineage: Lineage,
     pairs: Pairs,
     induced: bool,
     scratch: Ids,
-    tally: Counts,
+    counters: Counts,
 ) -> int:
-    """Tally the bi-fans of the forks from `first` on. Returns the next fork."""
+    """Count the bi-fans of the forks from `first` on. Returns the next fork."""
     steps = 0
-    while first < len(forks.key) and steps < STEPS_A_CALL:
-        row, stop = forks.key[first] >> 32, first + 1
-        while stop < len(forks.key) and forks.key[stop] >> 32 == row:
-            stop += 1
-        a, b = forks.ends[row, 0], forks.ends[row, 1]
-        if stop - first > 1 and not (induced and (_above(pairs, a, b) or _above(pairs, b, a))):
+    while first < len(forks.key) and steps < STEPS_PER_CALL:
+        a, b, stop = _next_ends(forks, first)
+        if stop - first > 1 and not (induced and _are_linked(pairs, a, b)):
             younger = forks.key[first:stop] & _LINK_BITS
             families = lineage.family[a], lineage.family[b]
-            _add_every_pair(younger, families, lineage, scratch, tally)
+            _add_every_pair(younger, families, lineage, scratch, counters)
             if induced:
-                steps += _take_linked_pairs(younger, families, lineage, pairs, scratch, tally)
+                steps += _subtract_linked_pairs(
+                    younger, families, lineage, pairs, scratch, counters
+                )
         steps += stop - first
         first = stop
     return first
 
 
 @compiled
-def _above(pairs: Pairs, lower: int, higher: int) -> bool:
-    return higher in pairs.higher[pairs.start[lower] : pairs.start[lower + 1]]
+def _count_roles_from(
+    forks: Forks,
+    first: int,
+    middles: Ids,
+    pairs: Pairs,
+    induced: bool,
+    marks: Ids,
+    roles: Counts,
+    side: int,
+) -> int:
+    """Add the bi-fans of the forks from `first` on to their genes. Returns the next fork."""
+    steps = 0
+    while first < len(forks.key) and steps < STEPS_PER_CALL:
+        a, b, stop = _next_ends(forks, first)
+        shared, count = middles[first:stop], stop - first
+        if count > 1 and not (induced and _are_linked(pairs, a, b)):
+            bi_fans = count * (count - 1) // 2
+            for c in shared:
+                roles[1 - side, c] += count - 1
+                marks[c] = 1
+            for c in shared[: count * induced]:  # Two linked middles make no induced bi-fan.
+                steps += pairs.start[c + 1] - pairs.start[c]
+                for d in pairs.higher[pairs.start[c] : pairs.start[c + 1]]:
+                    bi_fans -= marks[d]
+                    roles[1 - side, c] -= marks[d]
+                    roles[1 - side, d] -= marks[d]
+            for c in shared:
+                marks[c] = 0
+            roles[side, a] += bi_fans
+            roles[side, b] += bi_fans
+        steps += count
+        first = stop
+    return first
+
+
+@compiled
+def _next_ends(forks: Forks, first: int) -> tuple[int, int, int]:
+    """Give the two ends of a fork, and the place at which the forks with those ends stop."""
+    row, stop = forks.key[first] >> 32, first + 1
+    while stop < len(forks.key) and forks.key[stop] >> 32 == row:
+        stop += 1
+    return forks.ends[row, 0], forks.ends[row, 1], stop
+
+
+@compiled
+def _are_linked(pairs: Pairs, a: int, b: int) -> bool:
+    start, higher = pairs.start, pairs.higher
+    return b in higher[start[a] : start[a + 1]] or a in higher[start[b] : start[b + 1]]
 
 
 @compiled
 def _add_every_pair(
-    younger: Counts, ends: tuple[int, int], lineage: Lineage, in_family: Ids, tally: Counts
+    younger: Counts, ends: tuple[int, int], lineage: Lineage, in_family: Ids, counters: Counts
 ) -> None:
-    """Each fork completes one bi-fan with every older fork. `in_family` is left all zeros."""
+    """Count the bi-fan that each fork completes with each older one. `in_family` is left zero."""
     unrelated_to_ends = 0
     for older, link in enumerate(younger):
         family = lineage.family[lineage.middle_of_link[link]]
-        tally[lineage.links.kind[link]] += older
-        tally[lineage.paralogous_ends] += older * (ends[0] == ends[1])
-        tally[lineage.paralogous_middles] += in_family[family]
-        tally[PARALOGS] += older
+        counters[lineage.links.kind[link]] += older
+        counters[lineage.paralogous_ends] += older * (ends[0] == ends[1])
+        counters[lineage.paralogous_middles] += in_family[family]
+        counters[PARALOGS] += older
         if ends[0] != ends[1] and family != ends[0] and family != ends[1]:
-            tally[PARALOGS] -= unrelated_to_ends - in_family[family]
+            counters[PARALOGS] -= unrelated_to_ends - in_family[family]
             unrelated_to_ends += 1
         in_family[family] += 1
     for link in younger:
@@ -188,8 +263,13 @@ def _add_every_pair(
 
 
 @compiled
-def _take_linked_pairs(
-    younger: Counts, ends: tuple[int, int], lineage: Lineage, pairs: Pairs, age: Ids, tally: Counts
+def _subtract_linked_pairs(
+    younger: Counts,
+    ends: tuple[int, int],
+    lineage: Lineage,
+    pairs: Pairs,
+    age: Ids,
+    counters: Counts,
 ) -> int:
     """Take out the bi-fans with linked middles. `age` is left all zeros. Returns the steps made."""
     steps, middles = 0, lineage.middle_of_link
@@ -201,10 +281,10 @@ def _take_linked_pairs(
         for d in pairs.higher[pairs.start[c] : pairs.start[c + 1]]:
             if age[d]:
                 one, other = lineage.family[c], lineage.family[d]
-                tally[lineage.links.kind[max(link, younger[age[d] - 1])]] -= 1
-                tally[lineage.paralogous_ends] -= ends[0] == ends[1]
-                tally[lineage.paralogous_middles] -= one == other
-                tally[PARALOGS] -= (
+                counters[lineage.links.kind[max(link, younger[age[d] - 1])]] -= 1
+                counters[lineage.paralogous_ends] -= ends[0] == ends[1]
+                counters[lineage.paralogous_middles] -= one == other
+                counters[PARALOGS] -= (
                     ends[0] == ends[1] or one == other or one in ends or other in ends
                 )
     for link in younger:

@@ -16,16 +16,16 @@ from genesim.analysis.motifs.adjacency import (
 from genesim.network.schema import NONE, Ids
 from genesim.runtime.compilation import compiled
 
-SWITCHES_A_LINK = 10
+SWITCHES_PER_LINK = 10
 
-_SWITCHES_A_CALL = 100_000
+_SWITCHES_PER_CALL = 100_000
 _LOW_BITS = 2**31 - 1
 
 
-def shuffled(
+def shuffle_links(
     size: int, source: Ids, target: Ids, seed: int, *, keep_mutual: bool, switches: int
 ) -> tuple[Ids, Ids]:
-    """The sources and targets after `switches` tries a link. Self-loops are left out.
+    """Give the sources and targets after `switches` tries per link. Self-loops are left out.
 
     With `keep_mutual`, mutual pairs are switched only with each other and no new one arises.
     In a small, dense network that can put some networks with the same degrees out of reach.
@@ -37,10 +37,10 @@ def shuffled(
         single, mutual = between_two_genes(source, target), np.empty(0, np.int32)
     links = np.concatenate([single, mutual])
     source, target = source[links], target[links]
-    taken = _set_of(source, target, keep_mutual)
+    taken = _make_link_set(source, target, keep_mutual)
     bits, tries = np.random.PCG64(seed), switches * len(links)
-    for done in range(0, tries, _SWITCHES_A_CALL):
-        draws = bits.random_raw(min(_SWITCHES_A_CALL, tries - done)).view(np.int64)
+    for done in range(0, tries, _SWITCHES_PER_CALL):
+        draws = bits.random_raw(min(_SWITCHES_PER_CALL, tries - done)).view(np.int64)
         _switch(source, target, len(single), keep_mutual, taken, draws)
     back = slice(len(single), None)
     return np.concatenate([source, target[back]]), np.concatenate([target, source[back]])
@@ -61,12 +61,12 @@ def _switch(
         if a == d or c == b:
             continue
         ad, cb = _key(a, d, unordered), _key(c, b, unordered)
-        if taken[_slot(taken, ad)] == ad or taken[_slot(taken, cb)] == cb:
+        if taken[_find_slot(taken, ad)] == ad or taken[_find_slot(taken, cb)] == cb:
             continue
         _remove(taken, _key(a, b, unordered))
         _remove(taken, _key(c, d, unordered))
-        taken[_slot(taken, ad)] = ad
-        taken[_slot(taken, cb)] = cb
+        taken[_find_slot(taken, ad)] = ad
+        taken[_find_slot(taken, cb)] = cb
         target[one], target[other] = d, b
 
 
@@ -75,14 +75,14 @@ def _switch(
 
 
 @compiled
-def _set_of(source: Ids, target: Ids, unordered: bool) -> Counts:
+def _make_link_set(source: Ids, target: Ids, unordered: bool) -> Counts:
     slots = 2
     while slots < 4 * len(source):
         slots *= 2
     taken = np.full(slots, NONE, np.int64)
     for link in range(len(source)):
         key = _key(source[link], target[link], unordered)
-        taken[_slot(taken, key)] = key
+        taken[_find_slot(taken, key)] = key
     return taken
 
 
@@ -92,15 +92,15 @@ def _key(a: int, b: int, unordered: bool) -> int:
 
 
 @compiled
-def _home(key: int) -> int:
+def _hash(key: int) -> int:
     return (key ^ key >> 29) * 0x5851F42D4C957F2D >> 29
 
 
 @compiled
-def _slot(taken: Counts, key: int) -> int:
+def _find_slot(taken: Counts, key: int) -> int:
     """Where `key` is, or else where it belongs."""
     mask = len(taken) - 1
-    slot = _home(key) & mask
+    slot = _hash(key) & mask
     while taken[slot] != key and taken[slot] != NONE:
         slot = slot + 1 & mask
     return slot
@@ -110,10 +110,10 @@ def _slot(taken: Counts, key: int) -> int:
 def _remove(taken: Counts, key: int) -> None:
     """Later keys move back into the gap where they may, so that every search still finds them."""
     mask = len(taken) - 1
-    gap = _slot(taken, key)
+    gap = _find_slot(taken, key)
     slot = gap + 1 & mask
     while taken[slot] != NONE:
-        if slot - _home(taken[slot]) & mask >= slot - gap & mask:
+        if slot - _hash(taken[slot]) & mask >= slot - gap & mask:
             taken[gap], gap = taken[slot], slot
         slot = slot + 1 & mask
     taken[gap] = NONE

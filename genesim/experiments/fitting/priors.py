@@ -5,6 +5,7 @@ A fit works on a parameter's rank in its prior, from 0 to 1, so that all priors 
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,11 +21,14 @@ _PARAMETER_OF_RULE = {Constant.name: "p", RichGetsRicher.name: "n0"}
 _NO_INNOVATION = "none"
 _OUTERMOST_RANK = 1e-6  # where a distribution without an end is taken to end
 LOGARITHMIC = ("p", "n0")
+SHARE = "innovated_share"  # A fit estimates this beside the parameters.
 
 
 class Prior(NamedTuple):
     statement: str
-    value_at: Callable[[Floats], Floats]  # the quantile function
+    value_at: Callable[
+        [Floats], Floats
+    ]  # The quantile function. It must pickle, so it is no lambda.
     fixed: bool = False
 
 
@@ -106,7 +110,7 @@ def _prior(name: str, given: Any) -> Prior:
     if isinstance(given, Sequence | np.ndarray) and not isinstance(given, str):
         return _range(name, given)
     value = _check_value(name, given)
-    return Prior(f"fixed at {value:g}", lambda ranks: np.full(len(ranks), value), fixed=True)
+    return Prior(f"fixed at {value:g}", partial(np.full_like, fill_value=value), fixed=True)
 
 
 def _range(name: str, ends: Any) -> Prior:
@@ -120,19 +124,29 @@ def _range(name: str, ends: Any) -> Prior:
         )
     span = f"from {low:g} to {high:g}"
     if name not in LOGARITHMIC:
-        return Prior(f"uniform {span}", lambda ranks: low * (1 - ranks) + high * ranks)
+        return Prior(f"uniform {span}", partial(_uniform, low, high))
     if low == 0:
         raise InputError(
             f"The prior of {name} begins at 0, but it is uniform on a logarithmic scale. "
             "Begin at a small number, such as 1e-6."
         )
-    return Prior(f"log-uniform {span}", lambda ranks: low ** (1 - ranks) * high**ranks)
+    return Prior(f"log-uniform {span}", partial(_log_uniform, low, high))
+
+
+def _uniform(low: float, high: float, ranks: Floats) -> Floats:
+    return low * (1 - ranks) + high * ranks
+
+
+def _log_uniform(low: float, high: float, ranks: Floats) -> Floats:
+    return low ** (1 - ranks) * high**ranks
+
+
+def _quantiles(given: Any, ranks: Floats) -> Floats:
+    return np.asarray(given.ppf(np.clip(ranks, _OUTERMOST_RANK, 1 - _OUTERMOST_RANK)), float)
 
 
 def _distribution(name: str, given: Any) -> Prior:
-    def value_at(ranks: Floats) -> Floats:
-        return np.asarray(given.ppf(np.clip(ranks, _OUTERMOST_RANK, 1 - _OUTERMOST_RANK)), float)
-
+    value_at = partial(_quantiles, given)
     try:
         low, median, high = value_at(np.array([0, 0.5, 1]))
     except TypeError as error:

@@ -1,4 +1,8 @@
-"""The networks that a fit grows, each kept as its parameters and summaries."""
+"""The networks that a fit grows, and the summaries by which it knows a network.
+
+Summaries depend on the links and on nothing else. Sums over genes are taken in integers, because
+floats would round differently in another order, and a relabelled network must give the same fit.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,13 +15,38 @@ from numpy.typing import NDArray
 from genesim.analysis.averages import Floats
 from genesim.analysis.motifs.adjacency import Counts, Neighbours, neighbours
 from genesim.errors import BudgetError
-from genesim.experiments.compare import Lookalikes
+from genesim.experiments.compare import SizeMatched
 from genesim.experiments.fitting.priors import Priors, models_of
 from genesim.model import Model
 from genesim.network import Network
 from genesim.network.schema import INNOVATED, NONE, Ids
 from genesim.runtime.compilation import compiled, inlined
-from genesim.runtime.workers import Workers, replicate_seed
+from genesim.runtime.seeds import replicate_seed
+from genesim.runtime.workers import Workers
+
+Unsigned = NDArray[np.uint32]
+
+_THRESHOLDS = np.array([1, 2, 3, 4, 6, 10, 20, 40, 80, 160, 400])
+_QUANTILES = np.array([0.1, 0.25, 0.5, 0.75, 0.9, 1.0])
+
+# Shares are averaged within classes of genes, which begin at these degrees, and over all genes.
+_CLASSES = np.array([1, 2, 3, 5, 10, 30])
+_ROWS = 1 + len(_CLASSES)
+_SIMILARITIES, _HUB_SHARES = 5, 4
+_ONE = 1 << 24  # a share is summed as a multiple of 1/_ONE
+
+_STEPS_PER_GENE = 100  # what the search for shared neighbours may cost, on each side
+
+_DEGREES = len(_THRESHOLDS) + len(_QUANTILES) + 3
+_SIZES = {
+    "out-degrees": _DEGREES,
+    "in-degrees": _DEGREES,
+    "shared targets": _ROWS * _SIMILARITIES + 2,
+    "shared regulators": _ROWS * _SIMILARITIES + 2,
+    "reliance on hubs": _ROWS * _HUB_SHARES,
+    "links among regulators": 7,
+}
+GROUPS = np.repeat([*_SIZES], [*_SIZES.values()])  # the group of each summary
 
 
 class Draw(NamedTuple):
@@ -28,7 +57,7 @@ class Draw(NamedTuple):
     innovated_share: Floats
 
 
-def stacked(draws: list[Draw]) -> Draw:
+def stack_draws(draws: list[Draw]) -> Draw:
     return Draw._make(map(np.array, zip(*draws, strict=True)))
 
 
@@ -39,16 +68,16 @@ class Simulations:
     """
 
     def __init__(
-        self, lookalikes: Lookalikes, priors: Priors, seed: int, pool: Workers, seconds: float
+        self, size_matched: SizeMatched, priors: Priors, seed: int, pool: Workers, seconds: float
     ) -> None:
         """`seconds` is about what the whole fit takes, which decides whether to start processes."""
         self.priors = priors
-        self.lookalikes = lookalikes
+        self.size_matched = size_matched
         self.random = np.random.default_rng(replicate_seed(seed, 0, stream="proposals"))
         self.draws: list[Draw] = []  # all but the runaways
         self.count = 0
         self._seed = seed
-        self._map = partial(pool.map, partial(_summarised, lookalikes), seconds=seconds)
+        self._map = partial(pool.map, partial(_grow_and_summarise, size_matched), seconds=seconds)
 
     def at(self, ranks: Floats) -> Iterator[Draw]:
         """A network for each row of `ranks`, unless it runs away."""
@@ -62,51 +91,25 @@ class Simulations:
                 yield self.draws[-1]
 
 
-def _summarised(lookalikes: Lookalikes, task: tuple[Model, int]) -> tuple[Floats, Floats] | None:
+def _grow_and_summarise(
+    size_matched: SizeMatched, task: tuple[Model, int]
+) -> tuple[Floats, Floats] | None:
     with suppress(BudgetError):
-        network = lookalikes.grown(*task)
+        network = size_matched.grow(*task)
         return summaries(network), np.mean(network.columns.links.kind == INNOVATED)
     return None
 
 
-Unsigned = NDArray[np.uint32]
-
-_THRESHOLDS = np.array([1, 2, 3, 4, 6, 10, 20, 40, 80, 160, 400])
-_QUANTILES = np.array([0.1, 0.25, 0.5, 0.75, 0.9, 1.0])
-
-# Shares are averaged within classes of genes, which begin at these degrees, and over all genes.
-_CLASSES = np.array([1, 2, 3, 5, 10, 30])
-_ROWS = 1 + len(_CLASSES)
-_LIKENESSES, _HUB_SHARES = 5, 4
-_ONE = 1 << 24  # a share is summed as a multiple of 1/_ONE
-
-_STEPS_A_GENE = 100  # what the search for shared neighbours may cost, on each side
-
-_DEGREES = len(_THRESHOLDS) + len(_QUANTILES) + 3
-_SIZES = {
-    "out-degrees": _DEGREES,
-    "in-degrees": _DEGREES,
-    "shared targets": _ROWS * _LIKENESSES + 2,
-    "shared regulators": _ROWS * _LIKENESSES + 2,
-    "reliance on hubs": _ROWS * _HUB_SHARES,
-    "links among regulators": 7,
-}
-GROUPS = np.repeat([*_SIZES], [*_SIZES.values()])  # the group of each summary
-
-
 def summaries(network: Network) -> Floats:
     """All summaries, in the order of `GROUPS`. Genes without a link make no difference."""
-    size, source, target = (
-        network.gene_count,
-        network.columns.links.source,
-        network.columns.links.target,
-    )
+    size = network.gene_count
+    source, target = network.columns.links.source, network.columns.links.target
     links = np.arange(len(source), dtype=np.int32)
     outputs = neighbours(size, source, target, links)
     inputs = neighbours(size, target, source, links)
     out_degree, in_degree = np.diff(outputs.start), np.diff(inputs.start)
     out_histogram, in_histogram = np.bincount(out_degree), np.bincount(in_degree)
-    steps = _STEPS_A_GENE * int(np.count_nonzero(out_degree + in_degree))
+    steps = _STEPS_PER_GENE * int(np.count_nonzero(out_degree + in_degree))
     return np.concatenate(
         [
             np.log1p(_degrees(out_histogram)),
@@ -157,12 +160,12 @@ def _largest_affordable(histogram: Counts, steps: int) -> int:
 
 def _overlaps(side: Neighbours, back: Neighbours, largest: int) -> Floats:
     """How alike genes are in their neighbours on one side, and how many links that rests on."""
-    sums, links = _likenesses(side, back, largest)
+    sums, links = _sum_similarities(side, back, largest)
     return np.append(_means(sums), [links / max(len(side.gene), 1), np.log1p(largest)])
 
 
 @compiled
-def _likenesses(side: Neighbours, back: Neighbours, largest: int) -> tuple[Counts, int]:
+def _sum_similarities(side: Neighbours, back: Neighbours, largest: int) -> tuple[Counts, int]:
     """Each gene against its closest match, which is often its parent or a copy of it."""
     size = len(side.start) - 1
     degree = np.zeros(size, np.int32)
@@ -170,7 +173,7 @@ def _likenesses(side: Neighbours, back: Neighbours, largest: int) -> tuple[Count
         for entry in _entries(back, neighbour, largest):
             degree[back.gene[entry]] += 1
     shared, others = np.zeros(size, np.int32), np.empty(size + 1, np.uint32)
-    sums = np.zeros((_ROWS, _LIKENESSES + 1), np.int64)
+    sums = np.zeros((_ROWS, _SIMILARITIES + 1), np.int64)
     for gene in np.flatnonzero(degree):
         count = _count_shared(side, back, largest, int(gene), shared, others)
         both, its, singles, pairs = _closest(others[:count], shared, degree)

@@ -4,6 +4,9 @@ pyABC runs the generations: it fits the proposal, sets the threshold, accepts an
 own samplers draw from numpy's global state and reseed each worker from the system. The one here
 proposes from the fit's generator, sends only the growing to the workers, and reads their results
 in order.
+
+The learned distance follows Fearnhead and Prangle (2012), and the final adjustment Beaumont, Zhang
+and Balding (2002).
 """
 
 import math
@@ -17,7 +20,7 @@ from sklearn.linear_model import LinearRegression, RidgeCV
 
 from genesim.analysis.averages import Floats
 from genesim.errors import InputError
-from genesim.experiments.fitting.simulations import GROUPS, Draw, Simulations, stacked
+from genesim.experiments.fitting.simulations import GROUPS, Draw, Simulations, stack_draws
 from genesim.runtime.progress import Advance
 
 GENERATIONS = 5
@@ -36,7 +39,7 @@ class Population(NamedTuple):
     strangeness: float = math.nan  # of the observed network; only a learned distance tells
 
 
-def from_the_priors(simulations: Simulations, particles: int, advance: Advance) -> list[Draw]:
+def draw_from_priors(simulations: Simulations, particles: int, advance: Advance) -> list[Draw]:
     """The networks from which the first generation is chosen."""
     wanted, size = math.ceil(particles / ACCEPTED_SHARE), len(simulations.priors.free)
     while len(simulations.draws) < wanted:
@@ -44,12 +47,12 @@ def from_the_priors(simulations: Simulations, particles: int, advance: Advance) 
         for _ in simulations.at(simulations.random.random((missing, size))):
             advance((len(simulations.draws) <= wanted) / wanted)
         if len(simulations.draws) < _LEAST_SHARE_WITHIN_BUDGET * simulations.count:
-            raise _all_run_away(simulations)
+            raise _runaway_error(simulations)
     return simulations.draws.copy()
 
 
-def _all_run_away(simulations: Simulations) -> InputError:
-    runaways, budget = simulations.count - len(simulations.draws), simulations.lookalikes.budget
+def _runaway_error(simulations: Simulations) -> InputError:
+    runaways, budget = simulations.count - len(simulations.draws), simulations.size_matched.budget
     return InputError(
         f"With these priors the model cannot resemble this network: {runaways:,} of "
         f"{simulations.count:,} draws ran past {budget.max_links:,} links, several times as many "
@@ -58,7 +61,7 @@ def _all_run_away(simulations: Simulations) -> InputError:
     )
 
 
-def population(
+def sample_population(
     observed: Floats,
     simulations: Simulations,
     first: list[Draw],
@@ -84,10 +87,10 @@ def population(
     abc.run(max_nr_populations=GENERATIONS, min_acceptance_rate=_LEAST_ACCEPTED_SHARE)
     last = abc.history.max_t
     advance(GENERATIONS - 1 - last)
-    draws, metric = stacked(sampler.accepted[last]), distance.metrics[last]
+    draws, metric = stack_draws(sampler.accepted[last]), distance.metrics[last]
     _, weights = abc.history.get_distribution()
     if isinstance(metric, LearnedMetric):
-        return Population(metric.adjusted(draws, weights), weights, metric.strangeness(draws))
+        return Population(metric.adjust(draws, weights), weights, metric.strangeness(draws))
     return Population(draws, weights)
 
 
@@ -119,13 +122,13 @@ class _Sampler(pyabc.Sampler):  # type: ignore[misc]
         while (accepted := len(self.accepted[t])) < wanted and tried < most:
             share = (accepted + 1) / (tried + 2)
             size = max(min(int((wanted - accepted) / share), 4 * wanted), _SMALLEST_BATCH)
-            ranks = self._perturbed(abc.transitions[0], size)
+            ranks = self._propose_ranks(abc.transitions[0], size)
             tried += size
             for draw in self._simulations.at(ranks):
                 self.proposed.append(draw)
                 yield draw
 
-    def _perturbed(self, transition: Any, size: int) -> Floats:
+    def _propose_ranks(self, transition: Any, size: int) -> Floats:
         """Draws from pyABC's fitted proposal that lie within the priors."""
         random, parents = self._simulations.random, transition.X.to_numpy()
         ranks = np.empty((0, parents.shape[1]))
@@ -155,13 +158,13 @@ class _Distance(pyabc.Distance):  # type: ignore[misc]
         self, observed: Floats, simulations: Simulations, first: list[Draw], nearest: int
     ) -> None:
         kind = LearnedMetric if nearest else PlainMetric
-        self.metrics: list[Metric] = [kind(observed, stacked(first))]
+        self.metrics: list[Metric] = [kind(observed, stack_draws(first))]
         self._observed, self._simulations, self._nearest = observed, simulations, nearest
 
     def update(self, t: int, **_: Any) -> bool:
         metric = self.metrics[-1]
         if self._nearest and t < GENERATIONS:
-            draws = stacked(self._simulations.draws)
+            draws = stack_draws(self._simulations.draws)
             order = np.argsort(metric.distances(draws.summaries), kind="stable")[: self._nearest]
             metric = LearnedMetric(self._observed, Draw._make(column[order] for column in draws))
         self.metrics.append(metric)
@@ -189,13 +192,13 @@ class _Threshold(pyabc.QuantileEpsilon):  # type: ignore[misc]
         super().update(t, self._of_proposals, **others)
 
     def _of_proposals(self) -> pd.DataFrame:
-        summaries = stacked(self._sampler.proposed).summaries
+        summaries = stack_draws(self._sampler.proposed).summaries
         return pd.DataFrame({"distance": self._distance.metrics[-1].distances(summaries)})
 
 
-_BENDS = 200  # random features that let a linear regression follow a curve
+_RANDOM_FEATURES = 200  # random features that let a linear regression follow a curve
 _PENALTIES = np.logspace(-4, 1, 11)  # for each network learned from
-_FURTHEST = 6  # standard deviations; beyond them a summary would only be extrapolated
+_MAX_SCORE = 6  # standard deviations; beyond them a summary would only be extrapolated
 _LEAST_SPREAD = 0.02  # keeps a summary that hardly varies from being magnified
 _SHRINKAGE = 0.01  # does the same for a combination of summaries
 
@@ -229,8 +232,8 @@ class LearnedMetric:
     def __init__(self, observed: Floats, draws: Draw) -> None:
         self._centre, self._spread = draws.summaries.mean(axis=0), _spread(draws.summaries)
         random, count = np.random.default_rng(0), len(observed)
-        self._directions = random.normal(0, count**-0.5, (count, _BENDS))
-        self._offsets = random.normal(0, 0.5, _BENDS)
+        self._directions = random.normal(0, count**-0.5, (count, _RANDOM_FEATURES))
+        self._offsets = random.normal(0, 0.5, _RANDOM_FEATURES)
         unknowns = _unknowns(draws)
         ridge = RidgeCV(_PENALTIES * len(unknowns), alpha_per_target=True)
         ridge.fit(self._features(draws.summaries), unknowns)
@@ -243,9 +246,9 @@ class LearnedMetric:
         return np.asarray((summaries - self._centre) / self._spread)
 
     def _features(self, summaries: Floats) -> Floats:
-        scores = self._scores(summaries).clip(-_FURTHEST, _FURTHEST)
-        bends = np.maximum(scores @ self._directions + self._offsets, 0)
-        return np.concatenate([scores, bends], axis=-1)
+        scores = self._scores(summaries).clip(-_MAX_SCORE, _MAX_SCORE)
+        nonlinear = np.maximum(scores @ self._directions + self._offsets, 0)
+        return np.concatenate([scores, nonlinear], axis=-1)
 
     def _differences(self, summaries: Floats) -> Floats:
         return np.asarray(self._features(summaries) @ self._slopes - self._reading)
@@ -254,7 +257,7 @@ class LearnedMetric:
         differences = self._differences(summaries)[..., :-1] / self.errors
         return np.asarray(np.sqrt(np.square(differences).sum(axis=-1)))
 
-    def adjusted(self, draws: Draw, weights: Floats) -> Draw:
+    def adjust(self, draws: Draw, weights: Floats) -> Draw:
         """Move each draw to where it would lie had its network matched the observed one exactly.
 
         The draws must be new to the regression, or their spread would be too small.

@@ -1,4 +1,4 @@
-"""What the paper says, each statement with the measurement that tests it."""
+"""What the paper says, the measurement that tests each statement, and the rules for a verdict."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -79,28 +79,28 @@ class Claim(NamedTuple):
 
 def quoted(claim: str, paper: float, found: Estimate) -> Claim:
     allowed = _ERRORS * math.sqrt(2) * found.error + _ROUNDING
-    return _judged(claim, found, abs(found.value - paper) <= allowed, paper)
+    return _judge(claim, found, abs(found.value - paper) <= allowed, paper)
 
 
 def rough(claim: str, paper: float, found: Estimate) -> Claim:
     allowed = max(_ROUGHLY * paper, _ERRORS * found.error)
-    return _judged(claim, found, abs(found.value - paper) <= allowed, paper)
+    return _judge(claim, found, abs(found.value - paper) <= allowed, paper)
 
 
 def above(bound: float, claim: str, found: Estimate) -> Claim:
-    return _judged(f"{claim} is above {bound}", found, found.value - _ERRORS * found.error > bound)
+    return _judge(f"{claim} is above {bound}", found, found.value - _ERRORS * found.error > bound)
 
 
 def below(bound: float, claim: str, found: Estimate) -> Claim:
-    return _judged(f"{claim} is below {bound}", found, found.value + _ERRORS * found.error < bound)
+    return _judge(f"{claim} is below {bound}", found, found.value + _ERRORS * found.error < bound)
 
 
 def alike(claim: str, ratio: Estimate) -> Claim:
     agrees = 1 / FACTOR < ratio.value < FACTOR
-    return _judged(f"{claim} is between {1 / FACTOR} and {FACTOR}", ratio, agrees)
+    return _judge(f"{claim} is between {1 / FACTOR} and {FACTOR}", ratio, agrees)
 
 
-def _judged(claim: str, found: Estimate, agrees: bool, paper: float = math.nan) -> Claim:
+def _judge(claim: str, found: Estimate, agrees: bool, paper: float = math.nan) -> Claim:
     return Claim(claim, paper, *found, "agrees" if agrees else "differs")
 
 
@@ -148,7 +148,7 @@ def _master_equation(study: Study) -> Iterator[Claim]:
 
 def _worst_factor(c: float) -> Estimate:
     """The largest factor between the two equations, over the degrees that an ensemble shows."""
-    exact, approximate = averages.stacked(
+    exact, approximate = averages.stack_rows(
         equation(c_in=c, c_out=c, genes=1000, progress=False)["genes"].to_numpy()[1:]
         for equation in (theory.master_equation, theory.large_size_approximation)
     )

@@ -35,11 +35,11 @@ _SYMBOLS = {"c_in": r"c_\mathrm{in}", "c_out": r"c_\mathrm{out}", "p": "p", "n0"
 
 _HOLLOW = {"markerfacecolor": "white", "linestyle": ":", "linewidth": 1, "markersize": 4.5}
 _POINTS: dict[str, dict[str, Any]] = {
-    "simulation": style.series(0),
-    "in-degree": style.series(0),
-    "out-degree": style.series(1),
-    f"in-degree, {YEAST_CREDIT}": style.series(0) | _HOLLOW,
-    f"out-degree, {YEAST_CREDIT}": style.series(1) | _HOLLOW,
+    "simulation": style.series_look(0),
+    "in-degree": style.series_look(0),
+    "out-degree": style.series_look(1),
+    f"in-degree, {YEAST_CREDIT}": style.series_look(0) | _HOLLOW,
+    f"out-degree, {YEAST_CREDIT}": style.series_look(1) | _HOLLOW,
 }
 _LINES: dict[str, dict[str, Any]] = {
     "exact master equation": {"color": style.BLACK},
@@ -49,7 +49,7 @@ _LINES: dict[str, dict[str, Any]] = {
 Series = dict[str, pd.DataFrame]
 
 
-class Plate(NamedTuple):
+class PaperFigure(NamedTuple):
     """A figure: a panel for each setting, how to find a panel's series, and how to draw them."""
 
     caption: str
@@ -58,19 +58,19 @@ class Plate(NamedTuple):
     draw: Callable[[Axes, Series], None]
 
 
-def drawn(plate: Plate, study: Study) -> tuple[Figure, pd.DataFrame]:
+def draw_figure(paper_figure: PaperFigure, study: Study) -> tuple[Figure, pd.DataFrame]:
     """The figure and its numbers."""
-    rows = 2 if len(plate.settings) == 4 else 1
-    figure, axes = style.panels(rows, len(plate.settings) // rows, share=True)
+    rows = 2 if len(paper_figure.settings) == 4 else 1
+    figure, axes = style.make_panels(rows, len(paper_figure.settings) // rows, share=True)
     tables = []
-    for letter, ax, setting in zip("abcd", axes, plate.settings, strict=False):
-        series = plate.series(study[setting])
-        plate.draw(ax, series)
+    for letter, ax, setting in zip("abcd", axes, paper_figure.settings, strict=False):
+        series = paper_figure.series(study[setting])
+        paper_figure.draw(ax, series)
         _label(ax, letter, study[setting])
         for name, table in series.items():
             key = pd.DataFrame([{"panel": letter, **setting.parameters, "series": name}])
             tables.append(key.merge(table, how="cross"))
-    _tidy(figure, axes)
+    _share_legend(figure, axes)
     return figure, pd.concat(tables, ignore_index=True)
 
 
@@ -85,7 +85,7 @@ def _label(ax: Axes, letter: str, ensemble: Ensemble) -> None:
     ax.label_outer()
 
 
-def _tidy(figure: Figure, axes: list[Axes]) -> None:
+def _share_legend(figure: Figure, axes: list[Axes]) -> None:
     """Panels with the same series share one legend, below them, where it hides no point."""
     entries = [dict(zip(*reversed(ax.get_legend_handles_labels()), strict=True)) for ax in axes]
     if all(entry.keys() == entries[0].keys() for entry in entries):
@@ -149,41 +149,41 @@ def _draw_tf_scaling(ax: Axes, series: Series) -> None:
     label = f"van Nimwegen:\n{law}"
     ax.plot(line["genes"], line["tfs"], label=label, color=style.BLACK, linewidth=1.1)
     plots.draw_tf_growth(ax, growth, label=name)
-    style.legend(ax, loc="lower right")
+    style.add_legend(ax, loc="lower right")
 
 
-_degree_plate = partial(Plate, series=_degrees, draw=_draw_degrees)
+_degree_figure = partial(PaperFigure, series=_degrees, draw=_draw_degrees)
 
-PLATES = {
-    "fig1-master-equation": Plate(
+FIGURES = {
+    "fig1-master-equation": PaperFigure(
         "Simulation against the master equation: in-degree, 1,000 genes, inert copies kept.",
         [Setting(Model(c, c, keep_inert=True)) for c in C_INS],
         _degrees_and_theory,
         _draw_degrees,
     ),
-    "fig2-varied-c-in": _degree_plate(
+    "fig2-varied-c-in": _degree_figure(
         "Partial duplication without innovation, 1,000 genes.",
         [from_random(c_in) for c_in in C_INS],
     ),
-    "fig3-constant-low-c-in": _degree_plate(
+    "fig3-constant-low-c-in": _degree_figure(
         "Constant innovation at c_in 0.1, 1,000 genes.",
         [from_random(0.1, Constant(p)) for p in PS],
     ),
-    "fig4-constant-high-c-in": _degree_plate(
+    "fig4-constant-high-c-in": _degree_figure(
         "Constant innovation at c_in 0.5, 1,000 genes.",
         [from_random(0.5, Constant(p)) for p in PS],
     ),
-    "fig5-rich-gets-richer": _degree_plate(
+    "fig5-rich-gets-richer": _degree_figure(
         "Rich-gets-richer innovation, 1,000 genes.",
         [from_random(c_in, RICHER) for c_in in C_INS],
     ),
-    "fig6-tf-scaling": Plate(
+    "fig6-tf-scaling": PaperFigure(
         "TFs during growth from the star start, with van Nimwegen's scaling laws.",
         [from_star(0.2, p) for p in NIMWEGEN],
         _tf_scaling,
         _draw_tf_scaling,
     ),
-    "fig7-yeast": Plate(
+    "fig7-yeast": PaperFigure(
         "The star start at 2,000 genes, with the degrees of yeast's 2,416 genes, derived from the "
         "binding data of Lee et al., Science 298, 799 (2002) at p < 0.001.",
         [yeast_like(c_in) for c_in in YEAST_C_INS],

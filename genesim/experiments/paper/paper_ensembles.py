@@ -1,4 +1,4 @@
-"""The paper's ensembles, each grown when a figure or a claim first asks for it."""
+"""The paper's ensembles, each grown on first use, and the yeast network to compare them with."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -77,7 +77,7 @@ class Ensemble:
 
     def histograms(self, direction: Direction) -> Floats:
         """A row a network, with its number of genes of each degree."""
-        return averages.stacked(histograms[direction] for histograms, _ in self._measured)
+        return averages.stack_rows(histograms[direction] for histograms, _ in self._measured)
 
     @property
     def innovated_percent(self) -> Floats:
@@ -124,6 +124,9 @@ class Study:
         return Setting(SEARCHED[self.search["distance"].argmin()], YEAST.genes)
 
 
+# These degrees are derived from the binding data of T. I. Lee et al., "Transcriptional regulatory
+# networks in Saccharomyces cerevisiae", Science 298, 799 (2002). A link is a p-value below 0.001,
+# and regulators are identified by ORF, which gives 2,416 genes and 4,358 links.
 YEAST_CREDIT = "Lee et al. 2002"
 
 _YEAST_GENES = 2416
@@ -160,6 +163,6 @@ def distance_from_yeast(network: Network) -> float:
     gaps = []
     for direction in census.DIRECTIONS:
         both = [census.degree_histogram(network, direction), yeast_histogram(direction)]
-        grown, real = averages.stacked(both)[:, 1:].cumsum(axis=1)
+        grown, real = averages.stack_rows(both)[:, 1:].cumsum(axis=1)
         gaps.append(np.abs(grown / grown[-1] - real / real[-1]).max())
     return float(np.mean(gaps))

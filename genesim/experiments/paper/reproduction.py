@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from genesim.errors import InputError
 from genesim.experiments.paper.claims import RULES, TOPICS, Claim
-from genesim.experiments.paper.figures import PLATES, drawn
+from genesim.experiments.paper.figures import FIGURES, draw_figure
 from genesim.experiments.paper.paper_ensembles import SEARCHED, Study
 from genesim.runtime import checks
 from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
@@ -22,7 +22,7 @@ from genesim.version import __version__
 _NETWORKS, _QUICK_NETWORKS = 100, 10
 _DPI, _QUICK_DPI = 300, 100
 _FILES = [
-    *(f"{name}.{ending}" for name in PLATES for ending in ("png", "pdf", "csv")),
+    *(f"{name}.{ending}" for name in FIGURES for ending in ("png", "pdf", "csv")),
     "claims.csv",
     "random-starts.csv",
     "summary.md",
@@ -38,32 +38,64 @@ def reproduce(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Write the paper's seven figures, `claims.csv` and `summary.md` to the folder `out`.
+    """Reproduce the paper's seven figures, and test each of its claims.
 
-    Each figure comes as PNG and PDF, with its numbers as CSV. The result is the table of claims:
-    `claim`, `paper`, `measured`, `error` and `verdict`. Ensembles have the paper's 100 networks,
-    or 10 if `quick`, which is too few for the verdicts to be trusted.
+    Each figure is written as PNG and PDF, with its numbers as CSV, beside `claims.csv` and
+    `summary.md`.
+
+    Parameters
+    ----------
+    out : str or Path
+        The folder to write to, which is made if it is missing.
+    quick : bool, default False
+        Whether to grow 10 networks for each setting, which is too few to trust the verdicts, in
+        place of the paper's 100.
+    seed : int, default 1
+        The seed that repeats the result.
+    replace : bool, default False
+        Whether to overwrite an earlier reproduction in the folder.
+    workers : int, optional
+        The number of processes. By default all cores are used once the work proves long.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+    Returns
+    -------
+    DataFrame
+        One row for each `claim`, with `paper`, `measured`, `error` and `verdict`.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be written to, or already holds the files.
+
+    Examples
+    --------
+    >>> claims = gs.reproduce("paper", quick=True)  # doctest: +SKIP
+    >>> claims.query("verdict == 'differs'")  # doctest: +SKIP
     """
     study = Study(
         _QUICK_NETWORKS if quick else _NETWORKS,
         checks.whole_number("seed", seed, least=0),
         None if workers is None else checks.whole_number("workers", workers),
     )
-    folder = _prepared(out, replace)
+    folder = _prepare_folder(out, replace)
     topics = {}
     figures: dict[str, bytes] = {}
-    with progress_bar("Reproducing the paper", len(TOPICS) + len(PLATES), progress) as advance:
+    with progress_bar("Reproducing the paper", len(TOPICS) + len(FIGURES), progress) as advance:
         for topic, claims in TOPICS.items():
             topics[topic] = list(claims(study))
             advance(1)
-        for name, plate in PLATES.items():
-            figures |= _figure_files(name, *drawn(plate, study), _QUICK_DPI if quick else _DPI)
+        for name, paper_figure in FIGURES.items():
+            figures |= _figure_files(
+                name, *draw_figure(paper_figure, study), _QUICK_DPI if quick else _DPI
+            )
             advance(1)
     table = pd.DataFrame([claim for claims in topics.values() for claim in claims])
     files = figures | {
         "claims.csv": _csv(table),
         "random-starts.csv": _csv(study.search),
-        "summary.md": summary(study, topics).encode(),
+        "summary.md": _write_summary(study, topics).encode(),
     }
     # Nothing is written until all is ready, so an interruption never mixes two reproductions.
     for name, content in files.items():
@@ -72,7 +104,7 @@ def reproduce(
     return table
 
 
-def _prepared(out: PathLike, replace: bool) -> Path:
+def _prepare_folder(out: PathLike, replace: bool) -> Path:
     folder = Path(out).expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -118,7 +150,7 @@ again from fresh seeds.
 """
 
 
-def summary(study: Study, topics: Mapping[str, Sequence[Claim]]) -> str:
+def _write_summary(study: Study, topics: Mapping[str, Sequence[Claim]]) -> str:
     verdicts = [claim.verdict for claims in topics.values() for claim in claims]
     sections = [
         "# Foster, Kauffman and Socolar (2006) beside genesim\n",
@@ -128,7 +160,10 @@ def summary(study: Study, topics: Mapping[str, Sequence[Claim]]) -> str:
         *(f"## {topic}\n\n{_table(claims)}" for topic, claims in topics.items()),
         f"## How verdicts are reached\n\n{RULES}\n{_TERMS}",
         "## Figures\n",
-        *(f"{plate.caption}\n\n![{name}]({name}.png)\n" for name, plate in PLATES.items()),
+        *(
+            f"{paper_figure.caption}\n\n![{name}]({name}.png)\n"
+            for name, paper_figure in FIGURES.items()
+        ),
     ]
     return "\n".join(sections)
 

@@ -1,6 +1,7 @@
 """Fits here are small and have few particles. scripts/calibrate measures those of full size."""
 
 import json
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,8 @@ from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled
 
 pytest.importorskip("sklearn", reason="fitting needs the fit extra")
+
+pytestmark = pytest.mark.slow
 
 QUICK = {"particles": 50, "seed": 1, "workers": 1}
 SCRIPTS = Path(__file__).parents[3] / "scripts"
@@ -87,12 +90,12 @@ def test_a_parameter_without_effect_keeps_its_prior():
     fit = gs.fit(net, priors=priors, **QUICK | {"particles": 300})
     assert stats.kstest(np.log10(fit.sample["p"]), stats.uniform(-14, 4).cdf).statistic < 0.1
     assert any("say little about p" in note for note in fit.notes)
-    assert fit.summary.loc["c_in"].tolist() == [0.4] * 3
+    assert pickle.loads(pickle.dumps(fit)).summary.loc["c_in"].tolist() == [0.4] * 3
 
 
 def test_priors_bound_the_sample(net):
     priors = {"c_in": stats.uniform(0.3, 0.2), "c_out": (0.2, 0.7)}
-    fit = gs.fit(net, priors=priors, **QUICK)
+    fit = pickle.loads(pickle.dumps(gs.fit(net, priors=priors, **QUICK)))
     assert fit.sample["c_in"].between(0.3, 0.5).all()
     assert fit.sample["c_out"].between(0.2, 0.7).all()
     assert fit.priors["c_out"] == "uniform from 0.2 to 0.7"
@@ -111,6 +114,13 @@ def test_the_result_describes_its_sample(fitted, net):
     assert fitted.model.innovation.p == pytest.approx(fitted.sample["p"].median())
     again = gs.compare(net, fitted.models, replicates=300, seed=fitted.seed, workers=1)
     assert_frame_equal(again.table, fitted.check.table)
+
+
+def test_a_pickled_fit_is_whole(fitted, misfit):
+    for fit in (fitted, misfit):
+        copy = pickle.loads(pickle.dumps(fit))
+        assert (repr(copy), repr(copy.check)) == (repr(fit), repr(fit.check))
+        assert_frame_equal(copy.summary, fit.summary)
 
 
 def test_only_the_links_matter(fitted, net):
