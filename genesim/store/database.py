@@ -11,13 +11,13 @@ import neo4j
 
 from genesim.errors import InputError
 from genesim.network import Network, check_network
-from genesim.store import creation, failures, listing, tables
+from genesim.store import failures, listing, replacing, tables
 from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.endpoint import Auth, Endpoint
 from genesim.store.header import Phase, check_name
 from genesim.store.run import Run
-from genesim.store.writing import Cut, cut_after
+from genesim.store.saving import Cut, cut_after
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,10 +96,10 @@ class Database:
         from genesim.store.growing import check_batch, resumable
 
         budget, batch = Budget(max_links, max_attempts), check_batch(batch)
-        old = creation.old_run(self._connection, check_name(name), replace)
+        old = replacing.old_run(self._connection, check_name(name), replace)
         engine = grow_engine(model, genes, start, seed, tfs, budget, None if progress else progress)
         network = engine.network()
-        header = creation.first_header(name, network, batch=batch, **dataclasses.asdict(budget))
+        header = replacing.first_header(name, network, batch=batch, **dataclasses.asdict(budget))
         whole_start, has_start = cut_after(network, 0), False
 
         def describe(cut: Cut) -> dict[str, Any]:
@@ -110,7 +110,7 @@ class Database:
             return {"phase": Phase.READY.value, "attempts": engine.attempts_for(cut.genes)}
 
         with resumable(header, lambda: has_start) if old is None else nullcontext():
-            creation.create(self._connection, header, old, network, describe, progress)
+            replacing.create(self._connection, header, old, network, describe, progress)
         return Run(self._connection, name)
 
     def save(
@@ -119,14 +119,14 @@ class Database:
         """Store a network as a new run. It can be used only once all of it is there."""
         if check_network(network).gene_count == 0:
             raise InputError("The network has no genes, so there is nothing to save.")
-        old = creation.old_run(self._connection, check_name(name), replace)
+        old = replacing.old_run(self._connection, check_name(name), replace)
         end = cut_after(network, network.last_step)
 
         def describe(cut: Cut) -> dict[str, Any]:
             return {"phase": Phase.READY.value, "attempts": network.attempts} if cut == end else {}
 
-        header = creation.first_header(name, network)
-        creation.create(self._connection, header, old, network, describe, progress)
+        header = replacing.first_header(name, network)
+        replacing.create(self._connection, header, old, network, describe, progress)
         return Run(self._connection, name)
 
     def run(self, name: str) -> Run:

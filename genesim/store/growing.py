@@ -21,7 +21,7 @@ from genesim.network import Network, invariants
 from genesim.network.frames import link_frame
 from genesim.network.provenance import check_stream, is_grown
 from genesim.runtime import checks
-from genesim.store import loading, writing
+from genesim.store import loading, saving
 from genesim.store.connection import Connection
 from genesim.store.header import Header, commit
 
@@ -137,7 +137,7 @@ class Grower:
     def _commit_event(self) -> Event:
         old, network = self.header, self._engine.network()
         target = max(old.target, network.gene_count)
-        changes = {"target": target, "provenance": writing.provenance_text(network)}
+        changes = {"target": target, "provenance": saving.provenance_text(network)}
         self._write(changes, batch=1, progress=False)
         links = link_frame(network.columns, slice(old.links, None))
         if network.gene_count == old.genes:
@@ -145,7 +145,7 @@ class Grower:
         return Event(network.last_step, old.genes, int(network.columns.genes.parent[-1]), links)
 
     def _write(self, changes: dict[str, Any], batch: int | None, progress: bool | None) -> None:
-        self.header = writing.write(
+        self.header = saving.write(
             self._connection,
             self.header,
             self._engine.network(),

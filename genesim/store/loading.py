@@ -13,9 +13,9 @@ from genesim.network.names import Names
 from genesim.network.provenance import provenance_at
 from genesim.network.schema import GeneArrays, LinkArrays, count_born_by
 from genesim.runtime.progress import Advance, progress_bar
+from genesim.store.batches import through_genes
 from genesim.store.connection import Connection
 from genesim.store.header import Header
-from genesim.store.paging import through_genes
 
 _PAGES_AT_ONCE = 3
 _LINKS_WORTH_A_BAR = 500_000

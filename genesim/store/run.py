@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from genesim.errors import ConflictError, DamagedRunError
 from genesim.network import Network, check_step, provenance
 from genesim.runtime.display import summary_html
-from genesim.store import arguments, catalogue, loading, removal, tables
+from genesim.store import arguments, catalogue, deleting, loading, tables
 from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.header import Header, Phase
@@ -111,11 +111,11 @@ class Run:
     def delete(self, *, detach: bool = False, progress: bool | None = None) -> None:
         """Remove the run. If users have linked things to it, only `detach` lets those links go."""
         header = headers.get(self._connection, self.name)
-        removal.delete(self._connection, header, detach=detach, progress=progress)
+        deleting.delete(self._connection, header, detach=detach, progress=progress)
 
     def _header(self) -> Header:
         header = headers.between_commits(self._connection, self.name)
-        return removal.settled(self._connection, header)
+        return deleting.settled(self._connection, header)
 
     def _whole(self) -> Header:
         header = self._header()

@@ -7,9 +7,9 @@ from genesim.model.rules import built_in_names
 from genesim.network import Network, invariants
 from genesim.network.provenance import is_grown
 from genesim.store import header as headers
+from genesim.store.batches import through_genes
 from genesim.store.connection import Connection
 from genesim.store.header import Header
-from genesim.store.paging import through_genes
 from genesim.version import STREAM_VERSION
 
 _FAULTS = {

@@ -3,7 +3,6 @@ import json
 import pytest
 
 import genesim as gs
-from genesim.store import writing
 from tests.support.networks import MODEL, assert_same_network, network_of
 
 MODELS = [MODEL, gs.Model(0.3, 0.5, gs.RichGetsRicher(300), keep_inert=True), gs.Model(0.2, 0.5)]

@@ -8,9 +8,9 @@ from typing import Any
 from genesim.errors import ConflictError, InputError
 from genesim.runtime.progress import Advance, progress_bar
 from genesim.store import header as headers
+from genesim.store.batches import newest_first, through_genes
 from genesim.store.connection import Connection, Transaction
 from genesim.store.header import REPLACEMENT, Header, Phase, commit, holding
-from genesim.store.paging import newest_first, through_genes
 from genesim.store.portions import Portions
 
 

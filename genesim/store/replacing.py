@@ -8,11 +8,11 @@ from typing import Any
 
 from genesim.errors import GenesimError, InputError
 from genesim.network import Network
-from genesim.store import failures, removal, writing
+from genesim.store import deleting, failures, saving
 from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.header import REPLACEMENT, Header, Phase
-from genesim.store.writing import Cut
+from genesim.store.saving import Cut
 
 
 def old_run(connection: Connection, name: str, replace: bool) -> Header | None:
@@ -20,7 +20,7 @@ def old_run(connection: Connection, name: str, replace: bool) -> Header | None:
     old = headers.find(connection, name)
     if old is None:
         return None
-    old = removal.settled(connection, old)
+    old = deleting.settled(connection, old)
     if not replace:
         if old.phase != Phase.READY:
             raise InputError(f"{old.not_whole} Or write over it with --replace (replace=True).")
@@ -28,14 +28,14 @@ def old_run(connection: Connection, name: str, replace: bool) -> Header | None:
             f'Run "{name}" already exists ({old.genes:,} genes). Choose another name, extend it '
             f"with {old.command('resume')}, or pass --replace (replace=True)."
         )
-    removal.check_removable(connection, old)
+    deleting.check_removable(connection, old)
     return old
 
 
 def first_header(name: str, network: Network, **settings: Any) -> Header:
     """The node of a run that is to hold `network`, and holds nothing yet."""
     created = datetime.now(UTC).isoformat(timespec="microseconds")
-    provenance = writing.provenance_text(network)
+    provenance = saving.provenance_text(network)
     return Header(name, provenance, created, target=network.gene_count, **settings)
 
 
@@ -48,22 +48,22 @@ def create(
     progress: bool | None,
 ) -> None:
     """Store `network`. An old run stays as it is until the new one is whole."""
-    writing.prepare(connection)
+    saving.prepare(connection)
     if old is not None:
-        removal.discard_replacement(connection, old)
+        deleting.discard_replacement(connection, old)
         header = dataclasses.replace(header, name=old.name + REPLACEMENT)
     try:
-        header = writing.write(connection, header, network, describe, progress, header.batch)
+        header = saving.write(connection, header, network, describe, progress, header.batch)
     except GenesimError as error:
         if not isinstance(error.__cause__, failures.LOST):
             _drop_if_half_saved(connection, header)
         raise
     if old is not None:
-        removal.replace(connection, old, header, progress)
+        deleting.replace(connection, old, header, progress)
 
 
 def _drop_if_half_saved(connection: Connection, header: Header) -> None:
     with suppress(GenesimError):
         stored = headers.get(connection, header.name)
         if stored.created == header.created and stored.phase == Phase.SAVING:
-            removal.delete(connection, stored, detach=False, progress=False)
+            deleting.delete(connection, stored, detach=False, progress=False)
