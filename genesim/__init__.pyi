@@ -40,6 +40,8 @@ from .network import Network as Network
 from .report.page import write_report as write_report
 from .store.database import Database as Database
 from .store.database import connect as connect
+from .store.ensemble import Ensemble as Ensemble
 from .store.growing import Event as Event
 from .store.run import Run as Run
+from .store.verifying import IncompleteCheckWarning as IncompleteCheckWarning
 from .version import __version__ as __version__

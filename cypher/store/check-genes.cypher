@@ -9,9 +9,11 @@ WHERE $first <= gene.id < $stop AND gene.step IS NOT NULL
 CALL (gene) {
   MATCH (gene)-[link:REGULATES]->(target)
   WHERE target.run = $run
-  RETURN max(link.step) AS last_step
+  RETURN max(link.step) AS last_step,
+         count(CASE WHEN link.step IS NOT NULL AND link.origin <> 'inherited'
+           THEN coalesce(link.inherited_as, link.parent_link) END) AS false_heirs
 }
-WITH gene, last_step,
+WITH gene, last_step, false_heirs,
      [(gene)-[:DUPLICATED_FROM]->(parent) WHERE parent.run = $run | parent.id] AS parents,
      gene.tf_lineage IS NOT NULL AS tf
 RETURN collect(CASE WHEN parents <> [id IN [gene.parent] WHERE id IS NOT NULL] THEN gene.id END)
@@ -22,5 +24,6 @@ RETURN collect(CASE WHEN parents <> [id IN [gene.parent] WHERE id IS NOT NULL] T
          (gene)-[extra:REGULATES]->(target)<-[link:REGULATES]-(gene)
          WHERE extra.step IS NULL AND link.step IS NOT NULL
        } THEN gene.id END) AS doubled,
+       collect(CASE WHEN false_heirs > 0 THEN gene.id END) AS false_heir,
        max(gene.id) AS last_gene,
        max(last_step) AS last_step

@@ -1,13 +1,18 @@
-// Remove genesim's relationships that touch a page of genes, or some of them.
-// $run: name of the run
+// Remove genesim's relationships that touch a page of the genes of some runs, or some of them.
+// Users' own have been looked for already. One that was added since is left, and stops the deletion.
+// $runs: the name of each run
 // $first: the page's first gene id
 // $stop: the id after its last
 // $most: how many to remove at most
-MATCH (gene:Gene {run: $run})
+UNWIND $runs AS run
+MATCH (gene:Gene {run: run.name})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE $first <= gene.id < $stop
 MATCH (gene)-[link:REGULATES|DUPLICATED_FROM]-(other)
-WHERE other.run = $run AND (link:DUPLICATED_FROM OR link.step IS NOT NULL)
+WHERE other.run = run.name AND CASE
+  WHEN link:REGULATES THEN link.root_origin IS NOT NULL
+  ELSE startNode(link).parent = endNode(link).id AND keys(link) = []
+END
 WITH DISTINCT link LIMIT $most
 DELETE link
 RETURN count(*) AS rows

@@ -2,6 +2,7 @@
 // $run: name of the run
 // $step: the last step to count
 MATCH (gene:Gene {run: $run})
+USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= $step
 CALL (gene) {
   MATCH (gene)-[link:REGULATES]->(target)

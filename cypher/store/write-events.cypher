@@ -1,11 +1,12 @@
 // Add genes and links, given as columns. The older genes that they touch are read once, in
 // stretches of ids. A link then finds its ends by position among those genes and the new ones.
 // A CASE or nullIf in a CREATE, or two writes in one subquery, would make Neo4j buffer every row.
-// $run: name of the run
+// $runs: the name of the run, or the names of several new runs of one size
+// $genes_each: how many of the new genes go to each of those runs
 // $stretches: columns first and stop, which bound the ids of the older genes to read
 // $older: how many genes those stretches hold
 // $genes: columns id, name, family, parent, generation, step and tf_lineage
-// $tfs: the positions of the new TFs
+// $tfs: the column at, the positions of the new TFs
 // $copies: columns copy_at and parent_at, positions
 // $links: columns id, step, parent_link, kind, root_kind, and source_at and target_at, positions
 // $origin: the origin of each kind of link
@@ -14,7 +15,7 @@ CALL () {
   UNWIND range(0, size($stretches.first) - 1) AS i
   WITH $stretches.first[i] AS first, $stretches.stop[i] AS stop
   CALL (first, stop) {
-    MATCH (gene:Gene {run: $run})
+    MATCH (gene:Gene {run: $runs[0]})
     USING INDEX SEEK gene:Gene(run, id)
     WHERE first <= gene.id < stop
     RETURN gene, gene.id AS id
@@ -25,8 +26,9 @@ CALL () {
 CALL () {
   UNWIND range(0, size($genes.id) - 1) AS i
   CREATE (gene:Gene {
-    run: $run, id: $genes.id[i], name: $genes.name[i], family: $genes.family[i],
-    parent: $genes.parent[i], generation: $genes.generation[i], step: $genes.step[i],
+    run: $runs[i / $genes_each], id: $genes.id[i], name: $genes.name[i],
+    family: $genes.family[i], parent: $genes.parent[i], generation: $genes.generation[i],
+    step: $genes.step[i],
     is_tf: $genes.tf_lineage[i] IS NOT NULL, tf_lineage: $genes.tf_lineage[i]
   })
   WITH gene, i ORDER BY i
@@ -35,7 +37,7 @@ CALL () {
 WITH older + born AS genes
 WHERE size(older) = $older  // a missing gene would shift every position
 CALL (genes) {
-  UNWIND $tfs AS position
+  UNWIND $tfs.at AS position
   WITH genes[position] AS gene
   SET gene:TF
 }

@@ -14,7 +14,6 @@ import typer
 from genesim.cli import (
     files,
     fitting,
-    growing,
     motifs,
     questions,
     report,
@@ -32,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _subject in (growing, runs, questions, files, motifs, studies, fitting, report, server):
+for _subject in (runs, questions, files, motifs, studies, fitting, report, server):
     app.add_typer(_subject.commands)
 
 

@@ -1,37 +1,145 @@
-"""runs, show, verify and delete."""
+"""The commands for a stored run or ensemble: grow, resume, runs, show, verify and delete."""
 
+from __future__ import annotations
+
+import warnings
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
+import genesim as gs
+from genesim.cli import options
 from genesim.cli.options import RunName, TableFormat, open_database
 from genesim.cli.output import Format, say, show_json, show_table
+from genesim.runtime import checks
 
 commands = typer.Typer()
 
-_PANEL = "Stored runs"
+_GROW, _STORED = "Grow", "Stored runs"
+
+Name = Annotated[str, typer.Argument(metavar="NAME", help="The name of a run or an ensemble.")]
+Genes = Annotated[int | None, typer.Option(help="The size to reach, founders included.")]
+Batch = Annotated[
+    int | None,
+    typer.Option(help="Events a transaction; 1 is the paper's process. Default: sized for speed."),
+]
+Tfs = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--tf",
+        metavar="GENE",
+        help="A founder that is a TF, by id or name; repeat it. Default: all with an output.",
+        rich_help_panel="Model",
+    ),
+]
 
 
-@commands.command(rich_help_panel=_PANEL)
-def runs(format: TableFormat = Format.table) -> None:
-    """List the stored runs."""
+@commands.command(rich_help_panel=_GROW)
+@options.with_option_groups
+def grow(
+    name: RunName,
+    genes: Genes = None,
+    tf: Tfs = None,
+    seed: options.Seed = None,
+    batch: Batch = None,
+    replace: options.Replace = False,
+    *,
+    settings: options.ModelOptions,
+    budget: options.BudgetOptions,
+) -> None:
+    """Grow a network into the database."""
+    model, size, start = settings.model(), settings.size(genes), settings.start_network()
+    tfs = [_find_founder(gene, start) for gene in tf] if tf else None
+    drawn = checks.seed_or_random(seed)
+    # One attempt in memory shows a slip in the options before the wait for a server to start.
+    if batch is not None:
+        checks.whole_number("batch", batch)
+    with suppress(gs.BudgetError):
+        gs.simulate(model, size, start=start, seed=drawn, tfs=tfs, max_attempts=1, progress=False)
+    if seed is None:
+        say(f"Drew the seed {drawn}.")
     with open_database() as db:
-        table = db.runs()
+        run = db.grow(
+            name,
+            model,
+            size,
+            start=start,
+            seed=drawn,
+            tfs=tfs,
+            batch=batch,
+            replace=replace,
+            **budget.given(),
+            progress=True,
+        )
+        say(_describe_size(run))
+
+
+def _find_founder(text: str, start: str | gs.Network) -> int | str:
+    """Take digits for an id, unless a founder has them for its name. Warn if they could be both."""
+    if not text.isdecimal():
+        return text
+    names = [] if isinstance(start, str) else start.genes["name"].tolist()
+    if text not in names:
+        return int(text)
+    if int(text) < len(names) and (other := names[int(text)]) != text:
+        say(
+            f'Warning: --tf {text} is taken as the founder named "{text}", whose id is '
+            f'{names.index(text)}. For the one with the id {int(text)}, give its name, "{other}".'
+        )
+    return text
+
+
+@commands.command(rich_help_panel=_GROW)
+@options.with_option_groups
+def resume(
+    name: Name, genes: Genes = None, batch: Batch = None, *, budget: options.BudgetOptions
+) -> None:
+    """Finish an interrupted run or ensemble, or grow a run further with --genes."""
+    with open_database() as db:
+        stored = db.find(name)
+        if isinstance(stored, gs.Run):
+            stored.grow(genes, batch=batch, **budget.given(), progress=True)
+        elif genes is None and batch is None and not budget.given():
+            stored.grow(progress=True)
+        else:
+            raise gs.InputError(
+                f'"{name}" is an ensemble, which is finished as it was begun, so drop the options. '
+                "For another size or budget, store a new one with `genesim sweep --into`."
+            )
+        say(_describe_size(stored))
+
+
+@commands.command(rich_help_panel=_STORED)
+def runs(
+    members: Annotated[
+        bool, typer.Option("--members", help="List each member of an ensemble on its own line.")
+    ] = False,
+    format: TableFormat = Format.table,
+) -> None:
+    """List the stored runs and ensembles."""
+    with open_database() as db:
+        table = db.runs(members=members)
     show_table(table, format)
-    if table.empty and format is Format.table:
+    if format is Format.table and table.empty:
         say("There are no runs yet. Try: genesim grow yeast --preset yeast")
+    if format is Format.table and (table["status"] == "replacement").any():
+        say(
+            "A replacement belongs to a --replace that is at work or was interrupted. "
+            "`genesim delete` with its name removes it and keeps the old run."
+        )
 
 
-@commands.command(rich_help_panel=_PANEL)
-def show(name: RunName, format: TableFormat = Format.table) -> None:
-    """Summarise a run. With --format json, its provenance comes too."""
+@commands.command(rich_help_panel=_STORED)
+def show(name: Name, format: TableFormat = Format.table) -> None:
+    """Summarise a run or an ensemble. With --format json, its provenance comes too."""
     import pandas as pd
 
     with open_database() as db:
-        run = db.run(name)
-        facts = run.summary()
+        stored = db.find(name)
+        facts = stored.summary()
         if format is Format.json:
-            show_json(facts | {"provenance": run.provenance})
+            show_json(facts | {"provenance": stored.provenance})
         elif format is Format.csv:
             show_table(pd.DataFrame([facts]), format)
         else:
@@ -39,23 +147,48 @@ def show(name: RunName, format: TableFormat = Format.table) -> None:
             show_table(pd.DataFrame({"property": [*facts], "value": values}), format)
 
 
-@commands.command(rich_help_panel=_PANEL)
-def verify(name: RunName) -> None:
-    """Check that a run is whole and its lineage unbroken."""
+@commands.command(rich_help_panel=_STORED)
+def verify(name: Name) -> None:
+    """Check that every gene and link of a run or an ensemble is as genesim wrote it."""
     with open_database() as db:
-        run = db.run(name)
-        run.verify()
-        say(f"{run._header().sentence} All are as genesim wrote them.")
+        stored = db.find(name)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", gs.IncompleteCheckWarning)
+            stored.verify()
+        is_certain = not any(it.category is gs.IncompleteCheckWarning for it in caught)
+        verdict = "All are as genesim wrote them." if is_certain else "No damage was found."
+        say(f"{_describe_size(stored)} {verdict}")
+        for warning in caught:
+            say(f"Warning: {warning.message}")
 
 
-@commands.command(rich_help_panel=_PANEL)
+@commands.command(rich_help_panel=_STORED)
 def delete(
-    name: RunName,
+    names: Annotated[
+        list[str], typer.Argument(metavar="NAME...", help="The names of runs or ensembles.")
+    ],
     detach: Annotated[
-        bool, typer.Option("--detach", help="Also delete your own relationships to its genes.")
+        bool, typer.Option("--detach", help="Also delete your own relationships to their genes.")
     ] = False,
 ) -> None:
-    """Remove one run."""
+    """Remove runs or ensembles. If a name is unknown, nothing is removed."""
     with open_database() as db:
-        db.run(name).delete(detach=detach, progress=True)
-    say(f'Deleted run "{name}".')
+        found = {name: db.find(name) for name in names}
+        # Members and replacements go first, since they would otherwise go with their owners.
+        owned = {name for name in found for it in found if name.startswith((f"{it}/", f"{it} ("))}
+        for name in sorted(found, key=lambda name: name not in owned):
+            found[name].delete(detach=detach, progress=True)
+            say(f'Deleted {type(found[name]).__name__.lower()} "{name}".')
+
+
+def _describe_size(stored: gs.Run | gs.Ensemble) -> str:
+    if isinstance(stored, gs.Run):
+        return (
+            f'Run "{stored.name}" has {stored.gene_count:,} genes and {stored.link_count:,} links.'
+        )
+    facts = stored.summary()
+    missing = f" It lacks {facts['missing']:,} networks." if facts["missing"] else ""
+    return (
+        f'Ensemble "{stored.name}" has {facts["members"]:,} networks with {facts["genes"]:,} genes '
+        f"and {facts['links']:,} links.{missing}"
+    )

@@ -1,29 +1,47 @@
-"""The way in: a Neo4j database that holds runs."""
+"""The way in: a Neo4j database that holds runs and ensembles."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
-import neo4j
+import pandas as pd
 
-from genesim.errors import InputError
-from genesim.network import Network, check_network
-from genesim.store import failures, listing, replacing, tables
+from genesim.errors import DamagedRunError, GenesimError, InputError
+from genesim.network import Network, check_network, warn_of_edits
+from genesim.network.frames import TEXT
+from genesim.network.provenance import describe_provenance, growth_record, is_grown
 from genesim.store import header as headers
-from genesim.store.connection import Connection
-from genesim.store.endpoint import Auth, Endpoint
-from genesim.store.header import Phase, check_name
+from genesim.store import members, migration, queries, replacing, saving
+from genesim.store.connection import Connection, open_connection
+from genesim.store.endpoint import Auth
+from genesim.store.ensemble import Ensemble, grow_ensemble
+from genesim.store.header import REPLACEMENT, SHOWN_REPLACEMENT, Phase, check_name
 from genesim.store.run import Run
-from genesim.store.saving import Cut, cut_after
 
 if TYPE_CHECKING:
-    import pandas as pd
+    import neo4j
 
     from genesim.model import Model
     from genesim.model.starts import Founders, Start
+
+# The columns of `Database.runs`. Numbers take the nullable type only where a value is missing.
+_LISTED: dict[str, Any] = {
+    "name": TEXT,
+    "status": TEXT,
+    "genes": "int64",
+    "links": "int64",
+    "c_in": "float64",
+    "c_out": "float64",
+    "innovation": TEXT,
+    "start": TEXT,
+    "seed": "int64",
+    "created": TEXT,
+}
+_NULLABLE: dict[Any, Any] = {"int64": "Int64", "float64": "Float64", TEXT: TEXT}
 
 
 def connect(
@@ -33,44 +51,82 @@ def connect(
     database: str | None = None,
     progress: bool | None = None,
 ) -> Database:
-    """Open a database: at `uri`, through an existing driver, or else the one in NEO4J_URI.
+    """Open a Neo4j database.
 
-    Without any of these, genesim uses its private server, and starts it if need be.
+    Runs that an older genesim stored there gain their settings as plain properties, if the server
+    lets this user write.
+
+    Parameters
+    ----------
+    uri : str or neo4j.Driver, optional
+        The server's address, such as ``"bolt://localhost:7687"``, or a driver that you opened. By
+        default it is the address in ``NEO4J_URI``. Without that, genesim uses its private server,
+        and starts it if need be.
+    auth : (str, str), optional
+        The user and the password. For the server in ``NEO4J_URI`` they default to
+        ``NEO4J_USERNAME`` and ``NEO4J_PASSWORD``.
+    database : str, optional
+        Which of the server's databases to use. For the server in ``NEO4J_URI`` it defaults to
+        ``NEO4J_DATABASE``.
+    progress : bool, optional
+        Whether to show the private server's start. By default it is shown in a terminal.
+
+    Returns
+    -------
+    Database
+        The open database. Close it, or use it in a ``with``.
+
+    Raises
+    ------
+    ServerError
+        If the server cannot be started, reached or logged in to.
+
+    Examples
+    --------
+    >>> with gs.connect(db.uri, auth=db.auth) as second:
+    ...     second.cypher("RETURN 6 * 7 AS answer")["answer"].tolist()
+    [42]
     """
-    endpoint = Endpoint(uri, auth, database, progress)
+    connection = open_connection(uri, auth, database, progress)
     try:
-        with (
-            failures.explained(endpoint),
-            endpoint.driver.session(database=endpoint.database) as it,
-        ):
-            it.begin_transaction().close()
+        migration.upgrade_old_runs(connection)
     except BaseException:
-        endpoint.close()
+        connection.close()
         raise
-    return Database(endpoint)
+    return Database(connection)
 
 
 class Database:
-    """Runs in one Neo4j database. Get it from `connect`, and close it or use it in a `with`."""
+    """The runs and ensembles in one Neo4j database. Get it from `connect`.
 
-    def __init__(self, endpoint: Endpoint) -> None:
-        self._endpoint = endpoint
-        self._connection = Connection(endpoint)
+    Close it, or use it in a ``with``. Threads may share it. It can also be pickled and sent to
+    other processes, each of which opens its own connection; the pickle holds no password.
+
+    Examples
+    --------
+    >>> db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1)
+    <Run 'small'>
+    >>> db.runs()["genes"].tolist()
+    [20]
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
 
     @property
     def driver(self) -> neo4j.Driver:
         """The official driver, for whatever genesim does not offer."""
-        return self._endpoint.driver
+        return self._connection.endpoint.driver
 
     @property
     def uri(self) -> str | None:
-        """The server's address. None if genesim was handed a driver."""
-        return self._endpoint.uri
+        """The server's address. It is None if genesim was handed a driver."""
+        return self._connection.endpoint.uri
 
     @property
     def auth(self) -> Auth | None:
-        """The (user, password) with which any other client can log in."""
-        return self._endpoint.auth
+        """The user and the password with which any other client can log in."""
+        return self._connection.endpoint.auth
 
     def grow(
         self,
@@ -89,70 +145,368 @@ class Database:
     ) -> Run:
         """Grow a new run: the network that `simulate` gives for the same arguments.
 
-        A transaction holds `batch` events; by default, as many as make some 30,000 genes and links.
+        Parameters
+        ----------
+        name : str
+            The run's name: one line of at most 200 characters.
+        model : Model
+            How the network grows.
+        genes : int
+            The size to reach, founders included.
+        start : str, RandomStart, StarStart or Network, default "random"
+            The start network, as for `simulate`.
+        seed : int, optional
+            The seed that decides the network. If it is missing, one is drawn and recorded.
+        tfs : list of int or str, optional
+            The founders that are TFs. By default they are all those with an output.
+        batch : int, optional
+            The events in one transaction, which does not change the network. By default each
+            transaction writes about 30,000 genes and links.
+        replace : bool, default False
+            Whether to replace a run of that name. It stays as it is until the new one is whole.
+        max_links, max_attempts : int, optional
+            The budgets that stop growth which runs away, as for `simulate`.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Returns
+        -------
+        Run
+            The new run.
+
+        Raises
+        ------
+        InputError
+            If an argument is wrong, or the name is taken and `replace` is false.
+        BudgetError
+            If the growth runs away. Nothing is stored then.
+        ServerError
+            If the server fails. What was committed is kept, and `Run.grow` finishes it.
+
+        Examples
+        --------
+        >>> db.grow("small", gs.Model(c_in=0.4, c_out=0.5), genes=20, seed=1).gene_count
+        20
         """
         from genesim.growth.budget import Budget
         from genesim.growth.simulation import grow_engine
-        from genesim.store.growing import check_batch, resumable
+        from genesim.store.growing import advise_resuming, check_batch
 
         budget, batch = Budget(max_links, max_attempts), check_batch(batch)
-        old = replacing.old_run(self._connection, check_name(name), replace)
+        old = replacing.find_old_run(self._connection, check_name(name), replace)
         engine = grow_engine(model, genes, start, seed, tfs, budget, None if progress else progress)
         network = engine.network()
-        header = replacing.first_header(name, network, batch=batch, **dataclasses.asdict(budget))
-        whole_start, has_start = cut_after(network, 0), False
+        header = saving.make_header(name, network, batch=batch, **dataclasses.asdict(budget))
+        whole_start, has_start = saving.cut_after(network, 0), False
 
-        def describe(cut: Cut) -> dict[str, Any]:
+        def describe(cut: saving.Cut) -> dict[str, Any]:
             nonlocal has_start
-            has_start = cut > whole_start  # the start ends a transaction, so it is committed
+            has_start = cut > whole_start  # The start ends a transaction, so it is committed.
             if cut < whole_start:
                 return {}
             return {"phase": Phase.READY.value, "attempts": engine.attempts_for(cut.genes)}
 
-        with resumable(header, lambda: has_start) if old is None else nullcontext():
-            replacing.create(self._connection, header, old, network, describe, progress)
+        with advise_resuming(name, lambda: has_start) if old is None else nullcontext():
+            replacing.create_run(self._connection, header, old, network, describe, progress)
         return Run(self._connection, name)
 
     def save(
         self, name: str, network: Network, *, replace: bool = False, progress: bool | None = None
     ) -> Run:
-        """Store a network as a new run. It can be used only once all of it is there."""
-        if check_network(network).gene_count == 0:
+        """Store a network as a new run. It can be used only once all of it is there.
+
+        Parameters
+        ----------
+        name : str
+            The run's name: one line of at most 200 characters.
+        network : Network
+            The network, from `simulate`, `read` or `Network.from_links`.
+        replace : bool, default False
+            Whether to replace a run of that name. It stays as it is until the new one is whole.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Returns
+        -------
+        Run
+            The new run.
+
+        Raises
+        ------
+        InputError
+            If the network is empty, or the name is taken and `replace` is false.
+
+        Examples
+        --------
+        >>> db.save("small", gs.simulate(gs.Model(0.4, 0.5), genes=20, seed=1))
+        <Run 'small'>
+        """
+        network = check_network(network)
+        if network.gene_count == 0:
             raise InputError("The network has no genes, so there is nothing to save.")
-        old = replacing.old_run(self._connection, check_name(name), replace)
-        end = cut_after(network, network.last_step)
-
-        def describe(cut: Cut) -> dict[str, Any]:
-            return {"phase": Phase.READY.value, "attempts": network.attempts} if cut == end else {}
-
-        header = replacing.first_header(name, network)
-        replacing.create(self._connection, header, old, network, describe, progress)
+        old = replacing.find_old_run(self._connection, check_name(name), replace)
+        warn_of_edits(network, "save")
+        header, describe = (
+            saving.make_header(name, network),
+            partial(saving.describe_saved, network),
+        )
+        replacing.create_run(self._connection, header, old, network, describe, progress)
         return Run(self._connection, name)
 
-    def run(self, name: str) -> Run:
-        """The stored run of that name."""
-        return Run(self._connection, headers.get(self._connection, check_name(name)).name)
+    def grow_ensemble(
+        self,
+        name: str,
+        models: Model | Iterable[Model],
+        genes: int,
+        *,
+        start: Start = "random",
+        replicates: int = 100,
+        seed: int | None = None,
+        tfs: Founders | None = None,
+        replace: bool = False,
+        max_links: int | None = None,
+        max_attempts: int | None = None,
+        progress: bool | None = None,
+    ) -> Ensemble:
+        """Grow and store an ensemble: the networks that `sweep` measures for the same arguments.
 
-    def runs(self) -> pd.DataFrame:
-        """A row a run, with its status, size and settings."""
-        return listing.runs(headers.nodes(self._connection))
+        Only a few networks are in memory at a time. After an interruption, the same call goes on
+        where it stopped. Before a very large ensemble is written, a warning gives its size.
+
+        Parameters
+        ----------
+        name : str
+            The ensemble's name. Its members are runs with the names ``name/0``, ``name/1`` and
+            so on.
+        models : Model or list of Model
+            The models, for instance from `grid`.
+        genes : int
+            The size of each network.
+        start : str, RandomStart, StarStart or Network, default "random"
+            The start network, as for `simulate`.
+        replicates : int, default 100
+            The number of networks for each model.
+        seed : int, optional
+            The seed that decides all the networks. If it is missing, one is drawn and recorded.
+        tfs : list of int or str, optional
+            The founders that are TFs. By default they are all those with an output.
+        replace : bool, default False
+            Whether to delete an ensemble of that name first.
+        max_links, max_attempts : int, optional
+            The budgets of each network. One that runs past them is not stored, and has the cause
+            in the column ``error`` of the ensemble's table.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Returns
+        -------
+        Ensemble
+            The stored ensemble.
+
+        Raises
+        ------
+        InputError
+            If an argument is wrong, or the name belongs to a run or to another sweep's ensemble.
+        ServerError
+            If the server fails. The members so far are kept, and `Ensemble.grow` adds the rest.
+
+        Examples
+        --------
+        >>> models = gs.grid(c_in=0.4, c_out=[0.3, 0.6])
+        >>> ens = db.grow_ensemble("study", models, genes=20, replicates=2, seed=1)
+        >>> ens.table["c_out"].tolist()
+        [0.3, 0.3, 0.6, 0.6]
+        """
+        from genesim.analysis.census import census
+        from genesim.growth.plan import make_plan
+
+        old = members.find(self._connection, check_name(name, "ensemble"))
+        plan = make_plan(
+            models,
+            genes=genes,
+            start=start,
+            replicates=replicates,
+            seed=old.record["seed"] if seed is None and old and not replace else seed,
+            tfs=tfs,
+            max_links=max_links,
+            max_attempts=max_attempts,
+            census=census,
+        )
+        return grow_ensemble(self._connection, name, plan, replace, progress)
+
+    def run(self, name: str) -> Run:
+        """Open a stored run.
+
+        Parameters
+        ----------
+        name : str
+            The name of a run, or of an ensemble's member such as ``"study/17"``.
+
+        Returns
+        -------
+        Run
+            The run.
+
+        Raises
+        ------
+        NotFoundError
+            If no run has that name.
+
+        Examples
+        --------
+        >>> _ = db.grow("small", gs.Model(0.4, 0.5), genes=20)
+        >>> db.run("small")
+        <Run 'small'>
+        """
+        if run := self._find_run(name):
+            return run
+        raise headers.explain_absence(self._connection, "run", name)
+
+    def ensemble(self, name: str) -> Ensemble:
+        """Open a stored ensemble.
+
+        Parameters
+        ----------
+        name : str
+            The ensemble's name.
+
+        Returns
+        -------
+        Ensemble
+            The ensemble.
+
+        Raises
+        ------
+        NotFoundError
+            If no ensemble has that name.
+
+        Examples
+        --------
+        >>> _ = db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=2)
+        >>> db.ensemble("study")
+        <Ensemble 'study'>
+        """
+        members.get(self._connection, check_name(name, "ensemble"))
+        return Ensemble(self._connection, name)
+
+    def find(self, name: str) -> Run | Ensemble:
+        """Open whatever has a name in `runs`, be it a run or an ensemble.
+
+        Parameters
+        ----------
+        name : str
+            The name.
+
+        Returns
+        -------
+        Run or Ensemble
+            Both have ``query``, ``summary``, ``grow``, ``verify`` and ``delete``.
+
+        Raises
+        ------
+        NotFoundError
+            If nothing has that name.
+
+        Examples
+        --------
+        >>> _ = db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=2)
+        >>> db.find("study"), db.find("study/1")
+        (<Ensemble 'study'>, <Run 'study/1'>)
+        """
+        if run := self._find_run(name):
+            return run
+        if members.find(self._connection, name):
+            return Ensemble(self._connection, name)
+        raise headers.explain_absence(self._connection, "run", name)
+
+    def runs(self, *, members: bool = False) -> pd.DataFrame:
+        """List what is stored.
+
+        Parameters
+        ----------
+        members : bool, default False
+            Whether to list each member of an ensemble, instead of one row for the ensemble.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each run, with its name, status, size and settings. An ensemble's row has
+            the total size, the settings that all its models share, and the number of its members
+            in a further column, ``members``.
+
+        Examples
+        --------
+        >>> _ = db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=2)
+        >>> db.runs()["name"].tolist(), db.runs(members=True)["name"].tolist()
+        (['study'], ['study/0', 'study/1'])
+        """
+        nodes = [row["run"] for row in self._connection.rows("read-runs", members=members)]
+        if any("grown" not in node for node in nodes):
+            migration.upgrade_old_runs(self._connection)
+        rows = [_list_run(node) for node in nodes]
+        ensembles = [] if members else self._connection.rows("read-ensembles")
+        rows += [_list_ensemble(**it.data()) for it in ensembles]
+        rows.sort(key=_place_in_listing)
+        columns = {}
+        for name, kind in (_LISTED | ({"members": "int64"} if ensembles else {})).items():
+            values: list[Any] = [row.get(name) for row in rows]
+            columns[name] = pd.Series(values, dtype=_NULLABLE[kind] if None in values else kind)
+        return pd.DataFrame(columns)
 
     def cypher(
         self, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
     ) -> pd.DataFrame:
-        """Run any Cypher. Neo4j refuses it any change to the data, unless `write`."""
-        if not isinstance(text, str) or not text.strip():
-            raise InputError(f"The query is {text!r}, but it must be Cypher, such as RETURN 1.")
-        if not isinstance(parameters, Mapping | None):
-            raise InputError(
-                f'The parameters are {parameters!r}, not a dict like {{"run": "yeast"}}.'
-            )
-        values = dict(parameters or {})
-        return tables.frame(*self._connection.users_query(text, values, write=write))
+        """Run any Cypher.
+
+        Parameters
+        ----------
+        text : str
+            The query.
+        parameters : dict, optional
+            The values of the query's parameters, by name.
+        write : bool, default False
+            Whether the query may change the database. If not, Neo4j refuses any change.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The answer, with nodes and relationships as dicts of their properties. After a write,
+            ``attrs["changes"]`` counts what changed. After ``EXPLAIN`` or ``PROFILE``,
+            ``attrs["plan"]`` holds the plan.
+
+        Raises
+        ------
+        InputError
+            If Neo4j refuses the query.
+
+        Examples
+        --------
+        >>> _ = db.grow("small", gs.Model(0.4, 0.5), genes=20)
+        >>> text = "MATCH (run:GenesimRun) WHERE run.c_in = $c_in RETURN run.name AS name"
+        >>> db.cypher(text, {"c_in": 0.4})["name"].tolist()
+        ['small']
+        """
+        return queries.run_cypher(self._connection, text, parameters, write=write)
 
     def close(self) -> None:
-        """Close the driver, unless it was handed to `connect`. The private server stays up."""
-        self._endpoint.close()
+        """Close the driver, unless it was handed to `connect`. The private server stays up.
+
+        Examples
+        --------
+        >>> gs.connect(db.uri, auth=db.auth).close()
+        """
+        self._connection.close()
+
+    def _find_run(self, name: str) -> Run | None:
+        """Find a run by the name under which it is listed."""
+        is_replacement = isinstance(name, str) and name.endswith(SHOWN_REPLACEMENT)
+        owner = check_name(name.removesuffix(SHOWN_REPLACEMENT) if is_replacement else name)
+        header = headers.find(self._connection, name)
+        if header is None and is_replacement:
+            header = headers.find(self._connection, owner + REPLACEMENT)
+        if header is not None and header.grown is None:
+            migration.upgrade_old_runs(self._connection)
+        return None if header is None else Run(self._connection, header.name)
 
     def __enter__(self) -> Self:
         return self
@@ -162,3 +516,55 @@ class Database:
 
     def __repr__(self) -> str:
         return f"<Database at {self.uri}>" if self.uri else "<Database>"
+
+
+def _list_run(node: dict[str, Any]) -> dict[str, Any]:
+    try:
+        header = headers.parse(node)
+        record = header.record
+    except GenesimError as error:
+        return _list_unreadable(node, error)
+    row = vars(header) | {"name": header.label, "status": header.status}
+    return row | _list_settings(record) | {"created": f"{header.created[:19]}Z"}
+
+
+def _list_ensemble(ensemble: dict[str, Any], **totals: int) -> dict[str, Any]:
+    try:
+        header = members.parse(ensemble)
+        plan = header.record
+    except GenesimError as error:
+        return _list_unreadable(ensemble, error)
+    first, *others = (
+        _list_settings(growth_record(model, plan["start"], plan["seed"], plan["genes"]))
+        for model in plan["models"]
+    )
+    shared = {key: it for key, it in first.items() if all(it == each[key] for each in others)}
+    row = {"name": header.name, "status": header.describe_status(totals["members"])}
+    return row | totals | shared | {"created": f"{header.created[:19]}Z"}
+
+
+def _list_unreadable(node: dict[str, Any], error: GenesimError) -> dict[str, Any]:
+    """Give a row all the same, so that one run which cannot be read does not hide the others."""
+    status = "damaged" if isinstance(error, DamagedRunError) else "newer format"
+    return {"name": str(node.get("name")).replace(REPLACEMENT, SHOWN_REPLACEMENT), "status": status}
+
+
+def _list_settings(record: dict[str, Any]) -> dict[str, Any]:
+    if not is_grown(record):
+        return {}
+    words = {"innovation": describe_provenance(record)["innovation"]}
+    return {**record["model"], **words, "start": record["start"]["kind"], "seed": record["seed"]}
+
+
+def _place_in_listing(row: dict[str, Any]) -> tuple[str, int]:
+    """Sort by name, and members by their rows.
+
+    A replacement comes just before its run, so that deleting each listed name in turn works.
+    """
+    name: str = row["name"]
+    if row["status"] == "replacement":
+        return name.removesuffix(SHOWN_REPLACEMENT), -2
+    number = name.rpartition("/")[2]
+    if row.get("ensemble") and number.isdecimal():
+        return name.removesuffix(number), int(number)
+    return name, -1

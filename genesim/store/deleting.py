@@ -1,115 +1,124 @@
-"""Deleting a run, and putting a new one in its place, such that a kill at any moment is safe."""
+"""Deleting runs, such that a kill at any moment is safe and nothing of a user's own is lost."""
 
 import dataclasses
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from genesim.errors import ConflictError, InputError
-from genesim.runtime.progress import Advance, progress_bar
+from genesim.runtime.progress import progress_bar
+from genesim.store import batches
 from genesim.store import header as headers
-from genesim.store.batches import newest_first, through_genes
 from genesim.store.connection import Connection, Transaction
-from genesim.store.header import REPLACEMENT, Header, Phase, commit, holding
-from genesim.store.portions import Portions
+from genesim.store.header import Header, Phase, commit, format_command
+
+_STATEMENTS = ["delete-links", "delete-genes"]
+_PAGES_AT_ONCE = 2
 
 
-def check_removable(connection: Connection, header: Header) -> None:
-    """Refuse to take a user's own relationships down with the run."""
+def check_genes_removable(
+    connection: Connection, runs: Sequence[Header], owner: str | None = None
+) -> None:
+    """Refuse to take a user's own relationships or genes down with the genes of these runs.
+
+    `owner` is the name that the user asked to delete, if that is an ensemble's.
+    """
+    found: list[Any] = []
 
     def visit(first: int, stop: int) -> int:
-        page = {"run": header.name, "first": first, "stop": stop, "genes": header.genes}
-        for link in connection.rows(
-            "find-foreign-link", replacement=header.name + REPLACEMENT, **page
-        ):
-            raise InputError(
-                f'Run "{header.name}" has relationships that genesim did not make, such as a '
-                f'{link["type"]} on the gene "{link["gene"]}", and they would be lost with it. '
-                f"Remove them, or delete them along with the run: "
-                f"{header.command('delete --detach')} (detach=True)."
-            )
-        return 0
+        page = connection.rows("find-foreign", runs=_list_sizes(runs), first=first, stop=stop)
+        found.extend(page)
+        return sum(row["links"] for row in page)
 
-    through_genes(header.genes, visit, and_beyond=True)
-
-
-def delete(connection: Connection, header: Header, *, detach: bool, progress: bool | None) -> None:
-    """Remove the run, and whatever an interrupted replacement of it has left."""
-    if not detach:
-        check_removable(connection, header)
-    replacement = headers.find(connection, header.name + REPLACEMENT)
-    genes = max(header.genes, replacement.genes if replacement else 0)
-    doomed = dataclasses.replace(header, phase=Phase.DELETING.value, genes=genes)
-    header = commit(connection, header, doomed)
-    discard_replacement(connection, header)
-    with progress_bar(f"Deleting {header.name}", header.genes, progress) as advance:
-        _clear(connection, header, detach, advance)
-    _unless_done(connection, header, "delete-run")
+    genes = max(run.genes for run in runs)
+    batches.visit_pages(genes, visit, and_beyond=True, at_once=_PAGES_AT_ONCE)
+    links: Counter[str] = Counter()
+    by_name = {run.name: run for run in runs}
+    for row in found:
+        run = by_name[row["run"]]
+        links[run.name] += row["links"]
+        if row["relationship"]:
+            what, example = "relationships", 'a {} on the gene "{}"'.format(*row["relationship"])
+        elif row["gene"] is not None:
+            what, example = "genes", f"one with the id {row['gene']}"
+        elif links[run.name] > run.links:
+            what, example = "relationships", "a copy of one of its links"
+        else:
+            continue
+        now = headers.find(connection, run.name)
+        if now is None or now.revision != run.revision:  # They may be a writer's newest events.
+            raise headers.describe_conflict(run.name)
+        raise _refuse(f'Run "{run.label}"', what, example, owner or run.label)
 
 
-def discard_replacement(connection: Connection, header: Header) -> None:
-    """Remove what an interrupted replacement has left, while the run is as `header` says."""
-    if leftover := headers.find(connection, header.name + REPLACEMENT):
-        _discard(connection, leftover, lambda transaction: headers.hold(transaction, header))
+def check_nodes_removable(
+    connection: Connection, runs: Sequence[Header], ensemble: str | None = None
+) -> None:
+    """Refuse to take a user's own relationships down with the nodes of runs or their ensemble."""
+    names = {"runs": [run.name for run in runs], "ensembles": [ensemble] if ensemble else []}
+    for row in connection.rows("find-attached", **names):
+        label = row["name"].replace(headers.REPLACEMENT, headers.SHOWN_REPLACEMENT)
+        subject = f'{"Ensemble" if label == ensemble else "Run"} "{label}"'
+        example = f"a {row['type']} on its own node"
+        raise _refuse(subject, "relationships", example, ensemble or label)
 
 
-def _discard(connection: Connection, header: Header, check: Callable[[Transaction], None]) -> None:
-    doomed = dataclasses.replace(header, phase=Phase.DELETING.value)
-    doomed = commit(connection, header, doomed, check)
-    _clear(connection, doomed, True, lambda _: None)
-    _unless_done(connection, doomed, "delete-run")
-
-
-def replace(connection: Connection, old: Header, new: Header, progress: bool | None) -> None:
-    """Let the replacement, which is wholly stored, take the place of the old run."""
-    clearing = dataclasses.replace(old, phase=Phase.CLEARING.value)
-    try:
-        clearing = commit(connection, old, clearing, lambda it: headers.hold(it, new))
-    except ConflictError:
-        with suppress(ConflictError):
-            _discard(connection, new, lambda _: None)
-        raise
-    settled(connection, clearing, progress)
-
-
-def settled(connection: Connection, header: Header, progress: bool | None = None) -> Header:
-    """The run once any replacement that was decided is carried out.
-
-    Whoever opens the run takes this up, so it does not depend on the process that began it.
-    Several may do so at once: every step can be repeated, and holds only within its phase.
-    """
-    while header.phase in (Phase.CLEARING, Phase.ADOPTING):
-        with suppress(ConflictError):
-            if header.phase == Phase.CLEARING:
-                check_removable(connection, header)
-                with progress_bar(f"Replacing {header.name}", header.genes, progress) as advance:
-                    _clear(connection, header, False, advance)
-                commit(connection, header, dataclasses.replace(header, phase=Phase.ADOPTING.value))
-            else:
-                _adopt(connection, header)
-        header = headers.between_commits(connection, header.name)
-    return header
-
-
-def _clear(connection: Connection, header: Header, detach: bool, advance: Advance) -> None:
-    """Growth in reverse. The newest genes' links lie together on disk, so this is the quick way."""
-    statements, genes = ["delete-links", "delete-genes"], header.genes
-    newest_first(
-        genes, Portions(connection, header, statements, genes=genes, detach=detach), advance
+def _refuse(subject: str, what: str, example: str, name: str) -> InputError:
+    return InputError(
+        f"{subject} has {what} that genesim did not make, such as {example}, and they would be "
+        f"lost with it. Remove them, or delete them along with it: "
+        f"{format_command('delete --detach', name)} (detach=True)."
     )
 
 
-def _adopt(connection: Connection, header: Header) -> None:
-    name = header.name + REPLACEMENT
-    if replacement := headers.find(connection, name):
-        adopt = Portions(connection, header, ["adopt-genes"], replacement=name)
-        through_genes(replacement.genes, adopt, and_beyond=True)
-        _unless_done(connection, header, "adopt-run", replacement=name)
-    else:  # another process has finished, or somebody has deleted the replacement by hand
-        commit(connection, header, dataclasses.replace(header, phase=Phase.DELETING.value))
+def mark_for_deletion(
+    connection: Connection, header: Header, *, detach: bool, holding: Header | None = None
+) -> Header:
+    """Commit the decision to delete a run, after which it never passes for a network again.
+
+    That happens only while the run `holding`, if one is given, is as its header says.
+    """
+    if not detach:
+        check_nodes_removable(connection, [header])
+        check_genes_removable(connection, [header])
+    doomed = dataclasses.replace(header, phase=Phase.DELETING.value)
+    if holding is None:
+        return commit(connection, header, doomed)
+    return commit(connection, header, doomed, lambda it: headers.hold(it, holding))
 
 
-def _unless_done(connection: Connection, header: Header, statement: str, **more: Any) -> None:
-    """A last step removes the revision that guards it, so a second try meets a conflict."""
+def remove_marked(
+    connection: Connection, header: Header, *, detach: bool, progress: bool | None
+) -> None:
+    """Remove the genes and then the node of a run that is marked for deletion."""
+    remove_genes(connection, header, f"Deleting {header.label}", detach=detach, progress=progress)
+    finish_with(connection, header, "delete-runs", runs=_list_sizes([header]), detach=detach)
+
+
+def remove_genes(
+    connection: Connection, header: Header, label: str, *, detach: bool, progress: bool | None
+) -> None:
+    """Undo the growth, newest genes first. That is quick, as their links lie together on disk."""
+    parameters = {"runs": _list_sizes([header]), "detach": detach}
+    with progress_bar(label, header.genes, progress) as advance:
+        visit = batches.change_pages(connection, header, _STATEMENTS, **parameters)
+        batches.visit_pages_backwards(header.genes, visit, advance)
+
+
+def remove_together(runs: Sequence[Header], detach: bool, transaction: Transaction) -> None:
+    """Remove small runs within one transaction, unless somebody has written to one of them."""
+    headers.hold(transaction, *runs)
+    everything = {"first": 0, "stop": batches.BEYOND_EVERY_ID, "most": batches.BEYOND_EVERY_ID}
+    for statement in (*_STATEMENTS, "delete-runs"):
+        transaction.change(statement, runs=_list_sizes(runs), detach=detach, **everything)
+
+
+def finish_with(connection: Connection, header: Header, statement: str, **parameters: Any) -> None:
+    """Take a last step. It removes the revision that guards it, so a second try does nothing."""
     with suppress(ConflictError):
-        holding(connection, header, lambda it: it.change(statement, run=header.name, **more))
+        headers.run_guarded(connection, header, lambda it: it.change(statement, **parameters))
+
+
+def _list_sizes(runs: Sequence[Header]) -> list[dict[str, Any]]:
+    return [{"name": run.name, "genes": run.genes, "links": run.links} for run in runs]

@@ -5,6 +5,7 @@ that costs little, and a setting that runs away is refused before any of it is s
 """
 
 import dataclasses
+import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -21,14 +22,35 @@ from genesim.network import Network, invariants
 from genesim.network.frames import link_frame
 from genesim.network.provenance import check_stream, is_grown
 from genesim.runtime import checks
-from genesim.store import loading, saving
+from genesim.store import failures, loading, saving
 from genesim.store.connection import Connection
-from genesim.store.header import Header, commit
+from genesim.store.header import Header, commit, format_command
 
 
 @dataclasses.dataclass(frozen=True)
 class Event:
-    """What one transaction added: the new gene and its parent, if any, and the new links."""
+    """What one call of `Run.step`, `Run.duplicate` or `Run.innovate` added to a run.
+
+    Attributes
+    ----------
+    step : int
+        The event's place in the run's history. ``run.load(step)`` gives the network just after it.
+    gene : int or None
+        The id of the new gene. It is None if the event only added a link.
+    parent : int or None
+        The id of the gene that was copied, if one was.
+    links : pandas.DataFrame
+        The new links, with the columns of `Network.links`.
+
+    Examples
+    --------
+    >>> run = db.grow("small", gs.Model(1, 1), genes=3, start="star:3", seed=1)
+    >>> event = run.duplicate(2)
+    >>> event
+    Event(step=1, gene=3, parent=2)
+    >>> event.links["source"].tolist()
+    [0]
+    """
 
     step: int
     gene: int | None
@@ -41,25 +63,27 @@ def check_batch(batch: object) -> int | None:
 
 
 @contextmanager
-def resumable(header: Header, has_start: Callable[[], bool] = lambda: True) -> Iterator[None]:
+def advise_resuming(name: str, has_start: Callable[[], bool] = lambda: True) -> Iterator[None]:
     """Add the way to go on to an error that interrupts growth. Resuming needs the whole start."""
 
-    def advice() -> str:
+    def advise() -> str:
         if has_start():
-            return f"What was committed is kept: continue with {header.command('resume')}."
+            return f"What was committed is kept: continue with {format_command('resume', name)}."
         return "Growth had not begun: grow the run again, with --replace (replace=True)."
 
     try:
         yield
     except ServerError as error:
-        raise ServerError(f"{error}\n{advice()}") from error
+        if failures.exceeds_quota(error):  # Trying again would meet the same limit.
+            raise
+        raise ServerError(f"{error}\n{advise()}") from error
     except KeyboardInterrupt as interruption:
-        interruption.add_note(advice())
+        interruption.add_note(advise())
         raise
 
 
-def _to_continue(header: Header, model: Model, network: Network) -> Network:
-    """The stored network, with its attempts, if `model` is what grew it.
+def _confirm_growth(header: Header, model: Model, network: Network) -> Network:
+    """Give the stored network, with its attempts, if `model` is what grew it.
 
     One that was saved as a past state does not know its attempts, and a user's rule may have been
     edited since. Growing the network again settles both.
@@ -71,7 +95,9 @@ def _to_continue(header: Header, model: Model, network: Network) -> Network:
     if (again := regrow(network)) is not None:
         return again if network.attempts is None else network
     if users_rule is None:
-        raise loading.damaged(header, ["Its links are not those that its model and seed give."])
+        raise loading.describe_damage(
+            header, ["Its links are not those that its model and seed give."]
+        )
     raise InputError(
         f'The rule "{users_rule.name}", as it is defined now, does not grow the network that run '
         f'"{header.name}" holds, so nothing was added. Define it as it was, with all randomness '
@@ -80,7 +106,7 @@ def _to_continue(header: Header, model: Model, network: Network) -> Network:
 
 
 class Grower:
-    """A stored run together with the kernel's state for it. After an error it is spent."""
+    """A stored run together with the kernel's state for it. Do not use it after an error."""
 
     def __init__(self, connection: Connection, header: Header, progress: bool | None) -> None:
         record = header.record
@@ -93,10 +119,10 @@ class Grower:
         model = model_from_record(record["model"])
         network = loading.load(connection, header, header.step, progress)
         if found := invariants.find_problems(network.columns.genes, network.columns.links):
-            raise loading.damaged(header, found)
+            raise loading.describe_damage(header, found)
         self.header = header
         self._connection = connection
-        self._engine = Engine(model, _to_continue(header, model, network))
+        self._engine = Engine(model, _confirm_growth(header, model, network))
 
     def grow(
         self,
@@ -119,25 +145,26 @@ class Grower:
         self._engine.grow(settings["target"], budget, None if progress else progress)
         if (asked := dataclasses.replace(old, **settings)) != old:
             self.header = commit(self._connection, old, asked)
-        with resumable(old):
+        with advise_resuming(old.name):
             self._write({}, asked.batch, progress)
 
     def step(self) -> Event:
         self._engine.grow(self.header.genes + 1, Budget())
-        return self._commit_event()
+        return self._commit_event(by_hand=False)
 
     def duplicate(self, gene: int | str) -> Event:
         self._engine.duplicate(gene, Budget())
-        return self._commit_event()
+        return self._commit_event(by_hand=True)
 
     def innovate(self, source: int | str, target: int | str) -> Event:
         self._engine.innovate(source, target)
-        return self._commit_event()
+        return self._commit_event(by_hand=True)
 
-    def _commit_event(self) -> Event:
+    def _commit_event(self, *, by_hand: bool) -> Event:
         old, network = self.header, self._engine.network()
-        target = max(old.target, network.gene_count)
-        changes = {"target": target, "provenance": saving.provenance_text(network)}
+        changes: dict[str, Any] = {"target": max(old.target, network.gene_count)}
+        if by_hand:  # Otherwise the provenance, which may hold a large start, need not be sent.
+            changes["provenance"] = json.dumps(network.columns.provenance)
         self._write(changes, batch=1, progress=False)
         links = link_frame(network.columns, slice(old.links, None))
         if network.gene_count == old.genes:
@@ -145,7 +172,7 @@ class Grower:
         return Event(network.last_step, old.genes, int(network.columns.genes.parent[-1]), links)
 
     def _write(self, changes: dict[str, Any], batch: int | None, progress: bool | None) -> None:
-        self.header = saving.write(
+        self.header = saving.write_rows(
             self._connection,
             self.header,
             self._engine.network(),

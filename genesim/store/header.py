@@ -1,4 +1,9 @@
-"""A run's own node, `:GenesimRun`, and the guard that it puts on every write."""
+"""A run's own node, `:GenesimRun`, and the guard that it puts on every write.
+
+The node has a revision, which is a random token. Each transaction locks the node, checks that the
+revision is the one that the writer last saw, and sets a new one. So two writers never mix their
+events, and a commit whose answer was lost is recognised and not made twice.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +13,9 @@ import secrets
 import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from enum import StrEnum
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError, not_found
 from genesim.network.provenance import Provenance, describe_provenance, is_grown
@@ -17,37 +23,49 @@ from genesim.store.connection import Connection, Transaction
 from genesim.version import __version__
 
 Result = TypeVar("Result")
+Work = Callable[[Transaction], object]
 
 FORMAT = 1
 
-_LONGEST_NAME = 200
 # A replacement is written under the run's name and this ending, which no user's name can have.
 REPLACEMENT = "\x1freplacement"
+SHOWN_REPLACEMENT = " (replacement)"
+
+_LONGEST_NAME = 200
 
 
 class Phase(StrEnum):
-    """Only a run that is READY is a valid network."""
+    """Only a run that is READY is a valid network. replacing.py explains the last two."""
 
     SAVING = "saving"
     READY = "ready"
     DELETING = "deleting"
-    CLEARING = "clearing"  # its replacement is safe, and its own genes are being deleted
-    ADOPTING = "adopting"  # the replacement's genes are taking its name
+    CLEARING = "clearing"
+    ADOPTING = "adopting"
+
+
+class OvertakenError(ConflictError):
+    """A conflict after which it is certain that the transaction was never committed."""
 
 
 @dataclass(frozen=True)
 class Header:
+    """The properties of a run's node, but for the settings that repeat its provenance."""
+
     name: str
-    provenance: str  # JSON
+    provenance: str  # This is JSON.
     created: str
     format: int = FORMAT
     phase: str = Phase.SAVING.value
-    revision: str | None = None  # new with every commit; None until the first
+    revision: str | None = None  # It is None until the first commit.
     step: int = 0
     genes: int = 0
     links: int = 0
     attempts: int | None = None
-    # What `resume` needs in order to go on as the run began.
+    checksums: list[int] | None = None
+    grown: bool | None = None  # It is None until the run has its settings as plain properties.
+    ensemble: str | None = None
+    # `resume` needs these in order to go on as the run began.
     target: int = 0
     batch: int | None = None
     max_links: int | None = None
@@ -61,111 +79,188 @@ class Header:
             describe_provenance(record)
         except (ValueError, LookupError, TypeError) as error:
             raise DamagedRunError(
-                f'Run "{self.name}" is damaged: its provenance is not as genesim wrote it. '
+                f'Run "{self.label}" is damaged: its provenance is not as genesim wrote it. '
                 f"Make it again with --replace, or remove it with {self.command('delete')}."
             ) from error
         return record | {"genes": self.genes} if is_grown(record) else record
 
     @property
+    def label(self) -> str:
+        """The name by which users know the run."""
+        return self.name.replace(REPLACEMENT, SHOWN_REPLACEMENT)
+
+    @property
     def status(self) -> str:
+        if self.name.endswith(REPLACEMENT):
+            return "replacement"
         if self.phase == Phase.READY:
             return "complete" if self.genes >= self.target else "unfinished"
         return "replacing" if self.phase in (Phase.CLEARING, Phase.ADOPTING) else self.phase
 
     @property
-    def sentence(self) -> str:
-        return f'Run "{self.name}" has {self.genes:,} genes and {self.links:,} links.'
+    def is_whole(self) -> bool:
+        return self.status in ("complete", "unfinished")
 
     @property
-    def not_whole(self) -> str:
-        """What to tell someone who wants to use a run that is not READY."""
+    def why_not_whole(self) -> str:
+        """What to tell someone who wants to use a run that is not whole."""
         doing = "saved" if self.phase == Phase.SAVING else "deleted"
+        if self.status == "replacement":
+            doing = "written to replace another run"
         return (
-            f'Run "{self.name}" is not whole: it is being {doing}, or that was interrupted. '
+            f'Run "{self.label}" is not whole: it is being {doing}, or that was interrupted. '
             f"If nothing is at work on it, remove it with {self.command('delete')}."
         )
 
     def command(self, verb: str) -> str:
-        """The shell command that does `verb` to this run."""
-        dashes = "-- " if self.name.startswith("-") else ""
-        return f"`genesim {verb} {dashes}{shlex.quote(self.name)}`"
+        return format_command(verb, self.label)
 
 
-def check_name(name: object) -> str:
+_FIELDS = frozenset(field.name for field in dataclasses.fields(Header))
+_RESERVED = _FIELDS | {"c_in", "c_out", "innovation", "keep_inert", "start", "seed"}
+_RESERVED |= {"replicate", "measures", "locked"}
+
+
+def format_command(verb: str, name: str) -> str:
+    """Write the shell command that does `verb` to a run or an ensemble."""
+    return f"`genesim {verb} {'-- ' * name.startswith('-')}{shlex.quote(name)}`"
+
+
+def make_token() -> str:
+    return secrets.token_hex(8)
+
+
+def make_timestamp() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")
+
+
+def flatten_settings(record: Provenance) -> dict[str, Any]:
+    """Give the settings in a provenance as the plain properties that Cypher can filter on."""
+    if not is_grown(record):
+        return {"grown": False}
+    model = record["model"]
+    rule = model["innovation"] or {"rule": "none", "parameters": {}}
+    return {
+        "grown": True,
+        **model,
+        "innovation": rule["rule"],
+        **{
+            f"innovation_{name}" if name in _RESERVED or name in model else name: value
+            for name, value in rule["parameters"].items()
+        },
+        "start": record["start"]["kind"],
+        "seed": record["seed"],
+    }
+
+
+def check_name(name: object, kind: str = "run") -> str:
     if not isinstance(name, str) or not name.strip():
-        raise InputError(f'The run\'s name is {name!r}, but it must be text, such as "yeast".')
+        raise InputError(f'The {kind}\'s name is {name!r}, but it must be text, such as "yeast".')
     if len(name) > _LONGEST_NAME or any(c < " " or "\ud800" <= c <= "\udfff" for c in name):
         raise InputError(
-            f"The run's name is {name[:_LONGEST_NAME]!r}, but it must be one line of at most "
+            f"The {kind}'s name is {name[:_LONGEST_NAME]!r}, but it must be one line of at most "
             f"{_LONGEST_NAME} characters, without control characters. Choose another."
         )
     return name
 
 
-def parsed(node: dict[str, Any]) -> Header:
+def check_node(kind: str, node: dict[str, Any], required: set[str]) -> None:
+    """Refuse the node of a run or an ensemble if it is of a newer format, or lacks properties."""
     name, version = node.get("name"), node.get("format")
     if isinstance(version, int) and version > FORMAT:
         raise GenesimError(
-            f'Run "{name}" is stored in format {version}, but genesim {__version__} knows formats '
-            f"up to {FORMAT}. Upgrade to a newer genesim to use it."
+            f'{kind} "{name}" is stored in format {version}, but genesim {__version__} knows '
+            f"formats up to {FORMAT}. Upgrade to a newer genesim to use it."
         )
-    known = {field.name for field in dataclasses.fields(Header)}
-    if missing := {"format", "provenance", "created", "phase", "revision", "genes"} - node.keys():
+    if missing := {"format", "created", "phase", "revision", *required} - node.keys():
         raise DamagedRunError(
-            f'Run "{name}" is damaged: its GenesimRun node lacks {", ".join(sorted(missing))}. '
-            "Restore that node, or use another name."
+            f'{kind} "{name}" is damaged: its Genesim{kind} node lacks '
+            f"{', '.join(sorted(missing))}. Restore that node, or use another name."
         )
-    return Header(**{key: value for key, value in node.items() if key in known})
 
 
-def nodes(connection: Connection) -> list[dict[str, Any]]:
-    """The properties of every run that users can name."""
-    found = (row["run"] for row in connection.rows("read-runs"))
-    return [node for node in found if not str(node.get("name")).endswith(REPLACEMENT)]
+def parse(node: dict[str, Any]) -> Header:
+    check_node("Run", node, {"provenance", "genes"})
+    return Header(**{key: value for key, value in node.items() if key in _FIELDS})
 
 
 def find(connection: Connection, name: str) -> Header | None:
     rows = connection.rows("read-run", run=name)
-    return parsed(rows[0]["run"]) if rows else None
+    return parse(rows[0]["run"]) if rows else None
 
 
 def get(connection: Connection, name: str) -> Header:
     if header := find(connection, name):
         return header
-    names = [str(node.get("name")) for node in nodes(connection)]
-    advice = "`genesim runs` lists them all." if names else "Make one with `genesim grow`."
-    raise not_found("run", name, names, advice)
+    raise explain_absence(connection, "run", name)
 
 
-def commit(
-    connection: Connection,
-    old: Header,
-    new: Header,
-    work: Callable[[Transaction], object] = lambda _: None,
-) -> Header:
+def explain_absence(connection: Connection, kind: str, name: str) -> InputError:
+    """Make the error for a name that no run, or no ensemble, has."""
+    runs = [str(row["run"].get("name")) for row in connection.rows("read-runs", members=False)]
+    ensembles = [str(row["ensemble"].get("name")) for row in connection.rows("read-ensembles")]
+    if kind == "run" and name in ensembles:
+        advice = f'That is an ensemble: name one of its members, such as "{name}/0".'
+        return not_found(kind, name, (), f"{advice} In Python, db.ensemble opens it.")
+    if kind == "ensemble" and name in runs:
+        return not_found(kind, name, (), "That is a single run, which db.run opens.")
+    names = [it for it in runs + ensembles if not it.endswith(REPLACEMENT)]
+    maker = "`genesim sweep --into`" if kind == "ensemble" else "`genesim grow`"
+    advice = "`genesim runs` lists them all." if names else f"Make one with {maker}."
+    return not_found(kind, name.replace(REPLACEMENT, SHOWN_REPLACEMENT), names, advice)
+
+
+def read_between_commits(connection: Connection, name: str) -> Header:
+    """Read the run's node at a moment when all that it counts can be read.
+
+    Neo4j shows a commit to readers piece by piece, and its index entries last. Taking the run's
+    lock for a moment waits that out. A user who may not write has to do without.
+    """
+    rows = connection.peek("lock-run", run=name)
+    return parse(rows[0]["run"]) if rows else get(connection, name)
+
+
+def commit(connection: Connection, old: Header, new: Header, work: Work = lambda _: None) -> Header:
     """Do `work` and store `new`, exactly once, and only if nobody has written since `old`."""
-    new = dataclasses.replace(new, revision=secrets.token_hex(8))
-    first = old.revision is None
-    expected = secrets.token_hex(8) if first else old.revision
-    changes = {key: it for key, it in vars(new).items() if first or it != getattr(old, key)}
+    if old.revision is None:
+        changes = vars(new) | flatten_settings(new.record)
+    else:
+        changes = {key: it for key, it in vars(new).items() if it != getattr(old, key)}
+    revision = commit_node(connection, "run", old.name, old.revision, changes, work)
+    return dataclasses.replace(new, revision=revision)
+
+
+def commit_node(
+    connection: Connection,
+    kind: Literal["run", "ensemble"],
+    name: str,
+    revision: str | None,
+    changes: dict[str, Any],
+    work: Work,
+) -> str:
+    """Change a node that has `revision`, or make it, and do `work`. Give its new revision."""
+    statement = f"claim-{kind}" if revision is None else f"advance-{kind}"
+    expected, new = revision or make_token(), make_token()
+    changes, may_be_committed = changes | {"revision": new}, False
 
     def guarded(transaction: Transaction) -> None:
-        if first:
-            found = transaction.rows("claim-run", run=old.name, revision=expected)[0]["revision"]
-        else:
-            found = _locked(transaction, old)
-        if found == new.revision:  # an earlier try was committed, but its answer was lost
+        nonlocal may_be_committed
+        rows = transaction.rows(statement, name=name, expected=expected, changes=changes)
+        found = rows[0]["revision"] if rows else None
+        if found == new:  # An earlier try was committed, but its answer was lost.
             return
         if found != expected:
-            raise _conflict(old)
+            raise describe_conflict(
+                name, kind, ConflictError if may_be_committed else OvertakenError
+            )
         work(transaction)
-        transaction.change("update-run", run=old.name, changes=changes)
+        may_be_committed = True
 
     connection.transact(guarded)
     return new
 
 
-def holding(
+def run_guarded(
     connection: Connection, header: Header, work: Callable[[Transaction], Result]
 ) -> Result:
     """Do `work`, which must be safe to repeat, only if nobody has written since `header`."""
@@ -177,29 +272,19 @@ def holding(
     return connection.transact(guarded)
 
 
-def hold(transaction: Transaction, header: Header) -> None:
-    """Keep the run as `header` describes it until the transaction ends, or report a conflict."""
-    if _locked(transaction, header) != header.revision:
-        raise _conflict(header)
+def hold(transaction: Transaction, *headers: Header) -> None:
+    """Keep runs as their headers describe them until the transaction ends, or report a conflict."""
+    rows = transaction.rows("lock-runs", names=[header.name for header in headers])
+    found = {row["name"]: row["revision"] for row in rows}
+    for header in headers:
+        if found.get(header.name) != header.revision:
+            raise describe_conflict(header.name)
 
 
-def _locked(transaction: Transaction, header: Header) -> str | None:
-    rows = transaction.rows("lock-run", run=header.name)
-    return rows[0]["run"].get("revision") if rows else None
-
-
-def _conflict(header: Header) -> ConflictError:
-    return ConflictError(
-        f'Another writer changed run "{header.name.removesuffix(REPLACEMENT)}" first, so this one '
+def describe_conflict(
+    name: str, kind: str = "run", error: type[ConflictError] = ConflictError
+) -> ConflictError:
+    return error(
+        f'Another writer changed {kind} "{name.removesuffix(REPLACEMENT)}" first, so this one '
         "stopped; nothing was written twice. Let the other finish, then try again."
     )
-
-
-def between_commits(connection: Connection, name: str) -> Header:
-    """The run's node at a moment when all that it counts can be read.
-
-    Neo4j shows a commit to readers piece by piece, and its index entries last. Taking the run's
-    lock for a moment waits that out. A user who may not write has to do without.
-    """
-    rows = connection.peek("lock-run", run=name)
-    return parsed(rows[0]["run"]) if rows else get(connection, name)

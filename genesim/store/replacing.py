@@ -1,69 +1,163 @@
-"""Putting a new run into the database, under a free name or in place of an old run."""
+"""Giving a name to a new run and taking it from an old one: the protocol of --replace.
+
+A run is too large for one transaction, so the new run is first written beside the old one, under
+the same name with an ending that no user's name can have. Then the two change places:
+
+    the run "a"                     the replacement        a kill at this point leaves
+    -----------------------------   --------------------   ---------------------------------
+    READY, untouched                is being written       the old run, and a replacement
+       |                                                   that is listed and can be deleted
+       |  one commit, which holds both nodes, decides
+       v
+    CLEARING: its genes go          whole                  the new run, because whoever opens
+       v                                                   "a" next goes on from here
+    ADOPTING: it gains genes  <---  its genes are renamed
+       v
+    READY, with the new record      its node is gone       the new run
+
+Each step can be repeated and is valid only within its phase, so several processes may take the
+steps at once.
+"""
 
 import dataclasses
-from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
-from typing import Any
 
-from genesim.errors import GenesimError, InputError
+from genesim.errors import ConflictError, GenesimError, InputError, ServerError
 from genesim.network import Network
-from genesim.store import deleting, failures, saving
+from genesim.store import batches, deleting, failures, migration, saving
 from genesim.store import header as headers
 from genesim.store.connection import Connection
-from genesim.store.header import REPLACEMENT, Header, Phase
-from genesim.store.saving import Cut
+from genesim.store.header import REPLACEMENT, Header, Phase, commit, format_command
 
 
-def old_run(connection: Connection, name: str, replace: bool) -> Header | None:
-    """The run that has the name, if there is one and it may be replaced."""
+def find_old_run(connection: Connection, name: str, replace: bool) -> Header | None:
+    """Find the run that has the name, and refuse unless it may be replaced."""
     old = headers.find(connection, name)
     if old is None:
+        if connection.rows("read-ensemble", name=name):
+            raise InputError(
+                f'"{name}" is an ensemble, and one run never replaces an ensemble. Choose another '
+                f"name, or remove it first with {format_command('delete', name)}."
+            )
         return None
-    old = deleting.settled(connection, old)
+    old = finish_replacement(connection, old)
     if not replace:
-        if old.phase != Phase.READY:
-            raise InputError(f"{old.not_whole} Or write over it with --replace (replace=True).")
+        if not old.is_whole:
+            raise InputError(f"{old.why_not_whole} Or write over it with --replace (replace=True).")
         raise InputError(
             f'Run "{name}" already exists ({old.genes:,} genes). Choose another name, extend it '
             f"with {old.command('resume')}, or pass --replace (replace=True)."
         )
-    deleting.check_removable(connection, old)
+    deleting.check_genes_removable(connection, [old])
     return old
 
 
-def first_header(name: str, network: Network, **settings: Any) -> Header:
-    """The node of a run that is to hold `network`, and holds nothing yet."""
-    created = datetime.now(UTC).isoformat(timespec="microseconds")
-    provenance = saving.provenance_text(network)
-    return Header(name, provenance, created, target=network.gene_count, **settings)
-
-
-def create(
+def create_run(
     connection: Connection,
     header: Header,
     old: Header | None,
     network: Network,
-    describe: Callable[[Cut], dict[str, Any]],
+    describe: saving.Describe,
     progress: bool | None,
 ) -> None:
     """Store `network`. An old run stays as it is until the new one is whole."""
-    saving.prepare(connection)
+    migration.prepare_schema(connection)
     if old is not None:
-        deleting.discard_replacement(connection, old)
+        _discard_replacement(connection, old, detach=False)
         header = dataclasses.replace(header, name=old.name + REPLACEMENT)
     try:
-        header = saving.write(connection, header, network, describe, progress, header.batch)
+        header = saving.write_rows(connection, header, network, describe, progress, header.batch)
     except GenesimError as error:
         if not isinstance(error.__cause__, failures.LOST):
-            _drop_if_half_saved(connection, header)
+            _drop_if_useless(connection, header, batches.BEYOND_EVERY_ID)
+        raise
+    except KeyboardInterrupt as interruption:
+        # Ctrl-C must act at once, so only what one transaction can delete is tidied away.
+        if old is not None and not _drop_if_useless(connection, header, batches.MOST_ROWS):
+            interruption.add_note(
+                f'Run "{old.name}" is unchanged. What was written of its replacement goes with '
+                f"the next --replace, or with {header.command('delete')}."
+            )
         raise
     if old is not None:
-        deleting.replace(connection, old, header, progress)
+        _swap(connection, old, header, progress)
 
 
-def _drop_if_half_saved(connection: Connection, header: Header) -> None:
+def _drop_if_useless(connection: Connection, header: Header, most_rows: int) -> bool:
+    """Delete what a failed write has left, unless it can be resumed. Say whether it is gone."""
     with suppress(GenesimError):
-        stored = headers.get(connection, header.name)
-        if stored.created == header.created and stored.phase == Phase.SAVING:
-            deleting.delete(connection, stored, detach=False, progress=False)
+        stored = headers.find(connection, header.name)
+        if stored is None or stored.created != header.created:
+            return True
+        if not stored.is_whole and stored.genes + stored.links <= most_rows:
+            delete_run(connection, stored, detach=False, progress=False)
+            return True
+    return False
+
+
+def _swap(connection: Connection, old: Header, new: Header, progress: bool | None) -> None:
+    """Let the replacement, which is wholly stored, take the place of the old run."""
+    clearing = dataclasses.replace(old, phase=Phase.CLEARING.value)
+    try:
+        clearing = commit(connection, old, clearing, lambda it: headers.hold(it, new))
+    except ConflictError:
+        _drop_if_useless(connection, new, batches.BEYOND_EVERY_ID)
+        raise
+    finish_replacement(connection, clearing, progress)
+
+
+def finish_replacement(
+    connection: Connection, header: Header, progress: bool | None = None
+) -> Header:
+    """Carry out a replacement that has been decided, if there is one, and give the run then."""
+    while header.status == "replacing":
+        try:
+            _take_next_step(connection, header, progress)
+        except ConflictError:
+            pass  # Another process has taken that step.
+        except ServerError as error:
+            raise ServerError(
+                f'{error}\nRun "{header.name}" is half-way through being replaced. Nothing is '
+                "lost: the next command that opens it, and may write, completes the exchange."
+            ) from error
+        header = headers.read_between_commits(connection, header.name)
+    return header
+
+
+def _take_next_step(connection: Connection, header: Header, progress: bool | None) -> None:
+    names = {"run": header.name, "replacement": header.name + REPLACEMENT}
+    if header.phase == Phase.CLEARING:
+        deleting.check_genes_removable(connection, [header])
+        label = f"Replacing {header.name}"
+        deleting.remove_genes(connection, header, label, detach=False, progress=progress)
+        commit(connection, header, dataclasses.replace(header, phase=Phase.ADOPTING.value))
+    elif replacement := headers.find(connection, names["replacement"]):
+        adopt = batches.change_pages(connection, header, ["adopt-genes"], **names)
+        batches.visit_pages(replacement.genes, adopt, and_beyond=True)
+        deleting.finish_with(connection, header, "adopt-run", **names)
+    else:  # Another process has finished, or somebody has deleted the replacement by hand.
+        commit(connection, header, dataclasses.replace(header, phase=Phase.DELETING.value))
+
+
+def delete_run(
+    connection: Connection, header: Header, *, detach: bool, progress: bool | None
+) -> None:
+    """Remove a run with any replacement that waits for it, or such a replacement alone."""
+    owner = None
+    if header.phase == Phase.ADOPTING:  # Its links join genes under two names until this is done.
+        header = finish_replacement(connection, header, progress)
+    elif header.status == "replacement":
+        owner = headers.find(connection, header.name.removesuffix(REPLACEMENT))
+        if owner is not None and owner.status == "replacing":  # It is the only copy by now.
+            finish_replacement(connection, owner, progress)
+            return
+    header = deleting.mark_for_deletion(connection, header, detach=detach, holding=owner)
+    _discard_replacement(connection, header, detach=detach)
+    deleting.remove_marked(connection, header, detach=detach, progress=progress)
+
+
+def _discard_replacement(connection: Connection, header: Header, *, detach: bool) -> None:
+    """Remove what an interrupted replacement has left, while the run is as `header` says."""
+    if leftover := headers.find(connection, header.name + REPLACEMENT):
+        leftover = deleting.mark_for_deletion(connection, leftover, detach=detach, holding=header)
+        deleting.remove_marked(connection, leftover, detach=detach, progress=False)

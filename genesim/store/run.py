@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from genesim.errors import ConflictError, DamagedRunError
-from genesim.network import Network, check_step, provenance
+from genesim.errors import ConflictError, DamagedRunError, InputError
+from genesim.network import Network, check_step
+from genesim.network.provenance import Provenance, describe_provenance
 from genesim.runtime.display import summary_html
-from genesim.store import arguments, catalogue, deleting, loading, tables
 from genesim.store import header as headers
+from genesim.store import loading, queries, replacing
 from genesim.store.connection import Connection
-from genesim.store.header import Header, Phase
+from genesim.store.header import Header, OvertakenError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +23,17 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """A handle on a stored network. It holds no data: every call looks at the database."""
+    """A handle on a stored network. Get it from `Database.grow`, `Database.save` or `Database.run`.
+
+    The handle holds no data, so every call looks at the database. It can be pickled and sent to
+    other processes.
+
+    Examples
+    --------
+    >>> run = db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1)
+    >>> run.grow(genes=30).gene_count
+    30
+    """
 
     def __init__(self, connection: Connection, name: str) -> None:
         self._connection = connection
@@ -30,40 +42,155 @@ class Run:
 
     @property
     def name(self) -> str:
-        """The name that its genes carry as `run`."""
+        """The name that its genes carry as ``run``."""
         return self._name
 
     @property
-    def provenance(self) -> provenance.Provenance:
-        """Where the network came from, as plain JSON."""
-        return self._header().record
+    def provenance(self) -> Provenance:
+        """Where the network came from, as plain JSON. `replay` grows it again from this."""
+        return self._read_header().record
+
+    @property
+    def gene_count(self) -> int:
+        """The number of genes that are stored."""
+        return self._read_header().genes
+
+    @property
+    def link_count(self) -> int:
+        """The number of links that are stored."""
+        return self._read_header().links
 
     def summary(self) -> dict[str, Any]:
-        """Status, size, TFs, families, link origins and settings."""
-        header = self._header()
-        facts = {"name": header.name, "status": header.status, "genes": header.genes}
+        """Describe the run in a few facts.
+
+        Returns
+        -------
+        dict
+            Its status and size, its numbers of TFs, regulators and families, the origins of its
+            links, and the settings with which it grew.
+
+        Examples
+        --------
+        >>> facts = db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1).summary()
+        >>> facts["status"], facts["families"]
+        ('complete', 10)
+        """
+        header = self._read_header()
+        facts = {"name": header.label, "status": header.status, "genes": header.genes}
         if header.status == "unfinished":
             facts["target"] = header.target
         facts |= {"links": header.links, "step": header.step, "attempts": header.attempts}
-        if header.phase == Phase.READY:
-            facts |= self._connection.rows("summarise-run", run=self.name, step=header.step)[
-                0
-            ].data()
-        return facts | provenance.describe_provenance(header.record)
+        if header.is_whole:
+            [counts] = self._connection.rows("summarise-run", run=self.name, step=header.step)
+            facts |= counts.data()
+        return facts | describe_provenance(header.record)
 
-    def query(self, query: str, /, **parameters: Any) -> pd.DataFrame:
-        """Answer a question from the catalogue. Give a gene by its id or by its name."""
-        question = catalogue.question(query)
-        header = self._whole()
-        values = arguments.bound(self._connection, header, question, parameters)
-        with self._undisturbed(header):
-            return tables.frame(*self._connection.users_query(question.text, values, write=False))
+    def query(self, query: str | os.PathLike[str], /, **parameters: Any) -> pd.DataFrame:
+        """Answer a question from the catalogue, or from a file of your own.
+
+        Parameters
+        ----------
+        query : str or path
+            The name of a question that `genesim.queries` lists, or a ``.cypher`` file.
+        **parameters
+            The question's parameters. Give a gene by its id as a number, or by its name as text.
+            ``step`` asks about the past, and ``limit="all"`` lifts the limit of a listing.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The answer.
+
+        Raises
+        ------
+        InputError
+            If there is no such question or gene, or a parameter is missing or wrong.
+        ConflictError
+            If the run was deleted or replaced while it was being read.
+
+        Examples
+        --------
+        >>> run = db.grow("small", gs.Model(0.4, 0.5), genes=3, start="star:3")
+        >>> run.query("targets", gene="g0")["name"].tolist()
+        ['g0', 'g1', 'g2']
+        """
+        header = self._read_whole_header()
+        with self._watch_for_removal(header):
+            return queries.ask(self._connection, header, query, parameters)
+
+    def cypher(
+        self,
+        text: str,
+        values: Mapping[str, Any] | None = None,
+        /,
+        *,
+        write: bool = False,
+        **parameters: Any,
+    ) -> pd.DataFrame:
+        """Run any Cypher, with ``$run`` set to this run's name.
+
+        Parameters
+        ----------
+        text : str
+            The query.
+        values : dict, optional
+            Parameters by name, for those whose names cannot be keywords here.
+        write : bool, default False
+            Whether the query may change the database. If not, Neo4j refuses any change.
+        **parameters
+            The values of the query's other parameters.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The answer, as `Database.cypher` gives it.
+
+        Raises
+        ------
+        InputError
+            If Neo4j refuses the query, or if the run no longer exists.
+
+        Examples
+        --------
+        >>> run = db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1)
+        >>> text = "MATCH (gene:Gene {run: $run}) WHERE gene.step > $after RETURN gene.id AS id"
+        >>> sorted(run.cypher(text, after=8)["id"])
+        [18, 19]
+        """
+        if not isinstance(values, Mapping | None):
+            raise InputError(f'The parameters are {values!r}, not a dict like {{"gene": 7}}.')
+        given = {"run": self._read_whole_header().name, **(values or {}), **parameters}
+        return queries.run_cypher(self._connection, text, given, write=write)
 
     def load(self, step: int | None = None, *, progress: bool | None = None) -> Network:
-        """The network as it is now, or as it was after `step`."""
-        header = self._whole()
+        """Bring the network into memory.
+
+        Parameters
+        ----------
+        step : int, optional
+            Load the network as it was after this step. Step 0 is the start network.
+        progress : bool, optional
+            Whether to show a progress bar. By default a long load has one in a terminal.
+
+        Returns
+        -------
+        Network
+            The network. Whatever a writer adds during the load is left out.
+
+        Raises
+        ------
+        DamagedRunError
+            If the run is not whole, or if genes or links are missing or doubled.
+
+        Examples
+        --------
+        >>> run = db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1)
+        >>> run.load(step=5).gene_count
+        15
+        """
+        header = self._read_whole_header()
         step = header.step if step is None else check_step(step, header.step)
-        with self._undisturbed(header):
+        with self._watch_for_removal(header):
             return loading.load(self._connection, header, step, progress)
 
     def grow(
@@ -75,56 +202,185 @@ class Run:
         max_attempts: int | None = None,
         progress: bool | None = None,
     ) -> Run:
-        """Grow on to `genes` genes; by default, to the size and with the batch last asked for."""
-        with self._growing(progress) as grower:
-            grower.grow(genes, batch, max_links, max_attempts, progress)
+        """Grow the run further, or finish it after an interruption.
+
+        The result is the network that one call would have given from the start.
+
+        Parameters
+        ----------
+        genes : int, optional
+            The size to reach. By default it is the size that was last asked for.
+        batch : int, optional
+            The events in one transaction. By default it is what was last asked for.
+        max_links, max_attempts : int, optional
+            The budgets that stop growth which runs away, as for `simulate`.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Returns
+        -------
+        Run
+            This run.
+
+        Raises
+        ------
+        InputError
+            If the run was imported, is larger already, or grew by a rule that has been edited.
+        BudgetError
+            If the growth runs away. Nothing is added then.
+        ConflictError
+            If another writer changes the run meanwhile.
+
+        Examples
+        --------
+        >>> db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1).grow(genes=50).gene_count
+        50
+        """
+        grower = self._take_grower(self._read_whole_header(), progress)
+        grower.grow(genes, batch, max_links, max_attempts, progress)
+        self._grower = grower
         return self
 
     def step(self) -> Event:
-        """Commit the model's next gene, in one transaction."""
-        with self._growing() as grower:
-            return grower.step()
+        """Commit the model's next gene, in one transaction.
+
+        Returns
+        -------
+        Event
+            The new gene, its parent and the new links.
+
+        Raises
+        ------
+        InputError
+            If the run was imported, and so has no model.
+        ConflictError
+            If another writer changes the run at the same moment.
+
+        Examples
+        --------
+        >>> db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1).step().gene
+        20
+        """
+        return self._commit_event(lambda grower: grower.step())
 
     def duplicate(self, gene: int | str) -> Event:
-        """Commit a partial duplication of `gene`, without innovation, in one transaction.
+        """Commit a partial duplication of one gene, without innovation, in one transaction.
 
-        As in growth, an inert copy counts as an attempt and is dropped, and the next one is tried.
+        As in growth, a copy without links counts as an attempt and is dropped, and the next one is
+        tried.
+
+        Parameters
+        ----------
+        gene : int or str
+            The id or the name of the gene to copy.
+
+        Returns
+        -------
+        Event
+            The copy, its parent and the links that it inherited.
+
+        Raises
+        ------
+        InputError
+            If there is no such gene, or if no copy of it can keep a link.
+
+        Examples
+        --------
+        >>> db.grow("small", gs.Model(0.4, 0.5), genes=5, start="star:5").duplicate("g3")
+        Event(step=1, gene=5, parent=3)
         """
-        with self._growing() as grower:
-            return grower.duplicate(gene)
+        return self._commit_event(lambda grower: grower.duplicate(gene))
 
     def innovate(self, source: int | str, target: int | str) -> Event:
-        """Commit a new link from `source` to `target`, in one transaction."""
-        with self._growing() as grower:
-            return grower.innovate(source, target)
+        """Commit one new link, in one transaction. It never makes its source a TF.
+
+        Parameters
+        ----------
+        source, target : int or str
+            The id or the name of the regulator, and of the gene that it is to regulate.
+
+        Returns
+        -------
+        Event
+            The step and the new link.
+
+        Raises
+        ------
+        InputError
+            If a gene does not exist or is inert, or if the link exists.
+
+        Examples
+        --------
+        >>> db.grow("small", gs.Model(0.4, 0.5), genes=5, start="star:5").innovate(3, 4)
+        Event(step=1, gene=None, parent=None)
+        """
+        return self._commit_event(lambda grower: grower.innovate(source, target))
 
     def verify(self, *, progress: bool | None = None) -> None:
-        """Raise `DamagedRunError`, with what is wrong, unless the run is as genesim wrote it."""
-        from genesim.store import verifying
+        """Check that every gene and link is as genesim wrote it.
 
-        header = self._whole()
-        with self._undisturbed(header):
-            network = loading.load(self._connection, header, header.step, progress)
-            if found := verifying.problems(self._connection, header, network):
-                raise loading.damaged(header, found)
+        Parameters
+        ----------
+        progress : bool, optional
+            Whether to show a progress bar. By default a long load has one in a terminal.
+
+        Raises
+        ------
+        DamagedRunError
+            If anything has changed. The message says what.
+
+        Warns
+        -----
+        IncompleteCheckWarning
+            If an older genesim wrote rows that can be checked only in part.
+
+        Examples
+        --------
+        >>> db.grow("small", gs.Model(0.4, 0.5), genes=20).verify()
+        """
+        from genesim.store.verifying import verify
+
+        header = self._read_whole_header()
+        with self._watch_for_removal(header):
+            verify(self._connection, header, progress)
 
     def delete(self, *, detach: bool = False, progress: bool | None = None) -> None:
-        """Remove the run. If users have linked things to it, only `detach` lets those links go."""
+        """Remove the run, with any properties and labels that you added to its genes.
+
+        Parameters
+        ----------
+        detach : bool, default False
+            Whether relationships that you attached to the run are deleted too.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Raises
+        ------
+        InputError
+            If the run has relationships of your own and `detach` is false. Nothing is deleted.
+
+        Examples
+        --------
+        >>> db.grow("small", gs.Model(0.4, 0.5), genes=20).delete()
+        >>> len(db.runs())
+        0
+        """
+        self._grower = None
         header = headers.get(self._connection, self.name)
-        deleting.delete(self._connection, header, detach=detach, progress=progress)
+        replacing.delete_run(self._connection, header, detach=detach, progress=progress)
 
-    def _header(self) -> Header:
-        header = headers.between_commits(self._connection, self.name)
-        return deleting.settled(self._connection, header)
+    def _read_header(self) -> Header:
+        header = headers.read_between_commits(self._connection, self.name)
+        return replacing.finish_replacement(self._connection, header)
 
-    def _whole(self) -> Header:
-        header = self._header()
-        if header.phase != Phase.READY:
-            raise DamagedRunError(header.not_whole)
+    def _read_whole_header(self) -> Header:
+        header = self._read_header()
+        if not header.is_whole:
+            raise DamagedRunError(header.why_not_whole)
         return header
 
     @contextmanager
-    def _undisturbed(self, header: Header) -> Iterator[None]:
+    def _watch_for_removal(self, header: Header) -> Iterator[None]:
         """Distrust whatever was read while the run was being deleted or replaced."""
         try:
             yield
@@ -140,18 +396,39 @@ class Run:
                 f'Run "{self.name}" was deleted or replaced while it was being read. Try again.'
             )
 
-    @contextmanager
-    def _growing(self, progress: bool | None = None) -> Iterator[Grower]:
-        """The kernel's state is kept between events, for as long as nobody else writes."""
+    def _take_grower(self, header: Header, progress: bool | None = None) -> Grower:
+        """Take the kernel's state, which is kept between events unless somebody else writes.
+
+        The caller puts it back after success, because an error spoils it.
+        """
         from genesim.store.growing import Grower
 
-        header, grower = self._whole(), self._grower
-        self._grower = None
-        if grower is None or grower.header.revision != header.revision:
-            with self._undisturbed(header):
-                grower = Grower(self._connection, header, progress)
-        yield grower
+        grower, self._grower = self._grower, None
+        if grower is not None and grower.header.revision == header.revision:
+            return grower
+        with self._watch_for_removal(header):
+            return Grower(self._connection, header, progress)
+
+    def _commit_event(self, add: Callable[[Grower], Event]) -> Event:
+        """Try the kept state without reading the run first. The commit's guard checks it."""
+        grower, self._grower = self._grower, None
+        if grower is not None:
+            revision = grower.header.revision
+            try:
+                event = add(grower)
+            except (OvertakenError, InputError):
+                if self._read_whole_header().revision == revision:
+                    raise
+            else:
+                self._grower = grower
+                return event
+        grower = self._take_grower(self._read_whole_header())
+        event = add(grower)
         self._grower = grower
+        return event
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_grower": None}
 
     def __repr__(self) -> str:
         return f"<Run {self.name!r}>"

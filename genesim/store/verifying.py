@@ -1,13 +1,16 @@
 """Checking that a stored run is exactly what genesim wrote."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from genesim.growth.simulation import regrow
+from genesim.errors import GenesimError, warn
 from genesim.model.rules import built_in_names
 from genesim.network import Network, invariants
-from genesim.network.provenance import is_grown
+from genesim.network.provenance import Provenance, is_grown
 from genesim.store import header as headers
-from genesim.store.batches import through_genes
+from genesim.store import loading, saving
+from genesim.store.batches import visit_pages
 from genesim.store.connection import Connection
 from genesim.store.header import Header
 from genesim.version import STREAM_VERSION
@@ -16,20 +19,61 @@ _FAULTS = {
     "wrong_parent": "DUPLICATED_FROM does not lead to the parent, and only there",
     "wrong_tf": "the TF label, is_tf and tf_lineage disagree",
     "doubled": "an output is doubled by a REGULATES without a step; delete or retype that one",
+    "false_heir": "an output that was not inherited has inherited_as or parent_link",
 }
+_CHECKED = {"genes": "A gene's lineage", "names": "A gene's name", "links": "A link"}
 
 
-def problems(connection: Connection, header: Header, network: Network) -> list[str]:
-    """What is wrong with a run, beyond what loading it as `network` would have shown."""
-    found = invariants.find_problems(network.columns.genes, network.columns.links) + _in_graph(
-        connection, header
-    )
-    if len(set(names := network.columns.names.given)) < len(names) or "" in names:
+class IncompleteCheckWarning(UserWarning):
+    """`Run.verify` found no damage, but some changes to the run would have gone unnoticed.
+
+    This happens for rows that an older genesim stored without checksums, if they cannot be grown
+    again from a seed either. The message says what was checked.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=gs.IncompleteCheckWarning):
+    ...     db.grow("small", gs.Model(0.4, 0.5), genes=20).verify()
+    """
+
+
+def verify(connection: Connection, header: Header, progress: bool | None) -> None:
+    """Raise an error if the run is damaged, and warn if some changes would have gone unnoticed."""
+    network = loading.load(connection, header, header.step, progress)
+    can_replay = _needs_no_users_code(network.columns.provenance)
+    found = _check_lineage(network) + _check_graph(connection, header)
+    if not found and can_replay and not _grows_again(network):
+        found = ["The genes, names or links are not those that its model and seed give."]
+    if found := found or _check_sums(header, network) + _check_settings(connection, header):
+        raise loading.describe_damage(header, found)
+    sums = saving.read_checksums(header)
+    genes, links = header.genes - sums.gene_count, header.links - sums.link_count
+    if (genes or links) and not can_replay and not _grows_again(network):
+        why = "It was imported, so it has no seed to be grown again from"
+        if is_grown(network.columns.provenance):
+            why = "Its rule or its random stream, as they are here, do not grow it again"
+        warn(
+            f'Run "{header.name}" has no missing or doubled rows, and its lineage is unbroken. '
+            f"But {genes:,} of its genes and {links:,} of its links have no checksum, because it "
+            f"was written or continued by an older genesim. {why}. A renamed gene or a moved "
+            "link among those would go unnoticed.",
+            IncompleteCheckWarning,
+        )
+
+
+def _check_lineage(network: Network) -> list[str]:
+    found = invariants.find_problems(network.columns.genes, network.columns.links)
+    names = network.columns.names.given
+    if set(map(type, names)) != {str}:
+        found.append("A gene's name is not text.")
+    elif len(set(names)) < len(names) or "" in names:
         found.append("A gene has no name, or the name of another.")
-    return found or _against_replay(network)
+    return found
 
 
-def _in_graph(connection: Connection, header: Header) -> list[str]:
+def _check_graph(connection: Connection, header: Header) -> list[str]:
+    """Look at the labels, relationships and properties that loading does not read."""
     guilty = {column: np.zeros(header.genes, bool) for column in _FAULTS}
     last_gene = last_step = 0
 
@@ -42,28 +86,55 @@ def _in_graph(connection: Connection, header: Header) -> list[str]:
         last_step = max(last_step, page["last_step"] or 0)
         return 0
 
-    through_genes(header.genes, visit, and_beyond=True)
-    found = invariants.describe_faults(
-        "Gene", ((_FAULTS[key], marks) for key, marks in guilty.items())
-    )
+    visit_pages(header.genes, visit, and_beyond=True)
+    faults = ((_FAULTS[key], marks) for key, marks in guilty.items())
+    found = invariants.describe_faults("Gene", faults)
     if last_gene >= header.genes or last_step > header.step:
-        now = headers.between_commits(connection, header.name)  # a writer may be at work
+        now = headers.read_between_commits(connection, header.name)  # A writer may be at work.
         if last_gene >= now.genes or last_step > now.step:
             found.append(f"There are genes or links beyond the run's last step, {now.step}.")
     return found
 
 
-def _against_replay(network: Network) -> list[str]:
+def _check_sums(header: Header, network: Network) -> list[str]:
     """Catch what leaves the lineage plausible, such as an innovated link that was moved."""
-    record = network.columns.provenance
+    stored = saving.read_checksums(header)
+    if not (0 <= stored.gene_count <= header.genes and 0 <= stored.link_count <= header.links):
+        return ["It has fewer genes or links than were written."]
+    now = saving.Checksums().extend(network, stored.gene_count, stored.link_count, header.format)
+    return [
+        f"{what} has changed since it was written: the checksum of the {name} is another."
+        for name, what in _CHECKED.items()
+        if getattr(now, name) != getattr(stored, name)
+    ]
+
+
+def _check_settings(connection: Connection, header: Header) -> list[str]:
+    if header.grown is None:
+        return []
+    return [
+        f"Its property {name} is {row['run'].get(name)!r}, but its provenance says {value!r}."
+        for row in connection.rows("read-run", run=header.name)
+        for name, value in headers.flatten_settings(header.record).items()
+        if row["run"].get(name) != value
+    ]
+
+
+def _needs_no_users_code(record: Provenance) -> bool:
+    """Whether this genesim is sure to grow the very network that `record` describes."""
     if not is_grown(record) or record["versions"]["stream"] != STREAM_VERSION:
-        return []
+        return False
     rule = record["model"]["innovation"]
-    if rule is not None and rule["rule"] not in built_in_names():
-        return []
-    again = regrow(network)
-    if again is not None and network.columns.names.given == again.columns.names.between(
-        0, again.gene_count
-    ):
-        return []
-    return ["The genes, names or links are not those that its model and seed give."]
+    return rule is None or rule["rule"] in built_in_names()
+
+
+def _grows_again(network: Network) -> bool:
+    record = network.columns.provenance
+    if not is_grown(record):
+        return False
+    from genesim.growth.simulation import regrow
+
+    with suppress(*() if _needs_no_users_code(record) else [GenesimError]):
+        if (again := regrow(network)) is not None:
+            return network.columns.names.given == again.columns.names.between(0, again.gene_count)
+    return False

@@ -11,7 +11,7 @@ import pytest
 
 import genesim as gs
 from genesim.server import PrivateServer, configuration
-from genesim.store import connection, endpoint, saving
+from genesim.store import batches, connection, endpoint
 from tests.support.faults import FAULTS, genesim_process, survive
 from tests.support.networks import MODEL, assert_same_network, network_of
 from tests.support.proxy import Proxy
@@ -87,7 +87,7 @@ def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, 
 
 def test_an_outage_within_the_start_network_does_not_advise_to_resume(db, monkeypatch):
     monkeypatch.setattr(connection, "_OUTAGE_SECONDS", 0.5)
-    monkeypatch.setattr(writing, "MOST_ROWS", 20)
+    monkeypatch.setattr(batches, "MOST_ROWS", 20)
     options = {"genes": 80, "start": "star:50", "seed": 1}
     with (
         Proxy(db.uri, 3, lambda proxy: proxy.cut(seconds=600)) as proxy,
@@ -120,7 +120,7 @@ def test_a_users_write_waits_for_the_end_of_an_outage_that_began_before_it(db):
 def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
     (file := tmp_path / "links.csv").write_text(
         "source,target\n"
-        + "".join(f"t{i % 150},g{i // 150}\n" for i in range(saving.MOST_ROWS + 1000))
+        + "".join(f"t{i % 150},g{i // 150}\n" for i in range(batches.MOST_ROWS + 1000))
     )
     assert killed_at(db, 3, "import", "a", file)
     assert db.runs()["status"].tolist() == ["saving"]

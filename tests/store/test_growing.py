@@ -3,6 +3,7 @@ import json
 import pytest
 
 import genesim as gs
+from genesim.store import batches
 from tests.support.networks import MODEL, assert_same_network, network_of
 
 MODELS = [MODEL, gs.Model(0.3, 0.5, gs.RichGetsRicher(300), keep_inert=True), gs.Model(0.2, 0.5)]
@@ -29,7 +30,7 @@ def test_extending_from_new_handles_does_not_change_the_network(db):
 
 
 def test_a_start_larger_than_a_transaction_and_many_pages_come_back_whole(db, monkeypatch):
-    monkeypatch.setattr(writing, "MOST_ROWS", 2500)
+    monkeypatch.setattr(batches, "MOST_ROWS", 2500)
     options = {"genes": 7000, "start": "star:6000", "seed": 1}
     run = db.grow("a", gs.Model(0.4, 0.4), **options)
     assert_same_network(run.load(), gs.simulate(gs.Model(0.4, 0.4), **options))

@@ -3,7 +3,7 @@
 import pytest
 
 import genesim as gs
-from tests.support.networks import MODEL, assert_same_network, network_of
+from tests.support.networks import MODEL, assert_same_network, count, network_of
 
 OWN_DATA = """
 MATCH (ours:Gene {run: 'a', id: 0}), (next:Gene {run: 'a', id: 1})
@@ -12,10 +12,6 @@ CREATE (own:Gene {name: 'TP53'})-[:REGULATES {id: 0, step: 0}]->(ours),
        (next)-[:REGULATES {evidence: 'ChIP'}]->(ours),
        (:Gene {run: 'a', id: 'ENSG1'}), (:Gene {run: 'a', id: 5000})
 """
-
-
-def count(db, pattern):
-    return db.cypher(f"MATCH {pattern} RETURN count(*) AS n")["n"][0]
 
 
 @pytest.mark.parametrize(

@@ -15,3 +15,7 @@ def network_of(*pairs):
 def assert_same_network(actual, expected):
     assert_frame_equal(actual.genes, expected.genes)
     assert_frame_equal(actual.links, expected.links)
+
+
+def count(db, pattern):
+    return db.cypher(f"MATCH {pattern} RETURN count(*) AS n")["n"][0]

@@ -1,0 +1,10 @@
+// The nodes of the runs whose names begin like those of an ensemble's members.
+// Provenance is left out, since each member's may hold a large start network.
+// $name: name of the ensemble
+// $measures: whether to give each member's row of the ensemble's table
+MATCH (run:GenesimRun)
+WHERE run.name STARTS WITH $name + '/'
+RETURN collect([
+  run {.name, .created, .format, .phase, .revision, .step, .genes, .links, .target, .ensemble},
+  CASE WHEN $measures THEN run.measures END
+]) AS runs

@@ -1,0 +1,426 @@
+"""Many networks in the database under one name: the stored form of a sweep."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from genesim.errors import ConflictError, DamagedRunError, InputError, NotFoundError, warn
+from genesim.network.frames import TEXT
+from genesim.runtime import checks
+from genesim.runtime.display import summary_html
+from genesim.runtime.progress import progress_bar
+from genesim.store import header as headers
+from genesim.store import members, queries
+from genesim.store.connection import Connection
+from genesim.store.header import Phase, format_command
+from genesim.store.members import Contents, EnsembleHeader
+from genesim.store.run import Run
+
+if TYPE_CHECKING:
+    from genesim.growth.plan import Plan, TableLayout
+
+_EXAMPLES = 3
+
+
+class Ensemble:
+    """A handle on the stored networks of a sweep. Get it from `Database.grow_ensemble`.
+
+    Each network is an ordinary run, which is named after its row in `table`: ``study/17``. Looping
+    over an ensemble gives these runs in the order of their rows. The handle holds no data, so every
+    call looks at the database, and it can be pickled and sent to other processes.
+
+    Examples
+    --------
+    >>> models = gs.grid(c_in=0.4, c_out=[0.3, 0.6])
+    >>> ens = db.grow_ensemble("study", models, genes=20, replicates=2, seed=1)
+    >>> [run.name for run in ens]
+    ['study/0', 'study/1', 'study/2', 'study/3']
+    """
+
+    def __init__(self, connection: Connection, name: str) -> None:
+        self._connection = connection
+        self._name = name
+
+    @property
+    def name(self) -> str:
+        """The name that the nodes of its members carry as ``ensemble``."""
+        return self._name
+
+    @property
+    def seed(self) -> int:
+        """The seed that repeats the whole ensemble. Each member has its own in `table`."""
+        return int(self.provenance["seed"])
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """All that decides the ensemble, as plain JSON: its models, size, start and seed."""
+        return members.get(self._connection, self.name).record
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The table that `sweep` gives for the same arguments, led by a column ``run``.
+
+        It has a row for each network, with its parameters, seed and measures. A network that ran
+        away has the cause in ``error`` and no run. Rows that are not stored yet are left out.
+        """
+        from genesim.growth.plan import join_rows
+
+        contents = self._read_for_study(measures=True)
+        header = contents.header
+        outcomes = {row: json.loads(text) for row, text in contents.measures.items()}
+        failures = zip(header.failed_rows, header.errors, strict=True)
+        outcomes |= {row: {"error": cause} for row, cause in failures}
+        rows = sorted(outcomes)
+        table = join_rows([_lay_out(header).make_rows(rows, [outcomes[row] for row in rows])])
+        names = [header.name_row(row) if row in contents.members else None for row in rows]
+        table.insert(0, "run", pd.Series(names, dtype=TEXT), allow_duplicates=True)
+        return table if len(rows) == header.rows else table.set_axis(rows)
+
+    def summary(self) -> dict[str, Any]:
+        """Describe the ensemble in a few facts.
+
+        Returns
+        -------
+        dict
+            Its status, how many members it has and how many rows ran away or are still missing,
+            the total numbers of genes and links, and the settings of the sweep.
+
+        Examples
+        --------
+        >>> ens = db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=3, seed=1)
+        >>> ens.summary()["genes"]
+        60
+        """
+        header, runs, *_ = members.read_contents(self._connection, self.name)
+        record, failed = header.record, len(header.failed_rows)
+        settings = pd.DataFrame(_lay_out(header).settings).drop(columns="model")
+        return {
+            "name": self.name,
+            "status": header.describe_status(len(runs)),
+            "members": len(runs),
+            "not grown": failed,
+            "missing": header.rows - len(runs) - failed,
+            "genes": sum(run.genes for run in runs.values()),
+            "links": sum(run.links for run in runs.values()),
+            "models": len(record["models"]),
+            "replicates": record["replicates"],
+            "genes each": record["genes"],
+            **{str(name): _list_values(values) for name, values in settings.items()},
+            "start": f"{record['start']['kind']}, {record['start']['genes']:,} genes",
+            "seed": str(record["seed"]),
+        }
+
+    def query(self, query: str | os.PathLike[str], /, **parameters: Any) -> pd.DataFrame:
+        """Put one question to every member.
+
+        Parameters
+        ----------
+        query : str or path
+            The name of a question in the catalogue, or a ``.cypher`` file of your own.
+        **parameters
+            The question's parameters, as for `Run.query`. A ``limit`` applies to each member.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The members' answers, one below the other. Each row is led by ``run``, ``model``,
+            ``replicate`` and the model's parameters. A column of the answer that has one of those
+            names gains the ending ``_answer``.
+
+        Raises
+        ------
+        InputError
+            If there is no such question, or a parameter is missing or wrong.
+        ConflictError
+            If members were deleted or replaced while they were being read.
+
+        Examples
+        --------
+        >>> models = gs.grid(c_in=0.4, c_out=[0.3, 0.6])
+        >>> ens = db.grow_ensemble("study", models, genes=20, replicates=2, seed=1)
+        >>> ens.query("families").groupby("c_out")["genes"].sum().tolist()
+        [40, 40]
+        """
+        header, runs, *_ = self._read_for_study()
+        # Taking the lock waits until the last commit can be read whole, as it does for one run.
+        self._connection.peek("lock-ensemble", name=self.name)
+        answer = queries.ask_all(self._connection, [*runs.values()], query, parameters)
+        names = pd.Index([run.name for run in runs.values()])
+        [now] = self._connection.rows("count-members", names=[*names], created=header.created)
+        if now["members"] < len(runs):
+            raise ConflictError(
+                f'Members of ensemble "{self.name}" were deleted or replaced while they were being '
+                "read. Try again."
+            )
+        places = names.get_indexer(answer.index)
+        rows = np.array([*runs], np.int64)[places]
+        lead = _describe_rows(header, rows)
+        lead.insert(0, "run", pd.Series(names.astype(TEXT)[places]), allow_duplicates=True)
+        clashes = {name: f"{name}_answer" for name in lead if name in answer}
+        return pd.concat([lead, answer.reset_index(drop=True).rename(columns=clashes)], axis=1)
+
+    def run(self, row: int) -> Run:
+        """Give one member.
+
+        Parameters
+        ----------
+        row : int
+            The member's row in `table`, counted from 0.
+
+        Returns
+        -------
+        Run
+            The member, which is an ordinary run.
+
+        Raises
+        ------
+        NotFoundError
+            If that row's network ran away, or is not stored.
+
+        Examples
+        --------
+        >>> ens = db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=3, seed=1)
+        >>> ens.run(2)
+        <Run 'study/2'>
+        """
+        header = members.get(self._connection, self.name)
+        row = checks.whole_number("row", row, least=0, most=header.rows - 1)
+        run = headers.find(self._connection, header.name_row(row))
+        if run is not None and (run.ensemble, run.created) == (self.name, header.created):
+            return Run(self._connection, run.name)
+        why = f"It is not stored; {format_command('resume', self.name)} (ens.grow()) grows it."
+        if row in header.failed_rows:
+            why = header.errors[header.failed_rows.index(row)]
+        raise NotFoundError(f'Row {row} of ensemble "{self.name}" has no network. {why}')
+
+    def grow(self, *, progress: bool | None = None) -> Ensemble:
+        """Grow and store the members that are missing, as after an interruption.
+
+        The result is the same as if nothing had happened. A rule of your own must be defined.
+
+        Parameters
+        ----------
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Returns
+        -------
+        Ensemble
+            This ensemble.
+
+        Raises
+        ------
+        InputError
+            If a rule of your own is not defined, or has been edited since the first members grew.
+        ConflictError
+            If another process is writing to the ensemble.
+
+        Examples
+        --------
+        >>> ens = db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=3, seed=1)
+        >>> ens.run(1).delete()
+        >>> ens.grow().summary()["members"]
+        3
+        """
+        from genesim.analysis.census import census
+        from genesim.growth.plan import Plan
+
+        contents = self._read()
+        if contents.missing_count:
+            plan = Plan.from_record(contents.header.record, census)
+            _resume(self._connection, contents, plan, progress)
+        return self
+
+    def verify(self, *, progress: bool | None = None) -> None:
+        """Check that every member is as genesim wrote it, and is the network of its row.
+
+        An ensemble that was interrupted passes, as long as the members that it has are sound.
+
+        Parameters
+        ----------
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Raises
+        ------
+        DamagedRunError
+            If a member is damaged, has been grown further, or has gone. The message says which.
+
+        Examples
+        --------
+        >>> db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=3).verify()
+        """
+        contents = self._read()
+        header, record = contents.header, contents.header.record
+        lost = [row for row in contents.missing_rows if row < header.reached]
+        found = [f'Run "{header.name_row(row)}" is missing.' for row in lost]
+        found += [f'Run "{name}" has been grown further.' for name in _find_altered(contents)]
+        rows = [*contents.members]
+        seeds = _lay_out(header).make_rows(rows, [{}] * len(rows))["seed"].to_pylist()
+        with progress_bar(f"Verifying {self.name}", len(rows), progress) as advance:
+            for row, seed in zip(rows, seeds, strict=True):
+                run = Run(self._connection, header.name_row(row))
+                planned = {"model": record["models"][row // record["replicates"]], "seed": seed}
+                try:
+                    run.verify(progress=False)
+                    if not (planned | {"start": record["start"]}).items() <= run.provenance.items():
+                        found.append(f'Run "{run.name}" is not the network of its row.')
+                except DamagedRunError as error:
+                    found.append(" ".join(str(error).partition("\nMake it again")[0].split()))
+                advance(1)
+        if found:
+            more = [f"There are {len(found) - 10:,} more."] * (len(found) > 10)
+            raise DamagedRunError(
+                "\n  ".join([f'Ensemble "{self.name}" is damaged.', *found[:10], *more])
+                + "\nDelete the members that are wrong; then "
+                f"{format_command('resume', self.name)} grows them again."
+            )
+
+    def delete(self, *, detach: bool = False, progress: bool | None = None) -> None:
+        """Remove the ensemble and all its members.
+
+        Parameters
+        ----------
+        detach : bool, default False
+            Whether relationships that you attached to the members are deleted too.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Raises
+        ------
+        InputError
+            If a member has relationships of your own and `detach` is false. Nothing is deleted.
+
+        Examples
+        --------
+        >>> db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=3).delete()
+        >>> len(db.runs(members=True))
+        0
+        """
+        members.delete(self._connection, self.name, detach=detach, progress=progress)
+
+    def _read(self, *, measures: bool = False) -> Contents:
+        contents = members.read_contents(self._connection, self.name, measures=measures)
+        _check_whole(contents.header)
+        return contents
+
+    def _read_for_study(self, *, measures: bool = False) -> Contents:
+        """Read the ensemble, and warn if its members are not all those of its sweep."""
+        contents = self._read(measures=measures)
+        if contents.missing_count:
+            warn(
+                f'Ensemble "{self.name}" is unfinished: it lacks {contents.missing_count:,} of its '
+                f"{contents.header.rows:,} networks. Add them with "
+                f"{format_command('resume', self.name)} (ens.grow())."
+            )
+        if altered := _find_altered(contents):
+            warn(
+                f'Members of ensemble "{self.name}", such as "{altered[0]}", have been grown '
+                "further. Queries see them as they are now, and the table as they were stored."
+            )
+        return contents
+
+    def __iter__(self) -> Iterator[Run]:
+        return (Run(self._connection, it.name) for it in self._read_for_study().members.values())
+
+    def __repr__(self) -> str:
+        return f"<Ensemble {self.name!r}>"
+
+    def _repr_html_(self) -> str:
+        return summary_html("Ensemble", self.summary())
+
+
+def grow_ensemble(
+    connection: Connection, name: str, plan: Plan, replace: bool, progress: bool | None
+) -> Ensemble:
+    """Store the networks of a plan. If that was begun before, go on from there."""
+    from genesim.growth.plan import find_difference
+
+    old = members.find(connection, name)
+    if old is not None and not replace:
+        _check_whole(old)
+        if difference := find_difference(old.record, plan.record()):
+            raise InputError(
+                f'Ensemble "{name}" already exists and is of another sweep ({difference}). '
+                "Choose another name, or pass --replace (replace=True)."
+            )
+        _resume(connection, members.read_contents(connection, name), plan, progress)
+        return Ensemble(connection, name)
+    header = EnsembleHeader(name, json.dumps(plan.record()), headers.make_timestamp())
+    members.check_names_free(connection, header, old.created if old else None)
+    members.announce_size(plan, name, len(plan))
+    if old is not None:
+        members.delete(connection, name, detach=False, progress=progress)
+    _write(connection, Contents(members.create(connection, header), {}, {}, [], {}), plan, progress)
+    return Ensemble(connection, name)
+
+
+def _resume(connection: Connection, contents: Contents, plan: Plan, progress: bool | None) -> None:
+    from genesim.growth.plan import find_difference
+
+    header = contents.header
+    if difference := find_difference(header.record, plan.record()):
+        raise InputError(
+            f'Ensemble "{header.name}" cannot be finished as it was begun ({difference}), so '
+            "nothing was added. Restore what has changed, or grow it again with --replace."
+        )
+    members.check_names_free(connection, header, header.created)
+    members.announce_size(plan, header.name, contents.missing_count)
+    _write(connection, contents, plan, progress)
+
+
+def _write(connection: Connection, contents: Contents, plan: Plan, progress: bool | None) -> None:
+    from genesim.growth.plan import warn_of_errors
+    from genesim.store.growing import advise_resuming
+
+    with advise_resuming(contents.header.name):
+        header = members.write_missing(connection, contents, plan, progress)
+    causes = [{"error": cause} for cause in header.errors]
+    warn_of_errors([_lay_out(header).make_rows(header.failed_rows, causes)], header.rows)
+
+
+def _check_whole(header: EnsembleHeader) -> None:
+    if header.phase != Phase.READY:
+        raise DamagedRunError(
+            f'Ensemble "{header.name}" is not whole: it is being deleted, or that was interrupted. '
+            f"If nothing is at work on it, remove it with {format_command('delete', header.name)}."
+        )
+
+
+def _find_altered(contents: Contents) -> list[str]:
+    """Name the members that have had events since they were stored."""
+    record = contents.header.record
+    steps = record["genes"] - record["start"]["genes"]
+    return [run.name for run in contents.members.values() if run.step != steps]
+
+
+def _lay_out(header: EnsembleHeader) -> TableLayout:
+    from genesim.analysis.census import census
+    from genesim.growth.plan import TableLayout
+
+    return TableLayout(header.record, census)
+
+
+def _describe_rows(header: EnsembleHeader, rows: Any) -> pd.DataFrame:
+    """Give the model, the replicate and the parameters of each row, typed as in the table."""
+    import pyarrow as pa
+
+    from genesim.growth.plan import join_rows
+
+    models, replicates = np.divmod(rows, header.record["replicates"])
+    settings = {name: pa.array(it).take(models) for name, it in _lay_out(header).settings.items()}
+    columns = {"model": models, "replicate": replicates, "seed": rows} | settings
+    return join_rows([pa.table(columns)]).drop(columns="seed")
+
+
+def _list_values(values: pd.Series[Any]) -> str:
+    words = [f"{it:g}" if isinstance(it, float) else str(it) for it in values.dropna().unique()]
+    if len(words) > 4 * _EXAMPLES:
+        words = [*words[:_EXAMPLES], "…", f"{words[-1]} ({len(words):,} values)"]
+    return ", ".join(words)
