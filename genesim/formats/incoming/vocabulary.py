@@ -34,10 +34,11 @@ PRESENCE = re.compile(
     r"|(edge)?weight|value|label|present|exists?|gold(standard)?|truth|v3|2"
 )
 
+# The count of words is bounded, because some can be matched in two ways.
 _HEADING = re.compile(
     rf"(?:{_NAMING}|{'|'.join(_SOURCE_WORDS + _TARGET_WORDS)}|col|column|var|field|unnamed"
-    r"|participant|interact(?:or|ion)|score|weight|type|sign|value|evidence|first|second|left|right|head|tail|bait|prey)+s?"
-    r"[0-9ab]?|[vx][0-9]"
+    r"|participant|interact(?:or|ion)|score|weight|type|sign|value|evidence|first|second|left|right"
+    r"|head|tail|bait|prey){1,6}s?[0-9ab]?|[vx][0-9]"
 )
 _EFFECT = re.compile(
     r"[-+−?=<>|/]{1,3}|p[pdrm]|g[li]|[cr][cr]|true|false|yes|no|up|down|dual|both|unknown|none"
@@ -45,7 +46,7 @@ _EFFECT = re.compile(
     r"|(activat|repress|inhibit|regulat|interact|induc|stimulat|bind|control)[a-z_ -]*",
     re.IGNORECASE,
 )
-NUMBER = r"[-+−]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+−]?[0-9]+)?"
+NUMBER = r"[-+−]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+−]?[0-9]+)?"
 MISSING = r"(?i:|na|nan|n/a|#n/a|null|none|nd|-|\.)"
 SPREADSHEET_ERROR = r"#(?:N/A|REF!|NAME\?|VALUE!|DIV/0!|NUM!|NULL!|DATE )"
 _VALUE = re.compile(rf"{NUMBER}|{MISSING}|(?i:true|false)")

@@ -66,9 +66,9 @@ def read_grid(file: Input, *, sif: bool = False) -> Grid:
 
 
 def _refuse_other_formats(file: Input) -> None:
-    text = opening_text(file)[:2_000]
+    text = pa.array([opening_text(file)[:2_000]], TEXT)
     for pattern, kind in _OTHER_FORMATS.items():
-        if re.match(pattern, text):
+        if matching(text, rf"\A(?:{pattern})")[0]:  # Arrow's patterns never backtrack.
             raise file.refusal(
                 f"this is {kind}, which genesim does not read. "
                 "Save the network as CSV, xlsx, SIF or GraphML."
@@ -108,13 +108,10 @@ def _separator(data: Texts, sif: bool) -> str:
 
 def _telling_lines(data: Texts) -> list[str]:
     """The first lines that have more than one cell, with nothing in quotes that could mislead."""
-    shortened = pc.utf8_slice_codeunits(data[:SAMPLE_ROWS], 0, _SAMPLE_LINE_LENGTH).tolist()
-    bare = (re.sub(rf'"[^"]*"|{_NETWORKX_ATTRIBUTES}', _quoted_away, line) for line in shortened)
+    shortened = pc.utf8_slice_codeunits(data[:SAMPLE_ROWS], 0, _SAMPLE_LINE_LENGTH)
+    lines = pc.replace_substring_regex(shortened, _NETWORKX_ATTRIBUTES, "").tolist()
+    bare = (re.sub(r'"[^"]*"', lambda it: re.sub(r"[\s,;|]", "_", it[0]), line) for line in lines)
     return [line for line in bare if re.search(r"\S\s+\S|[,;|]", line)]
-
-
-def _quoted_away(match: re.Match[str]) -> str:
-    return re.sub(r"[\s,;|]", "_", match[0]) if match[0].startswith('"') else ""
 
 
 def _fit(sample: list[str], separator: str) -> tuple[int, int]:

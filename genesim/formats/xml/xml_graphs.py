@@ -46,7 +46,7 @@ class Elements:
         self._batches: list[pa.Table] = []
 
     def declare(self, key: str, name: str) -> None:
-        has_room = len(self.names) < _MOST_ATTRIBUTES or name in _NAME_ATTRIBUTES
+        has_room = len(self.names) < _MOST_ATTRIBUTES * (2 if name in _NAME_ATTRIBUTES else 1)
         if has_room and not key.startswith("@") and not name.startswith("@"):
             self.names[key] = name
 
