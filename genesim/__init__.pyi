@@ -38,6 +38,12 @@ from .model.starts import RandomStart as RandomStart
 from .model.starts import StarStart as StarStart
 from .network import Network as Network
 from .report.page import write_report as write_report
+from .store.answers import GraphPath as GraphPath
+from .store.answers import Node as Node
+from .store.answers import Relationship as Relationship
+from .store.catalogue import Query as Query
+from .store.catalogue import queries as queries
+from .store.catalogue import read_query as read_query
 from .store.database import Database as Database
 from .store.database import connect as connect
 from .store.ensemble import Ensemble as Ensemble

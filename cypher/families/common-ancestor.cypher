@@ -3,6 +3,7 @@
 // $run: name of the run
 // $gene: id of one gene
 // $other: id of the other
+// Columns: id integer, name text, generation integer, step integer, duplications integer
 UNWIND [$gene, $other] AS given
 MATCH (gene:Gene {run: $run, id: given})
 USING INDEX SEEK gene:Gene(run, id)

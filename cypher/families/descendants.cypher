@@ -2,6 +2,7 @@
 // $run: name of the run
 // $gene: id of the gene
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, parent integer, generation integer, step integer, is_tf boolean
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)
 MATCH (gene) ((parent)<-[:DUPLICATED_FROM]-(copy) WHERE copy.run = $run AND copy.parent = parent.id)+

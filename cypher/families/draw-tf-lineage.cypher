@@ -4,6 +4,7 @@
 // $founder = 0: id of the founder TF
 // $limit = 300: the most TFs to draw
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: tf node, duplication relationship?, parent node?
 MATCH (tf:Gene {run: $run})
 USING INDEX SEEK tf:Gene(run, id)
 WHERE tf.id >= 0

@@ -1,6 +1,7 @@
 // Genes and TFs in each family, largest family first.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: family integer, genes integer, tfs integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

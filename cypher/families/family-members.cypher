@@ -2,6 +2,7 @@
 // $run: name of the run
 // $family: id of the family's founder
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, parent integer?, generation integer, step integer, is_tf boolean
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

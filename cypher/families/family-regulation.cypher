@@ -1,6 +1,8 @@
 // Which families regulate which, with the numbers of links and of genes at each end.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: source_family integer, target_family integer, links integer, regulators integer
+// Columns: targets integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

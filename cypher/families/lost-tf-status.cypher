@@ -1,6 +1,8 @@
 // Copies of a TF that kept none of its outputs, and so are not TFs.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, step integer, parent integer, parent_name text
+// Columns: parent_lineage integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

@@ -3,6 +3,7 @@
 // $run: name of the run
 // $gene: id of the gene
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, is_tf boolean, common_ancestor integer, duplications integer
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.step <= coalesce($step, gene.step)

@@ -4,6 +4,7 @@
 // $gene: id of one gene
 // $other: id of the other
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, shared boolean, from_gene text?, from_other text?
 UNWIND [$gene, $other] AS given
 MATCH (gene:Gene {run: $run, id: given})
 USING INDEX SEEK gene:Gene(run, id)

@@ -3,6 +3,8 @@
 // `only_copy` divide the targets that the two have since come to regulate.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, parent integer, step integer, kept integer, lost integer
+// Columns: shared integer, only_parent integer, only_copy integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

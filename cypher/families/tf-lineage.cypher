@@ -2,6 +2,8 @@
 // $run: name of the run
 // $founder: id of the founder
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, parent integer?, generation integer, step integer
+// Columns: targets integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

@@ -3,6 +3,8 @@
 // $run: name of the run
 // $source: id of the regulator
 // $target: id of its target
+// Columns: link integer, source integer, source_name text, target integer, target_name text
+// Columns: step integer, origin text, inherited_as text?
 UNWIND [$source, $target] AS given
 MATCH (gene:Gene {run: $run, id: given})
 USING INDEX SEEK gene:Gene(run, id)

@@ -3,6 +3,7 @@
 // $run: name of the run
 // $root = false: count each copy with the start or innovated link that it goes back to
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: origin text, links integer, percent float
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

@@ -1,6 +1,8 @@
 // The origins of each family's inputs and of its outputs.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: family integer, side text, links integer, start integer, inherited integer
+// Columns: innovated integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

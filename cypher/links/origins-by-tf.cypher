@@ -1,6 +1,8 @@
 // The origins of each TF's outputs, the TF with the most first.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, tf_lineage integer, links integer, start integer
+// Columns: inherited integer, innovated integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

@@ -2,6 +2,8 @@
 // $run: name of the run
 // $limit = 20: the most rows
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: link integer, source integer, source_name text, target integer, target_name text
+// Columns: step integer, descendants integer
 CALL () {
   MATCH (gene:Gene {run: $run})
   USING INDEX SEEK gene:Gene(run, id)

@@ -1,9 +1,13 @@
 // Each bi-fan, in which a and b both regulate c and d, with its links' origins.
 // a is older than b, and c than d.
 // $run: name of the run
+// $gene = null: id of a gene that must take part; null for any
 // $induced = true: leave out those with a further link among their genes
 // $limit = 100: the most rows; `truncated` says whether there are more
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: a integer, b integer, c integer, d integer, a_name text, b_name text, c_name text
+// Columns: d_name text, ac_origin text, ad_origin text, bc_origin text, bd_origin text
+// Columns: limit integer, truncated boolean
 MATCH (a:Gene {run: $run})
 USING INDEX SEEK a:Gene(run, id)
 WHERE a.id >= 0
@@ -16,9 +20,12 @@ CALL (a) {
   WITH b, {target: target, from_a: from_a, from_b: from_b} AS fork ORDER BY target.id
   RETURN b, collect(fork) AS forks ORDER BY b.id
 }
+WITH a, b, forks, $gene IS NULL OR $gene IN [a.id, b.id] AS any_targets
+WHERE any_targets OR any(fork IN forks WHERE fork.target.id = $gene)
 UNWIND range(0, size(forks) - 2) AS first
-UNWIND forks[first + 1..] AS d
-WITH a, b, forks[first] AS c, d
+WITH a, b, any_targets, forks[first] AS c, forks[first + 1..] AS later
+UNWIND [d IN later WHERE any_targets OR $gene IN [c.target.id, d.target.id]] AS d
+WITH a, b, c, d
 WHERE $induced = false OR NOT EXISTS {
   UNWIND [[a, b], [b, a], [c.target, d.target], [d.target, c.target],
           [c.target, a], [c.target, b], [d.target, a], [d.target, b]] AS pair

@@ -2,8 +2,9 @@
 // $run: name of the run
 // $induced = true: leave out those with a further link among their genes
 // $step = null: look at the network as it was after this step; null for the latest
-// Each link is read once, into a list of every gene's regulators by id. The search runs in that.
+// Columns: count integer
 CALL () {
+  // Each link is read once, into a list of every gene's regulators by id. The search runs in that.
   MATCH (gene:Gene {run: $run})
   USING INDEX SEEK gene:Gene(run, id)
   WHERE gene.id >= 0

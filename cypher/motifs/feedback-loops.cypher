@@ -1,17 +1,22 @@
 // Each feedback loop from x through y and z back to x, with its links' origins.
 // x is the oldest of the three.
 // $run: name of the run
+// $gene = null: id of a gene that must take part; null for any
 // $induced = true: leave out those with a further link among their genes
 // $limit = 100: the most rows; `truncated` says whether there are more
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: x integer, y integer, z integer, x_name text, y_name text, z_name text, xy_origin text
+// Columns: yz_origin text, zx_origin text, limit integer, truncated boolean
 MATCH (x:Gene {run: $run})
 USING INDEX SEEK x:Gene(run, id)
 WHERE x.id >= 0
 WITH x ORDER BY x.id
+WHERE $gene IS NULL OR x.id = $gene OR EXISTS { (x)-[:REGULATES]-(near) WHERE near.id = $gene }
 // One x at a time, so that the search ends at the limit.
 CALL (x) {
   MATCH (x)-[xy:REGULATES]->(y)-[yz:REGULATES]->(z)
   WHERE x.id < y.id AND x.id < z.id AND y <> z
+    AND ($gene IS NULL OR $gene IN [x.id, y.id, z.id])
   WITH DISTINCT y, z, xy, yz  // keeps the planner to this order, whatever else the database holds
   MATCH (z)-[zx:REGULATES]->(x)
   WHERE y.run = $run AND z.run = $run

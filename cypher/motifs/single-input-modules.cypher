@@ -1,9 +1,12 @@
 // Each regulator with the targets that no other gene regulates, largest module first.
 // `start`, `inherited` and `innovated` count the module's links. A target may regulate itself.
 // $run: name of the run
+// $gene = null: id of a gene that must take part; null for any
 // $min_targets = 2: the fewest targets that make a module
 // $limit = 100: the most rows; `truncated` says whether there are more
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, size integer, start integer, inherited integer, innovated integer
+// Columns: limit integer, truncated boolean, target_names list
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
@@ -13,8 +16,9 @@ WITH gene, [
 ] AS inputs
 WHERE size(inputs) = 1
 WITH gene, inputs[0] AS link ORDER BY gene.id
-WITH startNode(link) AS regulator, collect(gene.name) AS targets, collect(link.origin) AS origins
-WHERE size(targets) >= coalesce($min_targets, 2)
+WITH startNode(link) AS regulator, collect(gene.name) AS targets, collect(link.origin) AS origins,
+     collect(gene.id) AS ids
+WHERE size(targets) >= coalesce($min_targets, 2) AND ($gene IS NULL OR $gene IN ids + regulator.id)
 WITH * ORDER BY size(targets) DESC, regulator.id
 LIMIT toInteger(coalesce($limit, 100)) + 1
 WITH collect({regulator: regulator, targets: targets, origins: origins}) AS modules,

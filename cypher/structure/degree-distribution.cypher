@@ -2,6 +2,7 @@
 // A self-loop is both an input and an output.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: direction text, degree integer, genes integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

@@ -3,6 +3,7 @@
 // $by_inputs = false: rank by inputs instead of outputs
 // $limit = 20: the most rows
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, family integer, is_tf boolean, inputs integer, outputs integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

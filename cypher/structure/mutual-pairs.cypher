@@ -1,6 +1,8 @@
 // Each pair of genes a and b that regulate each other, with the origins of the two links.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: a integer, a_name text, b integer, b_name text, paralogs boolean, ab_origin text
+// Columns: ba_origin text
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

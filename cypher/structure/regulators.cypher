@@ -2,6 +2,7 @@
 // $run: name of the run
 // $gene: id of the gene
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, family integer, is_tf boolean, origin text, step integer
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)
 MATCH (gene)<-[link:REGULATES]-(source)

@@ -1,6 +1,7 @@
 // The genes that regulate themselves, with the origin and the step of each self-loop.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Columns: id integer, name text, family integer, is_tf boolean, origin text, step integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)

@@ -1,27 +1,35 @@
-"""queries, query and cypher."""
+"""The commands that ask questions: queries, query and cypher."""
+
+from __future__ import annotations
 
 import json
 import math
 import sys
-from typing import Annotated, Any
+import warnings
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from genesim.cli.options import RunName, TableFormat, open_database
+import genesim as gs
+from genesim.cli.options import TableFormat, open_database
 from genesim.cli.output import Format, say, show_table
 from genesim.errors import InputError
-from genesim.store import catalogue
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 commands = typer.Typer()
 
 _PANEL = "Ask"
 
 
-def _query_names(incomplete: str) -> list[str]:
-    return [query.name for query in catalogue.questions() if query.name.startswith(incomplete)]
+def _complete_query(incomplete: str) -> list[str]:
+    return [name for name in gs.queries()["query"] if name.startswith(incomplete)]
 
 
-_QUERY = typer.Argument(metavar="QUERY", help="A query's name.", autocompletion=_query_names)
+_QUERY = typer.Argument(
+    metavar="QUERY", help="A query's name, or your .cypher file.", autocompletion=_complete_query
+)
 Parameters = Annotated[
     list[str] | None,
     typer.Option(
@@ -30,6 +38,7 @@ Parameters = Annotated[
         help="A parameter; repeat it. The value is read as JSON if it is JSON, and else as text.",
     ),
 ]
+Write = Annotated[bool, typer.Option("--write", help="Let the query change data.")]
 
 
 @commands.command(rich_help_panel=_PANEL)
@@ -37,76 +46,92 @@ def queries(
     query: Annotated[str | None, _QUERY] = None, format: TableFormat = Format.table
 ) -> None:
     """List the ready-made queries, or print one's Cypher."""
-    if query is not None:
-        question = catalogue.question(query)
-        print(question.text, end="")
-        say(
-            f"\nIn Neo4j Browser, first run {question.for_browser({'run': 'NAME'}).splitlines()[0]}"
-        )
+    if query is None:
+        show_table(gs.queries().drop(columns="takes"), format)
         return
-    import pandas as pd
-
-    rows = [
-        {
-            "query": question.name,
-            "subject": question.subject,
-            "needs": " ".join(
-                name for name, it in question.parameters.items() if it.required and name != "run"
-            ),
-            "answers": question.summary,
-        }
-        for question in catalogue.questions()
-    ]
-    show_table(pd.DataFrame(rows), format)
+    question = gs.read_query(query)
+    print(question.text, end="")
+    say(f"\nIn Neo4j Browser, first run {question.for_browser({'run': 'NAME'}).splitlines()[0]}")
 
 
 @commands.command(rich_help_panel=_PANEL)
 def query(
-    name: RunName,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The name of a run or an ensemble.")],
     query: Annotated[str, _QUERY],
     param: Parameters = None,
+    write: Write = False,
     format: TableFormat = Format.table,
 ) -> None:
-    """Ask a run one of the ready-made queries."""
-    values, limit = _parsed(param), catalogue.question(query).parameters.get("limit")
-    with open_database() as db:
-        answer = db.run(name).query(query, **values)
-    show_table(answer, format)
-    if limit is not None and len(answer) >= (most := values.get("limit") or limit.default):
-        say(f"The limit is {most:,} rows, and there may be more. Raise it with --param limit=N.")
+    """Ask a run or an ensemble one of the ready-made queries, or one in your own file."""
+    values = _parse_parameters(param) | ({"write": True} if write else {})
+    with warnings.catch_warnings(action="ignore"):
+        gs.read_query(query)  # A wrong name is refused before a server is started for it.
+    with open_database() as db, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The answer to .* stops at its default limit")
+        answer = db.find(name).query(query, **values)
+    _show_answer(answer, format)
+    if "limit" in answer.attrs:
+        say(
+            f"The limit is {answer.attrs['limit']:,} rows, and there may be more. "
+            "Raise it with --param limit=N, or lift it with --param limit=all."
+        )
 
 
 @commands.command(rich_help_panel=_PANEL)
 def cypher(
     text: Annotated[
-        str, typer.Argument(metavar="TEXT", help="Cypher, or - to read it from stdin.")
+        str, typer.Argument(metavar="TEXT", help="Cypher, a .cypher file, or - to read stdin.")
     ],
     param: Parameters = None,
-    write: Annotated[bool, typer.Option("--write", help="Let the query change data.")] = False,
+    write: Write = False,
     format: TableFormat = Format.table,
 ) -> None:
     """Run any Cypher, read-only without --write."""
-    values = _parsed(param)
+    values, text = _parse_parameters(param), _read_stdin() if text == "-" else text
     with open_database() as db:
-        answer = db.cypher(sys.stdin.read() if text == "-" else text, values, write=write)
-    if answer.columns.empty and format is not Format.json:
-        say("Done.")
-    else:
+        answer = db.cypher(text, values, write=write)
+    _show_answer(answer, format)
+
+
+def _show_answer(answer: pd.DataFrame, format: Format) -> None:
+    """Print the rows, then any plan, and say what a write changed."""
+    plan, summary = answer.attrs.get("plan"), answer.attrs.get("summary")
+    is_only_a_plan = plan is not None and answer.empty and format is Format.table
+    if format is Format.json or not (answer.columns.empty or is_only_a_plan):
         show_table(answer, format)
+    if plan is not None and format is Format.table:
+        print(plan if is_only_a_plan else f"\n{plan}")
+    elif plan is not None:
+        say(plan)  # In stdout it would spoil the CSV or the JSON.
+    if summary is not None or (answer.columns.empty and plan is None):
+        say(f"Done. {summary or ''}".strip())
 
 
-def _parsed(pairs: list[str] | None) -> dict[str, Any]:
+def _read_stdin() -> str:
+    """Read Cypher in UTF-8, UTF-16 or UTF-32, or failing those in the system's own encoding."""
+    if not hasattr(sys.stdin, "buffer"):
+        return sys.stdin.read()
+    content = sys.stdin.buffer.read()
+    for encoding in (json.detect_encoding(content), sys.stdin.encoding):
+        try:
+            return content.decode(encoding)
+        except UnicodeError:
+            continue
+    raise InputError("The query in stdin is not in UTF-8. Save it as UTF-8, or name its file.")
+
+
+def _parse_parameters(pairs: list[str] | None) -> dict[str, Any]:
     values = {}
     for pair in pairs or ():
-        name, equals, text = pair.partition("=")
+        name, equals, text = pair.removeprefix("$").partition("=")
         if not (name and equals):
             raise InputError(f'--param is "{pair}", but it must be NAME=VALUE, such as gene=7.')
         # A run's name is text even when it looks like a number.
-        values[name.removeprefix("$")] = text if name == "run" else _value(text)
+        values[name] = text if name == "run" else _parse_value(text)
     return values
 
 
-def _value(text: str) -> Any:
+def _parse_value(text: str) -> Any:
     try:
         value = json.loads({"True": "true", "False": "false"}.get(text, text))
     except ValueError:

@@ -1,84 +1,203 @@
-"""Checking the values that a user gives to a catalogued query. A parameter's name sets its kind."""
+"""The values that users give to queries: checked, completed, and put in forms that Neo4j takes."""
 
+import re
+from collections.abc import Mapping, Set, ValuesView
+from numbers import Real
 from typing import Any
 
-from genesim.errors import InputError, NotFoundError, not_found
+import numpy as np
+import pandas as pd
+
+from genesim.errors import InputError, NotFoundError, not_found, warn
 from genesim.network import check_step
 from genesim.runtime import checks
-from genesim.store.catalogue import Parameter, Query
+from genesim.store.catalogue import Parameter, Query, mask_text
 from genesim.store.connection import Connection
 from genesim.store.header import Header
 
+NO_LIMIT = 2**31 - 2  # A listing asks for one row more, and Cypher slices lists with 32 bits.
+
 _FOUNDER_PARAMETERS = {"founder", "family"}
 _GENE_PARAMETERS = {"gene", "other", "source", "target", *_FOUNDER_PARAMETERS}
+_SCALARS = {int, float, str, bool, type(None)}
 
 
-def bound(
-    connection: Connection, header: Header, query: Query, given: dict[str, Any]
+def bind_parameters(
+    query: Query, given: Mapping[str, Any], connection: Connection, header: Header | None
 ) -> dict[str, Any]:
-    """A value for each of the query's parameters."""
-    accepted = query.parameters.keys() - {"run"}
+    """Give each of the query's parameters its value or its default. None asks for the default.
+
+    With a run's `header`, `run` is filled in, and genes and steps are checked against that run.
+    """
+    values = {} if header is None else {"run": header.name}
+    accepted = [name for name in query.parameters if name not in values]
     for name in given.keys() - accepted:
         advice = f"{query.name} takes: {', '.join(sorted(accepted)) or 'none'}."
         raise not_found("parameter", name, accepted, advice)
-    # The latest step is spelled out, so that a writer's later events stay out of the answer.
-    values = {"run": header.name, "step": header.step}
     for name in accepted:
         parameter = query.parameters[name]
-        if given.get(name) is not None:
-            values[name] = _checked(connection, header, parameter, given[name])
-        elif parameter.required:
+        if given.get(name) is None and parameter.required:
+            meaning = f": {parameter.meaning}" if parameter.meaning else ""
             raise InputError(
-                f"The query {query.name} needs the parameter {name}: {parameter.meaning}. "
+                f"The query {query.name} needs the parameter {name}{meaning}. "
                 f"Give it as --param {name}=VALUE ({name}=)."
             )
+        value = parameter.default if given.get(name) is None else given[name]
+        if header is not None and name == "step":
+            # The latest step is spelled out, so that a writer's later events stay out.
+            value = header.step if value is None else check_step(value, header.step)
+        elif value is None:
+            pass
+        elif header is not None and _takes_a_gene(query, parameter):
+            if given.get(name) is not None or isinstance(value, str):
+                value = _find_gene(connection, header, name, value)
         else:
-            values.setdefault(name, parameter.default)
+            value = _check_value(query, parameter, value)
+        values[name] = value
     return values
 
 
-def _checked(connection: Connection, header: Header, parameter: Parameter, value: Any) -> Any:
-    name = parameter.name
-    if name in _GENE_PARAMETERS:
-        gene = _gene_id(connection, header, name, value)
-        if name in _FOUNDER_PARAMETERS:
-            _check_founder(connection, header, name, gene, value)
-        return gene
-    if name == "step":
-        return check_step(value, header.step)
-    if name == "link":
-        return _id("link", name, value, header.links)
-    if isinstance(parameter.default, bool):
-        if value not in (True, False):
+def _takes_a_gene(query: Query, parameter: Parameter) -> bool:
+    """Whether it stands for a gene's id. In a user's file, `$gene` might be a name instead."""
+    if parameter.name not in _GENE_PARAMETERS:
+        return False
+    compared = rf"\b(id|family|parent|tf_lineage)\s*+(:|=|<>)\s*+\${parameter.name}\b(?![.\[])"
+    return bool(
+        re.search(r"\bid\b", parameter.meaning, re.IGNORECASE)
+        or re.search(compared, mask_text(query.text))
+    )
+
+
+def _check_value(query: Query, parameter: Parameter, value: Any) -> Any:
+    """Refuse a value of another kind than the default, since Cypher would compare it in vain."""
+    name, default = parameter.name, parameter.default
+    if name == "limit" and isinstance(value, str):
+        if value.lower() != "all":
+            raise InputError(f'limit is {value!r}, but it must be a whole number, or "all".')
+        return NO_LIMIT
+    if isinstance(default, bool):
+        if not isinstance(value, Real | np.bool_) or value not in (True, False):
             raise InputError(f"{name} is {value!r}, but it must be true or false.")
         return bool(value)
-    if isinstance(parameter.default, int):
-        return checks.whole_number(name, value, least=min(parameter.default, 1))
+    if isinstance(default, int) and query.subject is not None:
+        return min(checks.whole_number(name, value, least=min(default, 1)), NO_LIMIT)
+    if isinstance(default, int | float) and (isinstance(value, bool | str)):
+        raise InputError(f"{name} is {value!r}, but it must be a number, as its default is.")
+    if isinstance(default, str) and isinstance(value, Real):
+        raise InputError(
+            f"{name} is {value!r}, but it must be text, as its default is. "
+            f"Write {_as_text(name, value)}."
+        )
     return value
 
 
-def _id(kind: str, name: str, value: object, count: int) -> int:
-    found = checks.whole_number(name, value, least=0)
-    if found >= count:
-        raise NotFoundError(f"There is no {kind} {found}: ids go from 0 to {count - 1}.")
-    return found
+def _as_text(name: str, value: object) -> str:
+    return f'--param {name}=\'"{value}"\' ({name}="{value}")'
 
 
-def _gene_id(connection: Connection, header: Header, name: str, gene: object) -> int:
-    if not isinstance(gene, str):
-        return _id("gene", name, gene, header.genes)
-    for row in connection.rows("find-gene", run=header.name, name=gene):
-        return int(row["id"])
-    [similar] = connection.rows("sample-names", run=header.name, name=gene)
-    raise not_found("gene", gene, similar["names"], "Give a gene's name, or its id as a number.")
+def _find_gene(connection: Connection, header: Header, name: str, given: Any) -> int:
+    """Give the id of a gene. A number is always an id, and text is always a name."""
+    if not isinstance(given, str):
+        gene = _check_gene_id(connection, header, name, given)
+    elif (named := _find_by_name(connection, header, given)) is not None:
+        gene = named
+    else:
+        [similar] = connection.rows("sample-names", run=header.name, name=given)
+        advice = "Give a gene's name, or its id as a number."
+        raise not_found("gene", given, similar["names"], advice)
+    if name in _FOUNDER_PARAMETERS:
+        [found] = connection.rows("find-gene-by-id", run=header.name, id=gene)
+        if (family := found["family"]) != gene:
+            raise InputError(
+                f"{name} is {given}, but that gene is a copy and not a founder. "
+                f"Its family's founder is {family}: give {name}={family}."
+            )
+    return gene
 
 
-def _check_founder(
-    connection: Connection, header: Header, name: str, gene: int, given: object
-) -> None:
-    [found] = connection.rows("read-genes", run=header.name, first=gene, stop=gene + 1)
-    for family in set(found["family"]) - {gene}:
-        raise InputError(
-            f"{name} is {given}, but that gene is a copy and not a founder. "
-            f"Its family's founder is {family}: give {name}={family}."
+def _check_gene_id(connection: Connection, header: Header, name: str, given: Any) -> int:
+    try:
+        gene = checks.whole_number(name, given, least=0)
+    except InputError as error:
+        raise InputError(f"{error} For a gene's name, write {_as_text(name, 'NAME')}.") from None
+    # A run that grew from a built-in start has made-up names only, and those are not numbers.
+    start = header.record.get("start", {}) if header.provenance else {}
+    made_up = start.get("kind") in ("random", "star")
+    namesake = None if made_up else _find_by_name(connection, header, str(gene))
+    way_out = f'For the gene named "{gene}", write {_as_text(name, gene)}.'
+    if gene >= header.genes:
+        missing = f"There is no gene {gene}: ids go from 0 to {header.genes - 1}."
+        raise NotFoundError(missing if namesake is None else f"{missing} {way_out}")
+    if namesake not in (None, gene):
+        [found] = connection.rows("find-gene-by-id", run=header.name, id=gene)
+        warn(
+            f"{name}={gene} could mean two genes. It was taken as the id of the gene named "
+            f'"{found["name"]}". {way_out}'
         )
+    return gene
+
+
+def _find_by_name(connection: Connection, header: Header, name: str) -> int | None:
+    rows = connection.rows("find-gene", run=header.name, name=name)
+    return int(rows[0]["id"]) if rows else None
+
+
+def convert_parameters(text: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn pandas and numpy objects, sets and ranges into Cypher's lists and maps.
+
+    A DataFrame becomes a list with a map for each row, and a Series a list. If the query looks
+    inside one by name, as in `$table.column`, that one becomes a map instead.
+    """
+    converted = {}
+    for name, value in parameters.items():
+        if not isinstance(name, str):
+            raise InputError(f"A parameter's name is {name!r}, but it must be text.")
+        if isinstance(value, pd.DataFrame) and _is_used_as_map(text, name):
+            value = dict(_with_index(value).items())
+        elif isinstance(value, pd.Series) and _is_used_as_map(text, name):
+            value = dict(zip(value.index, _convert(value), strict=True))
+        try:
+            converted[name] = _convert(value)
+        except RecursionError:
+            raise InputError(f"The parameter {name} contains itself. Give plain data.") from None
+    return converted
+
+
+def _is_used_as_map(text: str, name: str) -> bool:
+    code, parameter = mask_text(text), rf"\${re.escape(name)}\b"
+    renamed = re.findall(rf"(\bUNWIND\s++)?{parameter}\s++AS\s++(\w++)", code, re.IGNORECASE)
+    names = "|".join([parameter, *(rf"\b{alias}\b" for unwound, alias in renamed if not unwound)])
+    return bool(re.search(rf"""({names})\s*+(\.|\[\s*+['"])|keys\(\s*+({names})""", code))
+
+
+def _convert(value: Any) -> Any:
+    if type(value) in _SCALARS:
+        return value
+    if isinstance(value, Mapping):
+        return {key: _convert(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        value = pd.DataFrame(value)
+    if isinstance(value, pd.DataFrame):
+        frame = _with_index(value)
+        rows = zip(*(_convert(column) for _, column in frame.items()), strict=True)
+        return [dict(zip(frame.columns, row, strict=True)) for row in rows]
+    if isinstance(value, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+        # pandas writes a missing value as NaN, NaT or NA. In Cypher all of them are null.
+        return [None if isinstance(it, float) and it != it else _convert(it) for it in value]
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind not in "mM":
+        return value.tolist() if value.dtype.kind != "O" else _convert(value.tolist())
+    if type(value) is tuple or isinstance(value, list | Set | range | ValuesView):
+        return [_convert(item) for item in value]
+    return None if value is pd.NA or value is pd.NaT else value
+
+
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Make columns of the index's named levels, and check that Cypher can name every column."""
+    if named := [it for it in frame.index.names if it is not None and it not in frame.columns]:
+        frame = frame.reset_index(named)
+    if not frame.columns.is_unique or not all(isinstance(it, str) for it in frame.columns):
+        raise InputError(
+            f"A DataFrame has the columns {frame.columns.tolist()[:10]}, but as a parameter it "
+            "needs column names that are text and all differ. Rename them."
+        )
+    return frame

@@ -69,13 +69,15 @@ class Endpoint:
     @property
     def auth(self) -> Auth | None:
         """The user and the password. An unpickled copy looks them up on first use."""
-        if self._auth is None and self.user is not None:
-            self._auth = self._find_password(self.user)
+        self._look_up_auth()
         return self._auth
 
     @property
     def driver(self) -> neo4j.Driver:
         """This process's driver."""
+        # Finding the password may start the private server, which `close` must not wait for.
+        if not self._closed:
+            self._look_up_auth()
         with self._lock:
             if self._closed:
                 raise ServerError("This database is closed. Open it again with genesim.connect().")
@@ -87,12 +89,12 @@ class Endpoint:
                     "processes cannot share one. Give genesim.connect the server's URI instead, "
                     "or open a driver in each worker."
                 )
-            auth = self.auth  # Looking it up may start the private server at another address.
-            return self._open(self.uri, auth)
+            return self._open(self.uri, self._auth)
 
     @contextmanager
     def session(self, access: str, *, notices: bool = False) -> Iterator[neo4j.Session]:
         """Open a session. With `notices`, Neo4j also reports what it finds odd about a query."""
+        driver = self.driver  # The first call may take long, so it is made outside the lock.
         with self._lock:
             driver = self.driver
             self._sessions[driver] += 1
@@ -161,6 +163,10 @@ class Endpoint:
             del self._sessions[driver]
             if self.uri is not None:
                 driver.close()
+
+    def _look_up_auth(self) -> None:
+        if self._auth is None and self.user is not None:
+            self._auth = self._find_password(self.user)
 
     def _find_password(self, user: str) -> Auth:
         if self.private is not None:

@@ -1,11 +1,15 @@
 """Every question against brute force, in a database that also holds a user's own data."""
 
+import warnings
 from itertools import product
 
+import pandas as pd
 import pytest
 from neo4j.graph import Node
+from pandas.testing import assert_frame_equal
 
 import genesim as gs
+from genesim.store.answers import make_frame
 from genesim.store.catalogue import question, questions
 from tests.support.answers import ANSWERS, as_of
 from tests.support.motif_lists import random_network
@@ -69,13 +73,15 @@ def settings(name, net):
     }
     parameters = {n: it for n, it in question(name).parameters.items() if n != "run"}
     defaults = {n: it.default for n, it in parameters.items() if not it.required}
+    if "gene" in defaults:
+        choices |= {"gene": [None, 1, last // 3], "limit": [2, 5000]}
     spreads = product(*(choices[n] for n in parameters))
     found = [dict(zip(parameters, values, strict=True)) for values in spreads]
     return [found[0] | defaults, *found]
 
 
 def expected_rows(name, then, values):
-    if "other" not in values and values.get("gene", 0) >= len(then.genes):
+    if "other" not in values and (values.get("gene") or 0) >= len(then.genes):
         return []  # the gene is not born yet
     return ANSWERS[name](then, **{n: value for n, value in values.items() if n != "step"})
 
@@ -110,6 +116,49 @@ def test_null_stands_for_a_parameters_default(shared_db, runs, query):
     nulls = {name: None for name, it in query.parameters.items() if not it.required}
     expected = asked(shared_db, query.name, run, usual)
     assert asked(shared_db, query.name, run, usual | nulls) == expected
+
+
+def usual_values(query, net):
+    return {n: it for n, it in settings(query.name, net)[0].items() if query.parameters[n].required}
+
+
+@pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
+def test_an_answer_has_the_same_types_full_or_empty_and_brings_no_warning(shared_db, runs, query):
+    """The types of a full answer, read without the header's help, are the expected ones."""
+    full = []
+    for run, net in runs:
+        for values in settings(query.name, net)[1::3]:
+            full.append(shared_db.cypher(query.text, values | {"run": run.name}))
+    expected = pd.concat([it for it in full if len(it) and it.notna().any().all()]).dtypes
+    nothing = make_frame([*query.columns], [], query.columns)
+    assert list(nothing.dtypes.items()) == list(expected.items())
+    for run, net in runs:
+        values = usual_values(query, net) | ({"limit": 3} if "limit" in query.parameters else {})
+        with warnings.catch_warnings(action="error"):
+            warnings.filterwarnings("ignore", ".*could mean two genes")  # "dense" has such names.
+            assert run.query(query.name, **values).dtypes.equals(expected)
+
+
+@pytest.fixture(scope="module")
+def ensemble(shared_db, runs):
+    models = [gs.Model(c, 0.6, gs.Constant(0.08)) for c in (0.4, 0.6)]
+    found = shared_db.grow_ensemble("all", models, 22, start="star:5", replicates=2, seed=1)
+    found.run(1).innovate(21, 21)  # This member has one more step than the others.
+    return found
+
+
+@pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
+def test_an_ensembles_answer_is_its_members_answers_one_below_the_other(ensemble, query):
+    given = {"gene": "g1", "other": 9, "founder": 0, "family": 1, "source": 0, "target": 1}
+    given = {n: it for n, it in given.items() if n in query.parameters}
+    given |= {"limit": 4} if "limit" in query.parameters else {}
+    for values in [given, *([given | {"step": 9}] if "step" in query.parameters else [])]:
+        each = {run.name: run.query(query.name, **values) for run in ensemble}
+        answer = ensemble.query(query.name, **values)
+        assert answer["run"].tolist() == [name for name, it in each.items() for _ in it.index]
+        expected = pd.concat(each.values(), ignore_index=True)
+        own = answer.iloc[:, -expected.shape[1] :].rename(columns={"start_answer": "start"})
+        assert_frame_equal(own, expected)
 
 
 def test_every_question_has_a_brute_force_answer():

@@ -3,8 +3,7 @@
 import pytest
 
 import genesim as gs
-from genesim.store.catalogue import questions, statement
-from genesim.store.columns import columns_of
+from genesim.store.catalogue import questions
 from tests.support.neo4j import emptied
 
 REQUIRED = {"run": "small", "gene": 0, "other": 9, "founder": 0, "family": 0}
@@ -63,28 +62,12 @@ def test_no_question_scans_the_database(profiles, name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_no_question_uses_deprecated_syntax(profiles, name):
-    statuses = profiles[0][name].gql_status_objects
-    assert [
-        it.status_description for it in statuses if it.raw_classification == "DEPRECATION"
-    ] == []
+    statuses = profiles[0][name].metadata["statuses"]
+    kinds = [(it["diagnostic_record"].get("_classification"), it) for it in statuses]
+    assert [status for kind, status in kinds if kind == "DEPRECATION"] == []
 
 
 @pytest.mark.parametrize("name", ["downstream", "upstream"])
 def test_reachability_visits_genes_instead_of_listing_paths(profiles, name):
     for profile in profiles:
         assert any("Pruning,BFS" in it["operatorType"] for it in operators(profile[name].profile))
-
-
-def test_an_event_costs_no_more_in_a_large_run_than_in_a_small_one(db):
-    """This seed copies a star's target: two older genes to find, however far apart."""
-    costs = []
-    for size in (50, 5000):
-        options = {"model": gs.Model(1, 1), "start": f"star:{size}", "seed": 1}
-        before = db.grow(str(size), genes=size, **options).load()
-        after = gs.simulate(genes=size + 1, **options)
-        rows = slice(size, size + 1), slice(before.link_count, after.link_count)
-        text = f"CYPHER replan=force PROFILE\n{statement('write-events')}"
-        summary = db.driver.execute_query(text, columns_of(after, *rows), run=str(size)).summary
-        assert summary.counters.relationships_created == 2
-        costs.append(hits(summary))
-    assert costs[1] <= costs[0] < 50

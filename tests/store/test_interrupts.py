@@ -4,6 +4,8 @@ import gc
 import signal
 import subprocess
 import sys
+import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import count, takewhile
@@ -13,12 +15,23 @@ from neo4j.exceptions import DriverError
 
 import genesim as gs
 from tests.support.faults import genesim_process
+from tests.support.proxy import Proxy
 from tests.support.servers import eventually
 
 
 def is_running(db, text):
     running = "SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery = $text RETURN currentQuery"
     return not db.cypher(running, {"text": text}).empty
+
+
+def is_closed(driver):
+    """Driver 6 refuses to be used after it is closed, and 5 warns."""
+    with warnings.catch_warnings(action="error"):
+        try:
+            driver.session().close()
+        except (DriverError, DeprecationWarning):
+            return True
+    return False
 
 
 def test_closing_leaves_the_driver_to_a_thread_that_still_uses_it(db):
@@ -33,8 +46,29 @@ def test_closing_leaves_the_driver_to_a_thread_that_still_uses_it(db):
             eventually(lambda: is_running(db, write))
             closing.close()
         assert waiting.result()["text"].tolist() == ["second"]
-    with pytest.raises(DriverError, match="closed"):
-        driver.session()
+    assert is_closed(driver)
+
+
+def test_closing_after_ctrl_c_does_not_wait_for_a_server_that_hangs(db):
+    thawed = threading.Event()
+
+    def interrupt_and_hang(_):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        thawed.wait()
+
+    with Proxy(db.uri, 1, interrupt_and_hang) as proxy:
+        remote = gs.connect(proxy.uri, auth=db.auth)
+        driver = remote.driver
+        try:
+            with pytest.raises(KeyboardInterrupt), remote:
+                remote.cypher("CREATE (:Note)", write=True)
+            with pytest.raises(gs.ServerError, match="closed"):
+                remote.runs()
+            assert not is_closed(driver)
+        finally:
+            thawed.set()
+        eventually(lambda: is_closed(driver))
+    assert db.cypher("MATCH (n) RETURN n").empty
 
 
 def test_ctrl_c_at_any_call_within_a_query_comes_out_as_ctrl_c(db):
@@ -47,7 +81,7 @@ def test_ctrl_c_at_any_call_within_a_query_comes_out_as_ctrl_c(db):
 
         with gs.connect(db.uri, auth=db.auth) as remote, suppress(KeyboardInterrupt):
             sys.setprofile(interrupt)
-            remote._connection.users_query("RETURN 1", {}, write=False)
+            remote._connection.run_query("RETURN 1", {})
             sys.setprofile(None)
         return next(calls) > moment
 

@@ -350,9 +350,11 @@ def bi_fan_count(net, induced):
     return [{"count": len(motif_lists.bi_fans(net.net, induced))}]
 
 
-def listing(net, motifs, roles):
+def listing(net, motifs, roles, member):
     rows = []
     for genes, links in motifs:
+        if member not in (None, *genes):
+            continue
         role = dict(zip(genes, roles, strict=True))
         rows.append(
             {role[gene]: gene for gene in genes}
@@ -363,26 +365,28 @@ def listing(net, motifs, roles):
 
 
 @answer
-def feed_forward_loops(net, induced, limit):
-    return limited(listing(net, motif_lists.feed_forward_loops(net.net, induced), "xyz"), limit)
+def feed_forward_loops(net, gene, induced, limit):
+    return limited(
+        listing(net, motif_lists.feed_forward_loops(net.net, induced), "xyz", gene), limit
+    )
 
 
 @answer
-def feedback_loops(net, induced, limit):
-    return limited(listing(net, motif_lists.feedback_loops(net.net, induced), "xyz"), limit)
+def feedback_loops(net, gene, induced, limit):
+    return limited(listing(net, motif_lists.feedback_loops(net.net, induced), "xyz", gene), limit)
 
 
 @answer
-def bi_fans(net, induced, limit):
-    return limited(listing(net, motif_lists.bi_fans(net.net, induced), "abcd"), limit)
+def bi_fans(net, gene, induced, limit):
+    return limited(listing(net, motif_lists.bi_fans(net.net, induced), "abcd", gene), limit)
 
 
 @answer
-def single_input_modules(net, min_targets, limit):
-    modules = {}
+def single_input_modules(net, gene, min_targets, limit):
+    modules, member = {}, gene
     for gene, outputs in net.graph.succ.items():
         sole = [t for t in sorted(outputs) if set(net.graph.pred[t]) - {t} == {gene}]
-        if len(sole) >= min_targets:
+        if len(sole) >= min_targets and member in (None, gene, *sole):
             modules[gene] = sole
     rows = (
         net.gene(gene, "id name", size=len(sole))
