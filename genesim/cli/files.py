@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from genesim.cli.options import Replace, RunName, open_database
+import genesim as gs
+from genesim.cli.options import Replace, RunName, open_database, with_option_groups
 from genesim.cli.output import Format, say, show_table
-from genesim.cli.reading import Reading, with_read_options
-
-if TYPE_CHECKING:
-    from genesim.network import Network
+from genesim.cli.reading import FileOptions
 
 commands = typer.Typer()
 
@@ -20,18 +18,15 @@ _SERGIO = "SERGIO"
 
 
 @commands.command("import", rich_help_panel="Files")
-@with_read_options
+@with_option_groups
 def import_(
     name: RunName,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A network file, gzipped or not.")],
-    reading: Reading,
+    reading: FileOptions,
     replace: Replace = False,
 ) -> None:
     """Store a network from a file: links, a matrix, SIF, GraphML, xlsx, Parquet and more."""
-    from genesim.formats.reading import read_and_explain
-
-    network, understood = read_and_explain(file, **reading)
-    say("\n".join([f"Read {file.name}", *(f"  {line}" for line in understood)]))
+    network = gs.read(file, explain=True, **reading.given())
     with open_database() as db:
         db.save(name, network, replace=replace, progress=True)
     print(f'Imported "{name}": {_size(network)}.')
@@ -69,14 +64,14 @@ def export(
     ] = None,
 ) -> None:
     """Write a run to a file."""
-    from genesim.formats.writing import planned, write
+    from genesim.formats import check_write
 
     given = {"cell_types": cell_types, "repressing": repressing, "seed": seed}
     settings = {setting: value for setting, value in given.items() if value is not None}
-    planned(file, format=format, replace=replace, **settings)
+    check_write(file, format=format, replace=replace, **settings)
     with open_database() as db:
         network = db.run(name).load(step=step)
-    written = write(network, file, format=format, replace=replace, **settings)
+    written = network.write(file, format=format, replace=replace, **settings)
     say(
         " ".join(
             [f"Wrote {' and '.join(map(str, written.paths))}: {_size(network)}.", *written.notes]
@@ -86,5 +81,5 @@ def export(
         show_table(written.cut, Format.table, "Links cut")
 
 
-def _size(network: Network) -> str:
+def _size(network: gs.Network) -> str:
     return f"{network.gene_count:,} genes, {network.link_count:,} links"

@@ -1,80 +1,92 @@
-"""The options of `genesim.read`, for every command that takes a network file.
-
-@commands.command()
-@with_read_options
-def compare(file: Path, reading: Reading) -> None:
-    network = read(file, **reading)
-"""
+"""The options of `genesim.read`, for every command that takes a network file."""
 
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-Reading = dict[str, Any]  # the options that were given, as keywords for `read`
+from genesim.cli.options import OptionGroup, with_option_groups
+
+_FORMATS = "Such as links, adjacency, matrix, sif, dream, gmt or graphml."
 
 
-def _option(kind: Any, flag: str, metavar: str | None, help: str) -> tuple[Any, str, Any]:
-    return kind, flag, {"metavar": metavar, "help": help, "rich_help_panel": "Reading the file"}
+def _option(flag: str, metavar: str | None, help: str) -> Any:
+    panel = "Reading the file"
+    return typer.Option(flag, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
 
 
-_OPTIONS = {
-    "source": _option(
-        str, "--source", "COLUMN", "The regulators: a heading, or a position from 1."
-    ),
-    "target": _option(str, "--target", "COLUMN", "The targets: a heading, or a position from 1."),
-    "fold_case": _option(bool, "--fold-case", None, "Merge names that differ only in case."),
-    "name_map": _option(
-        Path, "--name-map", "FILE", "Rename genes: a row is an old and a new name."
-    ),
-    "interaction": _option(
-        list[str], "--interaction", "TYPE", "Keep this type of link; repeatable."
-    ),
-    "weight": _option(str, "--weight", "COLUMN", "The weights or p-values; alone, 0 is no link."),
-    "min_weight": _option(str, "--min-weight", "NUMBER", "Keep links at least this strong."),
-    "p_below": _option(str, "--p-below", "NUMBER", "Keep links with a p-value below this."),
-    "regulators": _option(
-        str, "--regulators", "rows|columns", "The side of a matrix that regulates."
-    ),
-    "format": _option(
-        str, "--format", "FORMAT", "links, adjacency, matrix, sif, dream, gmt or graphml."
-    ),
-    "header": _option(bool, "--header/--no-header", None, "Whether the first row is a header."),
-    "separator": _option(str, "--separator", "CHARACTER", "Between cells; or tab, or space."),
-    "encoding": _option(str, "--encoding", "NAME", "The text's encoding, such as cp1251."),
-    "sheet": _option(str, "--sheet", "SHEET", "A workbook's sheet: a name, or a position from 1."),
-    "lineage": _option(bool, " /--no-lineage", None, "Read only the links of a genesim export."),
-}
+@dataclass(frozen=True)
+class FileOptions(OptionGroup):
+    """How a network file is read. `given` makes the keywords of `read`."""
+
+    source: Annotated[
+        str | None,
+        _option("--source", "COLUMN", "The regulators: a heading, or a position from 1."),
+    ] = None
+    target: Annotated[
+        str | None, _option("--target", "COLUMN", "The targets: a heading, or a position from 1.")
+    ] = None
+    fold_case: Annotated[
+        bool | None, _option("--fold-case", None, "Merge names that differ only in case.")
+    ] = None
+    name_map: Annotated[
+        Path | None, _option("--name-map", "FILE", "Rename genes: a row is an old and a new name.")
+    ] = None
+    interaction: Annotated[
+        list[str] | None, _option("--interaction", "TYPE", "Keep this type of link; repeatable.")
+    ] = None
+    weight: Annotated[
+        str | None, _option("--weight", "COLUMN", "The weights or p-values; alone, 0 is no link.")
+    ] = None
+    min_weight: Annotated[
+        str | None, _option("--min-weight", "NUMBER", "Keep links at least this strong.")
+    ] = None
+    p_below: Annotated[
+        str | None, _option("--p-below", "NUMBER", "Keep links with a p-value below this.")
+    ] = None
+    regulators: Annotated[
+        str | None, _option("--regulators", "rows|columns", "The side of a matrix that regulates.")
+    ] = None
+    format: Annotated[str | None, _option("--format", "FORMAT", _FORMATS)] = None
+    header: Annotated[
+        bool | None, _option("--header/--no-header", None, "Whether the first row is a header.")
+    ] = None
+    separator: Annotated[
+        str | None, _option("--separator", "CHARACTER", "Between cells; or tab, or space.")
+    ] = None
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The text's encoding, such as cp1251.")
+    ] = None
+    sheet: Annotated[
+        str | None, _option("--sheet", "SHEET", "A workbook's sheet: a name, or a position from 1.")
+    ] = None
+    lineage: Annotated[
+        bool | None, _option(" /--no-lineage", None, "Read only the links of a genesim export.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class FileOptionsBesideFormat(FileOptions):
+    """The same options, for a command that has a --format of its own."""
+
+    format: Annotated[str | None, _option("--file-format", "FORMAT", _FORMATS)] = None
+
+
+Reading = dict[str, Any]
 
 
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command a flag for each option, and gather those given in its parameter `reading`.
-
-    Where the command has a --format of its own, the file's is --file-format.
-    """
-    own = dict(inspect.signature(command, eval_str=True).parameters)
-    del own["reading"]
-    added = [_parameter(name, has_format="format" in own) for name in _OPTIONS]
+    """Give a command `FileOptionsBesideFormat`, as a dict of keywords in its `reading`."""
 
     @functools.wraps(command)
-    def reading_command(**arguments: Any) -> None:
-        values = {name: arguments.pop(f"read_{name}") for name in _OPTIONS}
-        given = {name: value for name, value in values.items() if value not in (None, [])}
-        command(**arguments, reading=given)
+    def with_keywords(reading: FileOptions, **arguments: Any) -> None:
+        command(**arguments, reading=reading.given())
 
-    parameters = [*own.values(), *added]
-    reading_command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    reading_command.__annotations__ = {each.name: each.annotation for each in parameters}
-    return reading_command
-
-
-def _parameter(name: str, *, has_format: bool) -> inspect.Parameter:
-    kind, flag, looks = _OPTIONS[name]
-    flag = "--file-format" if flag == "--format" and has_format else flag
-    annotation = Annotated[kind | None, typer.Option(flag, show_default=False, **looks)]  # type: ignore[valid-type]
-    return inspect.Parameter(
-        f"read_{name}", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-    )
+    own = dict(inspect.signature(command, eval_str=True).parameters)
+    own["reading"] = own["reading"].replace(annotation=FileOptionsBesideFormat)
+    with_keywords.__signature__ = inspect.Signature([*own.values()])  # type: ignore[attr-defined]
+    return with_option_groups(with_keywords)

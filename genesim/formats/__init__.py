@@ -1,9 +1,28 @@
-"""Networks from files and to files. `catalogue` lists the formats."""
+"""Networks from files and to files. `dispatch` lists the formats.
 
-from genesim.formats.graphs import to_networkx, to_py2neo
-from genesim.formats.outgoing.outputs import Written
-from genesim.formats.reading import read
-from genesim.formats.spreadsheet import guard_formulas
-from genesim.formats.writing import write
+`native` holds genesim's own lossless files, `foreign` reads what others wrote, and `export` writes
+for other programs. The modules beside them are what they share.
+"""
 
-__all__ = ["Written", "guard_formulas", "read", "to_networkx", "to_py2neo", "write"]
+from typing import TYPE_CHECKING
+
+import lazy_loader
+
+if TYPE_CHECKING:
+    from genesim.formats.dispatch import check_write as check_write
+    from genesim.formats.dispatch import read as read
+    from genesim.formats.dispatch import write as write
+    from genesim.formats.export.graph_tools import to_networkx as to_networkx
+    from genesim.formats.export.graph_tools import to_py2neo as to_py2neo
+    from genesim.formats.output_file import Written as Written
+    from genesim.formats.spreadsheet import guard_formulas as guard_formulas
+else:
+    __getattr__, __dir__, __all__ = lazy_loader.attach(
+        __name__,
+        submod_attrs={
+            "dispatch": ["check_write", "read", "write"],
+            "export.graph_tools": ["to_networkx", "to_py2neo"],
+            "output_file": ["Written"],
+            "spreadsheet": ["guard_formulas"],
+        },
+    )

@@ -1,16 +1,31 @@
-"""The table of formats. A new format is one module and one line here."""
+"""`read` and `write`, and the table of formats from which they choose.
 
-from collections.abc import Callable
+A new format is one function and one line in `FORMATS`.
+"""
+
+import bz2
+import dataclasses
+import gzip
+import lzma
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, Any, NamedTuple
 
-from genesim.errors import InputError, not_found
-from genesim.formats.incoming.assembly import Found
-from genesim.formats.incoming.inputs import Input, ending
-from genesim.formats.outgoing import dream, newick, sergio, sif
-from genesim.formats.tabular import lineage_csv, parquet, tables, workbook
-from genesim.formats.xml import gexf, graphml, xml_graphs
-from genesim.network import Network
+from genesim.errors import InputError, not_found, warn
+from genesim.formats import limits, parquet_file, xml_document
+from genesim.formats.export import graph_tools, sergio, text_formats
+from genesim.formats.foreign import graphs, headings, layouts, sheets
+from genesim.formats.foreign.assembly import Found, assembled
+from genesim.formats.input_file import Input, ending
+from genesim.formats.native import csv_and_parquet, graphml
+from genesim.formats.output_file import Output, Written
+from genesim.formats.read_options import Column, ReadOptions, flag
+from genesim.network import Network, check_network
+from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 
 Reader = Callable[[Input], Found | Network]
 
@@ -23,20 +38,35 @@ class Format(NamedTuple):
     parts: tuple[str, ...] = ()  # what follows the stem in each name, if there are several files
 
 
+def _read_table(file: Input) -> Found | Network:
+    if file.options.keeps_lineage and (network := csv_and_parquet.read_untouched(file)):
+        return network
+    grid = layouts.read_grid(file)
+    table = headings.named_table(file, grid)
+    if table and (network := csv_and_parquet.read_resaved(file, table.header, table.body)):
+        return network
+    return layouts.read_any_layout(file, grid, table)
+
+
+def _read_xml(file: Input) -> Found | Network:
+    document = xml_document.Document(file)
+    return graphml.read(document) or graphs.found_in(document)
+
+
 FORMATS = {
-    "csv": Format((".csv",), tables.read, lineage_csv.write_csv),
-    "tsv": Format((".tsv",), tables.read, lineage_csv.write_tsv),
-    "parquet": Format((".parquet", ".pq"), tables.read, parquet.write),
-    "xlsx": Format((".xlsx",), tables.read),
-    "graphml": Format((".graphml",), graphml.read, graphml.write),
-    "gexf": Format((".gexf",), graphml.read, gexf.write),
-    "sif": Format((".sif",), tables.read_sif, sif.write),
-    "dream": Format((".dream",), tables.read_links, dream.write),
-    "links": Format((".edgelist", ".ncol"), tables.read_links),
-    "adjacency": Format((".adjlist",), tables.read_adjacency),
-    "gmt": Format((".gmt",), tables.read_gmt),
-    "matrix": Format((), tables.read_matrix),
-    "newick": Format((".nwk", ".newick", ".tre"), write=newick.write),
+    "csv": Format((".csv",), _read_table, csv_and_parquet.write_csv),
+    "tsv": Format((".tsv",), _read_table, csv_and_parquet.write_tsv),
+    "parquet": Format((".parquet", ".pq"), _read_table, csv_and_parquet.write_parquet),
+    "xlsx": Format((".xlsx",), _read_table),
+    "graphml": Format((".graphml",), _read_xml, graphml.write),
+    "gexf": Format((".gexf",), _read_xml, graph_tools.write_gexf),
+    "sif": Format((".sif",), layouts.read_sif, text_formats.write_sif),
+    "dream": Format((".dream",), layouts.read_links, text_formats.write_dream),
+    "links": Format((".edgelist", ".ncol"), layouts.read_links),
+    "adjacency": Format((".adjlist",), layouts.read_adjacency),
+    "gmt": Format((".gmt",), layouts.read_gmt),
+    "matrix": Format((), layouts.read_matrix),
+    "newick": Format((".nwk", ".newick", ".tre"), write=text_formats.write_newick),
     "sergio": Format((".sergio",), None, sergio.write, sergio.Kinetics, sergio.PARTS),
 }
 READERS = {name: format.read for name, format in FORMATS.items() if format.read}
@@ -49,11 +79,11 @@ def reader_for(file: Input) -> Reader:
         if str(name).lower() not in READERS:
             raise not_found("readable format", name, READERS)
         return READERS[name.lower()]
-    if xml_graphs.is_xml(file):
-        return graphml.read
-    if parquet.is_parquet(file) or workbook.is_workbook(file):
-        return tables.read
-    return READERS.get(_by_ending(file.path), tables.read)
+    if xml_document.is_xml(file):
+        return _read_xml
+    if parquet_file.is_parquet(file) or sheets.is_workbook(file):
+        return _read_table
+    return READERS.get(_by_ending(file.path), _read_table)
 
 
 def written_format(path: Path, name: str | None) -> str:
@@ -72,3 +102,198 @@ def written_format(path: Path, name: str | None) -> str:
 
 def _by_ending(path: Path) -> str:
     return next((name for name, format in FORMATS.items() if ending(path) in format.endings), "")
+
+
+def read(
+    path: PathLike,
+    *,
+    source: Column | None = None,
+    target: Column | None = None,
+    fold_case: bool = False,
+    name_map: PathLike | Mapping[str, str] | None = None,
+    interaction: str | Sequence[str] | None = None,
+    weight: Column | None = None,
+    min_weight: float | None = None,
+    p_below: float | None = None,
+    regulators: str | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: Column | None = None,
+    lineage: bool = True,
+    explain: bool = False,
+) -> Network:
+    """Read the network in a file.
+
+    Most files need no option. genesim's own exports come back whole. Any other file gives a network
+    of founders, whose ``provenance["imported"]`` says what was understood. Doubts are warnings.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, which may be packed with gzip, bzip2, xz or zip.
+    source, target : str or int, optional
+        The regulators' and the targets' column: a heading, or a position from 1.
+    fold_case : bool, default False
+        Take names that differ only in case as one gene.
+    name_map : dict, str or path-like, optional
+        New names for genes: a dict, or a file with the old and the new name in each row.
+    interaction : str or list of str, optional
+        The type of link to keep, such as ``"pd"``, or several types.
+    weight : str or int, optional
+        The column that `min_weight` or `p_below` tests. Without those, 0 in it means no link.
+    min_weight : float, optional
+        Keep the links whose weight, whatever its sign, is at least this.
+    p_below : float, optional
+        Keep the links whose p-value is below this.
+    regulators : {"rows", "columns"}, optional
+        The side of a matrix that regulates.
+    format : str, optional
+        Such as ``"links"``, ``"adjacency"`` or ``"matrix"``, where the content does not tell.
+    header : bool, optional
+        Whether the first row names the columns.
+    separator : str, optional
+        One character, or ``"tab"`` or ``"space"``.
+    encoding : str, optional
+        Such as ``"cp1251"``, for text that is neither Unicode nor Western European.
+    sheet : str or int, optional
+        A workbook's sheet: its name, or a position from 1.
+    lineage : bool, default True
+        False reads only the links of genesim's own export, as founders.
+    explain : bool, default False
+        Print what was understood to standard error, as ``genesim import`` does.
+
+    Returns
+    -------
+    Network
+        The genes and links of the file.
+
+    Raises
+    ------
+    InputError
+        If the file is broken or ambiguous. The message names the option that settles it.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("screen.csv").write_text("target,TF,score\\nlacZ,crp,0.9\\nfis,crp,0.2\\n")
+    >>> gs.read("screen.csv")
+    <Network: 3 genes, 2 links>
+    >>> gs.read("screen.csv", min_weight=0.5)
+    <Network: 2 genes, 1 links>
+    """
+    options = ReadOptions(**{k: v for k, v in locals().items() if k not in ("path", "explain")})
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(
+            f"The path is a {type(path).__name__}, but it must name a file. "
+            "For a DataFrame, use Network.from_links."
+        )
+    new_names = layouts.read_name_map(options.name_map)
+    file = Input(Path(path).expanduser(), options)
+    found = reader_for(file)(file)
+    if isinstance(found, Network):
+        network, understood = found, ["a genesim export, with its lineage and provenance"]
+    else:
+        network = assembled(file, found, new_names)
+        understood = [f"{name}: {fact}" for name, fact in file.facts.items()] + file.notes
+    for doubt in file.doubts:
+        warn(doubt)
+    if explain:
+        print(f"Read {file.path.name}", *understood, sep="\n  ", file=sys.stderr)
+    return network
+
+
+_PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
+    # Without a name and a time, the same network always gives the same bytes.
+    ".gz": lambda file: gzip.GzipFile("", "wb", compresslevel=5, fileobj=file, mtime=0),
+    ".bz2": partial(bz2.open, mode="wb"),
+    ".xz": partial(lzma.open, mode="wb"),
+}
+
+
+def write(
+    network: Network,
+    path: PathLike,
+    *,
+    format: str | None = None,
+    replace: bool = False,
+    **settings: object,
+) -> Written:
+    """Write the format that the path's ending, or `format`, names. A further .gz packs it.
+
+    The file appears whole or not at all. Only SERGIO's format has settings: `cell_types`,
+    `repressing` and `seed`.
+    """
+    network = check_network(network)
+    report, checked = _plan(path, format=format, replace=replace, **settings)
+    # Every file is complete and closed before any takes its place.
+    with _atomic_files(report.paths, replace) as scratches, ExitStack() as opened:
+        files = [_opened(opened, scratch) for scratch in scratches]
+        WRITERS[report.format](network, Output(files, report), *checked)
+    too_large = report.paths[0].stat().st_size > limits.FILE_BYTES
+    if FORMATS[report.format].read and (too_large or network.link_count >= limits.ROWS):
+        report.notes.append("It is past the limits of what genesim reads back.")
+    if report.cut is not None and len(report.cut):
+        warn(
+            f"{len(report.cut):,} of {network.link_count:,} links were cut, because the format "
+            "allows no cycles. The result's `cut` lists them, as `genesim export` does.",
+        )
+    return report
+
+
+@contextmanager
+def _atomic_files(paths: Sequence[Path], replace: bool) -> Iterator[list[Path]]:
+    """Give scratch paths, all or none of which take their places. The first path is placed last."""
+    placed: dict[Path, bytes | None] = {}
+    try:
+        with atomic_file(paths[0], replace=replace) as first, ExitStack() as stack:
+            yield [first, *(stack.enter_context(_undoable(p, replace, placed)) for p in paths[1:])]
+    except BaseException:
+        for path, old in placed.items():
+            if old is None:
+                path.unlink()
+            else:
+                with atomic_file(path, replace=True) as scratch:
+                    scratch.write_bytes(old)
+        raise
+
+
+@contextmanager
+def _undoable(path: Path, replace: bool, placed: dict[Path, bytes | None]) -> Iterator[Path]:
+    with atomic_file(path, replace=replace) as scratch:
+        yield scratch
+        old = path.read_bytes() if replace and path.exists() else None
+    placed[path] = old
+
+
+def check_write(
+    path: PathLike, *, format: str | None = None, replace: bool = False, **settings: object
+) -> None:
+    """Raise what `write` would raise for these arguments, before a network is loaded or grown."""
+    _plan(path, format=format, replace=replace, **settings)
+
+
+def _plan(
+    path: PathLike, *, format: str | None, replace: bool, **settings: object
+) -> tuple[Written, list[object]]:
+    """Check all that can be checked without the network: its files, and the writer's settings."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path) or not Path(path).name:
+        raise InputError(f"The path is {path!r}, but it must name a file, such as yeast.csv.")
+    path = Path(path)
+    name = written_format(path, format)
+    chosen = FORMATS[name]
+    if path.suffix.lower() == ".zip" or (path.suffix.lower() in _PACKERS and chosen.parts):
+        raise InputError(f"genesim cannot pack {name} as {path.suffix}. Drop that ending.")
+    known = [field.name for field in dataclasses.fields(chosen.settings)] if chosen.settings else []
+    if unused := [setting for setting in settings if setting not in known]:
+        raise InputError(f"{flag(unused[0])} is not a setting of the format {name}. Drop it.")
+    paths = [path.with_name(path.stem + part) for part in chosen.parts] or [path]
+    report = Written([check_writable(each, replace=replace) for each in paths], name)
+    return report, [chosen.settings(**settings)] if chosen.settings else []
+
+
+def _opened(stack: ExitStack, path: Path) -> IO[bytes]:
+    file = stack.enter_context(path.open("wb"))
+    pack = _PACKERS.get(path.suffix.lower())
+    return stack.enter_context(pack(file)) if pack else file

@@ -1,4 +1,4 @@
-"""The files that are being written, and the network as the Arrow tables that writers share."""
+"""What the writers share: their open files, the network as Arrow tables, and XML markup."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,23 +11,37 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from genesim.errors import InputError
-from genesim.formats.incoming.inputs import quoted
-from genesim.formats.tabular.grid import TEXT, Texts, as_text, first, matching
+from genesim.formats.grid import TEXT, Texts, as_text, first, matching
+from genesim.formats.input_file import quoted
 from genesim.network import Network, frames, schema
 
 Rows = Any  # an Arrow table; pyarrow has no types
 
+NEWEST_FORMAT = max(it.since for it in (*schema.GENES.columns, *schema.LINKS.columns))
 BATCH = 2**17  # rows at a time, so that writing needs little more memory than the network
 
 
 @dataclass
 class Written:
-    """What `write` did."""
+    """What `Network.write` did.
+
+    Attributes
+    ----------
+    paths : list of pathlib.Path
+        The files that were written. Only SERGIO's format has more than one.
+    format : str
+        The name of the format, such as ``"csv"``.
+    notes : list of str
+        Sentences on what the format added or left out.
+    cut : pandas.DataFrame or None
+        For SERGIO, the ``id``, ``source`` and ``target`` of each link that was left out to break a
+        cycle.
+    """
 
     paths: list[Path]
     format: str
     notes: list[str] = field(default_factory=list)
-    cut: pd.DataFrame | None = field(default=None, repr=False)  # links left out to break cycles
+    cut: pd.DataFrame | None = field(default=None, repr=False)
 
 
 @dataclass
@@ -51,6 +65,11 @@ def joined(*parts: Any) -> Texts:
     """The parts side by side as text; missing where any part is missing."""
     texts = [pa.scalar(part, TEXT) if isinstance(part, str) else as_text(part) for part in parts]
     return pc.binary_join_element_wise(*texts, pa.scalar("", TEXT))
+
+
+def file_format(network: Network) -> int:
+    """Give the oldest format version that has the network's columns of lineage."""
+    return min(network.columns.format, NEWEST_FORMAT)
 
 
 def gene_names(network: Network) -> Texts:
@@ -82,3 +101,36 @@ def linkless(network: Network) -> schema.Ids:
     alone = np.ones(network.gene_count, bool)
     alone[network.columns.links.source] = alone[network.columns.links.target] = False
     return np.flatnonzero(alone).astype(np.int32)
+
+
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+FORBIDDEN = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"  # XML has no way to write these
+
+_XML_TYPES = {"integer": "long", "boolean": "boolean", "text": "string"}
+
+# A parser would turn a raw tab or line break into a space.
+_ESCAPES = {"&": "amp", "<": "lt", ">": "gt", '"': "quot", "\t": "#9", "\n": "#10", "\r": "#13"}
+
+
+def xml_types(table: schema.Table[Any], network: Network) -> dict[str, str]:
+    """Give the XML type of each column that is not part of a node's or an edge's own tag."""
+    columns = table.columns_in(file_format(network))
+    structure = ("id", "source", "target")
+    return {it.name: _XML_TYPES[it.type] for it in columns if it.name not in structure}
+
+
+def escaped(texts: Texts) -> Texts:
+    for character, entity in _ESCAPES.items():
+        texts = pc.replace_substring(texts, character, f"&{entity};")
+    return pc.replace_substring_regex(texts, FORBIDDEN, "\ufffd")
+
+
+def node_tables(genes: Rows) -> Iterator[Rows]:
+    """The genes in batches, with their names escaped."""
+    genes = genes.set_column(genes.column_names.index("name"), "name", escaped(genes["name"]))
+    return (genes.slice(start, BATCH) for start in range(0, len(genes), BATCH))
+
+
+def optional(before: str, values: pa.Array, after: str) -> Texts:
+    """An element for each value, and nothing where the value is missing."""
+    return joined(before, values, after).fill_null("")

@@ -1,9 +1,7 @@
-"""Parquet files: any table of links, and genesim's own, whose record is in the file's metadata."""
+"""Opening a Parquet file within the limits, and its columns as text."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,57 +10,19 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from genesim.errors import InputError
-from genesim.formats import limits, lineage
-from genesim.formats.incoming.inputs import Input
-from genesim.formats.outgoing import outputs
-from genesim.formats.outgoing.outputs import Output, Rows
-from genesim.formats.tabular import lineage_table
-from genesim.formats.tabular.grid import TEXT, Grid, Texts
-from genesim.network import Network
+from genesim.formats import limits
+from genesim.formats.grid import TEXT, Grid, Texts
+from genesim.formats.input_file import Input
 
 
 def is_parquet(file: Input) -> bool:
     return file.head.startswith(b"PAR1") and b"\0" in file.head
 
 
-def write(network: Network, output: Output) -> None:
-    tables = lineage_table.tables(network, guard=False)
-    first = next(tables)
-    texts = [*lineage_table.ENDS, *lineage.LINK_WORDS]  # ids are too many for a dictionary to pay
-    with pq.ParquetWriter(
-        output.files[0], first.schema, compression="zstd", use_dictionary=texts
-    ) as writer:
-        for table in chain([first], tables):
-            writer.write_table(table)
-        writer.add_key_value_metadata({lineage.RECORD: lineage_table.record_text(network)})
-
-
-def read_own(file: Input) -> Network | None:
-    with _opened(file) as parquet:
-        record = (parquet.metadata.metadata or {}).get(lineage.RECORD.encode())
-        if record is None:
-            return None
-        with lineage.restoring(file):
-            parsed = lineage.parsed_record(file, record)
-            return lineage_table.restored(parsed, _batches(file, parquet), _rows(parquet.metadata))
-
-
-def _batches(file: Input, parquet: Any) -> Iterator[lineage.Columns]:
-    sizes = Counter[str]()
-    for batch in parquet.iter_batches(
-        outputs.BATCH, columns=lineage_table.COLUMNS, use_threads=False
-    ):
-        table = pa.table(batch)
-        for name in table.column_names:
-            sizes[name] += _spelled_out_size(table[name])
-            file.check_unpacked_size(sizes[name])
-        yield {name: _spelled_out(table[name]) for name in table.column_names}
-
-
 def read_grid(file: Input) -> Grid:
     file.refuse_options("separator", "encoding", "sheet", because="this is a Parquet file")
     file.unit = "row"
-    with _opened(file) as parquet:
+    with open_parquet(file) as parquet:
         schema = parquet.schema_arrow
         index = [name for name in _index_names(schema) if name in schema.names]
         names = [*index, *(name for name in schema.names if name not in index)]
@@ -80,12 +40,12 @@ def _index_names(schema: Any) -> list[Any]:
 
 
 @contextmanager
-def _opened(file: Input) -> Iterator[Any]:
+def open_parquet(file: Input) -> Iterator[Any]:
     try:
         content = pa.py_buffer(file.content())
         options = {"thrift_string_size_limit": limits.FILE_BYTES - 1}
         metadata = pq.ParquetFile(content, **options).metadata
-        rows = _rows(metadata)
+        rows = count_rows(metadata)
         file.check_size(rows, limits.ROWS, "rows")
         file.check_size(rows * metadata.num_columns, limits.CELLS, "cells")
         file.check_unpacked_size(sum(group.total_byte_size for group in _groups(metadata)))
@@ -111,17 +71,17 @@ def _groups(metadata: Any) -> Iterator[Any]:
     return map(metadata.row_group, range(metadata.num_row_groups))
 
 
-def _rows(metadata: Any) -> int:
+def count_rows(metadata: Any) -> int:
     return int(max(metadata.num_rows, sum(group.num_rows for group in _groups(metadata))))
 
 
 def _column(file: Input, parquet: Any, name: str) -> Any:
-    table: Rows = parquet.read([name], use_threads=False)
-    file.check_unpacked_size(_spelled_out_size(table[name]))
-    return _spelled_out(table[name])
+    table = parquet.read([name], use_threads=False)
+    file.check_unpacked_size(spelled_out_size(table[name]))
+    return spell_out(table[name])
 
 
-def _spelled_out_size(column: Any) -> int:
+def spelled_out_size(column: Any) -> int:
     """The bytes of text that a dictionary stands for. An invalid column is an error."""
     column.validate(full=True)
     if not pa.types.is_dictionary(column.type):
@@ -130,7 +90,7 @@ def _spelled_out_size(column: Any) -> int:
     return sum(pc.sum(size).as_py() or 0 for size in sizes)
 
 
-def _spelled_out(column: Any) -> Any:
+def spell_out(column: Any) -> Any:
     return column.cast(TEXT) if pa.types.is_dictionary(column.type) else column
 
 

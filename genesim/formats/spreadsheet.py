@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.compute as pc
 from pandas.api.types import is_numeric_dtype
 
-from genesim.formats.tabular.grid import Texts
+from genesim.formats.grid import Texts
 
 # A leading apostrophe stops a formula. Text that already looks guarded gains one more apostrophe,
 # so that taking one off always restores the original.

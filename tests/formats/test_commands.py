@@ -3,7 +3,8 @@ import typer
 from typer.testing import CliRunner
 
 import genesim as gs
-from genesim.cli.reading import Reading, with_read_options
+from genesim.cli.options import with_option_groups
+from genesim.cli.reading import FileOptionsBesideFormat
 from tests.support.files import assert_same_network, pairs, saved
 
 
@@ -52,9 +53,9 @@ def test_another_command_can_take_every_option_of_read():
     app, seen = typer.Typer(), {}
 
     @app.command()
-    @with_read_options
-    def command(reading: Reading, format: str = "table"):
-        seen.update(reading, own_format=format)
+    @with_option_groups
+    def command(reading: FileOptionsBesideFormat, format: str = "table"):
+        seen.update(reading.given(), own_format=format)
 
     flags = "--format csv --file-format sif --interaction a --interaction b --no-lineage"
     assert CliRunner().invoke(app, flags).exit_code == 0
@@ -65,4 +66,4 @@ def test_another_command_can_take_every_option_of_read():
         "lineage": False,
     }
     offered = {option.name for option in typer.main.get_command(app).params}
-    assert {f"read_{name}" for name in gs.read.__kwdefaults__} <= offered
+    assert {f"reading__{name}" for name in gs.read.__kwdefaults__ if name != "explain"} <= offered

@@ -13,7 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import genesim as gs
-from genesim.formats.outgoing import outputs
+from genesim.formats import output_file
+from genesim.formats.export import sergio
 from tests.support.files import assert_same_network, pairs, read_quietly, read_with_warnings
 
 ENDINGS = ["csv", "tsv", "parquet", "graphml"]
@@ -62,7 +63,7 @@ def test_any_name_reads_back_as_itself(tmp_path, names):
 
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_a_network_of_several_batches_reads_back_equal(tmp_path, monkeypatch, ending):
-    monkeypatch.setattr(outputs, "BATCH", 300)
+    monkeypatch.setattr(output_file, "BATCH", 300)
     network = gs.simulate(gs.Model(0.5, 0.5, keep_inert=True), genes=2_000, start="star", seed=1)
     assert network.link_count > 1_000
     assert_same_network(gs.read(exported(network, tmp_path, ending)), network)
@@ -227,3 +228,34 @@ def test_a_wrong_path_or_option_is_refused(grown, tmp_path, name, options, messa
     with pytest.raises(gs.InputError, match=message):
         grown.write(tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("ending", ["csv", "graphml"])
+def test_format_1_is_written_byte_for_byte_as_it_was(tmp_path, ending):
+    path = FORMAT_1 / f"network.{ending}"
+    assert exported(gs.read(path), tmp_path, ending).read_bytes() == path.read_bytes()
+
+
+def test_lineage_survives_igraph(grown, tmp_path):
+    path = exported(grown, tmp_path, "graphml")
+    igraph.Graph.Read_GraphML(str(path)).write_graphml(str(path))
+    assert_same_network(read_quietly(path), grown)
+
+
+@pytest.mark.parametrize("replace", [False, True])
+def test_a_set_of_files_is_never_left_half_written(grown, tmp_path, monkeypatch, replace):
+    """The first file's name is taken by a folder while the network is being written."""
+    old = {"net_regulators.txt": "mine"} if replace else {}
+    for name, text in old.items():
+        (tmp_path / name).write_text(text)
+    find_cuts = sergio.closing_cycles
+    rival = (tmp_path / "net_targets.txt").mkdir
+    monkeypatch.setattr(sergio, "closing_cycles", lambda *ends: rival() or find_cuts(*ends))
+    with pytest.raises(gs.GenesimError, match=r"net_targets\.txt"):
+        grown.write(tmp_path / "net.sergio", replace=replace)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir() if path.is_file()} == old
+
+
+def test_a_gold_standard_says_that_it_has_self_loops(tmp_path):
+    assert "1 are self-loops" in chain(["a"]).write(tmp_path / "a.dream").notes[0]
+    assert chain(["a", "b"]).write(tmp_path / "b.dream").notes == []

@@ -9,7 +9,7 @@ import pytest
 from Bio import Phylo
 
 import genesim as gs
-from genesim.formats.outgoing import dream
+from genesim.formats.export import text_formats
 from genesim.formats.spreadsheet import guard_formulas
 from tests.support.files import pairs, read_with_warnings
 
@@ -82,7 +82,7 @@ def test_a_gold_standard_marks_every_pair_of_a_regulator_and_another_gene(grown,
 
 
 def test_a_huge_gold_standard_lists_links_only_and_says_so(grown, tmp_path, monkeypatch):
-    monkeypatch.setattr(dream, "MOST_PAIRS", 100)
+    monkeypatch.setattr(text_formats, "MOST_PAIRS", 100)
     written = grown.write(tmp_path / "gold.dream")
     assert len(written.paths[0].read_text().splitlines()) == grown.link_count
     assert "Only links" in written.notes[0]

@@ -8,9 +8,9 @@ import pyarrow.parquet as pq
 import pytest
 
 import genesim as gs
-from genesim.formats import limits
-from genesim.formats.outgoing import outputs
-from genesim.formats.tabular import lineage_csv, tables
+from genesim.formats import limits, output_file
+from genesim.formats.foreign import layouts
+from genesim.formats.native import csv_and_parquet
 from genesim.network import invariants
 from tests.support.files import assert_same_network, read_quietly
 
@@ -21,9 +21,9 @@ MODEL = gs.Model(0.4, 0.5, gs.Constant(0.02), keep_inert=True)
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
     monkeypatch.setattr(limits, "MEBIBYTE", 500)
-    monkeypatch.setattr(lineage_csv, "_BLOCK_BYTES", 1000)
-    monkeypatch.setattr(lineage_csv, "_CELL_LENGTH", 40)
-    monkeypatch.setattr(outputs, "BATCH", ROWS)
+    monkeypatch.setattr(csv_and_parquet, "_BLOCK_BYTES", 1000)
+    monkeypatch.setattr(csv_and_parquet, "_CELL_LENGTH", 40)
+    monkeypatch.setattr(output_file, "BATCH", ROWS)
     monkeypatch.setattr(invariants, "_BLOCK", ROWS)
 
 
@@ -37,7 +37,7 @@ def grown():
 @pytest.fixture(params=["csv", "parquet"])
 def edited(request, grown, tmp_path, monkeypatch):
     """Reads the export after an edit of its rows, which must not need the whole-file reader."""
-    monkeypatch.delattr(tables, "grid_of")
+    monkeypatch.delattr(layouts, "read_grid")
     path = grown.write(tmp_path / f"net.{request.param}").paths[0]
 
     def read_after(edit):

@@ -1,1 +1,1 @@
-"""What every writer shares, and the formats that only need a writer of their own."""
+"""Writing for other programs."""

@@ -1,13 +1,15 @@
-"""A network as the objects of other graph libraries. A missing value is an absent attribute."""
+"""A network for networkx, py2neo and Gephi. A missing value is an absent attribute."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from genesim.formats.outgoing import outputs
-from genesim.formats.outgoing.outputs import Rows
+from genesim.formats import output_file
+from genesim.formats.grid import Texts
+from genesim.formats.output_file import Output, Rows
 from genesim.network import Network
+from genesim.network.schema import GENES, LINKS
 from genesim.runtime.extras import require
 
 if TYPE_CHECKING:
@@ -18,7 +20,9 @@ def to_networkx(network: Network) -> nx.DiGraph[int]:
     import networkx as nx
 
     graph: nx.DiGraph[int] = nx.DiGraph()
-    graph.add_nodes_from((gene.pop("id"), gene) for gene in _present(outputs.gene_table(network)))
+    graph.add_nodes_from(
+        (gene.pop("id"), gene) for gene in _present(output_file.gene_table(network))
+    )
     graph.add_edges_from((link.pop("source"), link.pop("target"), link) for link in _links(network))
     return graph
 
@@ -27,7 +31,7 @@ def to_py2neo(network: Network) -> Any:
     py2neo = require("py2neo", extra="py2neo", purpose="to_py2neo")
     nodes = [
         py2neo.Node("Gene", *["TF"] * gene["is_tf"], **gene)
-        for gene in _present(outputs.gene_table(network))
+        for gene in _present(output_file.gene_table(network))
     ]
     descent = [
         py2neo.Relationship(node, "DUPLICATED_FROM", nodes[node["parent"]])
@@ -44,10 +48,43 @@ def to_py2neo(network: Network) -> Any:
 
 
 def _links(network: Network) -> Iterator[dict[str, Any]]:
-    return (link for table in outputs.link_tables(network) for link in _present(table))
+    return (link for table in output_file.link_tables(network) for link in _present(table))
 
 
 def _present(table: Rows) -> Iterator[dict[str, Any]]:
     names = table.column_names
     for row in zip(*(column.to_pylist() for column in table.columns), strict=True):
         yield {name: value for name, value in zip(names, row, strict=True) if value is not None}
+
+
+def write_gexf(network: Network, output: Output) -> None:
+    """Write GEXF. Genes and links start at their step, so that Gephi's timeline replays growth."""
+    node_types, edge_types = (output_file.xml_types(table, network) for table in (GENES, LINKS))
+    del node_types["name"]
+    output.text(
+        f'{output_file.DECLARATION}<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
+        '<graph defaultedgetype="directed" mode="dynamic" timeformat="double">\n'
+        f"{_attributes('node', node_types)}{_attributes('edge', edge_types)}<nodes>\n"
+    )
+    for nodes in output_file.node_tables(output_file.gene_table(network)):
+        label = ('" label="', nodes["name"])
+        output.lines('<node id="', nodes["id"], *label, *_values(nodes, node_types), "</node>")
+    output.text("</nodes>\n<edges>\n")
+    for edges in output_file.link_tables(network):
+        ends = ('" source="', edges["source"], '" target="', edges["target"])
+        output.lines('<edge id="', edges["id"], *ends, *_values(edges, edge_types), "</edge>")
+    output.text("</edges>\n</graph>\n</gexf>\n")
+
+
+def _attributes(domain: str, types: dict[str, str]) -> str:
+    declared = "".join(
+        f'<attribute id="{name}" title="{name}" type="{kind}"/>\n' for name, kind in types.items()
+    )
+    return f'<attributes class="{domain}" mode="static">\n{declared}</attributes>\n'
+
+
+def _values(rows: Rows, types: dict[str, str]) -> list[Texts]:
+    values = (
+        output_file.optional(f'<attvalue for="{name}" value="', rows[name], '"/>') for name in types
+    )
+    return ['" start="', rows["step"], '"><attvalues>', *values, "</attvalues>"]

@@ -11,9 +11,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from genesim.formats.outgoing import outputs
-from genesim.formats.outgoing.outputs import Output
-from genesim.formats.tabular.grid import Mask, Positions
+from genesim.formats import output_file
+from genesim.formats.grid import Mask, Positions
+from genesim.formats.output_file import Output
 from genesim.network import Network
 from genesim.network.schema import Ids
 from genesim.runtime import checks
@@ -76,7 +76,7 @@ def _row(*values: object) -> bytes:
 
 
 def _named(network: Network, ids: Positions) -> pd.DataFrame:
-    names, links = outputs.gene_names(network), network.columns.links
+    names, links = output_file.gene_names(network), network.columns.links
     ends = {"source": links.source[ids], "target": links.target[ids]}
     return pd.DataFrame({"id": ids, **{end: names.take(g).to_pandas() for end, g in ends.items()}})
 

@@ -1,21 +1,30 @@
-"""Writing a DREAM gold standard: regulator, target, and 1 for a link or 0 for none."""
+"""Writing DREAM gold standards, SIF and Newick."""
+
+import re
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow.compute as pc
 
-from genesim.formats.outgoing import outputs
-from genesim.formats.outgoing.outputs import BATCH, Output, joined
+from genesim.formats import output_file
+from genesim.formats.grid import Texts, matching
+from genesim.formats.output_file import BATCH, Output, joined
 from genesim.formats.spreadsheet import guarded_texts
-from genesim.formats.tabular.grid import Texts, matching
 from genesim.network import Network
+from genesim.network.schema import NONE
 
 MOST_PAIRS = 10_000_000  # pairs grow with the square of the genes
 
 
-def write(network: Network, output: Output) -> None:
-    names = _cells(outputs.one_line_names(network, "a DREAM gold standard"))
-    for links in outputs.link_tables(network):
+def write_dream(network: Network, output: Output) -> None:
+    names = _cells(output_file.one_line_names(network, "a DREAM gold standard"))
+    for links in output_file.link_tables(network):
         output.lines(names.take(links["source"]), "\t", names.take(links["target"]), "\t1")
+    if loops := np.count_nonzero(network.columns.links.source == network.columns.links.target):
+        output.report.notes.append(
+            f"Of its links, {loops:,} are self-loops. DREAM's own gold standards have none, "
+            "so a scoring script may ignore or refuse them."
+        )
     regulators = np.unique(network.columns.links.source).astype(np.int64)
     size = network.gene_count
     if len(regulators) * size > MOST_PAIRS:
@@ -40,3 +49,52 @@ def _cells(names: Texts) -> Texts:
     names = guarded_texts(names)
     in_quotes = joined('"', pc.replace_substring(names, '"', '""'), '"')
     return pc.if_else(matching(names, '^[#!%/]|"'), in_quotes, names)
+
+
+_PROTEIN_TO_DNA = "pd"
+
+
+def write_sif(network: Network, output: Output) -> None:
+    """With tabs, which tell Cytoscape that a space is part of a name."""
+    names = output_file.one_line_names(network, "SIF")
+    for links in output_file.link_tables(network):
+        source, target = names.take(links["source"]), names.take(links["target"])
+        output.lines(source, f"\t{_PROTEIN_TO_DNA}\t", target)
+    output.lines(names.take(output_file.linkless(network)))
+
+
+_PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9.-]*").fullmatch  # a bare _ would stand for a space
+
+
+def write_newick(network: Network, output: Output) -> None:
+    """A branch's length is the number of steps from the parent's birth to the copy's."""
+    parent, step = network.columns.genes.parent, network.columns.genes.step
+    lengths = np.where(parent == NONE, 0, step - step[parent]).tolist()
+    names = output_file.one_line_names(network, "Newick").tolist()
+    labels = [f"{_label(name)}:{length}" for name, length in zip(names, lengths, strict=True)]
+    copies: dict[int, list[int]] = {}
+    for gene, of in enumerate(parent.tolist()):
+        copies.setdefault(of, []).append(gene)
+    for founder in copies.get(NONE, []):
+        output.text("".join(_tree(founder, copies, labels)) + ";\n")
+
+
+def _label(name: str) -> str:
+    return name if _PLAIN(name) else "'" + name.replace("'", "''") + "'"
+
+
+def _tree(founder: int, copies: dict[int, list[int]], labels: list[str]) -> Iterator[str]:
+    # A stack of genes still to write and text to follow them: a lineage may be too deep to recurse.
+    pending: list[int | str] = [founder]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, str):
+            yield item
+        elif item not in copies:
+            yield labels[item]
+        else:
+            yield "("
+            pending.append(f"){labels[item]}")
+            for copy in reversed(copies[item]):
+                pending += [copy, ","]
+            pending.pop()

@@ -1,1 +1,1 @@
-"""What every reader shares: bytes, text, options, names, and the network made of them."""
+"""Reading what other people and programs wrote."""

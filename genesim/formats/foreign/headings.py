@@ -7,11 +7,11 @@ from itertools import takewhile
 
 import numpy as np
 
-from genesim.formats.incoming import vocabulary
-from genesim.formats.incoming.inputs import Input, listed, quoted
-from genesim.formats.incoming.options import WHITESPACE, Column
-from genesim.formats.incoming.vocabulary import is_effect, is_heading, is_number, is_value, plain
-from genesim.formats.tabular.grid import Grid, Positions, among, distinct, matching
+from genesim.formats.foreign import vocabulary
+from genesim.formats.foreign.vocabulary import is_effect, is_heading, is_number, is_value, plain
+from genesim.formats.grid import Grid, Positions, among, distinct, matching
+from genesim.formats.input_file import Input, listed, quoted
+from genesim.formats.read_options import WHITESPACE, Column
 
 _TITLE_ROWS = 50
 _WIDEST_HEADER = 200  # the ends of a link are not sought among a matrix's thousands of columns

@@ -8,14 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from genesim.formats.incoming import selection, vocabulary
-from genesim.formats.incoming.assembly import Found
-from genesim.formats.incoming.inputs import Input, listed
-from genesim.formats.incoming.options import WHITESPACE
-from genesim.formats.incoming.selection import Values
-from genesim.formats.incoming.vocabulary import is_number, is_value, plain
-from genesim.formats.tabular.grid import TEXT, Grid, Mask, Positions, Texts, among, distinct, first
-from genesim.formats.tabular.headers import Table, column_position
+from genesim.formats.foreign import assembly, vocabulary
+from genesim.formats.foreign.assembly import Found, Values
+from genesim.formats.foreign.headings import Table, column_position
+from genesim.formats.foreign.vocabulary import is_number, is_value, plain
+from genesim.formats.grid import TEXT, Grid, Mask, Positions, Texts, among, distinct, first
+from genesim.formats.input_file import Input, listed
+from genesim.formats.read_options import WHITESPACE
 
 
 class Shape(NamedTuple):
@@ -103,7 +102,7 @@ def read(file: Input, grid: Grid) -> Found:
     label_at[columns] = np.arange(len(columns))
     inside = label_at[positions] >= 0
     rows, positions, lines = rows[inside], label_at[positions[inside]], body.lines[rows[inside]]
-    values = selection.check_numbers(file, cells.filter(inside), lines)
+    values = assembly.check_numbers(file, cells.filter(inside), lines)
     kept = _links_among(file, values, lines)
 
     square = bool(among(row_names, column_names).all() and len(labels) == len(body))
@@ -221,7 +220,7 @@ def _links_among(file: Input, values: Values, lines: Positions) -> Mask:
             "it is a matrix of scores or p-values with hardly a 0. Say which are links, with "
             "--p-below or --min-weight. If a row is a link, pass --format links."
         )
-    kept = selection.passing(file, values, lines)
+    kept = assembly.passing(file, values, lines)
     return kept if file.options.p_below is not None else kept & (values != 0)
 
 

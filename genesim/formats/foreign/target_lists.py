@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from genesim.formats.incoming import selection, vocabulary
-from genesim.formats.incoming.assembly import Found
-from genesim.formats.incoming.inputs import Input, listed, quoted
-from genesim.formats.incoming.vocabulary import is_effect, is_number, is_numbered_alike, is_value
-from genesim.formats.tabular.columns import link_ends
-from genesim.formats.tabular.grid import TEXT, Grid, Mask, among, distinct, first, matching
-from genesim.formats.tabular.headers import Table
+from genesim.formats.foreign import assembly, vocabulary
+from genesim.formats.foreign.assembly import Found
+from genesim.formats.foreign.headings import Table
+from genesim.formats.foreign.link_list import link_ends
+from genesim.formats.foreign.vocabulary import is_effect, is_number, is_numbered_alike, is_value
+from genesim.formats.grid import TEXT, Grid, Mask, among, distinct, first, matching
+from genesim.formats.input_file import Input, listed, quoted
 
 
 def is_sif(body: Grid) -> bool:
@@ -134,7 +134,7 @@ def read_sif(file: Input, table: Table) -> Found:
             body.lines[row],
         )
     wanted = np.ones(len(body), bool)
-    wanted[linked] = selection.of_wanted_type(file, body[linked].column(1))
+    wanted[linked] = assembly.of_wanted_type(file, body[linked].column(1))
     return _directed(file, table, _rows_of_targets(file, body, 2, wanted))
 
 

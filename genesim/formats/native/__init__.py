@@ -1,1 +1,1 @@
-"""Files with rows and columns, and the layouts that a network takes in them."""
+"""genesim's own files, which keep the whole lineage."""

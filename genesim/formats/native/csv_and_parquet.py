@@ -1,33 +1,32 @@
-"""genesim's own CSV: the lineage table, and its record in the first cells of a last column."""
+"""genesim's own CSV and Parquet files.
+
+CSV keeps the record in the first cells of a last column, and Parquet keeps it in its metadata.
+"""
 
 import re
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 from pyarrow import csv
 
-from genesim.formats import limits, lineage
-from genesim.formats.incoming.inputs import Input
-from genesim.formats.lineage import RECORD, EditedError, whole_numbers
-from genesim.formats.outgoing.outputs import Output
+from genesim.formats import limits, output_file, parquet_file
+from genesim.formats.grid import TEXT, Grid, mask
+from genesim.formats.input_file import Input
+from genesim.formats.native import lineage
+from genesim.formats.native.lineage import ENDS, RECORD, EditedError, whole_numbers
+from genesim.formats.output_file import Output
 from genesim.formats.spreadsheet import guarded_texts, unguarded_texts
-from genesim.formats.tabular import lineage_table
-from genesim.formats.tabular.grid import TEXT, mask
-from genesim.formats.tabular.headers import Table
-from genesim.formats.tabular.lineage_table import COLUMNS, ENDS
 from genesim.network import Network
 from genesim.network.schema import NONE
 
 Batch = dict[str, Any]  # some rows, as Arrow arrays by heading
 
-_TYPES = {
-    name: TEXT if name in (*ENDS, *lineage.LINK_WORDS, RECORD) else pa.int32()
-    for name in (*COLUMNS, RECORD)
-}
 _CELL_LENGTH = 30_000  # a spreadsheet's cell holds 32,767 characters
 _BLOCK_BYTES = 4 * limits.MEBIBYTE  # read at a time
 
@@ -41,13 +40,13 @@ def write_tsv(network: Network, output: Output) -> None:
 
 
 def _write_delimited(network: Network, output: Output, separator: str) -> None:
-    record = lineage_table.record_text(network)
+    record = lineage.table_record(network)
     length = max(_CELL_LENGTH, -(-len(record) // max(network.link_count, 1)))
     pieces = [record[start : start + length] for start in range(0, len(record), length)]
     cells = guarded_texts(pa.array(pieces, TEXT))
     options = csv.WriteOptions(include_header=False, delimiter=separator)
-    output.text(_header(separator))
-    for table in lineage_table.tables(network, guard=True):
+    output.files[0].write(_header(output_file.file_format(network), separator))
+    for table in lineage.link_rows(network, guard=True):
         if not len(table):  # a network without links still needs a row for its record
             table = table.take(pa.nulls(1, pa.int64()))
         here, cells = cells[: len(table)], cells[len(table) :]
@@ -55,32 +54,39 @@ def _write_delimited(network: Network, output: Output, separator: str) -> None:
         csv.write_csv(table.append_column(RECORD, column), output.files[0], options)
 
 
-def _header(separator: str) -> str:
-    return separator.join(_TYPES) + "\n"
+def _types(format: int) -> dict[str, Any]:
+    return lineage.table_columns(format) | {RECORD: TEXT}
+
+
+def _header(format: int, separator: str) -> bytes:
+    return f"{separator.join(_types(format))}\n".encode()
 
 
 def read_untouched(file: Input) -> Network | None:
     """The quick way in, for a file that no other program has saved again."""
-    separator = next((s for s in ",\t" if file.head.startswith(_header(s).encode())), None)
-    if separator is None or file.options.encoding:
+    if parquet_file.is_parquet(file):
+        return _read_parquet(file)
+    layouts = product(range(1, output_file.NEWEST_FORMAT + 1), ",\t")
+    layout = next((it for it in layouts if file.head.startswith(_header(*it))), None)
+    if layout is None or file.options.encoding:
         return None
     with lineage.restoring(file):
         try:
-            return _from_cells(file, _batches(file, separator), file.most_bytes // len(COLUMNS))
+            return _from_cells(file, _batches(file, *layout), file.most_bytes // len(_types(1)))
         except pa.ArrowInvalid:  # the general reader copes, or names the line
             return None
 
 
-def _batches(file: Input, separator: str) -> Iterator[Batch]:
-    header = _header(separator).encode()
+def _batches(file: Input, format: int, separator: str) -> Iterator[Batch]:
+    header, types = _header(format, separator), _types(format)
     for number, block in enumerate(_blocks(file)):
         table = csv.read_csv(
             pa.py_buffer(header + block if number else block),
             csv.ReadOptions(block_size=min(len(header) + len(block), 2**31 - 1), use_threads=False),
             csv.ParseOptions(delimiter=separator, newlines_in_values=True),
-            csv.ConvertOptions(column_types=_TYPES, null_values=[""]),
+            csv.ConvertOptions(column_types=types, null_values=[""]),
         )
-        yield {name: table[name] for name in _TYPES}
+        yield {name: table[name] for name in types}
 
 
 def _blocks(file: Input) -> Iterator[bytearray]:
@@ -97,21 +103,22 @@ def _blocks(file: Input) -> Iterator[bytearray]:
     yield block
 
 
-def read_resaved(file: Input, table: Table) -> Network | None:
+def read_resaved(file: Input, header: Sequence[str], body: Grid) -> Network | None:
     """An export that has been through a spreadsheet, pandas or R; None if it is not one."""
-    places = {re.sub(r"[\s.-]+", "_", name.lower()): i for i, name in enumerate(table.header)}
-    places |= {name: table.header.index(name) for name in _TYPES if name in table.header}
-    missing = _TYPES.keys() - places.keys()
-    if len(missing) > len(_TYPES) / 2:
+    known = _types(output_file.NEWEST_FORMAT)
+    places = {re.sub(r"[\s.-]+", "_", name.lower()): i for i, name in enumerate(header)}
+    places |= {name: header.index(name) for name in known if name in header}
+    missing = _types(1).keys() - places.keys()
+    if len(missing) > len(_types(1)) / 2:
         return None
     if missing or not file.options.keeps_lineage:
         lineage.note_lineage_dropped(file)
         return None
     if file.guessed_encoding:
         file.doubt("it was read as Windows-1252. If names look wrong, give --encoding.")
-    columns = {name: table.body.untrimmed_column(places[name]) for name in _TYPES}
+    columns = {name: body.untrimmed_column(places[name]) for name in known if name in places}
     with lineage.restoring(file):
-        return _from_cells(file, iter([columns]), len(table.body))
+        return _from_cells(file, iter([columns]), len(body))
 
 
 def _from_cells(file: Input, batches: Iterator[Batch], most_rows: int) -> Network:
@@ -119,7 +126,7 @@ def _from_cells(file: Input, batches: Iterator[Batch], most_rows: int) -> Networ
     if not text.startswith("{"):
         raise EditedError(f'The record in its column "{RECORD}" is missing.')
     record = lineage.parsed_record(file, text)
-    return lineage_table.restored(record, _links(chain(first_batches, batches)), most_rows)
+    return lineage.restore_table(record, _links(chain(first_batches, batches)), most_rows)
 
 
 def _record_text(batches: Iterator[Batch]) -> tuple[str, list[Batch]]:
@@ -145,3 +152,39 @@ def _links(batches: Iterable[Batch]) -> Iterator[Batch]:
         if blank.any():
             batch = {name: column.filter(~blank) for name, column in batch.items()}
         yield batch | {end: unguarded_texts(batch[end]) for end in ENDS}
+
+
+def write_parquet(network: Network, output: Output) -> None:
+    tables = lineage.link_rows(network, guard=False)
+    first = next(tables)
+    # Only text gets a dictionary, because ids are too many for one to pay.
+    texts = [column.name for column in first.schema if column.type == TEXT]
+    with pq.ParquetWriter(
+        output.files[0], first.schema, compression="zstd", use_dictionary=texts
+    ) as writer:
+        for table in chain([first], tables):
+            writer.write_table(table)
+        writer.add_key_value_metadata({RECORD: lineage.table_record(network)})
+
+
+def _read_parquet(file: Input) -> Network | None:
+    with parquet_file.open_parquet(file) as parquet:
+        record = (parquet.metadata.metadata or {}).get(RECORD.encode())
+        if record is None:
+            return None
+        with lineage.restoring(file):
+            parsed = lineage.parsed_record(file, record)
+            batches = _parquet_batches(file, parquet, parsed["format"])
+            return lineage.restore_table(parsed, batches, parquet_file.count_rows(parquet.metadata))
+
+
+def _parquet_batches(file: Input, parquet: Any, format: int) -> Iterator[Batch]:
+    sizes = Counter[str]()
+    for batch in parquet.iter_batches(
+        output_file.BATCH, columns=list(lineage.table_columns(format)), use_threads=False
+    ):
+        table = pa.table(batch)
+        for name in table.column_names:
+            sizes[name] += parquet_file.spelled_out_size(table[name])
+            file.check_unpacked_size(sizes[name])
+        yield {name: parquet_file.spell_out(table[name]) for name in table.column_names}

@@ -2,10 +2,13 @@
 
 An export holds a record: plain JSON with its format's version, the counts, the attempts and the
 provenance. A file may have been edited since, so nothing in it is trusted.
+
+CSV and Parquet have a row a link, with the lineage of the link and of both its genes. Genes without
+links travel in the record, so that other programs see nothing but links.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Protocol
 
@@ -15,22 +18,32 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from genesim.errors import InputError
-from genesim.formats.incoming.inputs import Input, quoted
-from genesim.formats.tabular.grid import TEXT, Positions, Texts, distinct, first, matching, trimmed
+from genesim.formats import output_file
+from genesim.formats.grid import (
+    TEXT,
+    Positions,
+    Texts,
+    as_text,
+    distinct,
+    first,
+    mask,
+    matching,
+    trimmed,
+)
+from genesim.formats.input_file import Input, quoted
+from genesim.formats.output_file import Rows
+from genesim.formats.spreadsheet import guarded_texts
 from genesim.network import Network, invariants, schema
 from genesim.network.names import Names
 from genesim.network.provenance import describe_provenance
-from genesim.network.schema import NONE, GeneArrays, Ids, LinkArrays
+from genesim.network.schema import GENES, LINKS, NONE, GeneArrays, Ids, LinkArrays
 
 Record = dict[str, Any]
 
-VERSION = 1
 RECORD = "genesim"  # the name of the column, key or attribute that holds the record
 
-LINK_WORDS = ("origin", "inherited_as", "root_origin")
 
-
-class Columns(Protocol):
+class Cells(Protocol):
     """Arrow arrays by name, of numbers or of their text."""
 
     def __getitem__(self, name: str, /) -> Any: ...
@@ -42,7 +55,7 @@ class EditedError(Exception):
 
 def record_text(network: Network, **more: object) -> str:
     record = {
-        "format": VERSION,
+        "format": output_file.file_format(network),
         "genes": network.gene_count,
         "links": network.link_count,
         "named": min(len(network.columns.names.given), network.gene_count),
@@ -74,13 +87,13 @@ _MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, Type
 
 def parsed_record(file: Input, text: str | bytes) -> Record:
     record: Record = json.loads(text)
-    if record["format"] > VERSION:
+    if record["format"] > output_file.NEWEST_FORMAT:
         raise file.refusal(
             f"it has genesim's file format {record['format']}, and this version reads up to "
-            f"{VERSION}. Upgrade genesim, or read only its links with --no-lineage."
+            f"{output_file.NEWEST_FORMAT}. Upgrade genesim, or read its links with --no-lineage."
         )
     describe_provenance(record["provenance"])
-    if not all(type(record[count]) is int for count in ("genes", "links", "named")):
+    if not all(type(record[count]) is int for count in ("format", "genes", "links", "named")):
         raise EditedError("Its counts are not whole numbers.")
     if not isinstance(record["attempts"], int | None):
         raise EditedError("Its attempts are not a whole number.")
@@ -91,7 +104,7 @@ def whole_numbers(column: Any) -> Ids:
     """With NONE for what is missing. pandas saves 3 as 3.0 in a column that has gaps."""
     if not pa.types.is_integer(column.type):
         texts = trimmed(column.cast(TEXT))
-        column = pc.if_else(matching(texts, "^(NA)?$"), None, texts).cast(pa.float64())
+        column = pc.if_else(matching(texts, "(?i)^(NA|NaN)?$"), None, texts).cast(pa.float64())
     return np.asarray(column.cast(pa.int32()).fill_null(NONE), np.int32)
 
 
@@ -109,22 +122,30 @@ def by_id(kind: str, ids: Ids, count: int) -> Positions:
     return order
 
 
-def link_arrays(columns: Columns, ends: tuple[str, str] = ("source", "target")) -> LinkArrays:
-    """`ends` names the columns that hold the ids of the two genes."""
-    numbers = (whole_numbers(columns[name]) for name in (*ends, "step", "parent_link"))
-    source, target, step, parent_link = numbers
-    origin = _codes(columns["origin"], ["start", "innovated", "inherited"])
-    copied = _codes(columns["inherited_as"], ["input", "output", "self"])
-    inherited = np.where(copied == NONE, NONE, schema.INPUT + copied)
-    kind = np.where(origin == schema.INPUT, inherited, np.where(copied == NONE, origin, NONE))
-    root_kind = _codes(columns["root_origin"], ["start", "innovated"])
-    return LinkArrays(source, target, step, parent_link, kind.astype(np.int8), root_kind)
+def decode_arrays(table: schema.Table[Any], format: int, cells: Cells) -> dict[str, Any]:
+    """Turn the columns that a file of that format version has into the arrays behind them."""
+    arrays: dict[str, Any] = {}
+    for array in table.arrays_in(format):
+        shown = [it for it in table.columns_in(format) if it.array == array]
+        if worded := [it for it in shown if it.categories]:
+            arrays[array] = _decode_words(worded, cells)
+        else:
+            column = next(it for it in shown if it.type == "integer")
+            arrays[array] = whole_numbers(cells[column.name])
+    return arrays
 
 
-def _codes(column: Texts, words: list[str]) -> NDArray[np.int8]:
-    return np.asarray(
-        pc.index_in(trimmed(column.cast(TEXT)), pa.array(words, TEXT)).fill_null(NONE), np.int8
-    )
+def _decode_words(columns: list[schema.Column], cells: Cells) -> NDArray[np.int8]:
+    """Find the code whose words each row has in these columns, or NONE if there is no such code."""
+    count = len(columns[0].categories)
+    codes = np.full([count + 1] * len(columns), NONE, np.int8)
+    of_codes, of_rows = list[Any](), list[Any]()
+    for column in columns:
+        words = pa.array(column.categories, TEXT)
+        for places, texts in ((of_codes, words), (of_rows, trimmed(cells[column.name].cast(TEXT)))):
+            places.append(np.asarray(pc.index_in(texts, words, skip_nulls=True).fill_null(count)))
+    codes[tuple(of_codes)] = np.arange(count)
+    return np.asarray(codes[tuple(of_rows)])
 
 
 def restored(record: Record, names: Texts, genes: GeneArrays, links: LinkArrays) -> Network:
@@ -155,3 +176,133 @@ def note_lineage_dropped(file: Input) -> None:
             "genes or links, or another program dropped genesim's record or a column. "
             "Pass --no-lineage if that is what you want."
         )
+
+
+ENDS = ("source", "target")
+
+
+def table_columns(format: int) -> dict[str, Any]:
+    """Give the headings of a table of that format version, each with its Arrow type."""
+    of_genes = {f"{end}_{it.name}": it for end in ENDS for it in _gene_columns(format)}
+    columns = {it.name: it for it in _link_columns(format)} | of_genes
+    types = {"integer": pa.int32(), "boolean": pa.bool_(), "text": TEXT}
+    return dict.fromkeys(ENDS, TEXT) | {name: types[it.type] for name, it in columns.items()}
+
+
+def _link_columns(format: int) -> list[schema.Column]:
+    return [it for it in LINKS.columns_in(format) if it.name not in ENDS]
+
+
+def _gene_columns(format: int) -> list[schema.Column]:
+    return [it for it in GENES.columns_in(format) if it.name != "name" and it.type != "boolean"]
+
+
+def link_rows(network: Network, *, guard: bool) -> Iterator[Rows]:
+    genes, format = output_file.gene_table(network), output_file.file_format(network)
+    names = guarded_texts(genes["name"]) if guard else genes["name"]
+    for links in output_file.link_tables(network):
+        ends = [names.take(links[end]) for end in ENDS]
+        of_link = [links[it.name] for it in _link_columns(format)]
+        of_genes = [genes[it.name].take(links[end]) for end in ENDS for it in _gene_columns(format)]
+        yield pa.table([*ends, *of_link, *of_genes], list(table_columns(format)))
+
+
+def table_record(network: Network) -> str:
+    ids, arrays = output_file.linkless(network), GENES.arrays_in(output_file.file_format(network))
+    columns = {name: getattr(network.columns.genes, name)[ids].tolist() for name in arrays}
+    names = output_file.gene_names(network).take(ids).tolist()
+    return record_text(network, linkless={"id": ids.tolist(), "name": names, **columns})
+
+
+def restore_table(record: Record, batches: Iterable[Mapping[str, Any]], most_rows: int) -> Network:
+    """Build the network a batch of rows at a time. `most_rows` limits what the record can claim."""
+    format, room, linkless = record["format"], min(record["links"], most_rows), record["linkless"]
+    genes = _Genes(format, record["genes"], 2 * room + len(linkless["id"]))
+    links = _Links(format, room)
+    for batch in batches:
+        added = decode_arrays(LINKS, format, {**batch, **{end: batch[f"{end}_id"] for end in ENDS}})
+        links.add(whole_numbers(batch["id"]), added)
+        for end in ENDS:
+            cells = {it.name: batch[f"{end}_{it.name}"] for it in _gene_columns(format)}
+            genes.add(added[end], batch[end], decode_arrays(GENES, format, cells))
+    names = ("id", *GENES.arrays_in(format))
+    arrays = {name: whole_numbers(pa.array(linkless[name], pa.int32())) for name in names}
+    genes.add(arrays["id"], pa.array(linkless["name"], TEXT), arrays)
+    in_order = links.by_id(record["links"])
+    return restored(record, *genes.finish(), in_order)
+
+
+class _Links:
+    """The links in the order of their rows. Those beyond the room for them are only counted."""
+
+    def __init__(self, format: int, room: int) -> None:
+        self._rows = 0
+        self._ids = np.empty(room, np.int32)
+        self._arrays = {name: np.empty(room, LINKS.dtype(name)) for name in LINKS.arrays_in(format)}
+
+    def add(self, ids: Ids, arrays: Mapping[str, Any]) -> None:
+        rows = slice(self._rows, self._rows + len(ids))
+        self._rows = rows.stop
+        if rows.stop <= len(self._ids):
+            self._ids[rows] = ids
+            for name, array in self._arrays.items():
+                array[rows] = arrays[name]
+
+    def by_id(self, count: int) -> LinkArrays:
+        check_count("link", self._rows, count)
+        links = LINKS.build(len(self._ids), self._arrays)
+        if np.array_equal(self._ids, np.arange(count, dtype=np.int32)):
+            return links
+        return schema.select_rows(links, by_id("link", self._ids, count))
+
+
+class _Genes:
+    """What the rows say of the genes. All that mention a gene must agree with the first."""
+
+    def __init__(self, format: int, size: int, most: int) -> None:
+        self._arrays = GENES.arrays_in(format)
+        self._mismatch = f"It was written with {size:,} genes, and its ids do not match."
+        if not 0 <= size <= most:
+            raise EditedError(self._mismatch)
+        self._values = np.zeros((size, len(self._arrays)), np.int32)
+        self._seen = 0
+        self._rank = np.zeros(size, np.int32)  # in the order of first mention, counting from 1
+        self._names = [pa.array([""], TEXT)]  # by rank, in pieces
+        self._unchecked: list[tuple[Ids, Texts]] = []
+
+    def add(self, ids: Ids, names: Any, arrays: Mapping[str, Any]) -> None:
+        if ((ids < 0) | (ids >= len(self._rank))).any():
+            raise EditedError(self._mismatch)
+        values = np.column_stack([arrays[name] for name in self._arrays])
+        names = as_text(names).fill_null("")
+        rows = np.flatnonzero(self._rank[ids] == 0)
+        new, firsts = np.unique(ids[rows], return_index=True)
+        self._values[new] = values[rows[firsts]]
+        self._names.append(names.take(rows[firsts]))
+        self._rank[new] = self._seen + 1 + np.arange(len(new))
+        self._seen += len(new)
+        if (differs := self._values.take(ids, axis=0) != values).any():
+            for name, column in zip(self._arrays, differs.T, strict=True):
+                _check_agreement(name, ids, column)
+        self._unchecked.append((ids, names))
+        if sum(len(ids) for ids, _ in self._unchecked) > self._seen:  # worth joining the pieces
+            self._check_names()
+
+    def finish(self) -> tuple[Texts, GeneArrays]:
+        if (gene := first(self._rank == 0)) is not None:
+            raise EditedError(f"Gene {gene} is missing.")
+        self._check_names()
+        arrays = dict(zip(self._arrays, np.ascontiguousarray(self._values.T), strict=True))
+        return self._names[0].take(self._rank), GENES.build(len(self._rank), arrays)
+
+    def _check_names(self) -> None:
+        self._names = [pa.concat_arrays(self._names)]
+        for ids, names in self._unchecked:
+            differs = pc.not_equal(self._names[0].take(self._rank[ids]), names)
+            _check_agreement("name", ids, mask(differs))
+        self._unchecked.clear()
+
+
+def _check_agreement(name: str, ids: Ids, differs: NDArray[np.bool_]) -> None:
+    if (row := first(differs)) is not None:
+        raise EditedError(f"The rows of gene {ids[row]} disagree on its {name}.")

@@ -1,1 +1,0 @@
-"""GraphML and GEXF."""
