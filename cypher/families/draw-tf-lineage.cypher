@@ -6,9 +6,8 @@
 // $step = null: look at the network as it was after this step; null for the latest
 // Columns: tf node, duplication relationship?, parent node?
 MATCH (tf:Gene {run: $run})
-USING INDEX SEEK tf:Gene(run, id)
-WHERE tf.id >= 0
-  AND tf.tf_lineage = coalesce($founder, 0)
+USING INDEX SEEK tf:Gene(run)
+WHERE tf.tf_lineage = coalesce($founder, 0)
   AND tf.step <= coalesce($step, tf.step)
 WITH tf ORDER BY tf.id LIMIT toInteger(coalesce($limit, 300))  // Browser may send 300.0
 OPTIONAL MATCH (tf)-[duplication:DUPLICATED_FROM]->(parent)

@@ -8,8 +8,8 @@ USING INDEX SEEK run:GenesimRun(name)
 WITH run.step AS last,
      toInteger(coalesce(nullIf($every, 0), ceil(10 ^ (size(toString(run.step)) - 2)))) AS every
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= last AND gene.family = coalesce($family, gene.family)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= last AND gene.family = coalesce($family, gene.family)
 WITH last, every, gene.family AS family, (gene.step + every - 1) / every * every AS by_step,
      count(*) AS genes
 WITH last, every, family, collect({by_step: by_step, genes: genes}) AS births

@@ -3,7 +3,7 @@
 // $step = null: look at the network as it was after this step; null for the latest
 // Columns: family integer, genes integer, tfs integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
 RETURN gene.family AS family, count(*) AS genes, count(gene.tf_lineage) AS tfs
 ORDER BY genes DESC, family

@@ -4,8 +4,8 @@
 // $step = null: look at the network as it was after this step; null for the latest
 // Columns: id integer, name text, parent integer?, generation integer, step integer, is_tf boolean
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
   AND gene.family = $family
 RETURN gene.id AS id, gene.name AS name, gene.parent AS parent, gene.generation AS generation,
        gene.step AS step, gene.is_tf AS is_tf

@@ -4,8 +4,8 @@
 // Columns: source_family integer, target_family integer, links integer, regulators integer
 // Columns: targets integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
 MATCH (gene)-[link:REGULATES]->(target)
 WHERE link.step <= coalesce($step, link.step) AND target.run = $run
 RETURN gene.family AS source_family, target.family AS target_family, count(*) AS links,

@@ -4,8 +4,8 @@
 // Columns: id integer, name text, step integer, parent integer, parent_name text
 // Columns: parent_lineage integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
   AND NOT gene.is_tf
 MATCH (gene)-[:DUPLICATED_FROM]->(parent)
 WHERE parent.run = $run AND parent.id = gene.parent AND parent.is_tf

@@ -6,8 +6,8 @@
 // Columns: id integer, name text, parent integer, step integer, kept integer, lost integer
 // Columns: shared integer, only_parent integer, only_copy integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
   AND gene.is_tf
 MATCH (gene)-[:DUPLICATED_FROM]->(parent)
 WHERE parent.run = $run AND parent.id = gene.parent

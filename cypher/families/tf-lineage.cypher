@@ -5,8 +5,8 @@
 // Columns: id integer, name text, parent integer?, generation integer, step integer
 // Columns: targets integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
   AND gene.tf_lineage = $founder
 RETURN gene.id AS id, gene.name AS name, gene.parent AS parent, gene.generation AS generation,
        gene.step AS step,

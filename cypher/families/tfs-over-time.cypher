@@ -7,8 +7,8 @@ USING INDEX SEEK run:GenesimRun(name)
 WITH run.step AS last,
      toInteger(coalesce(nullIf($every, 0), ceil(10 ^ (size(toString(run.step)) - 2)))) AS every
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= last
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= last
 WITH last, every, (gene.step + every - 1) / every * every AS by_step,
      count(*) AS genes, count(gene.tf_lineage) AS tfs
 WITH last, every, collect({by_step: by_step, genes: genes, tfs: tfs}) AS births

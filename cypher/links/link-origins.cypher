@@ -5,8 +5,8 @@
 // $step = null: look at the network as it was after this step; null for the latest
 // Columns: origin text, links integer, percent float
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
 MATCH (gene)-[link:REGULATES]->(target)
 WHERE link.step <= coalesce($step, link.step) AND target.run = $run
 WITH CASE WHEN $root THEN link.root_origin ELSE link.origin END AS origin, count(*) AS links

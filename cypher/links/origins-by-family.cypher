@@ -4,8 +4,8 @@
 // Columns: family integer, side text, links integer, start integer, inherited integer
 // Columns: innovated integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
 MATCH (gene)-[link:REGULATES]->(target)
 WHERE link.step <= coalesce($step, link.step) AND target.run = $run
 UNWIND [['outputs', gene.family], ['inputs', target.family]] AS side

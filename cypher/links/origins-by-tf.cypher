@@ -4,8 +4,8 @@
 // Columns: id integer, name text, tf_lineage integer, links integer, start integer
 // Columns: inherited integer, innovated integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
   AND gene.is_tf
 OPTIONAL MATCH (gene)-[link:REGULATES]->(target)
 WHERE link.step <= coalesce($step, link.step) AND target.run = $run

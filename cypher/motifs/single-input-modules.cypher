@@ -8,8 +8,8 @@
 // Columns: id integer, name text, size integer, start integer, inherited integer, innovated integer
 // Columns: limit integer, truncated boolean, target_names list
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
 WITH gene, [
   (gene)<-[link:REGULATES]-(source)
   WHERE link.step <= coalesce($step, link.step) AND source.run = $run AND source <> gene | link

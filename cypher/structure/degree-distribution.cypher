@@ -4,8 +4,8 @@
 // $step = null: look at the network as it was after this step; null for the latest
 // Columns: direction text, degree integer, genes integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
 WITH COUNT {
        (gene)<-[link:REGULATES]-(source)
        WHERE link.step <= coalesce($step, link.step) AND source.run = $run

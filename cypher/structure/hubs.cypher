@@ -5,8 +5,8 @@
 // $step = null: look at the network as it was after this step; null for the latest
 // Columns: id integer, name text, family integer, is_tf boolean, inputs integer, outputs integer
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
 RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
        COUNT {
          (gene)<-[link:REGULATES]-(source)

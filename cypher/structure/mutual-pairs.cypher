@@ -4,8 +4,8 @@
 // Columns: a integer, a_name text, b integer, b_name text, paralogs boolean, ab_origin text
 // Columns: ba_origin text
 MATCH (gene:Gene {run: $run})
-USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.id >= 0 AND gene.step <= coalesce($step, gene.step)
+USING INDEX SEEK gene:Gene(run)
+WHERE gene.step <= coalesce($step, gene.step)
 WITH gene AS a
 MATCH (a)-[ab:REGULATES]->(b)-[ba:REGULATES]->(a)
 WHERE a.id < b.id AND b.run = $run

@@ -66,15 +66,9 @@ def query(
     values = _parse_parameters(param) | ({"write": True} if write else {})
     with warnings.catch_warnings(action="ignore"):
         gs.read_query(query)  # A wrong name is refused before a server is started for it.
-    with open_database() as db, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The answer to .* stops at its default limit")
+    with open_database() as db:
         answer = db.find(name).query(query, **values)
     _show_answer(answer, format)
-    if "limit" in answer.attrs:
-        say(
-            f"The limit is {answer.attrs['limit']:,} rows, and there may be more. "
-            "Raise it with --param limit=N, or lift it with --param limit=all."
-        )
 
 
 @commands.command(rich_help_panel=_PANEL)
@@ -103,6 +97,8 @@ def _show_answer(answer: pd.DataFrame, format: Format) -> None:
         print(plan if is_only_a_plan else f"\n{plan}")
     elif plan is not None:
         say(plan)  # In stdout it would spoil the CSV or the JSON.
+    if "note" in answer.attrs:
+        say(answer.attrs["note"])
     if summary is not None or (answer.columns.empty and plan is None):
         say(f"Done. {summary or ''}".strip())
 

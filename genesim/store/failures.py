@@ -177,6 +177,8 @@ def _name_server(endpoint: Endpoint) -> str:
 
 def _explain_refusal(error: Neo4jError | DriverError, endpoint: Endpoint) -> str | None:
     """Explain a server that works, but will not do what it was asked."""
+    if isinstance(error, WriteServiceUnavailable) and isinstance(error.__context__, Neo4jError):
+        error = error.__context__  # Over bolt://, the driver hides the server's own reason.
     server = _name_server(endpoint)
     said = error.message if isinstance(error, Neo4jError) else ""
     if isinstance(error, AuthError) or code(error) == "AuthenticationRateLimit":

@@ -123,7 +123,7 @@ def _note_limit(
     given: Mapping[str, Any],
     rows: int,
 ) -> pd.DataFrame:
-    """Note in `attrs` a limit that the answer reached, and warn if the user did not choose it."""
+    """Warn if the answer reached a limit. One that the user chose is only noted in `attrs`."""
     limit = values.get("limit")
     is_listing = "truncated" in answer and answer["truncated"].dtype == bool
     if not isinstance(limit, int):
@@ -131,12 +131,14 @@ def _note_limit(
     if limit == NO_LIMIT and is_listing and "limit" in answer:
         answer["limit"] = pd.Series(pd.NA, answer.index, "Int64")
     elif answer["truncated"].any() if is_listing else rows >= limit:
-        answer.attrs["limit"] = limit
+        message = (
+            f"The limit is {limit:,} rows, and there {'are' if is_listing else 'may be'} more. "
+            'Raise it with --param limit=N, or lift it with --param limit=all (limit="all").'
+        )
         if given.get("limit") is None and question.name not in _RANKINGS:
-            warn(
-                f"The answer to {question.name} stops at its default limit of {limit:,} rows, and "
-                f'there {"are" if is_listing else "may be"} more. Pass limit="all", or a number.'
-            )
+            warn(message)
+        else:
+            answer.attrs["note"] = message
     return answer
 
 

@@ -127,7 +127,7 @@ def test_an_answer_has_the_same_types_full_or_empty_and_brings_no_warning(shared
     """The types of a full answer, read without the header's help, are the expected ones."""
     full = []
     for run, net in runs:
-        for values in settings(query.name, net)[1::3]:
+        for values in settings(query.name, net)[::-3]:
             full.append(shared_db.cypher(query.text, values | {"run": run.name}))
     expected = pd.concat([it for it in full if len(it) and it.notna().any().all()]).dtypes
     nothing = make_frame([*query.columns], [], query.columns)
@@ -147,6 +147,7 @@ def ensemble(shared_db, runs):
     return found
 
 
+@pytest.mark.filterwarnings("ignore:.*have been grown further")
 @pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
 def test_an_ensembles_answer_is_its_members_answers_one_below_the_other(ensemble, query):
     given = {"gene": "g1", "other": 9, "founder": 0, "family": 1, "source": 0, "target": 1}
@@ -159,6 +160,22 @@ def test_an_ensembles_answer_is_its_members_answers_one_below_the_other(ensemble
         expected = pd.concat(each.values(), ignore_index=True)
         own = answer.iloc[:, -expected.shape[1] :].rename(columns={"start_answer": "start"})
         assert_frame_equal(own, expected)
+
+
+def test_a_database_without_the_newer_indexes_gives_the_same_answers(shared_db, runs):
+    run, net = runs[0]
+    relying = [query for query in questions() if ":Gene(run)" in query.text]
+    assert relying
+    for index in ("genesim_gene_run", "genesim_gene_name"):
+        shared_db.cypher(f"DROP INDEX {index}", write=True)
+    try:
+        for query in relying:
+            values = settings(query.name, net)[0]
+            expected = expected_rows(query.name, as_of(net, None), values)
+            assert asked(shared_db, query.name, run, values) == [[*it.items()] for it in expected]
+        assert run.query("ancestors", gene="g35").equals(run.query("ancestors", gene=35))
+    finally:
+        shared_db.save("indexes", random_network(3, 1, seed=1)).delete()
 
 
 def test_every_question_has_a_brute_force_answer():

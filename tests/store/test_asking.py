@@ -1,0 +1,215 @@
+"""Everyday Cypher: parameters, users' files, limits, notices, graphs, plans and writes."""
+
+import json
+import pickle
+from math import comb
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import genesim as gs
+from tests.support.networks import MODEL, network_of
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+TARGETS = """// The targets of a gene.
+// $gene = "crp": id of the regulator
+// $prefix = "": how their names begin: any text
+MATCH (:Gene {run: $run, id: $gene})-[:REGULATES]->(target)  // not $this; nor that
+WHERE target.name STARTS WITH $prefix AND target.name <> 'a;b // $c é'
+RETURN target.name AS name ORDER BY name;
+"""
+
+
+@pytest.fixture
+def run(db):
+    return db.save("a", network_of(("crp", "lacZ"), ("crp", "Zoë"), ("lacI", "lacZ")))
+
+
+@pytest.fixture
+def file(tmp_path):
+    def save(text, encoding="utf-8"):
+        (path := tmp_path / "mine.cypher").write_bytes(text.encode(encoding))
+        return path
+
+    return save
+
+
+def test_a_listing_warns_only_where_its_default_limit_cuts_it(db):
+    run = db.save("fans", network_of(*((tf, f"t{n}") for tf in "ab" for n in range(25))))
+    with pytest.warns(
+        UserWarning, match='limit is 100 rows, and there are more.*limit="all"'
+    ) as caught:
+        assert len(run.query("bi-fans")) == 100
+    assert caught[0].filename == __file__
+    assert len(run.query("bi-fans", limit=100)) == 100
+    assert len(run.query("bi-fans", gene="t3")) == 24
+    whole = run.query("bi-fans", limit="all")
+    assert len(whole) == comb(25, 2)
+    assert whole["limit"].isna().all()
+    assert not whole["truncated"].any()
+    assert [len(run.query("hubs", limit=it)) for it in (None, "all", 10**12)] == [20, 27, 27]
+
+
+def test_a_number_that_could_mean_two_genes_says_so(db):
+    run = db.save("numbers", network_of(("2", "7157"), ("a", "b")))
+    names = run.load().genes["name"].tolist()
+    with pytest.warns(UserWarning, match=f'gene=2 could mean two genes.*"{names[2]}".*gene="2"'):
+        assert run.query("targets", gene=2).equals(run.query("targets", gene=names[2]))
+    assert run.query("targets", gene="2")["name"].tolist() == ["7157"]
+    run.query("targets", gene=1)
+    with pytest.raises(gs.NotFoundError, match=r'ids go from 0 to 3.*gene="7157"'):
+        run.query("regulators", gene=7157)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("MATCH (g:gene) RETURN count(g)", 'label "gene".*Did you mean "Gene"'),
+        ("MATCH ()-[r:REGULATE]->() RETURN count(r)", 'type "REGULATE".*mean "REGULATES"'),
+        ("MATCH (g:Gene) RETURN count(g.famliy)", 'property "famliy".*mean "family"'),
+    ],
+)
+def test_a_misspelt_name_is_reported_each_time_and_not_logged(db, caplog, text, message):
+    for _ in range(2):
+        with pytest.warns(UserWarning, match=message):
+            assert db.cypher(text).to_numpy().tolist() == [[0]]
+    assert caplog.records == []
+
+
+def test_no_notice_is_about_our_schema_or_a_name_that_has_come_to_exist(db):
+    db.cypher("MATCH (r:GenesimRun)-[:DUPLICATED_FROM]->(:TF) RETURN r.max_links, r.strength")
+    label = f"Label{db.cypher('RETURN timestamp()').iloc[0, 0]}"
+    with pytest.warns(UserWarning, match=label):
+        db.cypher(f"MATCH (n:{label}) RETURN n")
+    db.cypher(f"MERGE (n:{label} {{{label}: 1}})", write=True)
+    assert len(db.cypher(f"MATCH (n:{label}) RETURN n")) == 1
+
+
+TABLE = pd.DataFrame({"name": ["crp", None], "n": pd.array([1, None]), "x": [np.nan, 0.5]})
+ROWS = [{"name": "crp", "n": 1, "x": None}, {"name": None, "n": None, "x": 0.5}]
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "expected"),
+    [
+        ("UNWIND $v AS row RETURN collect(row)", TABLE, ROWS),
+        ("WITH $v AS rows UNWIND rows AS row RETURN collect(row.x)", TABLE, [0.5]),
+        ("RETURN $v", TABLE.set_index("x"), ROWS),
+        ("RETURN $v.inner", {"inner": TABLE}, ROWS),
+        ("RETURN $v.name", TABLE, ["crp", None]),
+        ("WITH $v AS table RETURN table['n']", TABLE, [1, None]),
+        ("RETURN $v", TABLE["x"], [None, 0.5]),
+        ("RETURN $v.name", TABLE.iloc[0], "crp"),
+        ("RETURN $v", TABLE.columns, ["name", "n", "x"]),
+        ("RETURN $v", np.eye(2, dtype=np.int8), [[1, 0], [0, 1]]),
+        ("RETURN $v", np.array([(1, 2.5)], [("a", int), ("b", float)]), [{"a": 1, "b": 2.5}]),
+        ("RETURN $v", [{3}, range(2), np.float32(0.5), pd.NA], [[3], [0, 1], 0.5, None]),
+    ],
+)
+def test_tables_and_arrays_are_parameters(db, text, value, expected):
+    assert db.cypher(text, {"v": value}).iloc[0, 0] == expected
+
+
+@pytest.mark.parametrize("value", [pd.DataFrame([[1]]), TABLE[["n", "n"]], object(), 2**70])
+def test_a_parameter_that_cypher_cannot_hold_is_refused(db, value):
+    with pytest.raises(gs.InputError, match=r"column names|cannot be sent"):
+        db.cypher("RETURN $v", {"v": value})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_a_users_file_is_read_however_it_was_saved(file, encoding, newline):
+    query = gs.read_query(file(TARGETS.replace("\n", newline), encoding))
+    assert query.text == TARGETS
+    defaults = {name: it.default for name, it in query.parameters.items()}
+    assert defaults == {"gene": "crp", "prefix": "", "run": None}
+
+
+def test_a_guessed_encoding_warns_only_where_it_matters(file):
+    gs.read_query(file("// Zoë's\nRETURN 1", "cp1252"))
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        assert gs.read_query(file(TARGETS, "cp1252")).text == TARGETS
+
+
+def test_a_users_file_takes_defaults_and_genes_like_the_catalogue(run, file):
+    path = file(TARGETS)
+    assert run.query(path)["name"].tolist() == ["Zoë", "lacZ"]
+    assert run.query(str(path), prefix="Z")["name"].tolist() == ["Zoë"]
+    assert run.query(path, gene="lacI")["name"].tolist() == ["lacZ"]
+    with pytest.raises(gs.InputError, match=r'must be text.*prefix="7"'):
+        run.query(path, prefix=7)
+
+
+def test_a_users_parameters_keep_their_own_meaning(run, file):
+    path = file("// $x = 1\nMATCH (g:Gene {run: $run, name: $gene}) RETURN g.name, $x, $step")
+    assert run.query(path, gene="crp", x=-0.5).iloc[0].tolist() == ["crp", -0.5, 0]
+    assert run.cypher(path, gene="crp")["$x"].tolist() == [1]
+
+
+def test_a_users_file_goes_to_each_member_of_an_ensemble(db, file):
+    ensemble = db.grow_ensemble("study", [MODEL], 30, replicates=3, seed=1)
+    path = file("MATCH (:Gene {run: $run})-[r:REGULATES]->() RETURN count(r) AS counted")
+    assert ensemble.query(path)["counted"].tolist() == ensemble.table["links"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("// only a comment;\n", "holds no Cypher"),
+        ("// $x = 'a': text\nRETURN $x", r"line 1: the default of \$x must be JSON"),
+        ("// $x: one\n// $x: two\nRETURN $x", "line 2.*declared twice"),
+        ("RETURN $x", "needs the parameter x"),
+        (":param x => 1;\nRETURN 1", ":param is a command of Neo4j Browser"),
+        ("PK\3\4\0\0", "not a plain text file"),
+        ("RETURN 1;\n\nRETURN (", "Statement 2 of 2 failed.*line 3"),
+        ("CREATE (:Note)", "--write"),
+    ],
+)
+def test_a_bad_file_is_explained(run, file, text, message):
+    with pytest.raises(gs.InputError, match=f"(?s){message}"):
+        run.query(file(text))
+
+
+def test_a_missing_file_and_a_folder_are_explained(tmp_path):
+    with pytest.raises(gs.NotFoundError, match=r'no file .*hubs\.cypher.*called "hubs"'):
+        gs.read_query("hubs.cypher")
+    with pytest.raises(gs.InputError, match="it is a folder"):
+        gs.read_query(tmp_path)
+
+
+def test_statements_run_in_order_and_say_what_they_changed(db, run, file):
+    script = "CREATE (:Note {text: $run}); MATCH (n:Note) RETURN n.text AS t; CREATE ();"
+    answer = run.query(file(script), write=True)
+    assert answer["t"].tolist() == ["a"]
+    assert answer.attrs["changes"] == {"nodes_created": 2, "properties_set": 1, "labels_added": 1}
+    assert repr(db.cypher("MATCH (n:Note) DELETE n", write=True)) == "1 node deleted."
+    with pytest.raises(gs.InputError, match="needs the parameters late"):
+        db.cypher("CREATE (:Note); RETURN $late", write=True)
+    assert repr(db.cypher("MATCH (n:Note) DELETE n", write=True)) == "Nothing changed."
+    with pytest.warns(UserWarning, match="2 statements return rows"):
+        assert db.cypher("RETURN 1 AS a; RETURN 2 AS b").to_dict("list") == {"b": [2]}
+
+
+def test_paths_and_relationships_keep_their_parts_and_their_old_shapes(run):
+    text = "MATCH p = (:Gene {run: $run, name: 'crp'})-->()<--() RETURN p"
+    path = pickle.loads(pickle.dumps(run.cypher(text)))["p"][0]
+    assert [node["name"] for node in json.loads(json.dumps(path))] == ["crp", "lacZ", "lacI"]
+    assert [link.start_node["name"] for link in path.relationships] == ["crp", "lacI"]
+    assert path[0].labels == {"Gene", "TF"}
+    alone = run.cypher("MATCH (:Gene {run: $run, name: 'lacI'})-[r]->() RETURN [r] AS links")
+    [link] = pickle.loads(pickle.dumps(alone))["links"][0]
+    assert link == {"id": 2, "origin": "start", "step": 0, "root_origin": "start"}
+    assert (link.start_node, link.type, link.end_node) == (path[2], "REGULATES", path[1])
+
+
+def test_explain_and_profile_show_their_plan(run):
+    text = "MATCH (g:Gene {run: $run}) RETURN count(g) AS genes"
+    explained, profiled = run.cypher(f"EXPLAIN {text}"), run.cypher(f"PROFILE {text}")
+    assert explained.empty
+    assert "ProduceResults" in repr(pickle.loads(pickle.dumps(explained)))
+    assert profiled["genes"].tolist() == [4]
+    assert "DB Hits" in profiled.attrs["plan"]
+    assert "DB Hits" in profiled._repr_html_()
+    assert "DB Hits" not in repr(profiled.head())
