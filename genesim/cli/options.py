@@ -121,6 +121,20 @@ class ModelOptions(OptionGroup):
     n0: Annotated[
         Numbers, _model_option("--n0", "NUMBER", "Rich-gets-richer innovation, with this scale.")
     ] = None
+    loss_in: Annotated[
+        Numbers,
+        _model_option(
+            "--loss-in", "NUMBER", "Probability that the parent loses an input that its copy kept."
+        ),
+    ] = None
+    loss_out: Annotated[
+        Numbers,
+        _model_option(
+            "--loss-out",
+            "NUMBER",
+            "Probability that the parent loses an output that its copy kept.",
+        ),
+    ] = None
     keep_inert: Annotated[
         bool, _model_option("--keep-inert", None, "Keep copies without links.")
     ] = False
@@ -146,10 +160,9 @@ class ModelOptions(OptionGroup):
 
     def grid(self) -> list[gs.Model]:
         """Make a model for every combination of the values, in the order of `gs.grid`."""
-        inputs, outputs, constant, rich_gets_richer = map(
-            self._values, ("c_in", "c_out", "p", "n0")
-        )
-        axes = [axis for axis in (inputs, outputs, constant + rich_gets_richer) if axis]
+        rules = self._values("p") + self._values("n0")
+        losses = map(self._values, ("loss_in", "loss_out"))
+        axes = filter(None, (self._values("c_in"), self._values("c_out"), rules, *losses))
         return [self._model(dict(values)) for values in product(*axes)]
 
     def size(self, genes: int | None) -> int:

@@ -7,11 +7,11 @@ from genesim.growth import budget as budgets
 from genesim.growth.budget import Budget
 from genesim.growth.kernel import loop, rule_errors
 from genesim.growth.kernel.duplication import ANY_PARENT
+from genesim.growth.kernel.loss import place_targets
 from genesim.growth.kernel.state import (
     COUNT,
     FULL,
-    INPUTS,
-    OUTPUTS,
+    LOST,
     add_link,
     allocate_state,
     degree,
@@ -84,6 +84,9 @@ class Engine:
         size = int(counters["genes"])
         genes = schema.select_rows(self._state.genes, slice(size))
         links = schema.select_rows(self._state.links, slice(counters["kept_links"]))
+        # `lost` is the one array in which old rows change, so the network gets a copy of it.
+        never_lost = schema.constant(NONE, len(links.step))
+        links = links._replace(lost=links.lost.copy() if self._model.has_loss else never_lost)
         self._annotations = self._annotations.inherit(genes.parent, links.parent_link)
         record, attempts = self._record | {"genes": size}, int(counters["attempts"])
         return Network(genes, links, self._names, record, attempts, self._annotations)
@@ -108,7 +111,8 @@ class Engine:
         """Copy one gene without innovation, again and again until a copy is kept."""
         size, model = int(self._state.counters["genes"]), self._model
         parent = self._names.find(gene, size)
-        inputs, outputs = self._state.lists[parent, (INPUTS, OUTPUTS), COUNT]
+        lists = self._state.lists[parent]
+        inputs, outputs = lists[:, COUNT] - lists[:, LOST]
         if not (model.keep_inert or inputs * model.c_in or outputs * model.c_out):
             raise InputError(
                 f"Gene {gene} has {inputs} inputs and {outputs} outputs, so with c_in = "
@@ -132,6 +136,8 @@ class Engine:
         counters = self._state.counters
         counters["most_links"] = budgets.MOST_LINKS
         add_link(self._state, *ends, INNOVATED, NONE)
+        if self._model.has_loss:
+            place_targets(self._state, counters["kept_links"])
         counters["kept_links"] = counters["links"]
         counters["step"] += 1
         self._record_by_hand(event="innovate", source=ends[0], target=ends[1])
@@ -184,21 +190,19 @@ class Engine:
     def _allocate(self, network: Network, genes: int, links: int = 0) -> None:
         """Put `network` into new arrays, with room for at least so many genes and links."""
         assert network.attempts is not None
-        guess = network.link_count * 9 // 8 + _LINK_ROOM_PER_GENE * (genes - network.gene_count + 8)
+        model, history = self._model, network.columns.history
+        made = len(history.step)
+        guess = made * 9 // 8 + _LINK_ROOM_PER_GENE * (genes - network.gene_count + 8)
         links = max(links, min(guess, budgets.MOST_LINKS))
-        self._state = allocate_state(network.columns.genes, network.columns.links, genes, links)
-        counters, model = self._state.counters, self._model
-        counters["c_in"], counters["c_out"], counters["keep_inert"] = (
-            model.c_in,
-            model.c_out,
-            model.keep_inert,
-        )
-        counters["seed"], counters["founders"] = (
-            self._record["seed"],
-            self._record["start"]["genes"],
-        )
+        self._state = allocate_state(network.columns.genes, history, genes, links, model.has_loss)
+        counters = self._state.counters
+        counters["c_in"], counters["c_out"] = model.c_in, model.c_out
+        if model.has_loss:
+            counters["loss_in"], counters["loss_out"] = model.loss_in, model.loss_out
+        counters["keep_inert"], counters["seed"] = model.keep_inert, self._record["seed"]
+        counters["founders"] = self._record["start"]["genes"]
         counters["genes"], counters["attempts"] = network.gene_count, network.attempts
-        counters["links"] = counters["kept_links"] = network.link_count
+        counters["links"] = counters["kept_links"] = made
         counters["step"] = network.last_step
         self._state.attempts[network.gene_count - 1] = network.attempts
         loop.index(self._state)

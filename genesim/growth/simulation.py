@@ -144,7 +144,7 @@ def _check_rule_is_unedited(record: Provenance) -> None:
 
 def regrow(network: Network) -> Network | None:
     """Grow `network` again from its provenance. Give None if that makes any other network."""
-    most_links = min(2 * network.link_count + _SPARE_LINKS, MOST_LINKS)
+    most_links = min(2 * len(network.columns.history.step) + _SPARE_LINKS, MOST_LINKS)
     try:
         with _refusing_altered_provenance():
             budget = Budget(most_links, network.attempts or None)

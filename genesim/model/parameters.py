@@ -7,6 +7,8 @@ from genesim.errors import InputError
 from genesim.model.rules import Rule, check_rule, parameters, rule_from_record
 from genesim.runtime import checks
 
+_LOSSES = ("loss_in", "loss_out")
+
 
 @dataclass(frozen=True)
 class Model:
@@ -22,6 +24,10 @@ class Model:
         The rule that adds new links after each duplication, such as `Constant`.
     keep_inert : bool, default False
         Whether to keep a copy that has no link. By default it is dropped.
+    loss_in, loss_out : float, default 0
+        The probability that the parent loses an input, or an output, that its copy has inherited.
+        The parent never loses a self-loop, its last input or its last output. The paper's model
+        has no loss.
 
     Examples
     --------
@@ -33,9 +39,11 @@ class Model:
     c_out: float
     innovation: Rule | None = None
     keep_inert: bool = False
+    loss_in: float = 0.0
+    loss_out: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("c_in", "c_out"):
+        for name in ("c_in", "c_out", *_LOSSES):
             object.__setattr__(self, name, checks.probability(name, getattr(self, name)))
         if self.keep_inert not in (True, False):
             raise InputError(f"keep_inert is {self.keep_inert!r}, but it must be True or False.")
@@ -50,6 +58,15 @@ class Model:
                 f"innovation is {self.innovation!r}, but it must be a rule, "
                 "such as Constant(p=0.005) or RichGetsRicher(n0=3000), or None."
             )
+
+    @property
+    def has_loss(self) -> bool:
+        """Whether a parent can lose links."""
+        return self.loss_in > 0 or self.loss_out > 0
+
+    def __repr__(self) -> str:
+        shown = (it for it in vars(self).items() if self.has_loss or it[0] not in _LOSSES)
+        return f"Model({', '.join(f'{name}={value!r}' for name, value in shown)})"
 
 
 def check_model(value: object) -> Model:
@@ -69,10 +86,12 @@ def model_record(model: Model) -> dict[str, Any]:
         "c_out": model.c_out,
         "innovation": None if rule is None else {"rule": rule.name, "parameters": parameters(rule)},
         "keep_inert": model.keep_inert,
+        **{name: getattr(model, name) for name in _LOSSES if model.has_loss},
     }
 
 
 def model_from_record(record: dict[str, Any]) -> Model:
     """Make the model that `model_record` described."""
     rule = None if record["innovation"] is None else rule_from_record(record["innovation"])
-    return Model(record["c_in"], record["c_out"], rule, record["keep_inert"])
+    losses = (record.get(name, 0.0) for name in _LOSSES)
+    return Model(record["c_in"], record["c_out"], rule, record["keep_inert"], *losses)

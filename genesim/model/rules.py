@@ -117,6 +117,8 @@ class Attempt(Protocol):
     def link_targets(self) -> Ids:
         """List the target of every link.
 
+        Where a link has been lost, the copy of it that was made at that step has its place.
+
         Returns
         -------
         numpy.ndarray

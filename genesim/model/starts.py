@@ -118,7 +118,8 @@ def start_record(start: Start) -> Provenance:
         "target": start.columns.links.target.tolist(),
     }
     if annotations := start.columns.annotations:
-        record["annotations"] = annotations.record()
+        existing = annotations.select(np.arange(start.gene_count), start.columns.link_ids)
+        record["annotations"] = existing.record()
     return record
 
 

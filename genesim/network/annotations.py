@@ -1,7 +1,7 @@
 """What users add to a network: attributes of genes and links, and groups of paralogs.
 
 An attribute is an Arrow array with one value for each gene or link, in the order of their ids.
-Most networks have none, so Arrow is imported only where it is needed.
+Lost links have theirs too. Most networks have none, so Arrow is imported only where needed.
 """
 
 import math
@@ -22,7 +22,7 @@ Attributes = Mapping[str, Values]
 ATTRIBUTE_TYPES = {"text": "large_string", "integer": "int64", "float": "double", "boolean": "bool"}
 RESERVED_NAMES = {
     "gene": frozenset({"run", *(column.name for column in GENES.columns)}),
-    "link": frozenset({"lost", *(column.name for column in LINKS.columns)}),
+    "link": frozenset(column.name for column in LINKS.columns),
 }
 _LONGEST_NAME = 1000
 

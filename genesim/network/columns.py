@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from genesim.errors import InputError
 from genesim.network import schema
@@ -14,45 +16,69 @@ from genesim.network.annotations import (
     type_of,
 )
 from genesim.network.names import Names
-from genesim.network.provenance import Provenance, provenance_at
+from genesim.network.provenance import Provenance, has_loss, provenance_at
 from genesim.network.schema import GENES, LINKS, NONE, GeneArrays, LinkArrays
-
-_FORMAT_OF_ANNOTATIONS = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """The arrays, names, provenance and annotations of one network. None of it may be changed."""
+    """The arrays, names, provenance and annotations of one network. None of it may be changed.
+
+    `history` has every link that was ever made, so a link's id is its position there, and that is
+    what is stored. `links` has those that still exist, and is what is counted, measured and drawn.
+    Unless a link has been lost, they are the same object.
+    """
 
     genes: GeneArrays
-    links: LinkArrays
+    history: LinkArrays
     names: Names
     provenance: Provenance  # This is the record itself, whereas `Network.provenance` is a copy.
     annotations: Annotations
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "genes", _read_only(self.genes))
-        object.__setattr__(self, "links", _read_only(self.links))
+        _make_read_only(*self.genes, *self.history)
         if self.annotations:
-            size = len(self.genes.step), len(self.links.step)
+            size = len(self.genes.step), len(self.history.step)
             object.__setattr__(self, "annotations", replace(self.annotations, size=size))
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle through the constructor, so that the arrays come back read-only."""
-        return Columns, (self.genes, self.links, self.names, self.provenance, self.annotations)
+        return Columns, (self.genes, self.history, self.names, self.provenance, self.annotations)
+
+    @cached_property
+    def links(self) -> LinkArrays:
+        """The links that exist. Their `parent_link` is an id, and so a position in `history`."""
+        if not self.has_lost_links:
+            return self.history
+        links = schema.select_rows(self.history, self.link_ids)
+        _make_read_only(*links)
+        return links
+
+    @cached_property
+    def link_ids(self) -> NDArray[np.intp]:
+        """The id of each of `links`."""
+        return np.flatnonzero(self.history.lost == NONE)
+
+    @cached_property
+    def has_lost_links(self) -> bool:
+        return schema.differs_from(self.history.lost, NONE)
 
     @cached_property
     def format(self) -> int:
         """The oldest format version that can hold the network, and in which it is stored."""
-        needed = _FORMAT_OF_ANNOTATIONS if self.annotations else 1
-        return max(needed, GENES.format_of(self.genes), LINKS.format_of(self.links))
+        # An older genesim would grow a model with loss wrongly, even if no link is lost yet.
+        needed = 2 if self.annotations or has_loss(self.provenance) else 1
+        return max(needed, GENES.format_of(self.genes), LINKS.format_of(self.history))
 
     def at(self, step: int) -> "Columns":
         """Give the data of the network as it was after `step`."""
-        genes, links = (schema.count_born_by(it.step, step) for it in (self.genes, self.links))
+        genes, links = (schema.count_born_by(it.step, step) for it in (self.genes, self.history))
+        history = schema.select_rows(self.history, slice(links))
+        if self.has_lost_links:
+            history = history._replace(lost=np.where(history.lost > step, NONE, history.lost))
         return Columns(
             schema.select_rows(self.genes, slice(genes)),
-            schema.select_rows(self.links, slice(links)),
+            history,
             self.names,
             provenance_at(self.provenance, step, genes),
             self.annotations and self.annotations.select(np.arange(genes), np.arange(links)),
@@ -66,13 +92,13 @@ class Columns:
 
     def has_same_lineage(self, other: "Columns") -> bool:
         """Tell whether two networks have the same genes and links, names and annotations aside."""
-        pairs = zip((*self.genes, *self.links), (*other.genes, *other.links), strict=True)
+        pairs = zip((*self.genes, *self.history), (*other.genes, *other.history), strict=True)
         return all(np.array_equal(ours, theirs) for ours, theirs in pairs)  # type: ignore[arg-type]
 
 
 def add_signs(columns: Columns, repressing: float, seed: int) -> Columns:
     """Give every link without a sign that of the link it was copied from, or else a random one."""
-    parent, annotations = columns.links.parent_link, columns.annotations
+    parent, annotations = columns.history.parent_link, columns.annotations
     given = np.zeros(len(parent))
     if (known := annotations.links.get("sign")) is not None:
         if not set(known.unique().tolist()) <= {1, -1, None} or type_of(known) == "boolean":
@@ -90,8 +116,6 @@ def add_signs(columns: Columns, repressing: float, seed: int) -> Columns:
     return columns.with_annotations(replace(annotations, links=links), [account])
 
 
-def _read_only(arrays: schema.Arrays) -> schema.Arrays:
-    views = schema.select_rows(arrays, slice(None))
-    for view in views:
-        view.setflags(write=False)
-    return views
+def _make_read_only(*arrays: NDArray[Any]) -> None:
+    for array in arrays:
+        array.setflags(False)

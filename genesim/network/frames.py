@@ -40,8 +40,16 @@ def gene_frame(columns: Columns) -> pd.DataFrame:
 
 
 def link_frame(columns: Columns, rows: slice = _ALL) -> pd.DataFrame:
-    """Make the DataFrame of a network's links, or of a range of them."""
-    return _frame(_link_values(columns, rows) | _as_pandas(_link_attributes(columns, rows)))
+    """Make the DataFrame of the links that exist, or of those in a range of ids."""
+    values, attributes = _link_values(columns, _existing(columns, rows), lost=False)
+    return _frame(values | _as_pandas(attributes))
+
+
+def lost_link_frame(columns: Columns, since_step: int = 0) -> pd.DataFrame:
+    """Make the DataFrame of the links that were lost, at any step or from one step on."""
+    lost = np.flatnonzero(columns.history.lost >= since_step)
+    values, attributes = _link_values(columns, lost, lost=True)
+    return _frame(values | {"lost": values["lost"].to_numpy(np.int64)} | _as_pandas(attributes))
 
 
 def paralog_frame(columns: Columns) -> pd.DataFrame:
@@ -56,8 +64,15 @@ def gene_table(columns: Columns) -> Any:
 
 
 def link_table(columns: Columns, rows: slice = _ALL) -> Any:
-    """Make the Arrow table of a network's links, or of a range of them."""
-    return pa.table(_link_values(columns, rows) | _link_attributes(columns, rows))
+    """Make the Arrow table of the links that exist, or of those in a range of ids."""
+    values, attributes = _link_values(columns, _existing(columns, rows), lost=False)
+    return pa.table(values | attributes)
+
+
+def history_table(columns: Columns, rows: slice = _ALL) -> Any:
+    """Make the Arrow table of all links as they are stored, lost ones included."""
+    values, attributes = _link_values(columns, rows, lost=columns.format > 1)
+    return pa.table(values | attributes)
 
 
 def _gene_values(columns: Columns) -> dict[str, Any]:
@@ -70,14 +85,23 @@ def _gene_values(columns: Columns) -> dict[str, Any]:
     )
 
 
-def _link_values(columns: Columns, rows: slice) -> dict[str, Any]:
-    ids = np.arange(*rows.indices(len(columns.links.step)), dtype=np.int64)
-    links = schema.select_rows(columns.links, rows)
-    return _values(LINKS.columns_in(columns.format), links, id=ids)
+def _existing(columns: Columns, ids: slice) -> slice | NDArray[np.intp]:
+    if not columns.has_lost_links:
+        return ids
+    return np.flatnonzero(columns.history.lost[ids] == NONE) + (ids.start or 0)
 
 
-def _link_attributes(columns: Columns, rows: slice) -> dict[str, Any]:
-    return {name: values[rows] for name, values in columns.annotations.links.items()}
+def _link_values(
+    columns: Columns, rows: slice | NDArray[np.intp], *, lost: bool
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Give the schema's columns, with or without `lost`, and the attributes of some links."""
+    history = columns.history
+    ids = np.arange(*rows.indices(len(history.step))) if isinstance(rows, slice) else rows
+    shown = [
+        it for it in LINKS.columns if (lost if it.name == "lost" else it.since <= columns.format)
+    ]
+    values = _values(shown, schema.select_rows(history, rows), id=ids.astype(np.int64, copy=False))
+    return values, {name: it.take(ids) for name, it in columns.annotations.links.items()}
 
 
 def _as_pandas(attributes: Attributes) -> dict[str, Any]:

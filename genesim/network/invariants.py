@@ -1,4 +1,7 @@
-"""What makes a network's lineage valid. Checks networks that have been out of genesim's hands."""
+"""What makes a network's lineage valid, for checking one that has been out of genesim's hands.
+
+The links are a network's whole history, lost ones included.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -62,14 +65,26 @@ def _fatal_link_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
         yield f"the {end} is not a gene of the network", (ids < 0) | (ids >= len(genes.step))
     yield "the origin is not one that genesim knows", (links.kind < START) | (links.kind > SELF)
     yield "the root origin is neither start nor innovated", ~np.isin(links.root_kind, _ROOTS)
-    yield (
-        "an older link joins the same genes",
-        _repeated(links.source, links.target, len(genes.step)),
-    )
+    yield "an older link joins the same genes", _repeated(links, len(genes.step))
     parent = links.parent_link
     older = (parent >= 0) & (parent < np.arange(len(parent), dtype=np.int32))
     yield "inherited, but the parent link is not an older link", (links.kind >= INPUT) & ~older
     yield "not inherited, but there is a parent link", (links.kind < INPUT) & (parent != NONE)
+    if schema.differs_from(links.lost, NONE):
+        yield from _loss_faults(links, np.flatnonzero(older))
+
+
+def _loss_faults(links: LinkArrays, inherited: NDArray[np.intp]) -> Faults:
+    originals, lost = links.parent_link[inherited], links.lost != NONE
+    heirs = originals[links.lost[originals] == links.step[inherited]]
+    yield (
+        "it was lost, but not to one copy of it that was made at that step",
+        lost & (np.bincount(heirs, minlength=len(lost)) != 1),
+    )
+    yield "it is a self-loop, but it was lost", lost & (links.source == links.target)
+    too_late = np.zeros(len(lost), bool)
+    too_late[inherited] = lost[originals] & (links.lost[originals] < links.step[inherited])
+    yield "it was copied from a link that had been lost", too_late
 
 
 def _gene_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
@@ -97,7 +112,9 @@ def _block_by_block(genes: GeneArrays, links: LinkArrays) -> Faults:
 
 
 def _link_faults(genes: GeneArrays, links: LinkArrays, rows: slice) -> Faults:
-    source, target, step, parent, kind, root_kind = schema.select_rows(links, rows)
+    block = schema.select_rows(links, rows)
+    source, target, step = block.source, block.target, block.step
+    parent, kind, root_kind = block.parent_link, block.kind, block.root_kind
     backwards = np.diff(step, prepend=links.step[rows.start - 1] if rows.start else 0) < 0
     yield "the step is out of order", backwards | ((step == 0) != (kind == START))
     yield "it is older than its genes", step < np.maximum(genes.step[source], genes.step[target])
@@ -112,15 +129,18 @@ def _link_faults(genes: GeneArrays, links: LinkArrays, rows: slice) -> Faults:
     yield "the root origin does not follow from its history", root_kind != root
 
 
-def _repeated(source: NDArray[np.int32], target: NDArray[np.int32], size: int) -> NDArray[np.bool_]:
+def _repeated(links: LinkArrays, size: int) -> NDArray[np.bool_]:
+    """Mark the links that were made while an older one joined the same pair of genes."""
+
     def pairs() -> NDArray[np.int64]:
-        numbers = np.multiply(source, size, dtype=np.int64)
-        numbers += target
+        numbers = np.multiply(links.source, size, dtype=np.int64)
+        numbers += links.target
         return numbers
 
     (in_order := pairs()).sort()
-    repeated = np.zeros(len(source), bool)
-    if (in_order[1:] == in_order[:-1]).any():  # only then is it worth finding out which
-        repeated[:] = True
-        repeated[np.unique(pairs(), return_index=True)[1]] = False
+    repeated = np.zeros(len(in_order), bool)
+    if (same := in_order[1:] == in_order[:-1]).any():  # Only then is it worth finding out which.
+        ids = pairs().argsort(kind="stable")
+        earlier, later = ids[:-1][same], ids[1:][same]
+        repeated[later] = (links.lost[earlier] == NONE) | (links.lost[earlier] >= links.step[later])
     return repeated

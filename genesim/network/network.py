@@ -143,7 +143,7 @@ class Network:
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        """A row for each link, in order of id.
+        """A row for each link that exists, in order of id.
 
         The columns are ``id``, ``source``, ``target``, ``origin``, ``step``, ``inherited_as``,
         ``parent_link`` and ``root_origin``, and then any attributes. Genes are given by their ids.
@@ -151,6 +151,13 @@ class Network:
         from genesim.network.frames import link_frame
 
         return link_frame(self.columns)
+
+    @property
+    def lost_links(self) -> pd.DataFrame:
+        """The links that were lost, with the columns of `links` and the step in ``lost``."""
+        from genesim.network.frames import lost_link_frame
+
+        return lost_link_frame(self.columns)
 
     @property
     def named_links(self) -> pd.DataFrame:
@@ -184,13 +191,13 @@ class Network:
 
     @property
     def link_count(self) -> int:
-        """The number of links."""
+        """The number of links that exist."""
         return len(self.columns.links.step)
 
     @property
     def last_step(self) -> int:
         """The step of the latest event, which is 0 for a network that has not grown."""
-        genes, links = self.columns.genes.step, self.columns.links.step
+        genes, links = self.columns.genes.step, self.columns.history.step
         return max(int(steps[-1]) if len(steps) else 0 for steps in (genes, links))
 
     @property
@@ -416,6 +423,7 @@ class Network:
         }
         annotations = self.columns.annotations
         annotated = {
+            "lost links": self.columns.has_lost_links and f"{len(self.lost_links):,}",
             "gene attributes": ", ".join(annotations.genes),
             "link attributes": ", ".join(annotations.links),
             "paralog groups": annotations.paralogs and f"{len(annotations.paralogs.names):,}",
@@ -425,7 +433,9 @@ class Network:
 
 
 def _network_of(data: Columns, attempts: int | None) -> Network:
-    return Network(data.genes, data.links, data.names, data.provenance, attempts, data.annotations)
+    return Network(
+        data.genes, data.history, data.names, data.provenance, attempts, data.annotations
+    )
 
 
 @runtime_checkable

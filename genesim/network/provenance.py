@@ -29,6 +29,11 @@ def is_grown(provenance: Provenance) -> bool:
     return "model" in provenance
 
 
+def has_loss(provenance: Provenance) -> bool:
+    """Tell whether a network grew by a model in which parents can lose links."""
+    return "loss_in" in provenance.get("model", ())
+
+
 def check_stream(provenance: Provenance) -> None:
     """Refuse to continue or repeat a growth whose seed means something else here."""
     versions = provenance["versions"]
@@ -56,6 +61,7 @@ def describe_provenance(provenance: Provenance) -> dict[str, str]:
     facts = {
         "c_in": f"{model['c_in']:g}",
         "c_out": f"{model['c_out']:g}",
+        **{name: f"{model[name]:g}" for name in ("loss_in", "loss_out") if name in model},
         "innovation": _innovation(model["innovation"]),
         "inert copies": "kept" if model["keep_inert"] else "dropped",
         "start": f"{start['kind']}, {start['genes']:,} genes",

@@ -10,7 +10,7 @@ Cypher files because people read them. A test holds both to the table.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -42,6 +42,7 @@ class LinkArrays(NamedTuple):
     parent_link: Ids
     kind: Codes
     root_kind: Codes  # START or INNOVATED
+    lost: Ids  # The step at which the link was lost, or NONE while it exists.
 
 
 Arrays = TypeVar("Arrays", GeneArrays, LinkArrays)
@@ -86,18 +87,26 @@ class Table(Generic[Arrays]):
 
     def build(self, rows: int, given: Mapping[str, ArrayLike]) -> Arrays:
         """Make the tuple of arrays. One that is not given is filled with its default."""
-        return self.tuple_type._make(
-            np.asarray(given[name], self.dtype(name))
-            if name in given
-            else np.full(rows, self._stored[name].default, self.dtype(name))
-            for name in self.tuple_type._fields
-        )
+        arrays = []
+        for name, dtype, column in self._layout:
+            if name in given:
+                array = np.asarray(given[name], dtype)
+            elif column.since > 1:  # Most networks never use it, so it should take no memory.
+                array = constant(column.default, rows, dtype)
+            else:
+                (array := np.empty(rows, dtype)).fill(column.default)
+            arrays.append(array)
+        return self.tuple_type._make(arrays)
 
     def format_of(self, arrays: Arrays) -> int:
-        """Give the oldest format version that can hold these arrays without loss."""
+        """Give the oldest format version that can hold all that these arrays say."""
         newer = ((name, column) for name, column in self._stored.items() if column.since > 1)
-        used = (it.since for name, it in newer if (getattr(arrays, name) != it.default).any())
+        used = (it.since for name, it in newer if differs_from(getattr(arrays, name), it.default))
         return max(used, default=1)
+
+    @cached_property
+    def _layout(self) -> list[tuple[str, type[np.signedinteger[Any]], Column]]:
+        return [(name, self.dtype(name), self._stored[name]) for name in self.tuple_type._fields]
 
     @cached_property
     def _stored(self) -> dict[str, Column]:
@@ -135,6 +144,7 @@ LINKS = Table(
         Column("inherited_as", "text", "kind", optional=True, categories=INHERITED_AS_OF_KIND),
         Column("parent_link", "integer", "parent_link", optional=True, default=NONE),
         Column("root_origin", "text", "root_kind", categories=ORIGIN_OF_KIND[:2], default=START),
+        Column("lost", "integer", "lost", optional=True, default=NONE, since=2),
     ),
 )
 
@@ -143,11 +153,23 @@ def founder_arrays(
     size: int, source: ArrayLike, target: ArrayLike, tfs: ArrayLike | None = None
 ) -> tuple[GeneArrays, LinkArrays]:
     """Make `size` founders and their distinct links. By default every regulator is a TF."""
+    source = np.asarray(source, np.int32)
+    links = LINKS.build(len(source), {"source": source, "target": target})
+    tfs = source if tfs is None else np.asarray(tfs, np.int32)
     genes = GENES.build(size, {"family": np.arange(size, dtype=np.int32)})
-    links = LINKS.build(np.size(source), {"source": source, "target": target})
-    tfs = links.source if tfs is None else np.asarray(tfs, np.int32)
     genes.tf_lineage[tfs] = tfs
     return genes, links
+
+
+@lru_cache(maxsize=4)
+def constant(value: int, rows: int, dtype: type[np.signedinteger[Any]] = np.int32) -> NDArray[Any]:
+    """Make a read-only array that has one value in every row, and takes no memory."""
+    return np.ndarray(rows, dtype, dtype(value).tobytes(), strides=0)
+
+
+def differs_from(array: NDArray[Any], value: int) -> bool:
+    """Tell whether any row has another value. For an array from `constant`, one row tells."""
+    return bool(((array if array.strides[0] else array[:1]) != value).any())
 
 
 def select_rows(arrays: Arrays, rows: slice | NDArray[Any]) -> Arrays:

@@ -329,7 +329,7 @@ def _add_attributes(columns: Columns, frame: pd.DataFrame, match: _Match) -> Att
         ids, size = match.ids_of(frame["name"]), len(columns.genes.step)
         before = columns.annotations.genes
     else:
-        ids, size = _link_ids(columns, frame, match), len(columns.links.step)
+        ids, size = _link_ids(columns, frame, match), len(columns.history.step)
         before = columns.annotations.links
     added, disagreements = collect_attributes(frame, chosen, ids, size)
     match.notes += describe_disagreements(kind, disagreements)
@@ -350,7 +350,7 @@ def _link_ids(columns: Columns, frame: pd.DataFrame, match: _Match) -> NDArray[A
         if missing.all():
             raise InputError(f"The table of links does not fit: {note}. Check its two columns.")
         match.notes.append(f"{note}.")
-    return ids
+    return np.where(missing, NONE, columns.link_ids[ids])
 
 
 def _update(name: str, old: Values | None, new: Values, named: NDArray[np.bool_]) -> Values:

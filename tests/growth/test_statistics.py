@@ -13,7 +13,15 @@ import genesim as gs
 from tests.support.networks import network_of
 from tests.support.plain import plain_growth
 
-REFERENCE = pd.read_csv(Path(__file__).with_name("reference_ensembles.csv"), comment="#")
+WITHOUT_LOSS, WITH_LOSS = (
+    pd.read_csv(Path(__file__).with_name(name), comment="#")
+    for name in ("reference_ensembles.csv", "reference_ensembles_with_loss.csv")
+)
+REFERENCE = pd.concat(
+    [WITHOUT_LOSS.assign(loss_in=0, loss_out=0, networks=400), WITH_LOSS], ignore_index=True
+)
+
+pytestmark = pytest.mark.slow
 
 
 def figures(source, target, innovated, tfs, attempts):
@@ -52,18 +60,25 @@ def test_means_agree_with_the_reference_ensembles(row):
         innovation = gs.Constant(setting.p)
     elif pd.notna(setting.n0):
         innovation = gs.RichGetsRicher(setting.n0)
-    model = gs.Model(setting.c_in, setting.c_out, innovation)
-    ours = ensemble(model, setting.genes, setting.start, networks=400)
+    model = gs.Model(
+        setting.c_in, setting.c_out, innovation, False, setting.loss_in, setting.loss_out
+    )
+    ours = ensemble(model, setting.genes, setting.start, setting.networks)
     spread = setting[ours.columns + "_sd"].astype(float).set_axis(ours.columns)
-    assert_means_agree(ours, setting[ours.columns].astype(float), spread / np.sqrt(400))
+    assert_means_agree(
+        ours, setting[ours.columns].astype(float), spread / np.sqrt(setting.networks)
+    )
 
 
-@pytest.mark.parametrize("keep_inert", [False, True])
+@pytest.mark.parametrize(
+    ("keep_inert", "losses"),
+    [(False, (0, 0)), (True, (0, 0)), (False, (0.9, 0.6)), (True, (0.4, 1))],
+)
 @pytest.mark.parametrize(
     "innovation", [None, gs.Constant(0.05), gs.RichGetsRicher(90), gs.RichGetsRicher(25)], ids=repr
 )
-def test_means_agree_with_the_plain_simulator(innovation, keep_inert):
-    model = gs.Model(0.3, 0.6, innovation, keep_inert)
+def test_means_agree_with_the_plain_simulator(innovation, keep_inert, losses):
+    model = gs.Model(0.3, 0.6, innovation, keep_inert, *losses)
     pairs = [(0, 0), (0, 1), (1, 0), (1, 2), (3, 2), (3, 3)]
 
     def plain(seed):

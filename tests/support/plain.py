@@ -30,6 +30,8 @@ def plain_growth(model, genes, start_genes, start_links, seed):
             _enrich(model.innovation.n0, links, new, alive, rng)
         if new or model.keep_inert:
             links |= new
+            for pair in _lost(model, links, new, parent, copy, rng):
+                del links[pair]
             size += 1
             tfs |= {copy} if is_tf else set()
             inert |= set() if new else {copy}
@@ -44,6 +46,25 @@ def _inherited(model, links, parent, copy, rng):
             yield copy, target
         if source == target == parent and rng.random() < model.c_in * model.c_out:
             yield copy, copy
+
+
+def _lost(model, links, new, parent, copy, rng):
+    inputs = [(a, b) for a, b in links if b == parent and a != copy]
+    outputs = [(a, b) for a, b in links if a == parent and b != copy]
+    lost = []
+    for side, heirs, chance in (
+        (inputs, [(a, copy) for a, _ in inputs], model.loss_in),
+        (outputs, [(copy, b) for _, b in outputs], model.loss_out),
+    ):
+        going = [
+            (a, b)
+            for (a, b), heir in zip(side, heirs, strict=True)
+            if chance and a != b and new.get(heir) == "inherited" and rng.random() < chance
+        ]
+        if going and len(going) == len(side):
+            going.remove(rng.choice(going))
+        lost += going
+    return lost
 
 
 def _enrich(n0, links, new, alive, rng):

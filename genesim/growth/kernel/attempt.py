@@ -3,7 +3,6 @@
 import math
 
 from genesim.growth.kernel.binding import compilable, read_only, require_id
-from genesim.growth.kernel.duplication import random
 from genesim.growth.kernel.state import (
     COUNT,
     FIRST,
@@ -15,8 +14,10 @@ from genesim.growth.kernel.state import (
     State,
     abandon,
     add_link,
+    drop_lost_entries,
     has_link,
     is_inert,
+    random,
 )
 from genesim.network.schema import INNOVATED, NONE, Ids
 from genesim.runtime.compilation import inlined
@@ -55,10 +56,11 @@ class OpenAttempt:
         return read_only(self.state.pool[first:stop, NEIGHBOUR])
 
     def link_targets(self) -> Ids:
-        return read_only(self.state.links.target[: self.state.counters["links"]])
+        counters = self.state.counters
+        return read_only(self.state.targets[: counters["links"] - counters["lost_links"]])
 
     def first_link(self) -> int:
-        return int(self.state.counters["kept_links"])
+        return int(self.state.counters["kept_links"] - self.state.counters["lost_links"])
 
     def linked(self, source: int, target: int) -> bool:
         self.state.counters["work"] += 1
@@ -124,5 +126,6 @@ def _check_gene(state: State, gene: int) -> int:
 
 @inlined
 def _list_bounds(state: State, gene: int, side: int) -> tuple[int, int]:
-    first = state.lists[_check_gene(state, gene), side, FIRST]
+    drop_lost_entries(state, _check_gene(state, gene), side)
+    first = state.lists[gene, side, FIRST]
     return first, first + state.lists[gene, side, COUNT]

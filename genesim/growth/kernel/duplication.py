@@ -1,6 +1,7 @@
 """One attempt at partial duplication, before and after innovation has had its turn."""
 
 from genesim.growth.kernel import stream
+from genesim.growth.kernel.loss import lose_links
 from genesim.growth.kernel.prefetch import (
     GENES_IN_CACHE,
     fetch,
@@ -17,10 +18,13 @@ from genesim.growth.kernel.state import (
     OUTPUTS,
     State,
     add_link,
+    can_lose,
     degree,
+    drop_lost_entries,
     drop_open_links,
     is_inert,
     list_if_tf,
+    random,
     reserve,
 )
 from genesim.network.schema import INPUT, NONE, OUTPUT, SELF
@@ -29,12 +33,6 @@ from genesim.runtime.compilation import inlined
 ANY_PARENT = NONE
 
 _SPARE_ROOM = 2  # a new list can take this many more links before it has to move
-
-
-@inlined
-def random(state: State) -> float:
-    state.counters["position"], uniform = stream.draw(state.counters["position"])
-    return uniform
 
 
 @inlined
@@ -49,6 +47,9 @@ def open_attempt(state: State, parent: int) -> bool:
         if copy > GENES_IN_CACHE:
             fetch_coming_parents(state)
     genes.parent[copy] = parent
+    if can_lose(state):
+        drop_lost_entries(state, parent, INPUTS)
+        drop_lost_entries(state, parent, OUTPUTS)
     kept_an_output = _inherit_links(state, parent, copy)
     genes.tf_lineage[copy] = genes.tf_lineage[parent] if kept_an_output else NONE
     return not is_inert(state, parent)
@@ -113,5 +114,8 @@ def close_attempt(state: State) -> None:
     genes.generation[copy] = genes.generation[parent] + 1
     state.attempts[copy] = counters["attempts"]
     list_if_tf(state, copy)
+    # Nothing from here on can abandon the attempt, so a loss never has to be taken back.
+    if can_lose(state):
+        lose_links(state, parent, copy)
     counters["genes"] = copy + 1
     counters["kept_links"] = counters["links"]

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from genesim.growth.kernel import attempt, binding, duplication, prefetch, rule_errors, stream
+from genesim.growth.kernel import attempt, binding, duplication, loss, prefetch, rule_errors, stream
 from genesim.growth.kernel import state as kernel_state
 from genesim.growth.kernel.attempt import OpenAttempt
 from genesim.growth.kernel.duplication import close_attempt, open_attempt
@@ -36,6 +36,7 @@ COMPILED_IN = (
     binding,
     compilation,
     duplication,
+    loss,
     prefetch,
     rules,
     schema,
@@ -154,4 +155,11 @@ def _compile_step(step: Any, sources: str = _SOURCES) -> Any:
 
 def index(state: State) -> None:
     """Make a newly allocated state ready to grow."""
-    _compile_step(index_links)(state)
+    _compile_step(_index)(state)
+
+
+@inlined
+def _index(state: State) -> None:
+    index_links(state)
+    if kernel_state.can_lose(state):
+        loss.place_targets(state, 0)

@@ -9,19 +9,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from genesim.growth.kernel import stream
 from genesim.network.schema import INNOVATED, NONE, GeneArrays, Ids, LinkArrays
 from genesim.runtime.compilation import inlined
 
 INPUTS, OUTPUTS = 0, 1  # a gene's two lists of links
-FIRST, COUNT, ROOM = 0, 1, 2  # a list's place in the pool, its length and its capacity
+# A list's place in the pool, its length, its capacity, and how many of its entries are lost links.
+FIRST, COUNT, ROOM, LOST = 0, 1, 2, 3
 LINK, NEIGHBOUR = 0, 1  # an entry in the pool
 NOT_DRAWN = -1.0
+_UNUSED = np.empty(0, np.int32)
 FULL, UNKNOWN_GENE, INTERRUPTED = 1, 2, 3  # faults
 
 _COUNTERS = np.dtype(
     [
         ("c_in", "f8"),
         ("c_out", "f8"),
+        ("loss_in", "f8"),
+        ("loss_out", "f8"),
         ("keep_inert", "i8"),
         ("seed", "i8"),
         ("founders", "i8"),
@@ -30,6 +35,7 @@ _COUNTERS = np.dtype(
         ("genes", "i8"),
         ("tfs", "i8"),
         ("kept_links", "i8"),
+        ("lost_links", "i8"),
         ("attempts", "i8"),
         ("step", "i8"),
         # These include the open attempt.
@@ -57,23 +63,32 @@ class State(NamedTuple):
     attempts: NDArray[np.int64]  # how many it had taken when each gene was kept
     ids: Ids  # 0, 1, 2, …
     tfs: Ids
-    lists: Ids  # [gene, INPUTS or OUTPUTS, FIRST or COUNT or ROOM]
+    lists: Ids  # [gene, INPUTS or OUTPUTS, FIRST or COUNT or ROOM or LOST]
     pool: Ids  # [place, LINK or NEIGHBOUR]; each list is contiguous and in order of link id
     kept: Ids  # scratch for the entries that a copy inherits
+    targets: Ids  # the target of each link that exists; `links.target` itself if none can be lost
+    places: Ids  # each link's place in `targets`; empty, like `links.lost`, if none can be lost
 
 
-def allocate_state(genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: int) -> State:
-    """A state with these genes and links, whose lists `index_links` has yet to fill."""
+def allocate_state(
+    genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: int, with_loss: bool
+) -> State:
+    """Make a state with these genes and links, whose lists `index_links` has yet to fill."""
+    roomy = LinkArrays._make(
+        [_UNUSED if it is links.lost and not with_loss else _resize(it, link_room) for it in links]
+    )
     return State(
         np.zeros(1, _COUNTERS)[0],
         GeneArrays._make([_resize(column, gene_room) for column in genes]),
-        LinkArrays._make([_resize(column, link_room) for column in links]),
+        roomy,
         np.empty(gene_room, np.int64),
         np.arange(gene_room, dtype=np.int32),
         np.empty(gene_room, np.int32),
         np.zeros((gene_room, 2, 4), np.int32),
         np.empty((_pool_room(gene_room, link_room), 2), np.int32),
         np.empty((2 * gene_room + 1, 2), np.int32),
+        np.empty(link_room, np.int32) if with_loss else roomy.target,
+        np.empty(link_room, np.int32) if with_loss else _UNUSED,
     )
 
 
@@ -93,6 +108,18 @@ def has_room_for_a_link(state: State) -> bool:
     longest_moves = 2 * (2 * state.counters["genes"] + 2)
     pool_has_room = state.counters["pooled"] + longest_moves <= len(state.pool)
     return bool(pool_has_room and state.counters["links"] < len(state.links.source))
+
+
+@inlined
+def can_lose(state: State) -> bool:
+    return len(state.places) > 0
+
+
+@inlined
+def random(state: State) -> float:
+    """Draw the open attempt's next number in [0, 1)."""
+    state.counters["position"], uniform = stream.draw(state.counters["position"])
+    return uniform
 
 
 @inlined
@@ -157,6 +184,9 @@ def add_link(state: State, source: int, target: int, kind: int, parent_link: int
         abandon(state, FULL)
     links.source[link] = source
     links.target[link] = target
+    if can_lose(state):
+        links.lost[link] = NONE
+        state.targets[link - state.counters["lost_links"]] = target
     links.step[link] = state.counters["step"] + 1
     links.parent_link[link] = parent_link
     links.kind[link] = kind
@@ -177,7 +207,23 @@ def drop_open_links(state: State) -> None:
 
 
 @inlined
+def drop_lost_entries(state: State, gene: int, side: int) -> None:
+    """Leave only the links that exist in one list, and keep them in order."""
+    lists, pool = state.lists, state.pool
+    if lists[gene, side, LOST] == 0:
+        return
+    first = end = lists[gene, side, FIRST]
+    for place in range(first, first + lists[gene, side, COUNT]):
+        link, neighbour = pool[place, LINK], pool[place, NEIGHBOUR]
+        pool[end, LINK], pool[end, NEIGHBOUR] = link, neighbour
+        end += state.links.lost[link] == NONE
+    state.counters["work"] += lists[gene, side, COUNT]
+    lists[gene, side, COUNT], lists[gene, side, LOST] = end - first, 0
+
+
+@inlined
 def degree(state: State, gene: int) -> int:
+    """Count a gene's links. Lost ones may be among them, but never make the difference to 0."""
     return int(state.lists[gene, INPUTS, COUNT] + state.lists[gene, OUTPUTS, COUNT])
 
 
@@ -204,6 +250,7 @@ def has_link(state: State, source: int, target: int) -> bool:
     place = first + state.lists[gene, side, COUNT] - 1
     while place >= first and state.pool[place, LINK] >= oldest:
         if state.pool[place, NEIGHBOUR] == wanted:
-            return True
+            # Of the links between one pair of genes, only the newest can still exist.
+            return not can_lose(state) or state.links.lost[state.pool[place, LINK]] == NONE
         place -= 1
     return False
