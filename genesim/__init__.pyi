@@ -2,6 +2,8 @@
 from .analysis import measures as measures
 from .analysis import plots as plots
 from .analysis import theory as theory
+from .analysis.homology import homologous_links as homologous_links
+from .analysis.homology import paralog_overlap as paralog_overlap
 from .analysis.motifs.counting import count_motifs as count_motifs
 from .analysis.motifs.counting import motif_origins as motif_origins
 from .analysis.motifs.counting import motif_roles as motif_roles

@@ -118,4 +118,4 @@ def add_signs(columns: Columns, repressing: float, seed: int) -> Columns:
 
 def _make_read_only(*arrays: NDArray[Any]) -> None:
     for array in arrays:
-        array.setflags(False)
+        array.setflags(write=False)

@@ -105,7 +105,7 @@ class Table(Generic[Arrays]):
         return max(used, default=1)
 
     @cached_property
-    def _layout(self) -> list[tuple[str, type[np.signedinteger[Any]], Column]]:
+    def _layout(self) -> list[tuple[str, Any, Column]]:
         return [(name, self.dtype(name), self._stored[name]) for name in self.tuple_type._fields]
 
     @cached_property
@@ -162,7 +162,7 @@ def founder_arrays(
 
 
 @lru_cache(maxsize=4)
-def constant(value: int, rows: int, dtype: type[np.signedinteger[Any]] = np.int32) -> NDArray[Any]:
+def constant(value: int, rows: int, dtype: Any = np.int32) -> NDArray[Any]:
     """Make a read-only array that has one value in every row, and takes no memory."""
     return np.ndarray(rows, dtype, dtype(value).tobytes(), strides=0)
 
