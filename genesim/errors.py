@@ -35,7 +35,7 @@ class DamagedRunError(GenesimError):
 
 
 def not_found(kind: str, name: object, known: Iterable[str], advice: str = "") -> NotFoundError:
-    """The error for a name that is not among `known`, with the nearest one suggested."""
+    """Make the error for a name that is not among `known`, with the nearest one suggested."""
     by_folded = {option.casefold(): option for option in known}
     nearest = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)
     sentences = [f'There is no {kind} "{name}".']

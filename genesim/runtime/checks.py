@@ -6,11 +6,11 @@ from numbers import Integral, Real
 
 from genesim.errors import InputError
 
-LARGEST_SEED = 2**63 - 1  # Neo4j's integers are signed 64-bit
+LARGEST_SEED = 2**63 - 1  # Neo4j's integers are signed and have 64 bits.
 
 
 def number(name: str, value: object) -> float:
-    """A real number, given as one or as text."""
+    """Check for a real number, given as one or as text."""
     if isinstance(value, str):
         try:
             return float(value)
@@ -25,7 +25,7 @@ def number(name: str, value: object) -> float:
 
 
 def probability(name: str, value: object) -> float:
-    """A number from 0 to 1."""
+    """Check for a number from 0 to 1."""
     chance = number(name, value)
     if 0 <= chance <= 1:
         return chance
@@ -36,7 +36,7 @@ def probability(name: str, value: object) -> float:
 
 
 def positive(name: str, value: object, example: float) -> float:
-    """A finite number above 0."""
+    """Check for a finite number above 0."""
     amount = number(name, value)
     if 0 < amount < math.inf:
         return amount
@@ -46,7 +46,7 @@ def positive(name: str, value: object, example: float) -> float:
 
 
 def whole_number(name: str, value: object, least: int = 1, most: int = LARGEST_SEED) -> int:
-    """A whole number from `least` to `most`. A float such as 1e6 counts as one."""
+    """Check for a whole number from `least` to `most`. A float such as 1e6 counts as one."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if not isinstance(value, int | Integral) or isinstance(value, bool):
@@ -60,5 +60,5 @@ def whole_number(name: str, value: object, least: int = 1, most: int = LARGEST_S
 
 
 def seed_or_random(seed: object) -> int:
-    """The given seed, or a fresh one short enough to type."""
+    """Check a seed. If it is None, draw one that is short enough to type."""
     return secrets.randbits(32) if seed is None else whole_number("seed", seed, least=0)

@@ -17,14 +17,14 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
-        except Exception:  # such as an older version's, which names a module that has moved
+        except Exception:  # An older version's cache may name a module that has moved.
             self._forget()
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
             super().save_overload(sig, data)
-        except Exception:  # such as a full disk; the index must not point to older code
+        except Exception:  # The disk may be full, and the index must not point to older code.
             self._forget()
 
     def _forget(self) -> None:
@@ -38,7 +38,7 @@ def compiled(function: Function, **options: Any) -> Function:
     Numba notices changes to the function's own file only, so keep what it calls in that file.
     """
     dispatcher: Any = numba.njit(function, nogil=True, **options)
-    with suppress(RuntimeError):  # Numba found no folder that it may write to
+    with suppress(RuntimeError):  # Numba may find no folder that it can write to.
         dispatcher._cache = _ForgivingCache(function)
     return cast(Function, dispatcher)
 

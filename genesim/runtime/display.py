@@ -5,7 +5,7 @@ from html import escape
 
 
 def summary_html(title: str, facts: Mapping[str, object]) -> str:
-    """A titled two-column table in which every value stays text."""
+    """Make a titled two-column table in which every value stays text."""
     left = 'style="text-align:left"'
     rows = "".join(
         f"<tr><th {left}>{escape(name)}</th><td {left}>{escape(str(value))}</td></tr>"

@@ -14,7 +14,7 @@ _NOTEBOOK_REFRESH_SECONDS = 0.2
 def progress_bar(
     label: str, total: float, show: bool | None, *, brief: bool = False
 ) -> AbstractContextManager[Advance]:
-    """A bar whose context gives a function that advances it by an amount.
+    """Show a bar. Its context gives a function that advances it by an amount.
 
     With `show=None` it appears only where a person is watching, in a terminal or a notebook, and
     not for `brief` work.

@@ -8,7 +8,7 @@ Result = TypeVar("Result")
 
 
 class BackgroundTask(Generic[Result]):
-    """Unlike an executor's thread, it does not hold up the program's exit.
+    """One call in a thread of its own, which does not hold up the program's exit.
 
     It uses only a bare lock: Ctrl-C inside `Thread.start` or the wait for a `Future` can leave
     their condition half released, and then comes out as a RuntimeError.
@@ -26,11 +26,11 @@ class BackgroundTask(Generic[Result]):
         _thread.start_new_thread(self._run, ())
 
     def wait(self, seconds: float) -> bool:
-        """Whether the work has ended, after at most so long."""
+        """Wait for at most so long, and tell whether the work has ended."""
         return self._ended or self._end.acquire(timeout=seconds)
 
     def result(self) -> Result:
-        """Wait for the end. Windows could not interrupt one long wait."""
+        """Wait for the result in short turns, because Windows cannot interrupt one long wait."""
         while not self.wait(0.2):
             pass
         if self._error is not None:
@@ -38,7 +38,7 @@ class BackgroundTask(Generic[Result]):
         return self._result
 
     def abandon(self) -> bool:
-        """Whether the work is under way. If it has not begun, it never will."""
+        """Give up, and tell whether the work is under way. If not yet, it never begins."""
         self.abandoned = True
         return self._begun and not self._ended
 
@@ -49,6 +49,6 @@ class BackgroundTask(Generic[Result]):
                 self._result = self._work()
         except BaseException as error:
             self._error = error
-        del self._work  # it may refer to this task, and a cycle would keep the result alive
+        del self._work  # It may refer to this task, and a cycle would keep the result alive.
         self._ended = True
         self._end.release()

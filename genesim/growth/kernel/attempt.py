@@ -94,7 +94,7 @@ class OpenAttempt:
 
 @inlined
 def _next_hit(state: State, p: float, first: int, stop: int) -> int:
-    """The first of the tries from `first` up to `stop` that succeeds, or `stop` if none does.
+    """Find the first of the tries from `first` up to `stop` that succeeds, or else `stop`.
 
     Each try uses up −log(1 − p) of an exponentially distributed wait, and the one that ends the
     wait is a hit. What is left of a wait serves the attempt's next offer, so misses cost nothing.

@@ -47,7 +47,7 @@ def compilable(wrapper: Class) -> Class:
 
 
 def _disown(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    """`value` with arrays that have no owner, so that no time goes into counting references.
+    """Take the owner from the arrays in `value`, so that no time goes into counting references.
 
     That is safe because Python holds the state for as long as compiled code runs.
     """

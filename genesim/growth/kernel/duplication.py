@@ -37,7 +37,7 @@ _SPARE_ROOM = 2  # a new list can take this many more links before it has to mov
 
 @inlined
 def open_attempt(state: State, parent: int) -> bool:
-    """Copy `parent` with some of its links. True if the copy may go on to innovate."""
+    """Copy `parent` with some of its links, and tell whether the copy may go on to innovate."""
     counters, genes = state.counters, state.genes
     copy = counters["genes"]
     counters["position"] = stream.first_position(counters["seed"], counters["attempts"])
@@ -57,6 +57,7 @@ def open_attempt(state: State, parent: int) -> bool:
 
 @inlined
 def _inherit_links(state: State, parent: int, copy: int) -> bool:
+    """Give the copy its links, and tell whether an output is among them."""
     counters, kept = state.counters, state.kept
     # Choose first and link afterwards: a self-loop's copies join the parent's own lists.
     inputs, self_loop = _choose_inherited(state, parent, INPUTS, counters["c_in"], 0)
@@ -80,7 +81,7 @@ def _inherit_links(state: State, parent: int, copy: int) -> bool:
 def _choose_inherited(
     state: State, gene: int, side: int, retention: float, chosen: int
 ) -> tuple[int, int]:
-    """Add the survivors of one list to `state.kept`. Gives its new length and any self-loop."""
+    """Add the links that the copy keeps to `state.kept`. Give its new length and any self-loop."""
     first, count = state.lists[gene, side, FIRST], state.lists[gene, side, COUNT]
     position, self_loop = state.counters["position"], NONE
     for place in range(first, first + count):

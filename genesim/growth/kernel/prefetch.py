@@ -21,7 +21,7 @@ GENES_IN_CACHE = 20_000  # up to here, looking ahead costs more than it saves
 
 @inlined
 def fetch_coming_parents(state: State) -> None:
-    """A parent's own rows eight attempts early, and the entries that they lead to four."""
+    """Fetch a parent's own rows eight attempts early, and its links four attempts early."""
     genes, lists = state.genes, state.lists
     gene = _likely_parent(state, 8)
     for near in (gene - 2, gene, gene + 2):
@@ -37,7 +37,7 @@ def fetch_coming_parents(state: State) -> None:
 
 @inlined
 def fetch_for_kept(state: State, inputs: int, chosen: int) -> None:
-    """What adding the chosen links will touch, all at once."""
+    """Fetch at once all that adding the chosen links will touch."""
     for i in range(chosen):
         gene, side = state.kept[i, NEIGHBOUR], OUTPUTS if i < inputs else INPUTS
         fetch(state.links.root_kind, state.kept[i, LINK])
@@ -46,7 +46,7 @@ def fetch_for_kept(state: State, inputs: int, chosen: int) -> None:
 
 @inlined
 def _likely_parent(state: State, later: int) -> int:
-    """The parent of a later attempt if no copy is dropped until then, but a gene that exists."""
+    """Guess the parent of a later attempt, supposing that no copy is dropped until then."""
     counters = state.counters
     _, uniform = stream.draw(stream.first_position(counters["seed"], counters["attempts"] + later))
     return min(int(uniform * (counters["genes"] + later)), int(counters["genes"]) - 1)

@@ -57,17 +57,19 @@ class AbandonedError(Exception):
 
 
 class State(NamedTuple):
+    """Everything that the kernel reads and writes."""
+
     counters: Any  # One record of _COUNTERS.
     genes: GeneArrays
     links: LinkArrays
-    attempts: NDArray[np.int64]  # how many it had taken when each gene was kept
-    ids: Ids  # 0, 1, 2, …
+    attempts: NDArray[np.int64]  # How many attempts had been made when each gene was kept.
+    ids: Ids  # The numbers 0, 1, 2 and so on, which rules see as the list of genes.
     tfs: Ids
-    lists: Ids  # [gene, INPUTS or OUTPUTS, FIRST or COUNT or ROOM or LOST]
-    pool: Ids  # [place, LINK or NEIGHBOUR]; each list is contiguous and in order of link id
-    kept: Ids  # scratch for the entries that a copy inherits
-    targets: Ids  # the target of each link that exists; `links.target` itself if none can be lost
-    places: Ids  # each link's place in `targets`; empty, like `links.lost`, if none can be lost
+    lists: Ids  # Indexed by [gene, INPUTS or OUTPUTS, FIRST or COUNT or ROOM or LOST].
+    pool: Ids  # Indexed by [place, LINK or NEIGHBOUR]. A list is contiguous and in order of id.
+    kept: Ids  # Scratch space for the entries that a copy inherits.
+    targets: Ids  # The target of each link that exists. Without loss, this is `links.target`.
+    places: Ids  # Each link's place in `targets`. Without loss it is empty, as is `links.lost`.
 
 
 def allocate_state(

@@ -27,20 +27,20 @@ def _mix(bits: Any) -> Any:
 
 @inlined
 def first_position(seed: int, attempt: int) -> Any:
-    """The position at which an attempt's stream begins."""
+    """Give the position at which an attempt's stream begins."""
     return _mix(_mix(np.uint64(seed) + _STRIDE) + np.uint64(attempt) * _STRIDE)
 
 
 @inlined
 def draw(position: Position) -> tuple[Position, float]:
-    """The next position, and a number in [0, 1)."""
+    """Give the next position, and a number in [0, 1)."""
     position = position + _STRIDE
     return position, float(np.int64(_mix(position) >> np.uint64(11))) * 2.0**-53
 
 
 @compiled
 def start_draws(seed: int, count: int) -> NDArray[np.float64]:
-    """The numbers from which a random start network is made."""
+    """Draw the numbers from which a random start network is made."""
     numbers = np.empty(count)
     position = first_position(seed, _START_NETWORK)
     for i in range(count):
