@@ -64,6 +64,10 @@ class FileOptions(OptionGroup):
     sheet: Annotated[
         str | None, _option("--sheet", "SHEET", "A workbook's sheet: a name, or a position from 1.")
     ] = None
+    skip_unnamed: Annotated[
+        bool | None,
+        _option("--skip-unnamed", None, "Skip the links that lack a name, and count them."),
+    ] = None
     lineage: Annotated[
         bool | None, _option(" /--no-lineage", None, "Read only the links of a genesim export.")
     ] = None

@@ -18,7 +18,7 @@ from typing import IO, Any, NamedTuple
 from genesim.errors import InputError, not_found, warn
 from genesim.formats import limits, parquet_file, xml_document
 from genesim.formats.export import graph_tools, sergio, text_formats
-from genesim.formats.foreign import graphs, headings, layouts, sheets
+from genesim.formats.foreign import graphs, headings, layouts, programs, sheets, signatures
 from genesim.formats.foreign.assembly import Found, assembled
 from genesim.formats.input_file import Input, ending
 from genesim.formats.native import csv_and_parquet, graphml
@@ -50,7 +50,7 @@ def _read_table(file: Input) -> Found | Network:
 
 def _read_xml(file: Input) -> Found | Network:
     document = xml_document.Document(file)
-    return graphml.read(document) or graphs.found_in(document)
+    return graphml.read(document) or graphs.read_xml(document)
 
 
 FORMATS = {
@@ -65,6 +65,11 @@ FORMATS = {
     "links": Format((".edgelist", ".ncol"), layouts.read_links),
     "adjacency": Format((".adjlist",), layouts.read_adjacency),
     "gmt": Format((".gmt",), layouts.read_gmt),
+    "gml": Format((), graphs.read_gml),
+    "json": Format((), graphs.read_json),
+    "pajek": Format((), graphs.read_pajek),
+    "tgf": Format((".tgf",), graphs.read_tgf),
+    "bnet": Format((".bnet",), programs.read_rules),
     "matrix": Format((), layouts.read_matrix),
     "newick": Format((".nwk", ".newick", ".tre"), write=text_formats.write_newick),
     "sergio": Format((".sergio",), None, sergio.write, sergio.Kinetics, sergio.PARTS),
@@ -83,7 +88,7 @@ def reader_for(file: Input) -> Reader:
         return _read_xml
     if parquet_file.is_parquet(file) or sheets.is_workbook(file):
         return _read_table
-    return READERS.get(_by_ending(file.path), _read_table)
+    return READERS.get(signatures.recognise(file) or _by_ending(file.path), _read_table)
 
 
 def written_format(path: Path, name: str | None) -> str:
@@ -122,6 +127,7 @@ def read(
     encoding: str | None = None,
     sheet: Column | None = None,
     lineage: bool = True,
+    skip_unnamed: bool = False,
     explain: bool = False,
 ) -> Network:
     """Read the network in a file.
@@ -161,6 +167,8 @@ def read(
         A workbook's sheet: its name, or a position from 1.
     lineage : bool, default True
         False reads only the links of genesim's own export, as founders.
+    skip_unnamed : bool, default False
+        Skip and count the links in which a name is empty or marked as missing, such as ``-``.
     explain : bool, default False
         Print what was understood to standard error, as ``genesim import`` does.
 

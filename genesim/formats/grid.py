@@ -75,7 +75,7 @@ class Grid:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def __getitem__(self, rows: slice | Mask) -> Grid:
+    def __getitem__(self, rows: slice | Mask | Positions) -> Grid:
         return replace(
             self, starts=self.starts[rows], widths=self.widths[rows], lines=self.lines[rows]
         )

@@ -44,7 +44,8 @@ class Input:
         self.notes: list[str] = []
         self.doubts: list[str] = []
         self.guessed_encoding = False
-        self.unit = "line"
+        self.unit: str | None = "line"
+        self.undirected_line: int | None = None  # where the file says that links have no direction
         self.most_bytes = limits.unpacked_bytes(self._check_size())
 
     def refusal(self, problem: str, line: object = None) -> InputError:
@@ -79,7 +80,7 @@ class Input:
     def head(self) -> bytes:
         """The first bytes, which tell what kind of file this is."""
         with self._unpacked() as stream:
-            return stream.read(2**14)
+            return stream.read(2**17)
 
     def chunks(self) -> Iterator[bytes]:
         total = 0
@@ -96,7 +97,8 @@ class Input:
         return content
 
     def _located(self, problem: str, line: object) -> str:
-        return f"{self.path.name}{'' if line is None else f', {self.unit} {line}'}: {problem}"
+        place = "" if None in (line, self.unit) else f", {self.unit} {line}"
+        return f"{self.path.name}{place}: {problem}"
 
     def _check_size(self) -> int:
         try:
@@ -172,6 +174,7 @@ def marked_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
+    head = head[: 2**14]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"

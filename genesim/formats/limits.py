@@ -4,6 +4,8 @@ MEBIBYTE = 2**20
 
 FILE_BYTES = 2048 * MEBIBYTE
 LINE_BYTES = 16 * MEBIBYTE
+PARSED_BYTES = 128 * MEBIBYTE  # GML and JSON become Python objects, which take far more memory.
+BATCH_ROWS = 2**14  # Rows that are held as Python objects at a time.
 ROWS = 30_000_000
 CELLS = 250_000_000
 NAME_LENGTH = 1_000

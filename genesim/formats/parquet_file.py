@@ -95,6 +95,9 @@ def spell_out(column: Any) -> Any:
 
 
 def _as_text(column: Any) -> Texts:
+    if pa.types.is_list(column.type) and not pa.types.is_nested(column.type.value_type):
+        names = pc.binary_join(column.cast(pa.list_(pa.string())), '", "')
+        return pc.binary_join_element_wise('["', names, '"]', "").cast(TEXT).combine_chunks()
     if pa.types.is_nested(column.type):
         return pa.nulls(len(column), TEXT)
     return column.cast(TEXT).combine_chunks()

@@ -34,12 +34,13 @@ class ReadOptions:
     encoding: str | None = None
     sheet: Column | None = None
     lineage: bool = True
+    skip_unnamed: bool = False
 
     def __post_init__(self) -> None:
         for name in ("source", "target", "weight", "sheet"):
             if not isinstance(value := getattr(self, name), str | None):
                 setattr(self, name, checks.whole_number(f"{name}, a position from 1,", value))
-        for name in ("fold_case", "header", "lineage"):
+        for name in ("fold_case", "header", "lineage", "skip_unnamed"):
             if (value := getattr(self, name)) not in (True, False, None):
                 raise InputError(f"{name} is {value!r}, but it must be True or False.")
         if self.regulators not in (None, "rows", "columns"):

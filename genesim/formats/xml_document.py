@@ -15,8 +15,13 @@ from genesim.formats.input_file import Input, marked_encoding, opening_text, quo
 Attributes = dict[str, str]
 
 NAME_ATTRIBUTES = ("name", "shared name", "label", "NodeLabel")
+_ARROWS: dict[tuple[bool, ...], str] = {
+    (False, True): "->",
+    (True, False): "<-",
+    (True, True): "<->",
+    (False, False): "--",
+}
 _MOST_ATTRIBUTES = 200
-_BATCH = 2**14
 
 
 class Elements:
@@ -117,6 +122,8 @@ class Document:
         )
 
     def _start(self, tag: str, attributes: Attributes) -> None:
+        if self._open and self._open[-1].endswith("NodeLabel"):  # yEd puts tags after the text.
+            self._keep_label("".join(self._text))
         self._text.clear()
         self._open.append(tag)
         if len(self._open) > limits.XML_DEPTH:
@@ -143,10 +150,28 @@ class Document:
             self._start_graph(attributes)
         elif tag == "hyperedge":
             self._refuse("a hyperedge joins more than two genes. Save it as plain edges.")
+        else:
+            self._start_drawing(tag, attributes)
+
+    def _start_drawing(self, tag: str, attributes: Attributes) -> None:
+        """Keep what yEd only draws: a label, a box around a group, and the heads of an arrow."""
+        if tag == "Label":
+            self._keep_label(attributes.get("Text", ""))
+        elif tag == "GroupNode":
+            self.nodes.names["@group"] = "@group"
+            self._owners[-1]["@group"] = "true"
+        elif tag == "Arrows":
+            heads = tuple(attributes.get(end, "none") != "none" for end in ("source", "target"))
+            self._owners[-1]["arrow"] = _ARROWS[heads]
+
+    def _keep_label(self, text: str) -> None:
+        if words := text.split():
+            self._owners[-1].setdefault("@NodeLabel", " ".join(words))
 
     def _start_root(self, tag: str) -> None:
         if tag not in ("graphml", "gexf"):
             kind = "a web page" if tag.lower() == "html" else f"XML of the kind {quoted(tag)}"
+            kind = "XGMML" if tag == "graph" else kind
             self._refuse(f"this is {kind}, not GraphML or GEXF. Save the network as one of those.")
         self.file.facts["format"] = tag
         self.nodes.names["@NodeLabel"] = "NodeLabel"  # where yEd keeps a name
@@ -180,7 +205,7 @@ class Document:
             stated = attributes.get("directed", attributes.get("type"))
             if not (self._directed if stated is None else stated in ("true", "1", "directed")):
                 self.undirected_line = self.undirected_line or line
-        if len(elements.rows) >= _BATCH and len(self._owners) == 1:
+        if len(elements.rows) >= limits.BATCH_ROWS and len(self._owners) == 1:
             elements.pack()
             self.file.check_size(elements.count, limits.ROWS, f"{tag}s")
             self.file.check_size(elements.count * len(elements.names), limits.CELLS, "values")
@@ -195,8 +220,8 @@ class Document:
             self._owners[-1][self._key] = "".join(self._text)
         elif tag in ("node", "edge"):
             self._owners.pop()
-        elif tag == "NodeLabel":
-            self._owners[-1].setdefault("@NodeLabel", "".join(self._text))
+        elif tag in ("NodeLabel", "Label.Text"):
+            self._keep_label("".join(self._text))
         elif tag == "default":
             for domain in self._domains:
                 domain.defaults[self._key] = "".join(self._text)

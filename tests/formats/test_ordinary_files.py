@@ -3,12 +3,11 @@
 A pattern that backtracks would never return from these files, so the tests need no clock.
 """
 
-import gzip
 import random
 
 import pytest
 
-from tests.support.files import pairs, read_quietly, read_with_warnings, saved
+from tests.support.files import as_saved, pairs, read_quietly, read_with_warnings, saved
 
 LINKS = [("crp", "fis"), ("crp", "lacZ"), ("fis", "lacZ"), ("fis", "nuoA"), ("crp", "crp")]
 WORDS = ["licence", "Version", "graph", "Creator", "(2019).", "E. coli,", "a;b", "{", "*", "é", ""]
@@ -19,14 +18,6 @@ def comment_header(chance, marks):
     count = chance.choice([0, 0, 1, 3, 40, 400])
     texts = (" ".join(chance.choices(WORDS, k=chance.randrange(6))) for _ in range(count))
     return [line for text in texts for line in [f"{mark} {text}{pad}", *[""] * chance.randrange(2)]]
-
-
-def as_saved(lines, chance):
-    """Give the lines one of the usual line ends, encodings and packings."""
-    end = chance.choice(["\n", "\r\n", "\r"])
-    text = end.join(lines) + end * chance.choice([0, 1, 50])
-    content = text.encode(chance.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
-    return gzip.compress(content) if chance.random() < 0.1 else content
 
 
 def table(chance):

@@ -1,5 +1,6 @@
 """Reading what a test has written, and seeing a network as plain pairs of names."""
 
+import gzip
 import warnings
 
 from pandas.testing import assert_frame_equal
@@ -38,3 +39,11 @@ def assert_same_network(found, expected):
     assert_frame_equal(found.links, expected.links)
     assert found.provenance == expected.provenance
     assert found.attempts == expected.attempts
+
+
+def as_saved(lines, chance):
+    """Give the lines one of the usual line ends, encodings and packings."""
+    end = chance.choice(["\n", "\r\n", "\r"])
+    text = end.join(lines) + end * chance.choice([0, 1, 50])
+    content = text.encode(chance.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+    return gzip.compress(content) if chance.random() < 0.1 else content

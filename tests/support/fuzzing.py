@@ -23,6 +23,9 @@ TEXTS = {
     "gold.txt": "1 2 1\n2 3 0\n3 1 1\n1 3 0\n",
     "lists.txt": "a b c d\nb c\nc d a\nd\n",
     "from-r.txt": '"V1" "V2"\n"1" "a" "b"\n"2" "b" "c"\n',
+    "net.paj": '*Vertices 3\n1 "a"\n2 "b"\n*Arcs\n1 2 1\n*Arcslist\n2 1 3\n',
+    "net.cyjs": '{"elements":{"nodes":[{"data":{"id":"1","name":"a"}}],'
+    '"edges":[{"data":{"source":"1","target":"2"}}]}}',
     "sets.gmt": "a\tna\tb\tc\nb\tna\tc\n",
     "bare-matrix.txt": "0 1 1 0\n0 0 1 0\n1 0 0 1\n0 0 0 0\n",
     "binding.tsv": "orf\tp-value\tratio\tp-value\tratio\n\tA\t\tB\t\n"
@@ -54,6 +57,7 @@ OPTIONS = {
     "encoding": ["utf-16", "cp1251", "utf-7", "unicode_escape"],
     "sheet": [1, "x"],
     "lineage": [False],
+    "skip_unnamed": [True],
 }
 
 

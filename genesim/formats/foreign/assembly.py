@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,8 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from genesim.formats import limits
-from genesim.formats.foreign import vocabulary
+from genesim.formats.foreign import doubts, vocabulary
+from genesim.formats.foreign.headings import Table
 from genesim.formats.grid import TEXT, Mask, Positions, Texts, among, first, mask, matching
 from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.spreadsheet import unguarded_texts
@@ -18,76 +19,111 @@ from genesim.network import Network, schema
 from genesim.network.names import Names
 from genesim.network.schema import Ids
 
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_DATE = rf"(?i)^(\d\d?-({_MONTHS})|({_MONTHS})-0\d|\d{{4}}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{{4}})$"
-_ENOUGH_LINKS = 20  # to judge a network's shape by
+_REGULON = r"^(.+?)(?:_extended)?(?:[ _]?\((?:[-+]|\d+g)\))+$"
 
 
 class Found(NamedTuple):
-    """Every mention of a gene in a file. The other fields are positions among the mentions."""
+    """What a reader found: every mention of a gene, and the links as positions among those."""
 
     mentions: Texts
     lines: Positions
     source: Positions
     target: Positions
-    declared: Positions = np.empty(0, np.int64)  # genes to keep even without a link
+    declared: Positions = np.empty(0, np.int64)  # The genes to keep even without a link.
+    link_rows: Table | None = None  # The row of each link, with all of its columns.
+    ends: tuple[int, int] = (0, 1)  # The columns that held the regulators and the targets.
+    gene_columns: Mapping[str, Texts] = MappingProxyType({})  # Row i belongs to mention i.
+
+    def select_links(self, links: Mask | Positions) -> "Found":
+        """Keep these links, each with its row."""
+        rows = self.link_rows and Table(self.link_rows.header, self.link_rows.body[links])
+        return self._replace(source=self.source[links], target=self.target[links], link_rows=rows)
+
+
+def follow_arrows(file: Input, found: Found, arrows: Texts, lines: Positions) -> Found:
+    """Turn the links whose arrow points left, and double those whose arrow points both ways."""
+    bare = first(among(arrows, ["--", "---"]))
+    if bare is not None and not matching(arrows, r"^\+").any():  # Beside "+", these are signs.
+        file.undirected_line = lines[bare]
+    left, both = matching(arrows, vocabulary.LEFT_ARROW), matching(arrows, vocabulary.DOUBLE_ARROW)
+    if not (left.any() or both.any()):
+        return found
+    file.note(int(left.sum()), "turned {} link(s) whose arrow points left")
+    found = found.select_links(np.concatenate([np.arange(len(left)), np.flatnonzero(both)]))
+    turned = np.concatenate([left, np.ones(both.sum(), bool)])
+    ends = np.where(turned, [found.target, found.source], [found.source, found.target])
+    return found._replace(source=ends[0], target=ends[1])
+
+
+def _check_directed(file: Input, found: Found) -> None:
+    options = file.options
+    if file.undirected_line and not (options.regulators or (options.source and options.target)):
+        way = doubts.advise_ends(file, *found.ends)
+        way = "--regulators rows" if "regulators" in file.facts else way
+        raise file.refusal(
+            "it says that its links are undirected, but regulation has a direction. To take them "
+            f"as they are written, pass {way}.",
+            file.undirected_line,
+        )
+
+
+def _skip_unnamed(file: Input, found: Found) -> Found:
+    """Refuse a link that lacks a name, or skip it if the user has asked for that."""
+    coded = found.mentions.dictionary_encode()
+    missing = matching(coded.dictionary, vocabulary.NO_NAME)
+    if file.options.skip_unnamed:
+        missing |= among(coded.dictionary, vocabulary.MAYBE_NO_NAME)
+    unnamed = missing[coded.indices.to_numpy()]
+    lacking = unnamed[found.source] | unnamed[found.target]
+    if (link := first(lacking)) is not None and not file.options.skip_unnamed:
+        end = "source" if unnamed[found.source[link]] else "target"
+        name = found.mentions[mention := getattr(found, end)[link]].as_py()
+        state = f"{quoted(name)}, which stands for a missing name" if name else "empty"
+        raise file.refusal(
+            f"the {end} is {state}. Fill it in, or skip such rows with --skip-unnamed.",
+            found.lines[mention],
+        )
+    file.note(int(lacking.sum()), "skipped {} link(s) without a name")
+    return found.select_links(~lacking)._replace(declared=found.declared[~unnamed[found.declared]])
+
+
+def _name_regulons_by_gene(file: Input, found: Found) -> Found:
+    """SCENIC calls the regulon of SOX2 "SOX2(+)" or "SOX2_extended (25g)"."""
+    if not matching(found.mentions.take(found.source).unique(), _REGULON).all():
+        return found
+    file.notes.append("named each regulon by its gene")
+    return found._replace(mentions=pc.replace_substring_regex(found.mentions, _REGULON, r"\1"))
 
 
 def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network:
+    """Make the network of founders that was found, after checking and doubting it."""
+    _check_directed(file, found)
+    found = _skip_unnamed(file, found)
     if not len(found.source):
         skipped = f" ({'; '.join(file.notes)})" if file.notes else ""
         raise file.refusal(f"it has no links{skipped}. A network needs at least one.")
+    found = _name_regulons_by_gene(file, found)
+    sources, targets = (found.mentions.take(end).unique() for end in (found.source, found.target))
+    doubts.check_end(file, "target", targets, sources)
+    doubts.check_end(file, "source", sources, targets)
     used = np.zeros(len(found.mentions), bool)
     used[found.source] = used[found.target] = used[found.declared] = True
     coded = found.mentions.filter(used).dictionary_encode()
     codes = coded.indices.to_numpy()
     # Codes count up in order of first mention, so each new maximum is a first mention.
     first_lines = found.lines[used][np.diff(np.maximum.accumulate(codes), prepend=-1) > 0]
-    _check_names(file, coded.dictionary, first_lines)
+    doubts.check_names(file, coded.dictionary, first_lines)
 
     gene_of_code, names = _genes(file, coded.dictionary, name_map)
     gene_of_mention = np.zeros(len(used), np.int32)
     gene_of_mention[used] = gene_of_code[codes]
     source, target = _distinct(file, gene_of_mention[found.source], gene_of_mention[found.target])
-    _doubt_shape(file, source, target, len(names))
+    doubts.doubt_shape(file, source, target, len(names), found.ends)
 
     counts = {"genes": len(names), "links": len(source)}
     account = {"from": file.path.name, **file.facts, **counts, "notes": file.notes}
     provenance = {"imported": account | {"warnings": file.doubts}}
     return Network(*schema.founder_arrays(len(names), source, target), Names(names), provenance)
-
-
-def _check_names(file: Input, names: Texts, lines: Positions) -> None:
-    if (gene := first(pc.utf8_length(names).to_numpy() > limits.NAME_LENGTH)) is not None:
-        raise file.refusal(
-            f"the name {quoted(names[gene].as_py())} has more than {limits.NAME_LENGTH:,} "
-            "characters. Check --separator and --format.",
-            lines[gene],
-        )
-    faults = {
-        "^$": "is empty. Fill it in",
-        r"[\x00-\x1f]": "holds a tab, a line break or another control character. "
-        "Look for a stray quote, or give --separator",
-        f"^{vocabulary.SPREADSHEET_ERROR}": "is a spreadsheet's error or date, not a gene. "
-        "Format the column as text and type the name again",
-    }
-    if file.guessed_encoding:
-        faults[r"[^\x00-\x7f]{3}"] = (
-            "is neither UTF-8 nor Western European text. "
-            "Name the file's encoding, such as --encoding cp1251, gbk or shift_jis"
-        )
-    for pattern, fault in faults.items():
-        if (gene := first(matching(names, pattern))) is not None:
-            raise file.refusal(f"the name {quoted(names[gene].as_py())} {fault}.", lines[gene])
-    doubts = {
-        _DATE: "looks like a gene that a spreadsheet turned into a date. Check it",
-        r"^[(\[]*'.+'[)\]]*$": "keeps its single quotes. If they are not part of it, remove them",
-    }
-    if file.guessed_encoding:
-        doubts[r"[^\x00-\x7f]"] = "was read as Windows-1252. If it looks wrong, give --encoding"
-    for pattern, doubt in doubts.items():
-        if (gene := first(matching(names, pattern))) is not None:
-            file.doubt(f"the name {quoted(names[gene].as_py())} {doubt}.", lines[gene])
 
 
 def _genes(file: Input, spellings: Texts, name_map: Mapping[str, str]) -> tuple[Ids, list[str]]:
@@ -134,41 +170,9 @@ def _with_case_settled(file: Input, names: list[str]) -> list[str]:
 
 
 def _distinct(file: Input, source: Ids, target: Ids) -> tuple[Ids, Ids]:
-    repeated = pd.Index(_pairs(source, target)).duplicated()
+    repeated = pd.Index(doubts.pair_codes(source, target)).duplicated()
     file.note(int(repeated.sum()), "merged {} repeated link(s)")
     return source[~repeated], target[~repeated]
-
-
-def _pairs(source: Ids, target: Ids) -> Positions:
-    return source.astype(np.int64) << 32 | target
-
-
-def _doubt_shape(file: Input, source: Ids, target: Ids, size: int) -> None:
-    outputs, inputs = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
-    regulators, targets = int(np.count_nonzero(outputs)), int(np.count_nonzero(inputs))
-    if regulators >= max(8, 2 * targets) and inputs.max() > outputs.max():
-        way = "give the other --regulators" if "regulators" in file.facts else _SWAP
-        file.doubt(
-            f"the direction looks reversed: {regulators:,} regulators act on only {targets:,} "
-            f"targets, and real networks have it the other way round. If so, {way}."
-        )
-    if len(source) < _ENOUGH_LINKS:
-        return
-    if regulators >= _ENOUGH_LINKS and np.count_nonzero(outputs * inputs) <= regulators / 25:
-        file.doubt(
-            "hardly a regulator is also a target, so loops and cascades are missing. If regulators "
-            "and targets are named in different ways, join them with --name-map."
-        )
-    if (outputs == inputs).all() and np.isin(_pairs(target, source), _pairs(source, target)).all():
-        file.doubt("every link also runs the other way, so the network may have no direction.")
-    elif min(regulators, targets) > 3 and len(source) >= 0.99 * regulators * (targets - 1):
-        file.doubt(
-            "every regulator is linked to every target, as in a ranking of all pairs. "
-            "Choose the links with --min-weight or --p-below."
-        )
-
-
-_SWAP = "swap the columns with --source and --target, such as --source 2 --target 1"
 
 
 Values = NDArray[np.float64]

@@ -1,7 +1,7 @@
 """Where a table's data begin: below the titles, and below the header if there is one."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from genesim.formats.foreign import vocabulary
 from genesim.formats.foreign.vocabulary import is_effect, is_heading, is_number, is_value, plain
-from genesim.formats.grid import Grid, Positions, among, distinct, matching
+from genesim.formats.grid import Grid, Positions, Texts, among, distinct, matching
 from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.read_options import WHITESPACE, Column
 
@@ -27,6 +27,11 @@ class Table:
     def label(self, column: int) -> str:
         named = column < len(self.header) and self.header[column]
         return f"column {column + 1}" + (f" ({quoted(self.header[column])})" if named else "")
+
+
+def make_table(columns: Mapping[str, Texts], lines: Positions) -> Table:
+    """Put columns of equal length under their headings."""
+    return Table([*columns], Grid.of_columns([*columns], [*columns.values()], lines)[1:])
 
 
 def column_position(file: Input, table: Table, column: Column, option: str) -> int:
@@ -70,7 +75,7 @@ def named_table(file: Input, grid: Grid) -> Table | None:
             "Move it to the top, or if these are genes, pass --no-header.",
             grid.lines[index],
         )
-    _account_for_titles(file, grid[:index])
+    _account_for_titles(file, grid[:index], grid[index + 1 :])
     return headed(file, grid[index:])
 
 
@@ -156,7 +161,7 @@ def without_titles(file: Input, grid: Grid) -> Grid:
         if len(below) and _stand_apart(above, below):
             count = gap
     count = max(count, _numbered_header(grid, rows))
-    _account_for_titles(file, grid[:count])
+    _account_for_titles(file, grid[:count], grid[count:])
     return grid[count:]
 
 
@@ -182,12 +187,21 @@ def _is_title(row: Sequence[str]) -> bool:
     return (len(cells) == 1 and " " in cells[0]) or (len(cells) == 2 and cells[0].endswith(":"))
 
 
-def _account_for_titles(file: Input, titles: Grid) -> None:
+def _account_for_titles(file: Input, titles: Grid, body: Grid) -> None:
     if len(titles):
         start = " ".join(filter(None, titles.row(0)))
         file.note(len(titles), "skipped {} row(s) above the table", quoted(start))
     if (titles.widths > 1).sum() > 10:
         file.doubt(f"{len(titles)} rows above the header were skipped. Check that none is a link.")
+    elif len(titles):
+        genes = {cell for row in body.sample[1:] for cell in row[:3] if not is_value(cell)}
+        for line, row in zip(titles.lines, titles.sample, strict=False):
+            words = " ".join(row[:3]).split()
+            if 1 < len(words) <= body.width and genes & {w for w in words if not is_heading(w)}:
+                file.doubt(
+                    f"{quoted(' '.join(row))} was skipped as a title, but may be a link.", line
+                )
+                break
 
 
 def guessed_table(file: Input, grid: Grid) -> Table:

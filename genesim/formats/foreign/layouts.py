@@ -6,7 +6,7 @@ from pathlib import Path
 
 from genesim.errors import InputError
 from genesim.formats import parquet_file
-from genesim.formats.foreign import link_list, matrix, sheets, target_lists
+from genesim.formats.foreign import link_list, matrix, programs, sheets, target_lists
 from genesim.formats.foreign.assembly import Found
 from genesim.formats.foreign.headings import Table, guessed_table, named_table, without_titles
 from genesim.formats.foreign.vocabulary import is_heading
@@ -18,6 +18,8 @@ from genesim.runtime.atomic_files import PathLike
 
 def read_any_layout(file: Input, grid: Grid, table: Table | None) -> Found:
     columns_given = file.options.source is not None and file.options.target is not None
+    if known := programs.read_known(file, grid):
+        return known
     if table is None:
         grid = without_titles(file, grid)
         if not columns_given and matrix.is_matrix(file, grid):
@@ -71,7 +73,7 @@ def read_grid(file: Input) -> Grid:
     if parquet_file.is_parquet(file):
         return parquet_file.read_grid(file)
     grid = sheets.read_workbook(file) if sheets.is_workbook(file) else sheets.read_text(file)
-    return grid.without_margin()
+    return programs.unwrap_neo4j_values(file, grid.without_margin())
 
 
 def read_name_map(given: PathLike | Mapping[str, str] | None) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -9,13 +10,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from genesim.errors import InputError
-from genesim.formats.foreign import assembly, vocabulary
+from genesim.formats import limits
+from genesim.formats.foreign import assembly, doubts, vocabulary
 from genesim.formats.foreign.assembly import Found
 from genesim.formats.foreign.headings import Table, column_position
 from genesim.formats.foreign.vocabulary import Candidate, is_effect, is_number, is_value
-from genesim.formats.grid import Grid, Mask, Texts, among, distinct, first, matching
+from genesim.formats.grid import TEXT, Grid, Mask, Texts, among, distinct, first, matching
 from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.read_options import WHITESPACE
+
+_LIST = r"^(?:\[.*\]|\{.*\}|c\(.*\)|\(['\"].*\))$"
+_UNDIRECTED_CELLS = {
+    **dict.fromkeys(["type", "edgetype", "direction"], "(?i)^(undirected|symmetric)$"),
+    **dict.fromkeys(["directed", "isdirected"], r"(?i)^(0|0\.0|false|no|undirected)$"),
+    **dict.fromkeys(["undirected", "symmetric"], "(?i)^(1|true|yes)$"),
+}
 
 
 def read(file: Input, table: Table) -> Found:
@@ -26,11 +35,12 @@ def read(file: Input, table: Table) -> Found:
         return Found(body.cells[:0], nothing, nothing, nothing)
     ends = link_ends(file, table)
     file.facts |= {"source": table.label(ends[0]), "target": table.label(ends[1])}
-    source, target = (
-        _filled(file, table, ends[0], "source"),
-        _filled(file, table, ends[1], "target"),
-    )
-    _check_widths(file, table)
+    _check_filled(file, table, ends)
+    _check_widths(file, table, ends)
+    for column in ends if file.options.format != "links" else ():
+        table = _expand_lists(file, table, column)
+    body = table.body
+    source, target = body.column(ends[0]), body.column(ends[1])
     _check_single_names(file, table, target, source)
     _check_single_names(file, table, source, target)
 
@@ -38,22 +48,69 @@ def read(file: Input, table: Table) -> Found:
     rows = np.flatnonzero(_by_type(file, table, others) & _by_weight(file, table, others))
     in_turn = np.arange(2 * len(body)).reshape(2, -1).T.ravel()
     mentions = pa.concat_arrays([source, target]).take(in_turn)
-    return Found(mentions, body.lines.repeat(2), 2 * rows, 2 * rows + 1)
+    kept = Table(table.header, body[rows])
+    found = Found(mentions, body.lines.repeat(2), 2 * rows, 2 * rows + 1, link_rows=kept, ends=ends)
+    return _follow_direction(file, found, kept, others)
 
 
-def _filled(file: Input, table: Table, column: int, end: str) -> Texts:
-    names = table.body.column(column)
-    if (row := first(among(names, [""]))) is not None:
-        advice = "Fill it in or delete the row."
-        if table.body.width == 1:
-            advice = "A link needs two columns: check the file, or give --separator."
-        elif end == "target" and not table.header:
-            advice += " If a row may name a gene alone, pass --format adjacency."
-        raise file.refusal(f"the {end} is empty. {advice}", table.body.lines[row])
-    return names
+def _follow_direction(file: Input, found: Found, table: Table, others: list[int]) -> Found:
+    """Heed a column that says that a link is undirected, and an arrow between its genes."""
+    body, arrows = table.body, None
+    for column in others:
+        heading = vocabulary.plain("".join(table.header[column : column + 1]))
+        pattern = _UNDIRECTED_CELLS.get(heading)
+        if pattern and (row := first(matching(body.column(column), pattern))) is not None:
+            file.undirected_line = body.lines[row]
+        if found.ends[0] < found.ends[1] and (
+            heading == "arrow" or found.ends == (column - 1, column + 1)
+        ):
+            arrows = column
+    if arrows is None:
+        return found
+    return assembly.follow_arrows(file, found, body.column(arrows), body.lines)
 
 
-def _check_widths(file: Input, table: Table) -> None:
+def holds_lists(cells: Texts) -> bool:
+    """Tell whether every filled cell is a list in brackets."""
+    return bool(matching(cells[:50], _LIST).any() and matching(cells, f"{_LIST}|^$").all())
+
+
+def _expand_lists(file: Input, table: Table, column: int) -> Table:
+    """Give each gene in a column of lists a row of its own. Weights in the lists get a column."""
+    body = table.body
+    if not holds_lists(cells := body.column(column)):
+        return table
+    lists = [vocabulary.split_list(cell) or [("", "")] * (not cell) for cell in cells.tolist()]
+    file.check_size(sum(map(len, lists)), limits.ROWS, "links")
+    file.note(len(lists), "split {} list(s) of genes")
+    body = body[np.repeat(np.arange(len(body)), [*map(len, lists)])]
+    width = min(max(body.width, len(table.header), column + 1), max(200, column + 1))
+    names, weights = (pa.array([it[i] for items in lists for it in items], TEXT) for i in (0, 1))
+    # The column of lists itself is not repeated, which would take the square of their length.
+    columns = [names if i == column else body.column(i) for i in range(width)]
+    header = [*table.header, *[""] * width][:width]
+    if not among(weights, [""]).all():
+        header, columns = [*header, "weight"], [*columns, weights]
+    rows = replace(Grid.of_columns(header, columns, body.lines)[1:], separator=body.separator)
+    return Table(header if any(header) else [], rows)
+
+
+def _check_filled(file: Input, table: Table, ends: tuple[int, int]) -> None:
+    """Refuse empty targets that suggest another layout. `assembly` sees to all other gaps."""
+    body = table.body
+    if body.width == 1 and not table.header:
+        advice = "A link needs two columns: check the file, or give --separator."
+        raise file.refusal(f"the target is empty. {advice}", body.lines[0])
+    row = None if table.header else first(among(body.column(ends[1]), [""]))
+    if row is not None and not file.options.skip_unnamed:
+        raise file.refusal(
+            "the target is empty. Fill it in, or skip such rows with --skip-unnamed. "
+            "If a row may name a gene alone, pass --format adjacency.",
+            body.lines[row],
+        )
+
+
+def _check_widths(file: Input, table: Table, ends: tuple[int, int]) -> None:
     """A row with a cell too many has a separator within a name, which shifts what follows."""
     body, options = table.body, file.options
     if all(str(end).isdecimal() for end in (options.source, options.target)):
@@ -70,7 +127,8 @@ def _check_widths(file: Input, table: Table) -> None:
         raise file.refusal(
             f"it has {body.widths[row]} cells where {expected} are expected. Put a name that "
             "holds the separator in double quotes. To ignore the other cells, give the columns "
-            "by position (--source 1 --target 2); if they are targets, pass --format adjacency.",
+            f"by position ({doubts.advise_ends(file, *ends)}); "
+            "if they are targets, pass --format adjacency.",
             body.lines[row],
         )
 
@@ -121,6 +179,7 @@ def _by_weight(file: Input, table: Table, others: list[int]) -> Mask:
         column = _weight_column(file, table, others)
     elif (marks := _gold_standard_column(table, others)) is not None:
         column = marks
+        _doubt_gold_standard(file, table, column)
     else:
         _doubt_unused_weights(file, table, others)
         return np.ones(len(body), bool)
@@ -170,6 +229,21 @@ def _gold_standard_column(table: Table, others: list[int]) -> int | None:
             if np.isin(values[np.isfinite(values)], (0, 1)).all() and (values == 0).any():
                 return column
     return None
+
+
+def _doubt_gold_standard(file: Input, table: Table, column: int) -> None:
+    """Warn unless the heading is clear, or all the 1s come first as in DREAM's own files."""
+    if table.header:
+        is_clear = not re.fullmatch(
+            r".*weight|value|label|v3|2", vocabulary.plain(table.header[column])
+        )
+    else:
+        is_clear = not (np.diff(assembly.numbers(table.body.column(column))[0]) > 0).any()
+    if not is_clear:
+        file.doubt(
+            f"{table.label(column)} has only 0 and 1, so the rows with 0 were skipped. "
+            f"Confirm with --weight {column + 1}, or keep them with --min-weight 0."
+        )
 
 
 def _doubt_unused_weights(file: Input, table: Table, others: list[int]) -> None:
@@ -233,14 +307,25 @@ def _by_heading(file: Input, table: Table) -> tuple[int, int] | None:
         best = tuple(end.column for end in pairs[0])
         for rival in pairs[1:2]:
             if [end[:2] for end in rival] == [end[:2] for end in pairs[0]]:
-                raise _ambiguity(file, table, "two columns have the same meaning")
+                raise _ambiguity(file, table, "two columns have the same meaning", best)
         return best[0], best[1]
     # One telling heading settles the direction, if only one other column can hold genes.
     if known := sources or [end for end in targets if end.rank == 0]:
         column = known[0].column
         others = [other for other in _name_columns(table) if other != column]
+        scores = [vocabulary.WEIGHT, vocabulary.P_VALUE]
+        if not others and table.body.width > 2:
+            return None
+        if all(
+            any(c in vocabulary.columns_named(table.header, it) for it in scores) for c in others
+        ):
+            raise file.refusal(
+                f"it has no column of {'targets' if sources else 'regulators'}, only "
+                f"{listed(table.header)}. A link needs two names."
+            )
         if len(others) != 1:
-            raise _ambiguity(file, table, f"only {table.label(column)} says which end it is")
+            ends = (column, others[0]) if sources else (others[0], column)
+            raise _ambiguity(file, table, f"only {table.label(column)} says which end it is", ends)
         return (column, others[0]) if sources else (others[0], column)
     return None
 
@@ -268,7 +353,12 @@ def _by_values(file: Input, table: Table) -> tuple[int, int]:
     if len(columns) > 2:
         columns = _two_of(file, table, columns)
     if len(columns) != 2:
-        raise _ambiguity(file, table, "nothing says which columns hold the regulators and targets")
+        raise _ambiguity(
+            file,
+            table,
+            "nothing says which columns hold the regulators and targets",
+            _name_columns(table),
+        )
     if table.header and not all(
         table.header[c:] and _is_automatic(table.header[c]) for c in columns
     ):
@@ -349,9 +439,11 @@ def _reads_as_note(cells: Sequence[str], comes_first: bool) -> bool:
     return 2 * prose >= len(cells) or (len(cells) > 2 and len(set(cells)) == 1 and not comes_first)
 
 
-def _ambiguity(file: Input, table: Table, reason: str) -> InputError:
+def _ambiguity(file: Input, table: Table, reason: str, likely: Sequence[int]) -> InputError:
+    source, target = likely[:2] if len(likely) > 1 else (0, 1)
     return file.refusal(
         f"{reason}: {listed(table.header or table.body.row(0))}. Give the columns, such as "
-        "--source 1 --target 2, or the layout: --format adjacency, matrix or sif.",
+        f"--source {source + 1} --target {target + 1}, or the layout: "
+        "--format adjacency, matrix or sif.",
         None if table.header else table.body.lines[0],
     )

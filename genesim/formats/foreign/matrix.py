@@ -27,6 +27,8 @@ class Shape(NamedTuple):
 
 def is_matrix(file: Input, grid: Grid) -> bool:
     headers, margin, body = _shape(grid)
+    if len(grid) and vocabulary.side_in_words(grid.row(0)[0]):
+        return True
     values = [cell for row in body.sample for cell in row[margin:]]
     width = max([body.width, *map(len, headers)]) - margin
     filled = [cell for cell in values if cell]
@@ -85,7 +87,8 @@ def _counts_columns(grid: Grid) -> bool:
     ]
 
 
-def read(file: Input, grid: Grid) -> Found:
+def read(file: Input, grid: Grid, side: str | None = None) -> Found:
+    """Read a matrix. `side` is the one that regulates, if the program that wrote it is known."""
     file.facts["format"] = "matrix"
     file.refuse_options("interaction", because="a matrix has no types of link")
     shape = headers, _, body = _shape(grid)
@@ -107,7 +110,7 @@ def read(file: Input, grid: Grid) -> Found:
 
     square = bool(among(row_names, column_names).all() and len(labels) == len(body))
     ends = [rows[kept], positions[kept] + len(body)]
-    if _regulating_side(file, shape, names_column, square, len(labels)) == "columns":
+    if _regulating_side(file, shape, names_column, square, len(labels), side) == "columns":
         ends.reverse()
     mentions = pa.concat_arrays([row_names, column_names])
     all_lines = np.concatenate([body.lines, np.full(len(labels), grid.lines[0])])
@@ -224,7 +227,9 @@ def _links_among(file: Input, values: Values, lines: Positions) -> Mask:
     return kept if file.options.p_below is not None else kept & (values != 0)
 
 
-def _regulating_side(file: Input, shape: Shape, names_column: int, square: bool, width: int) -> str:
+def _regulating_side(
+    file: Input, shape: Shape, names_column: int, square: bool, width: int, known: str | None
+) -> str:
     options = file.options
     corner = shape.headers[0][names_column:][:1] if shape.headers and shape.margin else []
     # In "TF/target", the first word is for the rows.
@@ -234,6 +239,8 @@ def _regulating_side(file: Input, shape: Shape, names_column: int, square: bool,
         side = options.regulators
     elif options.source or options.target:
         side = "rows" if options.source else "columns"
+    elif stated := known or vocabulary.side_in_words("".join(corner)):
+        side = stated
     elif sources or (targets and targets[0].rank == 0):
         side = "rows" if sources else "columns"
     else:

@@ -17,42 +17,43 @@ import pyarrow.compute as pc
 
 from genesim.errors import InputError, not_found
 from genesim.formats import limits
-from genesim.formats.foreign import vocabulary
-from genesim.formats.grid import SAMPLE_ROWS, TEXT, Grid, Positions, Texts, first, matching
-from genesim.formats.input_file import Input, listed, opening_text, quoted, utf8_content
+from genesim.formats.foreign import signatures, vocabulary
+from genesim.formats.grid import SAMPLE_ROWS, TEXT, Grid, Positions, Texts, among, first, matching
+from genesim.formats.input_file import Input, listed, quoted, utf8_content
 from genesim.formats.read_options import WHITESPACE
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
 _SEPARATORS = "\t;,|"  # in the order that settles a tie
-_COMMENT = r'^\s*(?:[#!%]|//|"[#!%] |```|[-=|:+ ]*(?:---|===)[-=|:+\s]*$)'
+_COMMENT = r'^\s*(?:[#!%]|//|>\s|"[#!%] |```|[-=|:+ ]*(?:---|===)[-=|:+\s]*$)'
+# KONECT writes "% sym", and SNAP writes "# Undirected graph".
+_SAYS_UNDIRECTED = r"(?i)^\W*(?:sym\s|(?:undirected|symmetric)\b|directed\W+(?:false|no)\b)"
 _NETWORKX_ATTRIBUTES = r"\s\{(?:'.*)?\}\s*$"
 _SAMPLE_LINE_LENGTH = 2_000
 
-# Without this check some of these would pass for a list of links.
-_OTHER_FORMATS = {
-    r'[\[{]\s*[\[{"]': "JSON",
-    r"(?i)(%.*\s+)*\*(vertices|network)\b": "a Pajek network",
-    r"(?m)((Creator|Version|#).*\s+)*graph\s*\[": "GML",
-    r"(strict\s+)?(di)?graph\b[^\n,\t]*\{": "a Graphviz drawing",
-    r"%%MatrixMarket": "a Matrix Market file",
-    r"\(.*\)[^\s,]*;\s": "a Newick tree",
-    r"%PDF": "a PDF document",
-    r"version https://git-lfs": "a Git LFS pointer in place of the file itself",
-    r"(?s).{257}ustar": "a tar archive",
-    r"(?s)[^\x00-\x08]*([\x00-\x08][^\x00-\x08]{0,40}){12}": "binary data, such as an old .xls",
-}
 
-
-def read_text(file: Input, *, sif: bool = False) -> Grid:
+def _split_lines(file: Input) -> Texts:
     file.refuse_options("sheet", because="this is not a workbook")
-    _refuse_other_formats(file)
     content = utf8_content(file)
     file.check_size(content.count(b"\n"), limits.ROWS, "lines")
     lines = pc.split_pattern(pa.array([content], TEXT), "\n").values
     if (long := first(pc.binary_length(lines).to_numpy() > limits.LINE_BYTES)) is not None:
         raise file.refusal(f"it is longer than the limit of {limits.LINE_BYTES:,} bytes.", long + 1)
+    return lines
 
+
+def read_lines(file: Input, keep: str = "") -> list[tuple[int, str]]:
+    """Give the numbered lines that are neither blank nor comments, and those equal to `keep`."""
+    lines = pc.utf8_trim_whitespace(_split_lines(file))
+    file.check_size(lines.nbytes, limits.PARSED_BYTES, "bytes in this format")
+    wanted = ~matching(lines, _COMMENT) | among(lines, [keep])
+    rows = np.flatnonzero(wanted & matching(lines, r"\S"))
+    return list(zip((rows + 1).tolist(), lines.take(rows).tolist(), strict=True))
+
+
+def read_text(file: Input, *, sif: bool = False) -> Grid:
+    signatures.check_is_table(file)
+    lines = _split_lines(file)
     declared = re.fullmatch(r'"?sep=([\t -~])"?\W*', lines[0].as_py())
     comments = matching(lines, _COMMENT) & ~matching(lines, f"^{vocabulary.SPREADSHEET_ERROR}")
     if sif:  # has no comments of its own, so a whole link is a link
@@ -63,21 +64,10 @@ def read_text(file: Input, *, sif: bool = False) -> Grid:
 
     separator = file.options.separator or (declared and declared[1]) or _separator(data, sif)
     file.facts["separator"] = SEPARATOR_NAMES.get(separator, separator)
-    file.check_size(content.count(separator.encode()), limits.CELLS, "cells")
-    del content
+    file.check_size(pc.sum(pc.count_substring(data, separator)).as_py() or 0, limits.CELLS, "cells")
     grid = _split(file, data, rows + 1, separator)
     above = _account_for_comments(file, lines, np.flatnonzero(comments), grid, separator)
     return replace(grid, separator=separator, last_comment=above)
-
-
-def _refuse_other_formats(file: Input) -> None:
-    text = pa.array([opening_text(file)[:2_000]], TEXT)
-    for pattern, kind in _OTHER_FORMATS.items():
-        if matching(text, rf"\A(?:{pattern})")[0]:  # Arrow's patterns never backtrack.
-            raise file.refusal(
-                f"this is {kind}, which genesim does not read. "
-                "Save the network as CSV, xlsx, SIF or GraphML."
-            )
 
 
 def _account_for_comments(
@@ -93,7 +83,14 @@ def _account_for_comments(
             "If it is a link, put its first name in double quotes.",
             comments[above + row] + 1,
         )
-    worded = lines.take(comments[:above]).filter(matching(lines.take(comments[:above]), r"\pL"))
+    opening = lines.take(comments[:above])
+    if (row := first(matching(opening, _SAYS_UNDIRECTED))) is not None:
+        file.undirected_line = comments[row] + 1
+    # RegulonDB describes each column in a line of its own: "# (1) Transcription Factor (TF) name".
+    numbered = opening.filter(matching(opening, r"^#\s*\(\d+\) "))[:200].tolist()
+    if len(numbered) >= max(grid.width, 2):
+        return "# " + separator.join(map(vocabulary.shorten_description, numbered))
+    worded = opening.filter(matching(opening, r"\pL"))
     return str(worded[-1].as_py()) if len(worded) else ""
 
 
@@ -176,13 +173,16 @@ def _quoted_rows(data: Texts, lines: Positions, separator: str) -> Iterator[tupl
     batches = (data[start : start + 2**14].tolist() for start in range(0, len(data), 2**14))
     texts = (line + "\n" for batch in batches for line in batch)
     rows = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
-    start = 0
+    # A cell may list thousands of targets. The limit is the whole process's, so it is put back.
+    start, usual_limit = 0, csv.field_size_limit(limits.LINE_BYTES)
     try:
         for row in rows:
             yield lines[start], row
             start = rows.line_num
     except csv.Error:
         raise csv.Error(lines[start]) from None
+    finally:
+        csv.field_size_limit(usual_limit)
 
 
 _SHEET_ROWS = 2**20  # Excel's own limit
@@ -226,11 +226,17 @@ def _chosen_sheet(file: Input, sheets: dict[str, Any]) -> tuple[str, Grid]:
     grids = {name: Grid.of_rows(_rows(file, sheet)) for name, sheet in (shown or sheets).items()}
     tables = [name for name, grid in grids.items() if grid.width > 1]
     headed = [name for name in tables if _has_link_header(grids[name])]
+    if "network" in tables and vocabulary.side_in_words(grids["network"].row(0)[0]):
+        headed = ["network"]  # GRNsight's other sheets hold rates, weights and expression.
     names = headed or tables or list(grids)[:1]
     if len(names) != 1:
         raise file.refusal(f"the network may be on any of {listed(names)}. Choose with --sheet.")
     others = [name for name in sheets if name != names[0]]
     file.note(len(others), "skipped {} other sheet(s)", listed(others))
+    width = grids[names[0]].width
+    alike = [it for it in tables if it != names[0] and grids[it].width == width < len(grids[it])]
+    if alike and names != ["network"]:
+        file.doubt(f"{listed(alike)} may also hold links, and was skipped. Choose with --sheet.")
     return names[0], grids[names[0]]
 
 

@@ -3,16 +3,17 @@
 import re
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from genesim.formats.foreign import assembly, vocabulary
+from genesim.formats.foreign import assembly, link_list, vocabulary
 from genesim.formats.foreign.assembly import Found
-from genesim.formats.foreign.headings import Table
+from genesim.formats.foreign.headings import Table, make_table
 from genesim.formats.foreign.link_list import link_ends
 from genesim.formats.foreign.vocabulary import is_effect, is_number, is_numbered_alike, is_value
-from genesim.formats.grid import TEXT, Grid, Mask, among, distinct, first, matching
+from genesim.formats.grid import Grid, among, distinct, first, matching, trimmed
 from genesim.formats.input_file import Input, listed, quoted
+
+_WEIGHT_AFTER_NAME = r"[,:]-?\d+\.\d+(?:[eE][-+]?\d+)?$"
 
 
 def is_sif(body: Grid) -> bool:
@@ -59,23 +60,52 @@ def _heads_lists(table: Table) -> bool:
     return plural and (body.width > 2 or bool(matching(body.column(1), "[,;|]| .* ").any()))
 
 
+def has_weights(body: Grid) -> bool:
+    """Tell whether each target is followed by its weight, as in ARACNe's .adj files."""
+    targets = [cell for row in body.sample for cell in row[1::2]]
+    weights = [cell for row in body.sample for cell in row[2::2]]
+    if not weights or not (body.widths % 2).all() or not all(map(is_number, weights)):
+        return False
+    if any(is_effect(cell) or (is_number(cell) and not cell.isdecimal()) for cell in targets):
+        return False
+    if any(len(vocabulary.split_names(cell)) > 1 for cell in targets):
+        return False
+    return not any(map(is_number, targets)) or not all(map(str.isdecimal, weights))
+
+
 def read_list(file: Input, table: Table) -> Found:
     file.facts["format"] = "adjacency"
-    file.refuse_options("interaction", because="an adjacency list has no types of link")
     body = table.body
+    if any(link_list.holds_lists(body.column(column)) for column in range(min(body.width, 9))):
+        return link_list.read(file, table)
+    if not table.header and has_weights(body):
+        cells, rows, columns = body.flattened()
+        names = np.flatnonzero(columns % 2)
+        weights = trimmed(body.cells.take(body.starts[rows[names]] + columns[names] + 1))
+        links = {"source": body.column(0).take(rows[names]), "target": cells.take(names)}
+        return link_list.read(
+            file, make_table(links | {"weight": weights}, body.lines[rows[names]])
+        )
+    file.refuse_options("interaction", because="an adjacency list has no types of link")
+    ends = [0, 1] if body.width == 2 else []
     if len(table.header) > 2 and not _heads_lists(table):  # among other columns
-        body = _with_cells_split(body, *sorted(link_ends(file, table)))
-    elif body.width == 2:
-        body = _with_cells_split(body, 0, 1)
-    found = _rows_of_targets(file, body, 1, np.ones(len(body), bool))
+        ends = sorted(link_list.link_ends(file, table))
+    elif body.width > 2 and not table.header and _has_notes(body, 2):
+        ends = [0, 1] if matching(body.column(1), "[,;|]").any() else []
+    listing = [matching(body.column(end), "[,;|]").sum() for end in ends]
+    lists_first = bool(ends) and listing[0] > listing[1]
+    if ends:
+        body = _with_cells_split(body, *(ends[::-1] if lists_first else ends))
+    found = read_rows(file, body, 1)
+    if lists_first:
+        found = found._replace(source=found.target, target=found.source)
     return _without_idle_regulators(file, _directed(file, table, found))
 
 
 def _with_cells_split(body: Grid, leader: int, listing: int) -> Grid:
     """A column may list a regulator's targets within each cell: "lacZ, lacY, lacA"."""
-    genes = pc.replace_substring_regex(body.column(listing), r"[,;|]\s*|\s+", "\t")
-    joined = pc.binary_join_element_wise(body.column(leader), genes, pa.scalar("\t", TEXT))
-    return Grid.of_lists(pc.split_pattern(joined, "\t"), body.lines)
+    rows = zip(body.lines, body.column(leader).tolist(), body.column(listing).tolist(), strict=True)
+    return Grid.of_rows((line, [name, *vocabulary.split_names(cell)]) for line, name, cell in rows)
 
 
 def _directed(file: Input, table: Table, found: Found) -> Found:
@@ -105,7 +135,17 @@ def read_gmt(file: Input, table: Table) -> Found:
     """A gene set's second cell describes it."""
     file.facts["format"] = "gmt"
     file.refuse_options("interaction", because="a GMT file has no types of link")
-    found = _rows_of_targets(file, table.body, 2, np.ones(len(table.body), bool))
+    body = table.body
+    if body.width == 3 and matching(body.column(2), r"\pL.*,\pL").any():
+        found = read_rows(file, _with_cells_split(body, 0, 2), 1)
+    else:
+        found = read_rows(file, body, 2)
+    # pySCENIC adds notes such as score=3.21, and Enrichr adds a weight to each gene: "lacZ,1.0".
+    targets = found.mentions.take(found.target)
+    found = found.select_links(~matching(targets, r"^\w+="))
+    if matching(targets, _WEIGHT_AFTER_NAME).all():
+        names = pc.replace_substring_regex(found.mentions, _WEIGHT_AFTER_NAME, "")
+        found = found._replace(mentions=names)
     return _directed(file, table, found)
 
 
@@ -135,20 +175,40 @@ def read_sif(file: Input, table: Table) -> Found:
         )
     wanted = np.ones(len(body), bool)
     wanted[linked] = assembly.of_wanted_type(file, body[linked].column(1))
-    return _directed(file, table, _rows_of_targets(file, body, 2, wanted))
+    body = body[wanted]
+    found = read_rows(file, body, 2)
+    rows = body.lines.searchsorted(found.lines[found.source])
+    types = body.column(1).take(rows)
+    ends = {
+        "source": found.mentions.take(found.source),
+        "target": found.mentions.take(found.target),
+    }
+    found = found._replace(link_rows=make_table(ends | {"interaction": types}, body.lines[rows]))
+    if (directed := _directed(file, table, found)) is not found:
+        return directed
+    return assembly.follow_arrows(file, found, types, body.lines[rows])
 
 
-def _rows_of_targets(file: Input, body: Grid, first_target: int, wanted: Mask) -> Found:
+def read_rows(file: Input, body: Grid, first_target: int) -> Found:
+    """Link the first gene of each row to the genes from the column `first_target` on."""
     file.refuse_options(
         "weight", "min_weight", "p_below", "regulators", because="it has no weights"
     )
-    if (row := first(among(body.column(0), [""]))) is not None:
-        raise file.refusal("the source is empty. Fill it in or delete the row.", body.lines[row])
-    body = body[wanted]
+    unnamed = among(body.column(0), [""])
+    if (row := first(unnamed)) is not None and not file.options.skip_unnamed:
+        raise file.refusal(
+            "the source is empty. Fill it in, or skip such rows with --skip-unnamed.",
+            body.lines[row],
+        )
+    file.note(int(unnamed.sum()), "skipped {} row(s) without a name")
+    body = body[~unnamed]
     mentions, rows, columns = body.flattened()
     leaders = np.flatnonzero(columns == 0)
     if matching(mentions.take(leaders), ".:$").all():  # as in "crp: lacZ lacY"
         mentions = pc.replace_substring_regex(mentions, "(.)[:,]$", r"\1")
+    if len(body) and matching(body.column(1), r"^\[").all():  # as in "crp,[lacZ, lacY]"
+        mentions = pc.replace_substring_regex(mentions, r"^\[|\]$", "")
+        mentions = pc.replace_substring_regex(mentions, "^'(.*)'$", r"\1")
     followers = np.flatnonzero(columns >= first_target)
     file.facts |= {"source": "a row's first gene", "target": "the row's other genes"}
     return Found(mentions, body.lines[rows], leaders[rows[followers]], followers, declared=leaders)

@@ -20,15 +20,26 @@ _TARGET_WORDS = (
 VAGUE = 2  # the rank of the last words, which often mean something else
 _NAMING = (
     "(?:gene|name|symbol|id|identifier|node|vertex|protein|label|orf|locus|tag|operon|accession"
-    "|uniprot|entrez|ensembl|ncbi|hgnc|systematic|standard|common|official)"
+    "|uniprot|entrez|ensembl|ncbi|hgnc|systematic|standard|common|official|values)"
 )
 _END = re.compile(r"(?:gene|node|protein|vertex|interactor|participant|symbol|name|id)([12ab])")
+
+# Cypher heads a column with its expression: a.name, type(r), collect(b.name).
+_CYPHER = re.compile(rf"(?i)(?:collect\((?:distinct )?)?(\w+)\.{_NAMING}{{1,3}}\)?|type\(\w+\)")
+_VARIABLES = ("12", "ab", "nm", "st", "uv", "xy")
+
+LEFT_ARROW = r"(?i)^(?:<[-=]+|\|-+|←|[a-z]+ed[-_ ]by)$"
+DOUBLE_ARROW = r"^(?:<[-=]+>|↔)$"
+NO_NAME = r"^(?:|-{1,3}|[–—−.]|N/A|n/a|\\N|<NA>)$"
+MAYBE_NO_NAME = ["NA", "NaN", "NULL", "null", "None", "#N/A"]  # Most could be a gene's name.
 
 P_VALUE = re.compile(r"(adj(usted)?)?([pq](val(ue)?s?)?|fdr)(adj(usted)?)?")
 INTERACTION = re.compile(
     r"(interaction|edge|link|relation(ship)?)?(type)?(?<=.)|sign|effect|mode|mor"
 )
-WEIGHT = re.compile(r"(edge|link|combined)?(weight|score)|importance|strength|confidence|value")
+WEIGHT = re.compile(
+    r"(edge|link|combined)?(weight|score)|importance|mi(values)?|strength|confidence|value"
+)
 PRESENCE = re.compile(
     r"(is|has|true)?(edge|link|interaction|interacts|regulates|regulation|connected|bound)"
     r"|(edge)?weight|value|label|present|exists?|gold(standard)?|truth|v3|2"
@@ -41,7 +52,7 @@ _HEADING = re.compile(
     r"|head|tail|bait|prey){1,6}s?[0-9ab]?|[vx][0-9]"
 )
 _EFFECT = re.compile(
-    r"[-+−?=<>|/]{1,3}|p[pdrm]|g[li]|[cr][cr]|true|false|yes|no|up|down|dual|both|unknown|none"
+    r"[-+−?=<>|/→←↔⊣]{1,3}|p[pdrm]|g[li]|[cr][cr]|true|false|yes|no|up|down|dual|both|unknown|none"
     r"|positive|negative|strong|weak|confirmed"
     r"|(activat|repress|inhibit|regulat|interact|induc|stimulat|bind|control)[a-z_ -]*",
     re.IGNORECASE,
@@ -99,7 +110,53 @@ def names_both_ends(header: Sequence[str]) -> bool:
 def numbered_ends(header: Sequence[str]) -> tuple[int, int] | None:
     """Columns such as Gene1 and Gene2, which give an order but could also be genes."""
     marks = {m[1]: column for column, h in enumerate(header) if (m := _END.fullmatch(plain(h)))}
-    return next(((marks[a], marks[b]) for a, b in ("12", "ab") if a in marks and b in marks), None)
+    for column, heading in enumerate(header):
+        if variable := re.fullmatch(r"[a-z]?([12])|([a-z])", _find_variable(heading)):
+            marks.setdefault(variable[1] or variable[2], column)
+    return next(
+        ((marks[a], marks[b]) for a, b in map(tuple, _VARIABLES) if a in marks and b in marks), None
+    )
+
+
+def _find_variable(heading: str) -> str:
+    return (match[1] or "") if (match := _CYPHER.fullmatch(heading[:60])) else ""
+
+
+def shorten_description(description: str) -> str:
+    """Make a heading of words on a column, such as "(3) Gene ID regulated by the TF"."""
+    words = re.findall(r"[a-z]+", description[:200].lower())
+    ending = "Id" if {"id", "identifier"} & {*words[:5]} else "Name"
+    if "regulated" in words[:4]:
+        return f"regulated{ending}"
+    return f"regulator{ending}" if words[:2] == ["transcription", "factor"] else "_".join(words[:2])
+
+
+def side_in_words(corner: str) -> str | None:
+    """Find the side of a matrix that regulates in words such as "cols regulators/rows targets"."""
+    for part in re.split(r"[/\\|;,]", corner[:200].lower()):
+        sides = re.findall(r"\b(row|col)(?:umn)?s?\b", part)
+        regulates = bool(re.search(r"regulator|controlling|source|factor|\btfs?\b", part))
+        if len(sides) == 1 and regulates != bool(re.search(r"target|affected|regulated", part)):
+            return "rows" if (sides[0] == "row") == regulates else "columns"
+    return None
+
+
+def split_names(cell: str) -> list[str]:
+    """Split a cell that lists genes. A name such as ADE5,7 stays whole."""
+    return re.findall(r"[^\W\d][^\s,;|]*+(?:,\d\d?(?![^\s,;|]))*+|[^\s,;|]++", cell)
+
+
+def split_list(cell: str) -> list[tuple[str, str]]:
+    """Give the names in a list as Python, R or Cypher prints it, each with its weight or ""."""
+    inside = cell[cell.index("(") + 1 : -1] if cell.startswith("c(") else cell[1:-1]
+    if inside.lstrip("( ").startswith(("'", '"', "np.str_(")):
+        items = re.findall(_QUOTED_ITEM, inside)
+        return [(single or double, weight) for single, double, weight in items if single or double]
+    names = inside.split(", ") if ", " in inside else split_names(inside)
+    return [(name.strip(), "") for name in names]
+
+
+_QUOTED_ITEM = r"""(?:'([^']*+)'|"([^"]*+)")\)?(?:[,:] ?(?:np\.float\d\d\()?(-?\d[-+.\de]*+))?"""
 
 
 def columns_named(header: Sequence[str], words: re.Pattern[str]) -> list[int]:
@@ -107,7 +164,7 @@ def columns_named(header: Sequence[str], words: re.Pattern[str]) -> list[int]:
 
 
 def is_heading(cell: str) -> bool:
-    return bool(_HEADING.fullmatch(plain(cell)))
+    return bool(_HEADING.fullmatch(plain(cell)) or _CYPHER.fullmatch(cell[:60]))
 
 
 def is_effect(cell: str) -> bool:
