@@ -13,7 +13,7 @@ import pytest
 
 import genesim as gs
 from genesim.store.endpoint import Endpoint
-from tests.support.networks import MODEL, assert_same_network
+from tests.support.networks import assert_same_network, network_of
 
 
 @contextmanager
@@ -65,7 +65,7 @@ def relay(db, request=bytes, response=bytes):
 
 
 def packed(text):
-    return b"\xd1" + len(text).to_bytes(2) + text.encode()
+    return bytes([0x80 + len(text)] if len(text) < 16 else [0xD0, len(text)]) + text.encode()
 
 
 def refusing_writes(db, code, message="No."):
@@ -96,7 +96,7 @@ QUOTA = "You have exceeded the logical size limit of 200000 nodes in your databa
     ],
 )
 def test_a_server_that_takes_no_writes_is_read_and_says_why(db, monkeypatch, code, said, message):
-    net = db.grow("a", MODEL, genes=20, seed=1).load()
+    net = db.save("a", network_of(("crp", "lacZ"))).load()
     monkeypatch.setattr(Endpoint, "revive", lambda _: pytest.fail("a refusal was tried again"))
     with (
         refusing_writes(db, f"Neo.ClientError.{code}", said) as address,
@@ -104,9 +104,12 @@ def test_a_server_that_takes_no_writes_is_read_and_says_why(db, monkeypatch, cod
     ):
         run = remote.run("a")
         assert_same_network(run.load(), net)
-        assert run.query("families")["genes"].sum() == run.summary()["genes"] == 20
+        assert run.query("families")["genes"].sum() == run.summary()["genes"] == 2
         run.verify()
-        for write in (lambda: run.grow(30), lambda: remote.cypher("CREATE ()", write=True)):
+        for write in (
+            lambda: remote.save("b", net),
+            lambda: remote.cypher("CREATE ()", write=True),
+        ):
             with pytest.raises(gs.ServerError, match=message) as refusal:
                 write()
             assert said != QUOTA or "resume" not in str(refusal.value)
