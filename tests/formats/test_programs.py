@@ -73,6 +73,8 @@ KINDS = {
     "collect": 'a.name,collect(b.name)\n"""crp""","[""fis"", ""lacZ""]"\n"""fis""","[""lacZ""]"\n',
     "Browser's nodes": "source,r,target\n"
     + rows('"(:G {id: 1,name: S,step: 0})",[:binds],"(:G {name: T})"'),
+    "a title above Browser's quotes": "Links\n\ntf,target\n" + rows('"""S""","""T"""'),
+    "Cytoscape's table from R": "SUID,Shared.Name\n" + rows("1,S (interacts) T"),
     "records": pd.DataFrame(LINKS, columns=["TF", "target"]).to_json(orient="records"),
     "Cytoscape's JSON": json.dumps(nx.cytoscape_data(nx.DiGraph(LINKS))),
     "adjacency JSON": json.dumps(nx.adjacency_data(nx.DiGraph(LINKS))),
@@ -149,6 +151,7 @@ def test_following_a_refusals_advice_gives_the_network(tmp_path, text, advice):
         ("a\tb\na\tscore=3\n", "key=value"),
         ("a\tb & c\na\tc\n", "operator"),
         ("a\tb\nb\tc\nweight\tb\n", "like a heading"),
+        ("*Vertices 1\n1 a\n*Arcs\n1 2\n", 'no node has the id "2"'),
         ("a\ta\nb\tb\n", "every link is a self-loop"),
         ("a\tb\na\tNA\n", "--skip-unnamed"),
         ("a,b,0\nb,c,1\nc,d,1\n", "rows with 0 were skipped"),

@@ -46,7 +46,7 @@ def edited(request, grown, tmp_path, monkeypatch):
             edit(rows).to_csv(path, index=False)
         else:
             record = {"genesim": pq.read_metadata(path).metadata[b"genesim"]}
-            rows = pa.table(edit(pd.read_parquet(path).convert_dtypes().astype(str)))
+            rows = pa.table(edit(pd.read_parquet(path).convert_dtypes().astype("string")))
             pq.write_table(rows.replace_schema_metadata(record), path)
         return read_quietly(path)
 

@@ -19,6 +19,7 @@ from genesim.network import Network, schema
 from genesim.network.names import Names
 from genesim.network.schema import Ids
 
+_SAMPLE_LINKS = 1_000
 _REGULON = r"^(.+?)(?:_extended)?(?:[ _]?\((?:[-+]|\d+g)\))+$"
 
 
@@ -69,11 +70,9 @@ def _check_directed(file: Input, found: Found) -> None:
 
 def _skip_unnamed(file: Input, found: Found) -> Found:
     """Refuse a link that lacks a name, or skip it if the user has asked for that."""
-    coded = found.mentions.dictionary_encode()
-    missing = matching(coded.dictionary, vocabulary.NO_NAME)
-    if file.options.skip_unnamed:
-        missing |= among(coded.dictionary, vocabulary.MAYBE_NO_NAME)
-    unnamed = missing[coded.indices.to_numpy()]
+    doubtful = vocabulary.MAYBE_NO_NAME if file.options.skip_unnamed else []
+    if not (unnamed := among(found.mentions, vocabulary.NO_NAME + doubtful)).any():
+        return found
     lacking = unnamed[found.source] | unnamed[found.target]
     if (link := first(lacking)) is not None and not file.options.skip_unnamed:
         end = "source" if unnamed[found.source[link]] else "target"
@@ -89,7 +88,7 @@ def _skip_unnamed(file: Input, found: Found) -> Found:
 
 def _name_regulons_by_gene(file: Input, found: Found) -> Found:
     """SCENIC calls the regulon of SOX2 "SOX2(+)" or "SOX2_extended (25g)"."""
-    if not matching(found.mentions.take(found.source).unique(), _REGULON).all():
+    if not matching(found.mentions.take(found.source[:_SAMPLE_LINKS]), _REGULON).all():
         return found
     file.notes.append("named each regulon by its gene")
     return found._replace(mentions=pc.replace_substring_regex(found.mentions, _REGULON, r"\1"))
@@ -103,7 +102,7 @@ def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network
         skipped = f" ({'; '.join(file.notes)})" if file.notes else ""
         raise file.refusal(f"it has no links{skipped}. A network needs at least one.")
     found = _name_regulons_by_gene(file, found)
-    sources, targets = (found.mentions.take(end).unique() for end in (found.source, found.target))
+    sources, targets = (found.mentions.take(end) for end in (found.source, found.target))
     doubts.check_end(file, "target", targets, sources)
     doubts.check_end(file, "source", sources, targets)
     used = np.zeros(len(found.mentions), bool)

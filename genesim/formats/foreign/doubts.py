@@ -78,7 +78,9 @@ def _doubt_names(file: Input, names: Texts, lines: Positions) -> None:
 
 def check_end(file: Input, end: str, names: Texts, others: Texts) -> None:
     """Refuse a column of scores that was taken for the sources or the targets."""
-    if not matching(names, f"^(?:{vocabulary.NUMBER})$").all():
+    if not vocabulary.is_number(names[0].as_py()):
+        return
+    if not matching(names := names.unique(), f"^(?:{vocabulary.NUMBER})$").all():
         return
     problem = f"each {end} is a number such as {quoted(names[0].as_py())}, which is not a gene."
     if matching(names, _FRACTION).mean() > 0.5 and not (

@@ -52,6 +52,10 @@ def read_graph(file: Input, nodes: Rows, edges: Rows, *, ids_may_name: bool = Fa
         end: pc.coalesce(names.take(pc.index_in(columns[f"@{end}"], ids)), columns[f"@{end}"])
         for end in ("source", "target")
     }
+    for end in ("@source", "@target") if not names.equals(trimmed(ids)) else ():
+        if (edge := first(~among(columns[end], ids) & ~among(columns[end], names))) is not None:
+            unknown = quoted(columns[end][edge].as_py())
+            file.doubt(f"no node has the id {unknown}, so it became a name.", edges.lines[edge])
     further = {
         name: cells
         for name, cells in columns.items()

@@ -27,8 +27,14 @@ def read_known(file: Input, grid: Grid) -> Found | None:
     return None
 
 
+def _headings(grid: Grid, row: int) -> list[str]:
+    """Give a row's first cells in lower case, with underscores for spaces and for R's dots."""
+    return [re.sub("[ .]", "_", cell.lower()) for cell in grid.sample[row][:200]]
+
+
 def _find_header(grid: Grid, *headings: str) -> int | None:
-    return next((i for i, row in enumerate(grid.sample[:50]) if {*headings} <= {*row}), None)
+    rows = range(min(len(grid.sample), 20))
+    return next((row for row in rows if {*headings} <= {*_headings(grid, row)}), None)
 
 
 def _refuse_sergio(file: Input, grid: Grid) -> None:
@@ -49,14 +55,14 @@ def _refuse_sergio(file: Input, grid: Grid) -> None:
 
 def _scenic_motifs(file: Input, grid: Grid) -> Found | None:
     """The table of `pyscenic ctx` has up to three header rows, and a list of targets a motif."""
-    top, last = _find_header(grid, "TargetGenes"), _find_header(grid, "TF", "MotifID")
+    top, last = _find_header(grid, "targetgenes"), _find_header(grid, "tf", "motifid")
     if top is None or last is None:
         return None
     file.facts["format"] = "pySCENIC's motifs"
     body = grid[max(top, last) + 1 :]
     columns = {
-        "TF": body.column(grid.row(last).index("TF")),
-        "target": body.column(grid.row(top).index("TargetGenes")),
+        "TF": body.column(_headings(grid, last).index("tf")),
+        "target": body.column(_headings(grid, top).index("targetgenes")),
     }
     return link_list.read(file, make_table(columns, body.lines))
 
@@ -82,7 +88,7 @@ def _apoc(file: Input, grid: Grid) -> Found | None:
         return None
     file.facts["format"] = "APOC's CSV"
     renamed = {"_id": "@id", "_start": "@source", "_end": "@target", "_type": "type"}
-    header = [heading.partition(":")[0] for heading in grid.row(top)[:200]]
+    header = [heading.partition(":")[0] for heading in _headings(grid, top)]
     if not {"_id", "_start", "_end"} <= {*header}:
         return None
     body, split = grid[top + 1 :], header.index("_start")
@@ -111,11 +117,11 @@ def _apoc(file: Input, grid: Grid) -> Found | None:
 
 def _cytoscape(file: Input, grid: Grid) -> Found | None:
     """Cytoscape's edge table has both ends in an edge's name: "crp (pd) fis"."""
-    for heading in ("shared name", "shared.name", "name"):
+    for heading in ("shared_name", "name"):
         if (top := _find_header(grid, heading)) is None:
             continue
-        header, body = grid.row(top)[:200], grid[top + 1 :]
-        if heading not in header or vocabulary.names_both_ends(header):
+        header, body = _headings(grid, top), grid[top + 1 :]
+        if vocabulary.names_both_ends(header):
             return None
         parts = pc.extract_regex(body.column(header.index(heading)), _EDGE_NAME)
         if 2 * parts.null_count < len(parts):
@@ -131,7 +137,7 @@ def _cell_oracle(file: Input, grid: Grid) -> Found | None:
     top = _find_header(grid, "peak_id", "gene_short_name")
     if top is None or file.options.source or file.options.target:
         return None
-    grid, genes = grid[top:], grid.row(top).index("gene_short_name")
+    grid, genes = grid[top:], _headings(grid, top).index("gene_short_name")
     grid = replace(grid, starts=grid.starts + genes, widths=np.maximum(grid.widths - genes, 0))
     return matrix.read(file, grid, side="columns")
 
@@ -150,9 +156,8 @@ def unwrap_neo4j_values(file: Input, grid: Grid) -> Grid:
         texts = pc.replace_substring_regex(texts, _NODE_NAME, r"\1")
         texts = pc.replace_substring_regex(texts, r"^\[:(\w+).*\]$", r"\1")
         grid = replace(grid, cells=texts, has_header=True)
-    wrapped = [cell.startswith('"') and cell.endswith('"') for cell in cells]
-    bare = (cell for cell, is_wrapped in zip(cells, wrapped, strict=True) if not is_wrapped)
-    if any(wrapped) and all(cell[0] in "[({" or vocabulary.is_value(cell) for cell in bare):
+    words = [cell for cell in cells if cell[0] not in "[({" and not vocabulary.is_value(cell)]
+    if 2 * sum(cell[0] == cell[-1] == '"' for cell in words) > len(words):
         file.notes.append("removed the quotes around each text")
         texts = pc.replace_substring_regex(texts, '^(?:"(.*)"|null)$', r"\1")
         return replace(grid, cells=texts)

@@ -30,7 +30,7 @@ _VARIABLES = ("12", "ab", "nm", "st", "uv", "xy")
 
 LEFT_ARROW = r"(?i)^(?:<[-=]+|\|-+|←|[a-z]+ed[-_ ]by)$"
 DOUBLE_ARROW = r"^(?:<[-=]+>|↔)$"
-NO_NAME = r"^(?:|-{1,3}|[–—−.]|N/A|n/a|\\N|<NA>)$"
+NO_NAME = ["", "-", "--", "---", "–", "—", "−", ".", "N/A", "n/a", "\\N", "<NA>"]
 MAYBE_NO_NAME = ["NA", "NaN", "NULL", "null", "None", "#N/A"]  # Most could be a gene's name.
 
 P_VALUE = re.compile(r"(adj(usted)?)?([pq](val(ue)?s?)?|fdr)(adj(usted)?)?")
