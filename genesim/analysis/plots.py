@@ -13,9 +13,10 @@ from matplotlib.ticker import MaxNLocator
 from genesim.analysis import averages, census, measures, style
 from genesim.analysis.averages import Networks
 from genesim.analysis.census import Direction
+from genesim.analysis.diagrams import family_tree, network
 from genesim.errors import InputError, not_found
 
-__all__ = ["degrees", "family_sizes", "sweep", "tf_growth"]
+__all__ = ["degrees", "family_sizes", "family_tree", "network", "sweep", "tf_growth"]
 
 
 def degrees(
@@ -54,8 +55,8 @@ def degrees(
     """
     directions = census.DIRECTIONS if direction is None else [census.check_direction(direction)]
     histograms = [
-        [census.degree_histogram(network, side) for side in directions]
-        for network in averages.iterate_networks(networks)
+        [census.degree_histogram(net, side) for side in directions]
+        for net in averages.iterate_networks(networks)
     ]
     ax = style.prepare_axes(ax)
     for side, rows in zip(directions, zip(*histograms, strict=True), strict=True):

@@ -23,12 +23,12 @@ PANEL_INCHES = (3.5, 2.8)
 POINTS: dict[str, Any] = {"linestyle": "none", "elinewidth": 0.8}
 
 
-def prepare_axes(ax: Axes | None) -> Axes:
+def prepare_axes(ax: Axes | None, inches: tuple[float, float] = (4.8, 3.6)) -> Axes:
     """Give `ax` the shared style, or make new axes in a pyplot figure if it is None."""
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=(4.8, 3.6), layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=inches, layout="constrained").add_subplot()
     if not isinstance(ax, Axes):
         raise InputError(
             f"ax is a {type(ax).__name__}, but it must be one matplotlib Axes, "
@@ -89,5 +89,5 @@ class _PlainNumbers(LogFormatterSciNotation):
 
 def add_legend(ax: Axes, **options: Any) -> None:
     """Add a legend, if anything is labelled."""
-    if ax.get_legend_handles_labels()[0]:
+    if options.get("handles", ax.get_legend_handles_labels()[0]):
         ax.legend(**{"frameon": False, "fontsize": 8, "handletextpad": 0.4} | options)

@@ -92,28 +92,36 @@ def _layers() -> list[tuple[str, str, Glyph]]:
     ]
     veil = glyphs.Quad(fill_color="white", fill_alpha=0.8, line_color=None)
     strokes = glyphs.Segment(line_color="colour", line_width="width", line_alpha="alpha")
-    loops = glyphs.Circle(radius="radius", fill_color=None, line_color="colour", line_width=1.5)
-    heads = glyphs.Scatter(
-        marker="triangle", size="size", angle="angle", fill_color="colour", line_color=None
-    )
     return [
         *bundles,
         ("discs", _NETWORK, _dots(line_color="colour", line_alpha=0.45, fill_alpha=0.1)),
         ("genes", _NETWORK, _dots(line_color=None)),
         ("tfs", _NETWORK, _dots(line_color=_INK)),
+        ("directions", _NETWORK, _arrowheads()),
+        ("loops", _NETWORK, _loops()),
         ("disc names", _NETWORK, _names(anchor="center", text_font_size="11px")),
         ("veil", _SELECTION, veil),
         ("descent", _SELECTION, glyphs.Line(line_color=_INK, line_width=1.5, line_dash=[2, 3])),
         ("chosen links", _SELECTION, strokes),
-        ("self-loops", _SELECTION, loops),
+        ("self-loops", _SELECTION, _loops()),
         ("chosen genes", _SELECTION, _dots(line_color="outline", line_width="width")),
-        ("arrowheads", _SELECTION, heads),
+        ("arrowheads", _SELECTION, _arrowheads()),
         ("gene names", _SELECTION, _names(anchor="bottom_center", text_font_size="12px")),
     ]
 
 
 def _dots(**look: Any) -> glyphs.Circle:
     return glyphs.Circle(radius="radius", fill_color="colour", **look)
+
+
+def _loops() -> glyphs.Circle:
+    return glyphs.Circle(radius="radius", fill_color=None, line_color="colour", line_width=1.5)
+
+
+def _arrowheads() -> glyphs.Scatter:
+    return glyphs.Scatter(
+        marker="triangle", size="size", angle="angle", fill_color="colour", line_color=None
+    )
 
 
 def _names(**look: Any) -> glyphs.Text:

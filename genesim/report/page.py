@@ -31,11 +31,13 @@ _SCRIPTS = (
     "network",
     "colouring",
     "viewport",
+    "neighbourhood",
     "drawing",
     "tree",
     "details",
     "search",
     "replay",
+    "saving",
     "explorer",
     "copying",
 )
@@ -108,6 +110,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
             advance(1)
     part = select_drawable_part(loaded)
     whole = not part.is_sample and part.network.last_step == questions.step
+    tables = {table.key: table.saved_rows for section in made for table in section.tables}
     record_text = json.dumps(record, ensure_ascii=False, indent=2)
     return {
         "run": summary,
@@ -116,7 +119,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
         "record": record_text if len(record_text) <= _LONGEST_RECORD else None,
         "part": part,
         "position_of": {gene: position for position, gene in enumerate(part.ids.tolist())},
-        "explorer": explorer.content(part, whole=whole),
+        "explorer": explorer.content(part, whole=whole) | {"run": run.name, "tables": tables},
         "sections": made,
     }
 

@@ -18,7 +18,7 @@ from genesim.network import Network
 from genesim.store import catalogue
 from genesim.store.run import Run
 
-MOST_ROWS = 200
+MOST_ROWS, MOST_SAVED_ROWS = 200, 10_000
 _POINTS_OF_GROWTH = 150
 _FITTED_SHARE = 4  # the line is fitted from a quarter of the final size on, past the early bend
 _MOST_DOTS = 500
@@ -48,6 +48,12 @@ class Table(NamedTuple):
     def rows(self) -> list[dict[Any, Any]]:
         """Those that the page has room for."""
         return self.frame.head(MOST_ROWS).to_dict("records")
+
+    @property
+    def saved_rows(self) -> list[list[Any]]:
+        """The header and the rows that the page can save, as plain JSON."""
+        rows = self.frame.head(MOST_SAVED_ROWS)
+        return [[*rows.columns], *rows.astype(object).where(rows.notna(), None).to_numpy().tolist()]
 
     @property
     def pieces(self) -> dict[str, str]:

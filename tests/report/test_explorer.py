@@ -2,6 +2,7 @@ import io
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
@@ -15,6 +16,7 @@ from tests.support.reports import (
     heading,
     layer,
     on_screen,
+    saved,
 )
 
 GREEN, BLUE, VERMILION, ORANGE = "#009E73", "#0072B2", "#D55E00", "#E69F00"
@@ -178,9 +180,86 @@ def painted(page, colour):
     return int((pixels == list(bytes.fromhex(colour[1:]))).all(axis=2).sum())
 
 
+def test_few_links_show_their_direction_without_a_selection(page, links):
+    assert len(links) > 400
+    assert layer(page, "directions")["x"] == []
+    page.get_by_role("slider").fill("40")
+    at_rest(page)
+    then = links[links.step <= 40]
+    straight, heads = then[then.source != then.target], layer(page, "directions")
+    places = np.array(page.evaluate("[genes.x, genes.y, genes.radius]"))
+    (x0, y0, _), (x1, y1, radius) = places[:, straight.source], places[:, straight.target]
+    assert heads["angle"] == pytest.approx(np.arctan2(y1 - y0, x1 - x0) - np.pi / 2)
+    assert np.ptp(np.hypot(heads["x"] - x1, heads["y"] - y1) - radius) < 1e-6  # All at the rim.
+    assert len(layer(page, "loops")["x"]) == len(then) - len(straight) > 0
+
+
+def neighbourhood(links, gene):
+    ends = links[["source", "target"]]
+    members = {gene, *ends[ends.eq(gene).any(axis=1)].stack()}
+    return members, links[ends.isin(members).all(axis=1)]
+
+
+def test_a_neighbourhood_is_shown_alone_and_follows_the_selection(page, genes, links):
+    alone, gene = page.get_by_role("button", name="Neighbourhood alone"), links.target.mode()[0]
+    expect(alone).to_be_hidden()
+    on_the_map = on_screen(page, gene)
+    find(page, f"g{gene}")
+    alone.click()
+    for _ in range(2):
+        members, among = neighbourhood(links, gene)
+        assert (drawn_links(page), drawn_genes(page)) == ({}, 0)
+        assert len(layer(page, "chosen genes")["x"]) == len(members)
+        assert len(layer(page, "arrowheads")["x"]) == (among.source != among.target).sum()
+        gene = max(members - {gene})
+        page.mouse.click(*on_screen(page, gene))
+        expect(heading(page)).to_have_text(f"g{gene}")
+    page.locator("#details .link").first.click()
+    expect(alone).to_have_attribute("aria-pressed", "true")
+
+    page.get_by_role("slider").fill("0")  # The centre is not born yet.
+    assert (sum(drawn_links(page).values()), drawn_genes(page)) == (10, 10)
+    page.get_by_role("slider").fill(str(genes.step.max()))
+    alone.click()
+    assert (sum(drawn_links(page).values()), drawn_genes(page)) == (len(links), len(genes))
+    assert on_screen(page, links.target.mode()[0]) == pytest.approx(on_the_map, abs=25)
+
+
+def test_the_genes_and_links_that_are_shown_are_saved(page, genes, links):
+    def table(name):
+        return pd.read_csv(saved(page, page.get_by_role("button", name=f"Save {name}")))
+
+    def rows(links):
+        columns = named(links.source), named(links.target), links.origin, links.step
+        return [*map(list, zip(*columns, strict=True))]
+
+    assert table("genes").equals(pd.read_csv(io.StringIO(genes.to_csv(index=False))))
+    page.get_by_role("slider").fill("200")
+    then, hub = links[links.step <= 200], links.source.mode()[0]
+    assert table("links").to_numpy().tolist() == rows(then)
+    find(page, f"g{hub}")
+    page.get_by_role("button", name="Neighbourhood alone").click()
+    members, among = neighbourhood(then, hub)
+    assert set(table("genes").id) == members
+    assert table("links").to_numpy().tolist() == rows(among)
+
+
+def test_the_saved_picture_has_the_map_and_its_legend(opened, grown):
+    page = opened(grown.path, device_scale_factor=2)
+    page.get_by_role("radio", name="Origin").check()
+    at_rest(page)
+    pixels = np.array(Image.open(saved(page, page.get_by_role("button", name="Save picture"))))
+    box = page.locator("#canvas").bounding_box()
+    assert pixels.shape[1] == pytest.approx(2 * box["width"], abs=2)
+    assert (pixels[..., 3] == 255).all()
+    for part in np.split(pixels[..., :3], [int(2 * box["height"])]):
+        for colour in (GREEN, BLUE, VERMILION):
+            assert (part == list(bytes.fromhex(colour[1:]))).all(axis=2).sum() > 50
+
+
 def test_the_keyboard_alone_searches_recolours_zooms_and_replays(page, genes):
     def tab_to(selector):
-        for _ in range(12):
+        for _ in range(16):
             page.keyboard.press("Tab")
             if page.evaluate("it => document.activeElement.matches(it)", selector):
                 return

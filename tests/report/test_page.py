@@ -8,7 +8,16 @@ from playwright.sync_api import expect
 
 import genesim as gs
 from tests.support.chromium import watched_page
-from tests.support.reports import block, copied, drawn_genes, drawn_links, find, heading, layer
+from tests.support.reports import (
+    block,
+    copied,
+    drawn_genes,
+    drawn_links,
+    find,
+    heading,
+    layer,
+    saved,
+)
 
 MODEL = gs.Model(0.4, 0.5, gs.Constant(p=0.02))
 AWKWARD = [
@@ -67,6 +76,8 @@ def test_each_table_is_what_its_copied_code_gives(db, opened, tmp_path):
         languages.append(card.locator("summary").inner_text())
         answer = in_browser(db, *pieces) if languages[-1] == "Cypher" else in_python(*pieces)
         assert cells(card) == as_text(answer) != []
+        from_file = pd.read_csv(saved(page, card.get_by_role("button", name="Save")))
+        assert (list(from_file), as_text(from_file)) == (list(answer), as_text(answer))
     assert languages == ["Cypher"] * 10 + ["Python"] * 2
 
 
@@ -137,6 +148,20 @@ def test_awkward_names_stay_text(db, opened, tmp_path):
     page.keyboard.press("Escape")
     expect(page.locator("#legend")).to_contain_text(AWKWARD[0])
     expect(page.locator("i, img:not(figure img)")).to_have_count(0)
+
+
+def test_saved_tables_keep_text_as_text(db, opened, tmp_path):
+    formulas = ["=1+1", "@SUM(A1)", "-2", "'=quoted"]
+    names = [*formulas, 'a,"b"', *AWKWARD]
+    run = db.save("a", network_of([(name, "hub") for name in names]))
+    page = opened(gs.write_report(run, tmp_path / "a.html"))
+    expected = {*(f"'{name}" for name in formulas), *names[len(formulas) :]}
+    for button, column in [("#save-links", "source"), ("#save-genes", "name")]:
+        path = saved(page, page.locator(button))
+        assert path.read_bytes().startswith(b"\xef\xbb\xbf")
+        assert set(pd.read_csv(path)[column]) - {"hub"} == expected
+    hubs = pd.read_csv(saved(page, page.locator("#table-hubs .save")))
+    assert {"'=1+1"} < set(hubs["name"]) <= expected
 
 
 def test_an_imported_network_gets_the_parts_that_apply(db, cli, opened, tmp_path):

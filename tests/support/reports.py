@@ -62,3 +62,10 @@ def copied(page, button):
     button.click()
     expect(button).to_have_text("Copied")
     return page.evaluate("navigator.clipboard.readText()")
+
+
+def saved(page, button):
+    """The file that the browser saves when the button is pressed."""
+    with page.expect_download() as download:
+        button.click()
+    return download.value.path()

@@ -75,18 +75,22 @@ const colourings = [
 /** A selected link shows its origin or, where all have the same, its direction. */
 function chosenLinkColour(link, chosenGene) {
   if (hasGrown) return colours[originOf(link)];
-  return colours.palette[links.target[link] === chosenGene ? 1 : 0];
+  if (links.target[link] === chosenGene) return colours.palette[1];
+  const isOutput = chosenGene === undefined || links.source[link] === chosenGene;
+  return isOutput ? colours.palette[0] : colours.neutral;
 }
 
-function legendOf({ colouring, chosen }) {
-  const tf = legendItem("tf", "white", "TF, larger with more targets");
+function legendOf({ colouring, chosen, centre }) {
+  const tf = legendItem("tf", "white", centre === null ? "TF, larger with more targets" : "TF");
   if (!chosen) return [tf, ...colouring.legend()].filter(Boolean);
-  const ofGene = "gene" in chosen;
+  const ofGene = "gene" in chosen || centre !== null;
   if (hasGrown) {
-    const descent =
-      ofGene && hasCopies && legendItem("dots", colours.ink, "descent from the founder");
+    const hasDescent = ofGene && hasCopies && centre === null;
+    const descent = hasDescent && legendItem("dots", colours.ink, "descent from the founder");
     return [tf, ...originLegend(), descent].filter(Boolean);
   }
   const directions = ofGene ? ["to a target", "from a regulator"] : [];
-  return [tf, ...directions.map((text, index) => legendItem("line", colours.palette[index], text))];
+  const lines = directions.map((text, index) => legendItem("line", colours.palette[index], text));
+  if (centre !== null) lines.push(legendItem("line", colours.neutral, "between neighbours"));
+  return [tf, ...lines];
 }

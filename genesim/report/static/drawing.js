@@ -2,7 +2,9 @@
 "use strict";
 
 const MOST_LINKS_IN_MOTION = 1500; // links take most of a frame's time
+const MOST_LINKS_WITH_ARROWS = 400;
 const MOST_NAMES = 24;
+const MOST_NAMED_NEIGHBOURS = 60;
 
 /** A layer's columns, from a function for each that gives its value for an item. */
 function columnsOf(items, getters) {
@@ -42,8 +44,13 @@ function bundled(shown, colouring) {
 }
 
 /** The links that a selection highlights, the genes that it names, and a line of descent. */
-function highlightOf(chosen, step) {
+function highlightOf({ chosen, step, centre }) {
   if (!chosen) return { strong: [], faint: [], named: [], descent: [] };
+  if (centre !== null) {
+    const { genes: named, links: among } = neighbourhoodOf(centre, step);
+    const strong = among.filter((link) => link === chosen.link);
+    return { strong, faint: among.filter((link) => link !== chosen.link), named, descent: [] };
+  }
   if ("link" in chosen) {
     const history = historyOf(chosen.link).reverse();
     const named = history.flatMap((link) => [links.source[link], links.target[link]]);
@@ -67,11 +74,12 @@ class Drawing {
   show(state) {
     const now = { ...state, view: [this.viewport.scale, ...this.viewport.centre].join() };
     const changed = (...keys) => keys.some((key) => now[key] !== this.drawn[key]);
-    if (changed("step", "colouring", "moving")) this.drawLinks(state);
-    if (changed("step", "colouring")) this.drawGenes(state);
-    if (changed("colouring")) this.drawDiscs(state);
-    if (changed("view")) this.nameDiscs();
-    if (changed("chosen") || (state.chosen && changed("step", "colouring", "view"))) {
+    if (changed("centre", "step", "colouring", "moving")) this.drawLinks(state);
+    if (changed("centre", "step", "colouring", "view")) this.drawDirections(state);
+    if (changed("centre", "step", "colouring")) this.drawGenes(state);
+    if (changed("centre", "colouring")) this.drawDiscs(state);
+    if (changed("centre", "view")) this.nameDiscs(state);
+    if (changed("centre", "chosen") || (state.chosen && changed("step", "colouring", "view"))) {
       this.drawSelection(state);
     }
     this.drawn = now;
@@ -81,8 +89,8 @@ class Drawing {
     this.layers.get(layer).data_source.data = columns;
   }
 
-  drawLinks({ step, colouring, moving }) {
-    const count = bornBy(links, step);
+  drawLinks({ step, colouring, moving, centre }) {
+    const count = centre === null ? bornBy(links, step) : 0;
     const share = moving ? Math.min(1, MOST_LINKS_IN_MOTION / count) : 1;
     const bundles = bundled(sampleOfLinks(count, share), colouring);
     // Few links stand out one by one; many add up to a haze that shows where they run.
@@ -101,8 +109,20 @@ class Drawing {
     }
   }
 
-  drawGenes({ step, colouring }) {
-    const born = upTo(bornBy(genes, step));
+  /** Few links have room for arrowheads and self-loops, even where nothing is selected. */
+  drawDirections({ step, colouring, centre }) {
+    const count = bornBy(links, step);
+    const shown = upTo(centre === null && count <= MOST_LINKS_WITH_ARROWS ? count : 0);
+    if (!shown.length && !this.hasDirections) return;
+    this.hasDirections = shown.length > 0;
+    const look = { radiusOf: (gene) => genes.radius[gene], size: () => 8, colour: colouring.link };
+    const { heads, loops } = this.arrowsOf(shown, look);
+    this.fill("directions", heads);
+    this.fill("loops", loops);
+  }
+
+  drawGenes({ step, colouring, centre }) {
+    const born = upTo(centre === null ? bornBy(genes, step) : 0);
     const look = { ...circleIn(genes), colour: colouring.gene };
     this.fill(
       "genes",
@@ -114,15 +134,15 @@ class Drawing {
     this.fill("tfs", columnsOf(born.filter(isTf), look));
   }
 
-  drawDiscs({ colouring }) {
+  drawDiscs({ colouring, centre }) {
     const look = { ...circleIn(discs), colour: colouring.disc };
-    this.fill("discs", columnsOf(upTo(discs.x.length), look));
+    this.fill("discs", columnsOf(upTo(centre === null ? discs.x.length : 0), look));
   }
 
-  nameDiscs() {
+  nameDiscs({ centre }) {
     const text = (disc) => (discs.head[disc] === NONE ? "others" : shortName(discs.head[disc]));
     const roomy = (disc) => discs.radius[disc] * this.viewport.scale >= 20 + 2 * text(disc).length;
-    const named = upTo(discs.x.length).filter(
+    const named = upTo(centre === null ? discs.x.length : 0).filter(
       (disc) => roomy(disc) && this.viewport.includes(discs.x[disc], discs.y[disc]),
     );
     this.fill(
@@ -135,8 +155,9 @@ class Drawing {
     );
   }
 
-  drawSelection({ chosen, step, colouring }) {
-    const { strong, faint, named, descent } = highlightOf(chosen, step);
+  drawSelection(state) {
+    const { chosen, colouring, centre } = state;
+    const { strong, faint, named, descent } = highlightOf(state);
     const { x, y, scale } = this.viewport;
     const margin = x.end - x.start; // so that the veil holds while the map is dragged
     this.fill(
@@ -152,9 +173,16 @@ class Drawing {
     const isChosen = (gene) => gene === chosen.gene;
     const radius = (gene) => Math.max(genes.radius[gene], (isChosen(gene) ? 8 : 3) / scale);
     const shown = [...new Set(named)];
-    this.drawArrows([...faint, ...strong], strong, radius, (it) =>
-      chosenLinkColour(it, chosen.gene),
-    );
+    // A neighbourhood on its own has all its names once few enough of its genes are in view.
+    const inView = shown.filter((gene) => this.viewport.includes(genes.x[gene], genes.y[gene]));
+    let mostNames = MOST_NAMES;
+    if (centre !== null) mostNames = inView.length <= MOST_NAMED_NEIGHBOURS ? Infinity : 6;
+    // There the names also keep clear of the arrowheads, which come from the centre or end at it.
+    const aboveGene = (gene) => {
+      if (centre !== null && genes.y[gene] < 0) return -radius(gene) - 20 / scale;
+      return radius(gene) + (gene === centre ? 12 : 2) / scale;
+    };
+    this.drawChosenLinks([...faint, ...strong], state, radius);
     this.fill(
       "chosen genes",
       columnsOf([...shown].reverse(), {
@@ -167,58 +195,62 @@ class Drawing {
     );
     this.fill(
       "gene names",
-      columnsOf(this.withRoomForNames(shown), {
+      columnsOf(this.withRoomForNames(inView, mostNames), {
         x: (gene) => genes.x[gene],
-        y: (gene) => genes.y[gene] + radius(gene) + 2 / scale,
+        y: (gene) => genes.y[gene] + aboveGene(gene),
         text: shortName,
       }),
     );
   }
 
-  drawArrows(shown, strong, radiusOf, colour) {
+  drawChosenLinks(shown, { chosen, centre }, radiusOf) {
+    const isStrong = (link) => link === chosen.link;
+    const isAside = (link) =>
+      centre !== null && links.source[link] !== centre && links.target[link] !== centre;
+    const opacity = (count) => Math.min(0.8, 7 / Math.sqrt(count));
+    const aside = shown.filter(isAside).length;
+    const alpha = (link) => (isAside(link) ? opacity(aside) / 2 : opacity(shown.length - aside));
+    const { shafts, heads, loops } = this.arrowsOf(shown, {
+      radiusOf,
+      size: (link) => (isStrong(link) ? 13 : isAside(link) ? 5 : 8),
+      colour: (link) => chosenLinkColour(link, centre ?? chosen.gene),
+      width: (link) => (isStrong(link) ? 3 : 1),
+      alpha: (link) => (isStrong(link) ? 1 : alpha(link)),
+    });
+    this.fill("chosen links", shafts);
+    this.fill("arrowheads", heads);
+    this.fill("self-loops", loops);
+  }
+
+  /** The columns that draw links as arrows which end at their target's rim, or as loops. */
+  arrowsOf(shown, { radiusOf, size, colour, ...stroke }) {
     const isLoop = (link) => links.source[link] === links.target[link];
     const [straight, { scale }] = [shown.filter((link) => !isLoop(link)), this.viewport];
     const [from, to] = [endIn(links.source), endIn(links.target)];
     const heading = (link) => Math.atan2(to.y(link) - from.y(link), to.x(link) - from.x(link));
-    const size = (link) => (strong.includes(link) ? 13 : 8);
     const back = (link) => radiusOf(links.target[link]) + (0.6 * size(link)) / scale;
-    const tip = {
-      x: (link) => to.x(link) - back(link) * Math.cos(heading(link)),
-      y: (link) => to.y(link) - back(link) * Math.sin(heading(link)),
-    };
-    this.fill(
-      "chosen links",
-      columnsOf(straight, {
-        x0: from.x,
-        y0: from.y,
-        x1: tip.x,
-        y1: tip.y,
-        colour,
-        width: (link) => (strong.includes(link) ? 3 : 1),
-        alpha: (link) => (strong.includes(link) ? 1 : Math.min(0.8, 7 / Math.sqrt(shown.length))),
-      }),
-    );
+    const x = (link) => to.x(link) - back(link) * Math.cos(heading(link));
+    const y = (link) => to.y(link) - back(link) * Math.sin(heading(link));
     const angle = (link) => heading(link) - Math.PI / 2;
-    this.fill("arrowheads", columnsOf(straight, { ...tip, size, angle, colour }));
-    const radius = (link) => Math.max(radiusOf(links.source[link]), 7 / scale);
-    const beside = (link) => from.x(link) + radius(link);
-    this.fill(
-      "self-loops",
-      columnsOf(shown.filter(isLoop), { x: beside, y: from.y, radius, colour }),
-    );
+    const radius = (link) => Math.max(0.6 * radiusOf(links.source[link]), 6 / scale);
+    const beside = (link) => from.x(link) + radiusOf(links.source[link]) + 0.5 * radius(link);
+    return {
+      shafts: columnsOf(straight, { x0: from.x, y0: from.y, x1: x, y1: y, colour, ...stroke }),
+      heads: columnsOf(straight, { x, y, size, angle, colour }),
+      loops: columnsOf(shown.filter(isLoop), { x: beside, y: from.y, radius, colour }),
+    };
   }
 
-  /** The first genes whose names are in view and clear of each other. */
-  withRoomForNames(candidates) {
+  /** The first genes whose names are clear of each other. */
+  withRoomForNames(candidates, most) {
     const [named, { scale }] = [[], this.viewport];
     const collide = (a, b) =>
-      Math.abs(genes.y[a] - genes.y[b]) * scale < 28 &&
+      Math.abs(genes.y[a] - genes.y[b]) * scale < 20 &&
       Math.abs(genes.x[a] - genes.x[b]) * scale <
         4 * (shortName(a).length + shortName(b).length) + 8;
     for (const gene of candidates) {
-      if (named.length === MOST_NAMES) break;
-      const inView = this.viewport.includes(genes.x[gene], genes.y[gene]);
-      if (inView && !named.some((other) => collide(gene, other))) named.push(gene);
+      if (named.length === most) break;
+      if (!named.some((other) => collide(gene, other))) named.push(gene);
     }
     return named;
   }

@@ -1,4 +1,5 @@
-// The explorer's state (a step, a colouring and a selection), and the controls that change it.
+// The explorer's state and the controls that change it. The state is a step, a colouring, a
+// selection, and the centre of a neighbourhood that is shown alone.
 "use strict";
 
 const DETAILS_DELAY_MILLISECONDS = 250;
@@ -9,6 +10,7 @@ const birthOf = (chosen) => ("gene" in chosen ? genes.step[chosen.gene] : links.
 class Explorer {
   constructor(plot) {
     this.state = { step: lastStep, colouring: colourings[0], chosen: null, moving: false };
+    this.state.centre = this.placedAround = null;
     this.viewport = new Viewport(plot, byId("canvas"));
     this.drawing = new Drawing(plot, this.viewport);
     this.details = new Details(byId("details"), (chosen) => this.select(chosen));
@@ -17,21 +19,38 @@ class Explorer {
     this.offerColourings(byId("colourings"));
     this.followPointer(byId("canvas"), byId("tip"));
     this.followPage();
+    byId("alone").onclick = () => this.toggleAlone();
+    byId("save-picture").onclick = () => savePicture(plot);
+    byId("save-genes").onclick = () => saveGenes(this.visible);
+    byId("save-links").onclick = () => saveLinks(this.visible);
     this.viewport.onChange(() => this.move());
     this.change({});
   }
 
   /** The state as it is shown: a selection waits out the steps before its birth. */
   get visible() {
-    const { chosen, step } = this.state;
-    return { ...this.state, chosen: chosen && birthOf(chosen) <= step ? chosen : null };
+    const { chosen, step, centre } = this.state;
+    const isBorn =
+      chosen && birthOf(chosen) <= step && (centre === null || genes.step[centre] <= step);
+    return isBorn ? { ...this.state } : { ...this.state, chosen: null, centre: null };
   }
 
+  /** A neighbourhood that is shown alone moves to a selected gene, and ends at an outside link. */
   select(chosen) {
-    if (!chosen) return this.change({ chosen });
+    if (!chosen) return this.change({ chosen, centre: null });
     this.replay?.pause();
+    const step = Math.max(this.state.step, birthOf(chosen));
+    let { centre } = this.state;
+    if (centre !== null && !neighbourhoodOf(centre, step).links.includes(chosen.link)) {
+      centre = chosen.gene ?? null;
+    }
+    this.change({ chosen, step, centre });
     this.viewport.reveal(chosen.gene ?? links.target[chosen.link]);
-    this.change({ chosen, step: Math.max(this.state.step, birthOf(chosen)) });
+  }
+
+  toggleAlone() {
+    const { chosen, centre } = this.state;
+    this.change({ centre: centre === null ? chosen.gene : null });
   }
 
   change(changes) {
@@ -62,6 +81,13 @@ class Explorer {
   }
 
   redraw() {
+    const { centre, chosen } = this.visible;
+    byId("alone").hidden = centre === null && chosen?.gene === undefined;
+    byId("alone").ariaPressed = String(centre !== null);
+    if (centre !== this.placedAround) {
+      this.placedAround = centre;
+      this.viewport.fit(placeAround(centre));
+    }
     this.replay?.show(this.state.step);
     byId("canvas").ariaBusy = String(this.state.moving);
     if (this.redrawing) return;
@@ -93,9 +119,9 @@ class Explorer {
   }
 
   pointedAt(event) {
-    const { chosen, step } = this.visible;
-    const { strong, faint } = highlightOf(chosen, step);
-    return this.viewport.pointedAt(event, step, chosen && [...strong, ...faint]);
+    const [shown, { strong, faint }] = [shownIn(this.visible), highlightOf(this.visible)];
+    if (this.visible.chosen) shown.links = [...strong, ...faint];
+    return this.viewport.pointedAt(event, shown);
   }
 
   followPointer(box, tip) {

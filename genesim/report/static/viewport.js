@@ -14,8 +14,7 @@ const MAP = { x: extentOf(discs.x), y: extentOf(discs.y) };
 
 class Viewport {
   constructor(plot, box) {
-    Object.assign(this, { box, x: plot.x_range, y: plot.y_range });
-    this.measure();
+    Object.assign(this, { box, extent: MAP, x: plot.x_range, y: plot.y_range });
     this.fit();
     new ResizeObserver(() => this.onResize()).observe(box);
     box.addEventListener("keydown", (event) => this.onKey(event));
@@ -46,12 +45,14 @@ class Viewport {
   /** Note the box's size, and the scale at which the whole map fits in it. */
   measure() {
     [this.width, this.height] = [this.box.clientWidth || 1, this.box.clientHeight || 1];
-    const room = Math.min(this.width / MAP.x.length, this.height / MAP.y.length);
+    const room = Math.min(this.width / this.extent.x.length, this.height / this.extent.y.length);
     this.fittingScale = Math.min(0.95 * room, LARGEST_FITTING_SCALE);
   }
 
-  fit() {
-    this.look([MAP.x.middle, MAP.y.middle], this.fittingScale);
+  fit(extent = this.extent) {
+    this.extent = extent;
+    this.measure();
+    this.look([extent.x.middle, extent.y.middle], this.fittingScale);
   }
 
   onResize() {
@@ -94,17 +95,16 @@ class Viewport {
     action();
   }
 
-  /** `{gene}` or `{link}` under the pointer, or null. What is highlighted comes first. */
-  pointedAt(event, step, highlightedLinks) {
+  /** `{gene}` or `{link}` under the pointer, or null, among some genes and links. */
+  pointedAt(event, among) {
     const { left, top } = this.box.getBoundingClientRect();
     const x = this.x.start + (event.clientX - left) / this.scale;
     const y = this.y.end - (event.clientY - top) / this.scale;
     const reach = REACH_PIXELS / this.scale;
     const toGene = (gene) => Math.hypot(genes.x[gene] - x, genes.y[gene] - y) - genes.radius[gene];
-    const gene = nearest(upTo(bornBy(genes, step)), toGene, reach / 3);
+    const gene = nearest(among.genes, toGene, reach / 3);
     if (gene !== NONE) return { gene };
-    const candidates = highlightedLinks ?? upTo(bornBy(links, step));
-    const link = nearest(candidates, (it) => distanceToLink(it, x, y), reach / 2);
+    const link = nearest(among.links, (it) => distanceToLink(it, x, y), reach / 2);
     return link === NONE ? null : { link };
   }
 }

@@ -1,0 +1,133 @@
+"""The diagrams are read back from their axes: circles, names and the two ends of each arrow."""
+
+import pickle
+from io import BytesIO
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, FancyArrowPatch
+from pandas.testing import assert_frame_equal
+
+import genesim as gs
+from tests.support.networks import MODEL, network_of
+
+ORIGINS = {"#009e73": "start", "#0072b2": "inherited", "#d55e00": "innovated"}
+
+
+@pytest.fixture
+def ax():
+    return Figure().add_subplot()
+
+
+@pytest.fixture(scope="module")
+def net():
+    return gs.simulate(MODEL, 35, seed=5)
+
+
+def names(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+def arrows(ax):
+    """Each arrow as the genes nearest to its tail and its head, and the origin of its colour."""
+    centres = ax.transData.transform([it.center for it in ax.patches if isinstance(it, Circle)])
+    for arrow in (it for it in ax.patches if isinstance(it, FancyArrowPatch)):
+        points = ax.transData.transform(arrow.get_path().vertices[[0, -3]])  # -3 is the tip.
+        ends = (names(ax)[np.hypot(*(centres - point).T).argmin()] for point in points)
+        yield *ends, ORIGINS.get(to_hex(arrow.get_edgecolor()))
+
+
+@pytest.mark.parametrize(("around", "depth"), [(None, 1), (0, 0), (0, 1), ("g4", 2), ([0, 8], 1)])
+def test_the_genes_in_reach_are_drawn_with_every_link_among_them(net, ax, around, depth):
+    graph = net.to_networkx()
+    if around is not None:
+        centres = {int(str(gene).lstrip("g")) for gene in np.atleast_1d(around)}
+        near = nx.multi_source_dijkstra_path_length(graph.to_undirected(), centres, cutoff=depth)
+        graph = graph.subgraph(near)
+    gs.plots.network(net, around=around, depth=depth, ax=ax)
+    assert sorted(names(ax)) == sorted(f"g{gene}" for gene in graph)
+    expected = [(f"g{a}", f"g{b}", origin) for a, b, origin in graph.edges(data="origin")]
+    assert sorted(arrows(ax)) == sorted(expected)
+    assert ax.get_title("left") == ""
+
+
+def test_a_hubs_targets_do_not_hide_its_regulators_and_the_title_says_what_is_left_out(ax):
+    targets = [("hub", f"t{number}") for number in range(500)]
+    net = network_of(*targets, ("r1", "hub"), ("r2", "hub"), ("t77", "far"), ("t78", "far"))
+    gs.plots.network(net, around="hub", max_genes=5, ax=ax)
+    assert set(names(ax)) == {"hub", "r1", "r2", "t77", "t78"}
+    assert ax.get_title("left") == "5 of the 503 genes within 1 link of hub"
+    whole = gs.plots.network(net, max_genes=4, ax=Figure().add_subplot())
+    assert set(names(whole)) == {"hub", "far", "t77", "t78"}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("around", [None, "$a^{$"])
+def test_names_are_never_read_as_mathematics(ax, around):
+    net = gs.simulate(gs.Model(1, 1), 6, start=network_of(("$a^{$", "$a^{$")), seed=1)
+    gs.plots.network(net, around=around, max_genes=3, ax=ax).figure.savefig(BytesIO())
+    gs.plots.family_tree(net, 0, ax=Figure().add_subplot()).figure.savefig(BytesIO())
+    assert "$a^{$" in names(ax)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("start", "around"), [("random:1:0", None), ("random:5:0", None), ("random:5:0", 2)]
+)
+def test_genes_without_links_are_drawn(ax, start, around):
+    net = gs.simulate(gs.Model(1, 1, keep_inert=True), 5, start=start).at(0)
+    gs.plots.network(net, around=around, ax=ax).figure.savefig(BytesIO())
+    assert len({circle.center for circle in ax.patches}) == (1 if around else net.gene_count)
+
+
+@pytest.mark.parametrize("most", [3, 100])
+def test_a_tree_joins_each_gene_to_its_parent_at_its_birth_and_accounts_for_all(ax, most):
+    net = gs.simulate(MODEL, 100, seed=2)
+    genes = net.genes.set_index("name")
+    family = genes[genes.family == genes.family.mode()[0]]
+    gs.plots.family_tree(net, family.index[-1], max_genes=most, ax=ax)
+    labels = [label.get_text().partition(" +") for label in ax.get_yticklabels()]
+    rows = [name for name, _, _ in labels]
+    assert len(rows) == min(most, len(family)) > 2
+    assert sum(1 + int(more or 0) for _, _, more in labels) == len(family)
+    for (step, upper), (_, lower) in ax.collections[1].get_segments():
+        copy = family.loc[rows[int(lower)]]
+        assert (f"g{copy.parent}", copy.step) == (rows[int(upper)], step)
+        assert (family.step[rows[int(upper) + 1 : int(lower)]] > step).all()  # It crosses nothing.
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda net: gs.plots.network(net, around="G1"), 'Did you mean "g1"'),
+        (lambda net: gs.plots.network(net, around=[]), "from 1 to max_genes"),
+        (lambda net: gs.plots.network(net, around=0, depth=-1), "depth is -1"),
+        (lambda net: gs.plots.family_tree(net, 99), "no gene 99"),
+        (lambda net: gs.plots.family_tree(net.at(0), 0), "only founders"),
+    ],
+)
+def test_bad_input_is_explained(net, draw, message):
+    with pytest.raises(gs.InputError, match=message) as raised:
+        draw(net)
+    assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)
+
+
+def test_a_stored_run_serves_wherever_a_network_does(db, net, ax):
+    run = db.save("a", net)
+    for measure in (
+        gs.motif_roles,
+        gs.motif_origins,
+        lambda it: gs.count_motifs(it).to_frame(),
+        lambda it: gs.motif_significance(it, null="model", samples=3, seed=1),
+        lambda it: gs.compare(it, MODEL, replicates=20, seed=1).table,
+        lambda it: gs.measures.per_network([it, net]),
+        gs.measures.scaling_exponent,
+        lambda it: gs.theory.preferential_limit(genes=50, start=it),
+    ):
+        assert_frame_equal(pickle.loads(pickle.dumps(measure(run))), measure(net))
+    assert len(names(gs.plots.network(run, ax=ax))) == 35
+    assert gs.plots.family_tree(run, 0, ax=Figure().add_subplot()).collections
+    assert gs.plots.degrees([run, run], ax=Figure().add_subplot()).containers
