@@ -25,6 +25,22 @@ def test_sweep_varies_a_preset_saves_and_summarises(cli, tmp_path):
     assert len(pd.read_parquet(tmp_path / "rows")) == 6
 
 
+def test_sweep_stores_an_ensemble_and_the_same_command_finds_it_again(cli, db):
+    arguments = "sweep --c-in 0.2,0.4 --c-out 0.5 --genes 30 --replicates 2 --into study"
+    first = cli(*arguments.split())
+    assert (first.returncode, first.stdout) == (0, ""), first.stderr
+    ensemble, models = db.ensemble("study"), gs.grid(c_in=[0.2, 0.4], c_out=0.5)
+    assert f"seed {ensemble.seed}." in first.stderr
+    swept = gs.sweep(models, genes=30, replicates=2, seed=ensemble.seed)
+    assert gs.measures.per_network(ensemble)["links"].tolist() == swept.table["links"].tolist()
+    rows = json.loads(cli(*arguments.split(), "--format", "json").stdout)
+    assert [(row["run"], row["seed"]) for row in rows] == [
+        (f"study/{row}", seed) for row, seed in enumerate(swept.table["seed"])
+    ]
+    means = json.loads(cli(*arguments.split(), "--summary", "--format", "json").stdout)
+    assert [row["links"] for row in means] == swept.summary["links"].tolist()
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -32,6 +48,8 @@ def test_sweep_varies_a_preset_saves_and_summarises(cli, tmp_path):
         ("--c-in 0.1,20 --c-out 0.5 --genes 50", "write 0.2"),
         ("--c-in 0.1 --genes 50", "--c-out"),
         ("--c-in 0.1 --c-out 0.5", "--genes"),
+        ("--preset yeast --into a --workers 2", "drop --into"),
+        ("--preset yeast --into a --out b", "drop --into"),
     ],
 )
 def test_sweep_explains_bad_options(cli, arguments, message):

@@ -110,7 +110,7 @@ def test_the_page_states_the_runs_settings_and_measures(opened, grown):
     )
     assert page.evaluate("[...document.images].map(it => it.naturalWidth > 0)") == [True] * 4
 
-    page.locator("#table-hubs").get_by_role("button").first.click()
+    page.locator("#table-hubs table").get_by_role("button").first.click()
     expect(heading(page)).to_have_text(f"g{links.source.mode()[0]}")
 
 
@@ -161,7 +161,7 @@ def test_saved_tables_keep_text_as_text(db, opened, tmp_path):
         assert path.read_bytes().startswith(b"\xef\xbb\xbf")
         assert set(pd.read_csv(path)[column]) - {"hub"} == expected
     hubs = pd.read_csv(saved(page, page.locator("#table-hubs .save")))
-    assert {"'=1+1"} < set(hubs["name"]) <= expected
+    assert {"'=1+1"} < set(hubs["name"]) - {"hub"} <= expected
 
 
 def test_an_imported_network_gets_the_parts_that_apply(db, cli, opened, tmp_path):
