@@ -173,14 +173,18 @@ class Drawing {
     const isChosen = (gene) => gene === chosen.gene;
     const radius = (gene) => Math.max(genes.radius[gene], (isChosen(gene) ? 8 : 3) / scale);
     const shown = [...new Set(named)];
-    // A neighbourhood on its own has all its names once few enough of its genes are in view.
+    // A neighbourhood on its own is named throughout once few enough of its genes are in view.
     const inView = shown.filter((gene) => this.viewport.includes(genes.x[gene], genes.y[gene]));
     let mostNames = MOST_NAMES;
     if (centre !== null) mostNames = inView.length <= MOST_NAMED_NEIGHBOURS ? Infinity : 6;
-    // There the names also keep clear of the arrowheads, which come from the centre or end at it.
-    const aboveGene = (gene) => {
-      if (centre !== null && genes.y[gene] < 0) return -radius(gene) - 20 / scale;
-      return radius(gene) + (gene === centre ? 12 : 2) / scale;
+    // There a name lies outside its ring, clear of the arrowheads and of the next genes.
+    const nameAt = (gene) => {
+      const [x, y] = [genes.x[gene], genes.y[gene]];
+      if (centre === null || gene === centre) {
+        return { x, y: y + radius(gene) + (gene === centre ? 12 : 2) / scale };
+      }
+      const outwards = (pixels) => 1 + (radius(gene) + pixels / scale) / Math.hypot(x, y);
+      return { x: x * outwards(6 + 3.5 * shortName(gene).length), y: y * outwards(12) - 9 / scale };
     };
     this.drawChosenLinks([...faint, ...strong], state, radius);
     this.fill(
@@ -196,8 +200,8 @@ class Drawing {
     this.fill(
       "gene names",
       columnsOf(this.withRoomForNames(inView, mostNames), {
-        x: (gene) => genes.x[gene],
-        y: (gene) => genes.y[gene] + aboveGene(gene),
+        x: (gene) => nameAt(gene).x,
+        y: (gene) => nameAt(gene).y,
         text: shortName,
       }),
     );

@@ -2,7 +2,7 @@
 "use strict";
 
 const ON_THE_MAP = { x: genes.x, y: genes.y, radius: genes.radius };
-const MOST_GENES_ON_FIRST_RING = 44;
+const MOST_GENES_ON_FIRST_RING = 60;
 const FIRST_RING = 30;
 const RING_SPACING = 4;
 
@@ -43,6 +43,6 @@ function placeAround(centre) {
       genes.radius[gene] = isTf(gene) ? 1 : 0.8;
     });
   }
-  const side = { middle: 0, length: 2.25 * radius };
+  const side = { middle: 0, length: 2.35 * radius };
   return { x: side, y: side };
 }
