@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from genesim.cli import (
-    annotations,
+    families,
     files,
     fitting,
     motifs,
@@ -32,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _subject in (runs, questions, files, annotations, motifs, studies, fitting, report, server):
+for _subject in (runs, questions, files, families, motifs, studies, fitting, report, server):
     app.add_typer(_subject.commands)
 
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from genesim.cli.options import OptionGroup, with_option_groups
+from genesim.errors import InputError
 
 _FORMATS = "Such as links, adjacency, matrix, sif, dream, gmt or graphml."
 
@@ -71,6 +72,32 @@ class FileOptions(OptionGroup):
     lineage: Annotated[
         bool | None, _option(" /--no-lineage", None, "Read only the links of a genesim export.")
     ] = None
+    attributes: Annotated[
+        list[str] | None,
+        _option("--attribute", "COLUMN", "Keep this column as an attribute; repeatable."),
+    ] = None
+    all_attributes: Annotated[
+        bool | None, _option("--all-attributes", None, "Keep every further column.")
+    ] = None
+    rename: Annotated[
+        list[str] | None,
+        _option("--rename", "OLD=NEW", "Keep a column under another name; repeatable."),
+    ] = None
+
+    def given(self) -> dict[str, Any]:
+        keywords = super().given()
+        if keywords.pop("all_attributes", False):
+            keywords["attributes"] = True
+        return keywords | ({"rename": parse_renames(self.rename)} if self.rename else {})
+
+
+def parse_renames(pairs: list[str] | None) -> dict[str, str]:
+    """Turn the values of --rename into a dict from old names to new ones."""
+    parts = [pair.rpartition("=") for pair in pairs or ()]
+    for old, equals, new in parts:
+        if not (old and new):
+            raise InputError(f'--rename is "{old}{equals}{new}", but it must be OLD=NEW.')
+    return {old: new for old, _, new in parts}
 
 
 @dataclass(frozen=True)

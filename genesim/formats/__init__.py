@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from genesim.formats.dispatch import write as write
     from genesim.formats.export.graph_tools import to_networkx as to_networkx
     from genesim.formats.export.graph_tools import to_py2neo as to_py2neo
+    from genesim.formats.foreign.annotation_tables import (
+        read_annotation_table as read_annotation_table,
+    )
+    from genesim.formats.foreign.annotation_tables import read_paralogs as read_paralogs
     from genesim.formats.output_file import Written as Written
     from genesim.formats.spreadsheet import guard_formulas as guard_formulas
 else:
@@ -22,6 +26,7 @@ else:
         submod_attrs={
             "dispatch": ["check_write", "read", "write"],
             "export.graph_tools": ["to_networkx", "to_py2neo"],
+            "foreign.annotation_tables": ["read_annotation_table", "read_paralogs"],
             "output_file": ["Written"],
             "spreadsheet": ["guard_formulas"],
         },

@@ -20,7 +20,7 @@ from genesim.formats import limits, parquet_file, xml_document
 from genesim.formats.export import graph_tools, sergio, text_formats
 from genesim.formats.foreign import graphs, headings, layouts, programs, sheets, signatures
 from genesim.formats.foreign.assembly import Found, assembled
-from genesim.formats.input_file import Input, ending
+from genesim.formats.input_file import Input, ending, open_input
 from genesim.formats.native import csv_and_parquet, graphml
 from genesim.formats.output_file import Output, Written
 from genesim.formats.read_options import Column, ReadOptions, flag
@@ -71,6 +71,7 @@ FORMATS = {
     "tgf": Format((".tgf",), graphs.read_tgf),
     "bnet": Format((".bnet",), programs.read_rules),
     "matrix": Format((), layouts.read_matrix),
+    "beeline": Format((), layouts.read_links, text_formats.write_beeline, text_formats.Signs),
     "newick": Format((".nwk", ".newick", ".tre"), write=text_formats.write_newick),
     "sergio": Format((".sergio",), None, sergio.write, sergio.Kinetics, sergio.PARTS),
 }
@@ -97,7 +98,7 @@ def written_format(path: Path, name: str | None) -> str:
             raise not_found("writable format", name, WRITERS)
         return name.lower()
     if (name := _by_ending(path)) not in WRITERS:
-        endings = ", ".join(FORMATS[name].endings[0] for name in WRITERS)
+        endings = ", ".join(it for name in WRITERS for it in FORMATS[name].endings[:1])
         raise InputError(
             f"The ending of {path.name} names no format that genesim writes. "
             f"End it in one of {endings}, or give --format."
@@ -128,6 +129,8 @@ def read(
     sheet: Column | None = None,
     lineage: bool = True,
     skip_unnamed: bool = False,
+    attributes: bool | Column | Sequence[Column] | Mapping[str, str] | None = None,
+    rename: Mapping[str, str] | None = None,
     explain: bool = False,
 ) -> Network:
     """Read the network in a file.
@@ -169,6 +172,12 @@ def read(
         False reads only the links of genesim's own export, as founders.
     skip_unnamed : bool, default False
         Skip and count the links in which a name is empty or marked as missing, such as ``-``.
+    attributes : bool or list, optional
+        The further columns to keep as attributes of links, or of a graph's nodes: True for all, or
+        a list of headings or positions. Where the rows of a repeated link disagree, its value is
+        missing.
+    rename : dict, optional
+        Further columns to keep under another name, such as ``{"weight": "sign"}``.
     explain : bool, default False
         Print what was understood to standard error, as ``genesim import`` does.
 
@@ -192,16 +201,12 @@ def read(
     <Network: 2 genes, 1 links>
     """
     options = ReadOptions(**{k: v for k, v in locals().items() if k not in ("path", "explain")})
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise InputError(
-            f"The path is a {type(path).__name__}, but it must name a file. "
-            "For a DataFrame, use Network.from_links."
-        )
+    file = open_input(path, options)
     new_names = layouts.read_name_map(options.name_map)
-    file = Input(Path(path).expanduser(), options)
     found = reader_for(file)(file)
     if isinstance(found, Network):
         network, understood = found, ["a genesim export, with its lineage and provenance"]
+        _check_attributes_of_export(file, network)
     else:
         network = assembled(file, found, new_names)
         understood = [f"{name}: {fact}" for name, fact in file.facts.items()] + file.notes
@@ -210,6 +215,15 @@ def read(
     if explain:
         print(f"Read {file.path.name}", *understood, sep="\n  ", file=sys.stderr)
     return network
+
+
+def _check_attributes_of_export(file: Input, network: Network) -> None:
+    own, chosen = network.columns.annotations, file.options.attributes
+    if file.options.rename or (chosen is not True and not {*chosen} <= {*own.genes, *own.links}):
+        raise file.refusal(
+            "a genesim export comes back with just the attributes that it was written with. Add "
+            "others with `genesim annotate`, or read it as a list of links with --no-lineage."
+        )
 
 
 _PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
@@ -230,8 +244,7 @@ def write(
 ) -> Written:
     """Write the format that the path's ending, or `format`, names. A further .gz packs it.
 
-    The file appears whole or not at all. Only SERGIO's format has settings: `cell_types`,
-    `repressing` and `seed`.
+    The file appears whole or not at all. `Network.write` describes the settings.
     """
     network = check_network(network)
     report, checked = _plan(path, format=format, replace=replace, **settings)

@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import os
 import re
 import zipfile
 import zlib
@@ -43,6 +44,7 @@ class Input:
         self.facts: dict[str, Any] = {}
         self.notes: list[str] = []
         self.doubts: list[str] = []
+        self.declared_types: dict[str, str] = {}  # by heading, where the format has types
         self.guessed_encoding = False
         self.unit: str | None = "line"
         self.undirected_line: int | None = None  # where the file says that links have no direction
@@ -221,3 +223,13 @@ def _as_western(file: Input, content: bytes | bytearray) -> str:
     # What is valid UTF-8 stays so, since an edit in another program often leaves a mixture.
     mixed = content.decode("utf-8", "surrogateescape")
     return mixed.translate({0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)})
+
+
+def open_input(path: object, options: ReadOptions) -> Input:
+    """Check that a user's path names a file, and make it ready to be read."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(
+            f"The path is a {type(path).__name__}, but it must name a file. "
+            "For a DataFrame, use Network.from_links or annotate."
+        )
+    return Input(Path(path).expanduser(), options)

@@ -1,7 +1,8 @@
 """What the writers share: their open files, the network as Arrow tables, and XML markup."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,6 +15,7 @@ from genesim.errors import InputError
 from genesim.formats.grid import TEXT, Texts, as_text, first, matching
 from genesim.formats.input_file import quoted
 from genesim.network import Network, frames, schema
+from genesim.network.annotations import type_of
 
 Rows = Any  # an Arrow table; pyarrow has no types
 
@@ -54,6 +56,21 @@ class Output:
     def text(self, text: str) -> None:
         self.files[0].write(text.encode())
 
+    def note_left_out(self, network: Network, attributes: Collection[str] | None = ()) -> None:
+        """Say what a format leaves out. It keeps the link `attributes`, or all if that is None."""
+        annotations = network.columns.annotations
+        others = [*annotations.genes, *annotations.links.keys() - set(attributes or ())]
+        left_out = {
+            "attributes": attributes is not None and others,
+            "paralog groups": annotations.paralogs,
+            "lost links": network.columns.has_lost_links,
+        }
+        if named := [name for name, has_any in left_out.items() if has_any]:
+            self.report.notes.append(
+                f"This format leaves out its {' and '.join(named)}. "
+                "CSV, Parquet and GraphML keep everything."
+            )
+
     def lines(self, *parts: object) -> None:
         """Write a line a row. Each part is a column, or one text for all rows."""
         lines = joined(*parts, "\n")
@@ -65,11 +82,6 @@ def joined(*parts: Any) -> Texts:
     """The parts side by side as text; missing where any part is missing."""
     texts = [pa.scalar(part, TEXT) if isinstance(part, str) else as_text(part) for part in parts]
     return pc.binary_join_element_wise(*texts, pa.scalar("", TEXT))
-
-
-def file_format(network: Network) -> int:
-    """Give the oldest format version that has the network's columns of lineage."""
-    return min(network.columns.format, NEWEST_FORMAT)
 
 
 def gene_names(network: Network) -> Texts:
@@ -92,9 +104,10 @@ def gene_table(network: Network) -> Rows:
 
 
 def link_tables(network: Network) -> Iterator[Rows]:
-    """The links in batches; one empty batch if there are none."""
-    for start in range(0, max(network.link_count, 1), BATCH):
-        yield frames.link_table(network.columns, slice(start, start + BATCH))
+    """Give the links that exist in batches, or one empty batch if there are none."""
+    ids = network.columns.link_ids if network.columns.has_lost_links else range(network.link_count)
+    for start, stop in pairwise([0, *ids[BATCH::BATCH], None]):
+        yield frames.link_table(network.columns, slice(start, stop))
 
 
 def linkless(network: Network) -> schema.Ids:
@@ -106,7 +119,7 @@ def linkless(network: Network) -> schema.Ids:
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 FORBIDDEN = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"  # XML has no way to write these
 
-_XML_TYPES = {"integer": "long", "boolean": "boolean", "text": "string"}
+_XML_TYPES = {"integer": "long", "float": "double", "boolean": "boolean", "text": "string"}
 
 # A parser would turn a raw tab or line break into a space.
 _ESCAPES = {"&": "amp", "<": "lt", ">": "gt", '"': "quot", "\t": "#9", "\n": "#10", "\r": "#13"}
@@ -114,9 +127,15 @@ _ESCAPES = {"&": "amp", "<": "lt", ">": "gt", '"': "quot", "\t": "#9", "\n": "#1
 
 def xml_types(table: schema.Table[Any], network: Network) -> dict[str, str]:
     """Give the XML type of each column that is not part of a node's or an edge's own tag."""
-    columns = table.columns_in(file_format(network))
-    structure = ("id", "source", "target")
-    return {it.name: _XML_TYPES[it.type] for it in columns if it.name not in structure}
+    annotations = network.columns.annotations
+    attributes = annotations.genes if table is schema.GENES else annotations.links
+    types = {it.name: it.type for it in table.columns_in(network.columns.format)}
+    for name in ("id", "source", "target", "lost"):
+        types.pop(name, None)
+    return {
+        name: _XML_TYPES[type]
+        for name, type in (types | {name: type_of(it) for name, it in attributes.items()}).items()
+    }
 
 
 def escaped(texts: Texts) -> Texts:
@@ -125,10 +144,26 @@ def escaped(texts: Texts) -> Texts:
     return pc.replace_substring_regex(texts, FORBIDDEN, "\ufffd")
 
 
-def node_tables(genes: Rows) -> Iterator[Rows]:
-    """The genes in batches, with their names escaped."""
-    genes = genes.set_column(genes.column_names.index("name"), "name", escaped(genes["name"]))
+def escaped_name(name: str) -> str:
+    return str(escaped(pa.array([name], TEXT))[0])
+
+
+def node_tables(network: Network) -> Iterator[Rows]:
+    """Give the genes in batches, with users' text escaped for XML."""
+    genes = _escape_text(gene_table(network), ["name", *network.columns.annotations.genes])
     return (genes.slice(start, BATCH) for start in range(0, len(genes), BATCH))
+
+
+def edge_tables(network: Network) -> Iterator[Rows]:
+    """Give the links in batches, with users' text escaped for XML."""
+    return (_escape_text(it, network.columns.annotations.links) for it in link_tables(network))
+
+
+def _escape_text(rows: Rows, names: Collection[str]) -> Rows:
+    for name in names:
+        if rows[name].type == TEXT:
+            rows = rows.set_column(rows.column_names.index(name), name, escaped(rows[name]))
+    return rows
 
 
 def optional(before: str, values: pa.Array, after: str) -> Texts:

@@ -28,7 +28,10 @@ def read_grid(file: Input) -> Grid:
         names = [*index, *(name for name in schema.names if name not in index)]
         columns, size = [], 0
         for name in names:
-            columns.append(_as_text(_column(file, parquet, name)))
+            column = _column(file, parquet, name)
+            if pa.types.is_floating(column.type) or column.type in (TEXT, pa.string()):
+                file.declared_types[name] = "float" if pa.types.is_floating(column.type) else "text"
+            columns.append(_as_text(column))
             file.check_unpacked_size(size := size + columns[-1].nbytes - 8 * len(columns[-1]))
         headings = ["" if name.startswith("__index_level_") else name for name in names]
         return Grid.of_columns(headings, columns, np.arange(max(map(len, columns), default=0)) + 1)

@@ -2,8 +2,9 @@
 
 import codecs
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from genesim.errors import InputError
 from genesim.runtime import checks
@@ -35,6 +36,8 @@ class ReadOptions:
     sheet: Column | None = None
     lineage: bool = True
     skip_unnamed: bool = False
+    attributes: Any = None
+    rename: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
         for name in ("source", "target", "weight", "sheet"):
@@ -51,6 +54,23 @@ class ReadOptions:
         self.separator = _check_separator(self.separator)
         self.encoding = _check_encoding(self.encoding)
         self._check_thresholds()
+        self._check_attributes()
+
+    def _check_attributes(self) -> None:
+        """Leave `attributes` as True or a list, with any new names in `rename`."""
+        chosen = self.attributes or []
+        if not isinstance(self.rename, Mapping | None):
+            raise InputError(
+                f'rename is {self.rename!r}, but it must be a dict like {{"id": "ID"}}.'
+            )
+        if isinstance(chosen, Mapping):
+            self.rename = {**chosen, **(self.rename or {})}
+        if chosen is not True:
+            self.attributes = (
+                [*chosen]
+                if isinstance(chosen, Collection) and not isinstance(chosen, str)
+                else [chosen]
+            )
 
     def _check_thresholds(self) -> None:
         if self.p_below is not None and self.min_weight is not None:

@@ -22,6 +22,7 @@ _ARROWS: dict[tuple[bool, ...], str] = {
     (False, False): "--",
 }
 _MOST_ATTRIBUTES = 200
+_TYPES = {"string": "text", "double": "float", "float": "float", "boolean": "boolean"}
 
 
 class Elements:
@@ -195,6 +196,8 @@ class Document:
         if tag != "attributes":
             self._key = attributes.get("id", "")
             name = attributes.get("attr.name", attributes.get("title", self._key))
+            if type := _TYPES.get(attributes.get("attr.type", attributes.get("type", ""))):
+                self.file.declared_types[name] = type
             for elements in self._domains:
                 elements.declare(self._key, name)
 

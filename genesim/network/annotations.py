@@ -36,7 +36,14 @@ def make_attribute(values: Any, type: str) -> Values:
     """Make an attribute of a type that `type_of` names from Python values, with None if missing."""
     import pyarrow as pa
 
+    if type == "float":
+        values = [None if it is None else float(it) for it in values]
     return pa.array(values, pa.type_for_alias(ATTRIBUTE_TYPES[type]))
+
+
+def list_values(values: Values) -> list[Any]:
+    """List an attribute's values for JSON, which has no infinity, so that one becomes text."""
+    return [str(it) if it in (math.inf, -math.inf) else it for it in values.tolist()]
 
 
 def check_attribute_name(kind: str, name: object, renaming: str) -> str:
@@ -165,12 +172,8 @@ def _take(values: Values, rows: NDArray[Any]) -> Values:
 
 
 def _record(attributes: Attributes) -> dict[str, Any]:
-    """List each attribute's values. JSON has no infinity, so that becomes text."""
     return {
-        name: {
-            "type": type_of(values),
-            "values": [str(it) if it in (math.inf, -math.inf) else it for it in values.tolist()],
-        }
+        name: {"type": type_of(values), "values": list_values(values)}
         for name, values in attributes.items()
     }
 
@@ -181,7 +184,5 @@ def _restore(kind: str, record: dict[str, Any], rows: int) -> Attributes:
         values = column["values"]
         if len(values) != rows or name in RESERVED_NAMES[kind]:
             raise ValueError(f"the attribute {name!r} does not fit the network's {kind}s")
-        if column["type"] == "float":
-            values = [None if it is None else float(it) for it in values]
         attributes[name] = make_attribute(values, column["type"])
     return attributes

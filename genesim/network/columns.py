@@ -19,6 +19,9 @@ from genesim.network.names import Names
 from genesim.network.provenance import Provenance, has_loss, provenance_at
 from genesim.network.schema import GENES, LINKS, NONE, GeneArrays, LinkArrays
 
+# Databases mark a link whose effect is unknown, or goes both ways, with 0, "?" or "+-".
+_SIGNS = {1: 1, -1: -1, "+": 1, "-": -1, "−": -1, **dict.fromkeys([None, 0, "?", "+-"], 0)}
+
 
 @dataclass(frozen=True, eq=False)
 class Columns:
@@ -96,17 +99,26 @@ class Columns:
         return all(np.array_equal(ours, theirs) for ours, theirs in pairs)  # type: ignore[arg-type]
 
 
+def read_signs(columns: Columns) -> NDArray[np.int8]:
+    """Give the sign of each link in `history` by its attribute "sign": 1, −1, or 0 if unknown."""
+    values = columns.annotations.links.get("sign")
+    if values is None:
+        return np.zeros(len(columns.history.step), np.int8)
+    if type_of(values) == "boolean" or not set(values.unique().tolist()) <= _SIGNS.keys():
+        raise InputError(
+            'The links have an attribute "sign" with values other than 1 and -1, or "+" and "-". '
+            "Convert it to those, or give it another name."
+        )
+    return np.array([_SIGNS[it] for it in values.tolist()], np.int8)
+
+
 def add_signs(columns: Columns, repressing: float, seed: int) -> Columns:
     """Give every link without a sign that of the link it was copied from, or else a random one."""
-    parent, annotations = columns.history.parent_link, columns.annotations
-    given = np.zeros(len(parent))
-    if (known := annotations.links.get("sign")) is not None:
-        if not set(known.unique().tolist()) <= {1, -1, None} or type_of(known) == "boolean":
-            raise InputError(
-                'The links have an attribute "sign" with values other than 1 and -1, which would '
-                "be lost. Convert it to those, or read it under another name."
-            )
-        given = np.asarray(known.fill_null(0))
+    parent, annotations, given = (
+        columns.history.parent_link,
+        columns.annotations,
+        read_signs(columns),
+    )
     # A link's number depends on its id alone, so a larger network keeps the signs of a smaller one.
     drawn = np.where(np.random.default_rng(seed).random(len(parent)) < repressing, -1, 1)
     decides = (parent == NONE) | (given != 0)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 TEXT = pd.StringDtype("pyarrow")
 _ALL = slice(None)
 # An attribute may be missing anywhere, so each has the pandas type that allows that.
-_DTYPES: dict[str, Any] = {
+ATTRIBUTE_DTYPES: dict[str, Any] = {
     "text": TEXT,
     "integer": pd.Int64Dtype(),
     "float": pd.Float64Dtype(),
@@ -69,12 +69,6 @@ def link_table(columns: Columns, rows: slice = _ALL) -> Any:
     return pa.table(values | attributes)
 
 
-def history_table(columns: Columns, rows: slice = _ALL) -> Any:
-    """Make the Arrow table of all links as they are stored, lost ones included."""
-    values, attributes = _link_values(columns, rows, lost=columns.format > 1)
-    return pa.table(values | attributes)
-
-
 def _gene_values(columns: Columns) -> dict[str, Any]:
     size = len(columns.genes.step)
     return _values(
@@ -106,7 +100,8 @@ def _link_values(
 
 def _as_pandas(attributes: Attributes) -> dict[str, Any]:
     return {
-        name: _DTYPES[type_of(values)].__from_arrow__(values) for name, values in attributes.items()
+        name: ATTRIBUTE_DTYPES[type_of(values)].__from_arrow__(values)
+        for name, values in attributes.items()
     }
 
 

@@ -233,9 +233,9 @@ class Network:
 
     def annotate(
         self,
-        genes: pd.DataFrame | None = None,
-        links: pd.DataFrame | None = None,
-        paralogs: pd.DataFrame | None = None,
+        genes: pd.DataFrame | PathLike | None = None,
+        links: pd.DataFrame | PathLike | None = None,
+        paralogs: pd.DataFrame | PathLike | None = None,
         *,
         loose_names: bool = False,
         rename: Mapping[str, str] | None = None,
@@ -279,12 +279,21 @@ class Network:
         >>> net.annotate(genes=table).genes["essential"].head(3).tolist()
         [True, False, <NA>]
         """
+        import pandas as pd
+
+        from genesim.formats import read_annotation_table
         from genesim.network.user_tables import annotate
 
         given = {"genes": genes, "links": links, "paralogs": paralogs}
         if not isinstance(rename, Mapping | None):
             raise InputError(f'rename is {rename!r}, but it must be a dict like {{"ORF": "name"}}.')
-        tables = {kind: (it, "a DataFrame") for kind, it in given.items() if it is not None}
+        tables = {
+            kind: (table, "a DataFrame")
+            if isinstance(table, pd.DataFrame)
+            else read_annotation_table(kind, table, rename or {})
+            for kind, table in given.items()
+            if table is not None
+        }
         if not tables:
             raise InputError("There is nothing to add. Give a table of genes, links or paralogs.")
         warn_of_edits(self, "annotate")
@@ -338,7 +347,8 @@ class Network:
         replace : bool, default False
             Whether to overwrite a file that exists.
         **settings
-            The format's own options. SERGIO takes ``cell_types``, ``repressing`` and ``seed``.
+            The format's own options. For links without a ``sign``, "sergio" and "beeline" take
+            ``repressing`` and ``seed``, as `with_signs` does. "sergio" also takes ``cell_types``.
 
         Returns
         -------

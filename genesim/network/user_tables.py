@@ -35,6 +35,7 @@ from genesim.network.schema import NONE, Ids
 Choice = bool | str | Sequence[str] | Mapping[str, str] | None
 
 KEY_COLUMNS = {"genes": ("name",), "links": ("source", "target"), "paralogs": ("group", "gene")}
+RENAMING = 'pass --rename OLD=NEW (rename={"OLD": "NEW"})'
 _ENDS = KEY_COLUMNS["links"]
 _EXAMPLES = 5
 _PUNCTUATION = re.compile(r"[\W_]+")
@@ -323,8 +324,7 @@ def _add_attributes(columns: Columns, frame: pd.DataFrame, match: _Match) -> Att
     further = [heading for heading in frame.columns if heading not in keys]
     if not further:
         raise InputError(f"The table of {kind}s has only names. Add a column for each attribute.")
-    renaming = 'pass --rename OLD=NEW (rename={"OLD": "NEW"})'
-    chosen = choose_attributes(kind, further, True, renaming)
+    chosen = choose_attributes(kind, further, True, RENAMING)
     if kind == "gene":
         ids, size = match.ids_of(frame["name"]), len(columns.genes.step)
         before = columns.annotations.genes

@@ -107,22 +107,6 @@ def test_a_network_without_relatives_says_how_to_get_some(measure):
         measure(with_groups(net, ["ab"]), within=1)
 
 
-@pytest.mark.filterwarnings("ignore:.*names in the table")
-def test_yeasts_ohnologs_give_the_published_counts(networks, families):
-    file = "yeast_ohnolog_pairs_WGD.csv"
-    expected = json.loads((families / "expected.json").read_text())[file]
-    pairs = pd.read_csv(families / file, sep=";", header=None).stack().reset_index()
-    groups = pairs.set_axis(["group", "place", "gene"], axis=1)
-    net = gs.read(networks / "yeast_transcriptional_network_Balaji2006.tsv")
-    net = net.annotate(paralogs=groups, loose_names=True)
-    links = gs.homologous_links(net, seed=1)
-    assert links["links"].to_dict() == expected["homologous_links"]
-    overlap = gs.paralog_overlap(net)[["pairs", "shared", "union"]]
-    assert overlap.to_dict("index") == expected["paralog_overlap"]
-    null = links.loc["any", ["null_mean", "null_sd"]].tolist()
-    assert null == pytest.approx([*expected["null_any_share"].values()], abs=0.002)
-
-
 def test_the_command_prints_both_tables_with_their_null(cli, db):
     net = db.grow("a", MODEL, genes=60, seed=1).load()
     shown = cli("homology", "a", "--within", 1, "--seed", 4)

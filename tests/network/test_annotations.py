@@ -180,6 +180,8 @@ def test_signs_follow_the_lineage():
 
 def test_signs_that_are_known_stay(start):
     assert start.with_signs(repressing=0).links["sign"].tolist() == [1, 1, -1, 1]
-    words = LAC.annotate(links=table(source=["crp"], target=["crp"], sign=["+"]))
+    symbols = LAC.annotate(links=table(source="crp", target=["crp", "lacZ"], sign=["+", "?"]))
+    assert symbols.with_signs(repressing=1).links["sign"].tolist() == [-1, -1, 1, -1]
+    words = LAC.annotate(links=table(source=["crp"], target=["crp"], sign=["strong"]))
     with pytest.raises(gs.InputError, match="values other than 1 and -1"):
         words.with_signs()

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
 
 from genesim.formats import output_file
 from genesim.formats.grid import Texts
@@ -14,6 +17,8 @@ from genesim.runtime.extras import require
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_OWN_COLUMNS = {column.name for column in (*GENES.columns, *LINKS.columns)}
 
 
 def to_networkx(network: Network) -> nx.DiGraph[int]:
@@ -29,22 +34,26 @@ def to_networkx(network: Network) -> nx.DiGraph[int]:
 
 def to_py2neo(network: Network) -> Any:
     py2neo = require("py2neo", extra="py2neo", purpose="to_py2neo")
-    nodes = [
-        py2neo.Node("Gene", *["TF"] * gene["is_tf"], **gene)
-        for gene in _present(output_file.gene_table(network))
-    ]
-    descent = [
+    nodes = []
+    for gene in _present(output_file.gene_table(network)):
+        nodes.append(py2neo.Node("Gene", *["TF"] * gene["is_tf"]))
+        nodes[-1].update(gene)
+    links = [
         py2neo.Relationship(node, "DUPLICATED_FROM", nodes[node["parent"]])
         for node in nodes
         if "parent" in node
     ]
-    regulation = [
-        py2neo.Relationship(
-            nodes[link.pop("source")], "REGULATES", nodes[link.pop("target")], **link
+    lost = pa.Table.from_pandas(network.lost_links, preserve_index=False)
+    for link in chain(_links(network), _present(lost)):
+        source, target = nodes[link.pop("source")], nodes[link.pop("target")]
+        links.append(
+            py2neo.Relationship(source, "REGULATED" if "lost" in link else "REGULATES", target)
         )
-        for link in _links(network)
-    ]
-    return py2neo.Subgraph(nodes, descent + regulation)
+        links[-1].update(link)
+    for name, members in network.paralogs.groupby("group")["gene"]:
+        group = py2neo.Node("ParalogGroup", name=name)
+        links += [py2neo.Relationship(nodes[gene], "IN_GROUP", group) for gene in members]
+    return py2neo.Subgraph(nodes, links)
 
 
 def _links(network: Network) -> Iterator[dict[str, Any]]:
@@ -66,25 +75,33 @@ def write_gexf(network: Network, output: Output) -> None:
         '<graph defaultedgetype="directed" mode="dynamic" timeformat="double">\n'
         f"{_attributes('node', node_types)}{_attributes('edge', edge_types)}<nodes>\n"
     )
-    for nodes in output_file.node_tables(output_file.gene_table(network)):
+    for nodes in output_file.node_tables(network):
         label = ('" label="', nodes["name"])
         output.lines('<node id="', nodes["id"], *label, *_values(nodes, node_types), "</node>")
     output.text("</nodes>\n<edges>\n")
-    for edges in output_file.link_tables(network):
+    for edges in output_file.edge_tables(network):
         ends = ('" source="', edges["source"], '" target="', edges["target"])
         output.lines('<edge id="', edges["id"], *ends, *_values(edges, edge_types), "</edge>")
     output.text("</edges>\n</graph>\n</gexf>\n")
+    output.note_left_out(network, attributes=None)
 
 
 def _attributes(domain: str, types: dict[str, str]) -> str:
     declared = "".join(
-        f'<attribute id="{name}" title="{name}" type="{kind}"/>\n' for name, kind in types.items()
+        f'<attribute id="{key}" title="{output_file.escaped_name(name)}" type="{types[name]}"/>\n'
+        for name, key in _keys(types).items()
     )
     return f'<attributes class="{domain}" mode="static">\n{declared}</attributes>\n'
 
 
+def _keys(names: Iterable[str]) -> dict[str, str]:
+    """Give each column an id. Those of users are numbered, since Gephi reserves some."""
+    return {name: name if name in _OWN_COLUMNS else f"a{i}" for i, name in enumerate(names)}
+
+
 def _values(rows: Rows, types: dict[str, str]) -> list[Texts]:
     values = (
-        output_file.optional(f'<attvalue for="{name}" value="', rows[name], '"/>') for name in types
+        output_file.optional(f'<attvalue for="{key}" value="', rows[name], '"/>')
+        for name, key in _keys(types).items()
     )
     return ['" start="', rows["step"], '"><attvalues>', *values, "</attvalues>"]

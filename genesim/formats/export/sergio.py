@@ -1,7 +1,7 @@
 """The two input files of SERGIO, a simulator of single-cell expression.
 
-SERGIO needs a network without cycles, and a sign and a strength for each link. The growth model
-has neither, so cycles are cut and the rest is drawn at random.
+SERGIO needs a network without cycles, and a sign and a strength for each link. So cycles are cut,
+and strengths are drawn at random, as are the signs of the links that have no attribute "sign".
 """
 
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ from genesim.formats import output_file
 from genesim.formats.grid import Mask, Positions
 from genesim.formats.output_file import Output
 from genesim.network import Network
+from genesim.network.columns import read_signs
 from genesim.network.schema import Ids
 from genesim.runtime import checks
 
@@ -44,6 +45,8 @@ def write(network: Network, output: Output, kinetics: Kinetics) -> None:
     links, size = network.columns.links, network.gene_count
     random = np.random.default_rng(kinetics.seed)
     signs = np.where(random.random(len(links.source)) < kinetics.repressing, -1, 1)
+    known = read_signs(network.columns)[network.columns.link_ids]
+    signs = np.where(known == 0, signs, known)
     strengths = (signs * random.uniform(*_STRENGTHS, len(signs))).round(3)
     cut = closing_cycles(links.source, links.target, size)
 
@@ -57,10 +60,14 @@ def write(network: Network, output: Output, kinetics: Kinetics) -> None:
         output.files[1].write(_row(gene, *rates.tolist()))
 
     output.report.cut = _named(network, np.flatnonzero(cut))
+    drawn = "Signs, strengths and rates are"
+    if known.any():
+        drawn = f"{np.count_nonzero(known):,} links have their own sign. The rest is"
     output.report.notes.append(
-        f"Signs, strengths and rates are drawn with seed {kinetics.seed}. "
+        f"{drawn} drawn with seed {kinetics.seed}. "
         f"Give SERGIO number_genes={size} and number_bins={kinetics.cell_types}."
     )
+    output.note_left_out(network, attributes=["sign"])
 
 
 def _target_rows(targets: Ids, sources: Ids, strengths: np.ndarray) -> Iterator[bytes]:
@@ -78,7 +85,8 @@ def _row(*values: object) -> bytes:
 def _named(network: Network, ids: Positions) -> pd.DataFrame:
     names, links = output_file.gene_names(network), network.columns.links
     ends = {"source": links.source[ids], "target": links.target[ids]}
-    return pd.DataFrame({"id": ids, **{end: names.take(g).to_pandas() for end, g in ends.items()}})
+    named = {end: names.take(genes).to_pandas() for end, genes in ends.items()}
+    return pd.DataFrame({"id": network.columns.link_ids[ids], **named})
 
 
 def closing_cycles(source: Ids, target: Ids, size: int) -> Mask:

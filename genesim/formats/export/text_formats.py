@@ -1,7 +1,8 @@
-"""Writing DREAM gold standards, SIF and Newick."""
+"""Writing DREAM gold standards, BEELINE reference networks, SIF and Newick."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,13 +12,16 @@ from genesim.formats.grid import Texts, matching
 from genesim.formats.output_file import BATCH, Output, joined
 from genesim.formats.spreadsheet import guarded_texts
 from genesim.network import Network
+from genesim.network.columns import read_signs
 from genesim.network.schema import NONE
+from genesim.runtime import checks
 
 MOST_PAIRS = 10_000_000  # pairs grow with the square of the genes
 
 
 def write_dream(network: Network, output: Output) -> None:
     names = _cells(output_file.one_line_names(network, "a DREAM gold standard"))
+    output.note_left_out(network)
     for links in output_file.link_tables(network):
         output.lines(names.take(links["source"]), "\t", names.take(links["target"]), "\t1")
     if loops := np.count_nonzero(network.columns.links.source == network.columns.links.target):
@@ -44,11 +48,37 @@ def write_dream(network: Network, output: Output) -> None:
         output.lines(names.take(regulators[rows]), "\t", names.take(targets), "\t0")
 
 
-def _cells(names: Texts) -> Texts:
-    """Quotes only where a name would be misread, since DREAM's own files have none."""
+@dataclass
+class Signs:
+    """How to draw the signs of the links that have none."""
+
+    repressing: float = 0.25
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        self.repressing = checks.probability("repressing", self.repressing)
+        self.seed = checks.seed_or_random(self.seed)
+
+
+def write_beeline(network: Network, output: Output, missing: Signs) -> None:
+    """Write the reference network against which BEELINE scores methods of inference."""
+    names = _cells(output_file.one_line_names(network, "BEELINE's format"), ",")
+    if unsigned := np.count_nonzero(read_signs(network.columns)[network.columns.link_ids] == 0):
+        output.report.notes.append(
+            f"{unsigned:,} links had no sign, and were given one with seed {missing.seed}."
+        )
+    output.text("Gene1,Gene2,Type\n")
+    for links in output_file.link_tables(network.with_signs(missing.repressing, seed=missing.seed)):
+        source, target = names.take(links["source"]), names.take(links["target"])
+        output.lines(source, ",", target, ",", pc.if_else(pc.greater(links["sign"], 0), "+", "-"))
+    output.note_left_out(network, attributes=["sign"])
+
+
+def _cells(names: Texts, separator: str = "\t") -> Texts:
+    """Quote only the names that would be misread, since these programs' files have no quotes."""
     names = guarded_texts(names)
     in_quotes = joined('"', pc.replace_substring(names, '"', '""'), '"')
-    return pc.if_else(matching(names, '^[#!%/]|"'), in_quotes, names)
+    return pc.if_else(matching(names, f'^[#!%/]|["{separator}]'), in_quotes, names)
 
 
 _PROTEIN_TO_DNA = "pd"
@@ -61,6 +91,7 @@ def write_sif(network: Network, output: Output) -> None:
         source, target = names.take(links["source"]), names.take(links["target"])
         output.lines(source, f"\t{_PROTEIN_TO_DNA}\t", target)
     output.lines(names.take(output_file.linkless(network)))
+    output.note_left_out(network)
 
 
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9.-]*").fullmatch  # a bare _ would stand for a space

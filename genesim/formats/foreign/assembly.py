@@ -6,18 +6,18 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from genesim.formats.foreign import doubts, vocabulary
+from genesim.formats.foreign import attributes, doubts, vocabulary
 from genesim.formats.foreign.headings import Table
 from genesim.formats.grid import TEXT, Mask, Positions, Texts, among, first, mask, matching
 from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.spreadsheet import unguarded_texts
 from genesim.network import Network, schema
 from genesim.network.names import Names
-from genesim.network.schema import Ids
+from genesim.network.schema import NONE, Ids
+from genesim.network.user_tables import number_links
 
 _SAMPLE_LINKS = 1_000
 _REGULON = r"^(.+?)(?:_extended)?(?:[ _]?\((?:[-+]|\d+g)\))+$"
@@ -114,15 +114,25 @@ def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network
     doubts.check_names(file, coded.dictionary, first_lines)
 
     gene_of_code, names = _genes(file, coded.dictionary, name_map)
-    gene_of_mention = np.zeros(len(used), np.int32)
+    gene_of_mention = np.full(len(used), NONE, np.int32)
     gene_of_mention[used] = gene_of_code[codes]
-    source, target = _distinct(file, gene_of_mention[found.source], gene_of_mention[found.target])
+    link_ids, source, target = number_links(
+        gene_of_mention[found.source], gene_of_mention[found.target]
+    )
+    file.note(len(link_ids) - len(source), "merged {} repeated link(s)")
     doubts.doubt_shape(file, source, target, len(names), found.ends)
+    nodes = max(map(len, found.gene_columns.values()), default=0)
+    annotations = attributes.keep_attributes(
+        file,
+        (found.gene_columns, gene_of_mention[:nodes], len(names)),
+        (found.link_rows, found.ends, link_ids, len(source)),
+    )
 
     counts = {"genes": len(names), "links": len(source)}
     account = {"from": file.path.name, **file.facts, **counts, "notes": file.notes}
     provenance = {"imported": account | {"warnings": file.doubts}}
-    return Network(*schema.founder_arrays(len(names), source, target), Names(names), provenance)
+    founders = schema.founder_arrays(len(names), source, target)
+    return Network(*founders, Names(names), provenance, annotations=annotations)
 
 
 def _genes(file: Input, spellings: Texts, name_map: Mapping[str, str]) -> tuple[Ids, list[str]]:
@@ -166,12 +176,6 @@ def _with_case_settled(file: Input, names: list[str]) -> list[str]:
             "If they are one gene, pass --fold-case (fold_case=True)."
         )
     return names
-
-
-def _distinct(file: Input, source: Ids, target: Ids) -> tuple[Ids, Ids]:
-    repeated = pd.Index(doubts.pair_codes(source, target)).duplicated()
-    file.note(int(repeated.sum()), "merged {} repeated link(s)")
-    return source[~repeated], target[~repeated]
 
 
 Values = NDArray[np.float64]

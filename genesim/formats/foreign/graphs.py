@@ -66,7 +66,11 @@ def read_graph(file: Input, nodes: Rows, edges: Rows, *, ids_may_name: bool = Fa
     # Genes keep the order of the nodes.
     mentions = pa.concat_arrays([names, found.mentions])
     position = pc.index_in(found.mentions, mentions).to_numpy().astype(np.int64)
-    of_nodes = {name: cells for name, cells in nodes.columns.items() if not name.startswith("@")}
+    of_nodes = {
+        name: cells
+        for name, cells in nodes.columns.items()
+        if not name.startswith("@") and not trimmed(cells).equals(names) and not cells.equals(ids)
+    }
     return found._replace(
         mentions=mentions,
         lines=np.concatenate([nodes.lines, found.lines]),

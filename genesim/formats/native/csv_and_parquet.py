@@ -5,7 +5,7 @@ CSV keeps the record in the first cells of a last column, and Parquet keeps it i
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, product
 from typing import Any
 
@@ -45,7 +45,11 @@ def _write_delimited(network: Network, output: Output, separator: str) -> None:
     pieces = [record[start : start + length] for start in range(0, len(record), length)]
     cells = guarded_texts(pa.array(pieces, TEXT))
     options = csv.WriteOptions(include_header=False, delimiter=separator)
-    output.files[0].write(_header(output_file.file_format(network), separator))
+    format, annotations = network.columns.format, network.columns.annotations
+    attributes = lineage.attribute_headings(format, annotations.genes, annotations.links).values()
+    in_quotes = (it.replace('"', '""') for it in guarded_texts(pa.array(attributes, TEXT)).tolist())
+    headings = [*lineage.table_columns(format), *(f'"{it}"' for it in in_quotes), RECORD]
+    output.text(f"{separator.join(headings)}\n")
     for table in lineage.link_rows(network, guard=True):
         if not len(table):  # a network without links still needs a row for its record
             table = table.take(pa.nulls(1, pa.int64()))
@@ -58,35 +62,48 @@ def _types(format: int) -> dict[str, Any]:
     return lineage.table_columns(format) | {RECORD: TEXT}
 
 
-def _header(format: int, separator: str) -> bytes:
-    return f"{separator.join(_types(format))}\n".encode()
-
-
 def read_untouched(file: Input) -> Network | None:
     """The quick way in, for a file that no other program has saved again."""
     if parquet_file.is_parquet(file):
         return _read_parquet(file)
     layouts = product(range(1, output_file.NEWEST_FORMAT + 1), ",\t")
-    layout = next((it for it in layouts if file.head.startswith(_header(*it))), None)
-    if layout is None or file.options.encoding:
+    found = next(filter(None, (_match_header(file, *layout) for layout in layouts)), None)
+    if found is None or file.options.encoding:
         return None
     with lineage.restoring(file):
         try:
-            return _from_cells(file, _batches(file, *layout), file.most_bytes // len(_types(1)))
-        except pa.ArrowInvalid:  # the general reader copes, or names the line
+            return _from_cells(file, _batches(file, *found), file.most_bytes // len(_types(1)))
+        except pa.ArrowInvalid:  # The general reader copes, or names the line.
             return None
 
 
-def _batches(file: Input, format: int, separator: str) -> Iterator[Batch]:
-    header, types = _header(format, separator), _types(format)
+def _match_header(file: Input, format: int, separator: str) -> tuple[bytes, str, Any] | None:
+    """Give the header, the separator and the types, if the file begins just as ours do."""
+    own = separator.join(lineage.table_columns(format))
+    match = re.match(
+        f'{own}(?:{separator}"(?:[^"]|"")+")*{separator}{RECORD}\n'.encode(), file.head
+    )
+    return match and (match[0], separator, lineage.table_columns(format))
+
+
+def _batches(file: Input, header: bytes, separator: str, types: dict[str, Any]) -> Iterator[Batch]:
+    parsing = csv.ParseOptions(delimiter=separator, newlines_in_values=True)
+    headings = csv.read_csv(pa.py_buffer(header), parse_options=parsing).column_names
+    converting = csv.ConvertOptions(
+        column_types=dict.fromkeys(headings, TEXT) | types, null_values=[""]
+    )
     for number, block in enumerate(_blocks(file)):
         table = csv.read_csv(
             pa.py_buffer(header + block if number else block),
             csv.ReadOptions(block_size=min(len(header) + len(block), 2**31 - 1), use_threads=False),
-            csv.ParseOptions(delimiter=separator, newlines_in_values=True),
-            csv.ConvertOptions(column_types=types, null_values=[""]),
+            parsing,
+            converting,
         )
-        yield {name: table[name] for name in types}
+        yield dict(zip(_unguard(headings), table.columns, strict=True))
+
+
+def _unguard(headings: Sequence[str]) -> list[str]:
+    return list(unguarded_texts(pa.array(headings, TEXT)).tolist())
 
 
 def _blocks(file: Input) -> Iterator[bytearray]:
@@ -116,7 +133,9 @@ def read_resaved(file: Input, header: Sequence[str], body: Grid) -> Network | No
         return None
     if file.guessed_encoding:
         file.doubt("it was read as Windows-1252. If names look wrong, give --encoding.")
-    columns = {name: body.untrimmed_column(places[name]) for name in known if name in places}
+    wanted = {name: place for place, name in enumerate(_unguard(header))}
+    wanted |= {name: places[name] for name in known if name in places}
+    columns = {name: body.untrimmed_column(place) for name, place in wanted.items()}
     with lineage.restoring(file):
         return _from_cells(file, iter([columns]), len(body))
 
@@ -126,7 +145,8 @@ def _from_cells(file: Input, batches: Iterator[Batch], most_rows: int) -> Networ
     if not text.startswith("{"):
         raise EditedError(f'The record in its column "{RECORD}" is missing.')
     record = lineage.parsed_record(file, text)
-    return lineage.restore_table(record, _links(chain(first_batches, batches)), most_rows)
+    rows = _links(chain(first_batches, batches), lineage.recorded_headings(record).values())
+    return lineage.restore_table(file, record, rows, most_rows)
 
 
 def _record_text(batches: Iterator[Batch]) -> tuple[str, list[Batch]]:
@@ -145,13 +165,22 @@ def _record_text(batches: Iterator[Batch]) -> tuple[str, list[Batch]]:
     return "".join(text for _, text in sorted(pieces)), taken
 
 
-def _links(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """Without blank rows, and with the names as they were before they were guarded."""
+def _links(batches: Iterable[Batch], attributes: Collection[str]) -> Iterator[Batch]:
+    """Drop blank rows, and restore users' text to what it was before it was guarded."""
     for batch in batches:
         blank = mask(pc.equal(batch["source"], "")) & (whole_numbers(batch["id"]) == NONE)
         if blank.any():
             batch = {name: column.filter(~blank) for name, column in batch.items()}
-        yield batch | {end: unguarded_texts(batch[end]) for end in ENDS}
+        # Another program may have respelled a heading, as R does with spaces and punctuation.
+        spelled = {_letters(name): name for name in batch if name not in attributes}
+        found = {
+            it: it if it in batch else spelled.get(_letters(it)) for it in (*ENDS, *attributes)
+        }
+        yield batch | {name: unguarded_texts(batch[it]) for name, it in found.items() if it}
+
+
+def _letters(heading: str) -> str:
+    return re.sub(r"[\W_]", ".", heading.strip().lower())
 
 
 def write_parquet(network: Network, output: Output) -> None:
@@ -174,15 +203,13 @@ def _read_parquet(file: Input) -> Network | None:
             return None
         with lineage.restoring(file):
             parsed = lineage.parsed_record(file, record)
-            batches = _parquet_batches(file, parquet, parsed["format"])
-            return lineage.restore_table(parsed, batches, parquet_file.count_rows(parquet.metadata))
+            rows = parquet_file.count_rows(parquet.metadata)
+            return lineage.restore_table(file, parsed, _parquet_batches(file, parquet), rows)
 
 
-def _parquet_batches(file: Input, parquet: Any, format: int) -> Iterator[Batch]:
+def _parquet_batches(file: Input, parquet: Any) -> Iterator[Batch]:
     sizes = Counter[str]()
-    for batch in parquet.iter_batches(
-        output_file.BATCH, columns=list(lineage.table_columns(format)), use_threads=False
-    ):
+    for batch in parquet.iter_batches(output_file.BATCH, use_threads=False):
         table = pa.table(batch)
         for name in table.column_names:
             sizes[name] += parquet_file.spelled_out_size(table[name])

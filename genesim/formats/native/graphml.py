@@ -1,5 +1,6 @@
 """GraphML, for Cytoscape, igraph and networkx. genesim's own keeps all lineage."""
 
+from functools import partial
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -9,16 +10,17 @@ import pyarrow.compute as pc
 
 from genesim.formats import output_file
 from genesim.formats.grid import TEXT, Texts, matching
-from genesim.formats.native import lineage
+from genesim.formats.native import additions, lineage
 from genesim.formats.native.lineage import RECORD, whole_numbers
 from genesim.formats.output_file import Output, Rows
 from genesim.formats.xml_document import Document
 from genesim.network import Network, schema
-from genesim.network.schema import GENES, LINKS
+from genesim.network.schema import GENES, LINKS, Ids
+
+_MOST_ATTRIBUTES = 150  # The reader passes over the keys beyond some 200.
 
 
 def write(network: Network, output: Output) -> None:
-    genes = output_file.gene_table(network)
     node_types, edge_types = (output_file.xml_types(table, network) for table in (GENES, LINKS))
     # A key's id is short because it is repeated millions of times, and unique across domains.
     node_keys = {name: f"n{number}" for number, name in enumerate(node_types)}
@@ -28,11 +30,12 @@ def write(network: Network, output: Output) -> None:
     )
     output.text(_keys("graph", {RECORD: RECORD}, {RECORD: "string"}))
     output.text(_keys("node", node_keys, node_types) + _keys("edge", edge_keys, edge_types))
-    record = lineage.record_text(network, exact_names=_beyond_xml(genes["name"]))
+    exact_names = _beyond_xml(output_file.gene_names(network))
+    record = lineage.record_text(network, partial(_is_unwritable, network), exact_names=exact_names)
     output.text(f'<graph edgedefault="directed">\n<data key="{RECORD}">{escape(record)}</data>\n')
-    for nodes in output_file.node_tables(genes):
+    for nodes in output_file.node_tables(network):
         output.lines('<node id="', nodes["id"], '">', *_data(nodes, node_keys), "</node>")
-    for edges in output_file.link_tables(network):
+    for edges in output_file.edge_tables(network):
         ends = ('" source="', edges["source"], '" target="', edges["target"], '">')
         output.lines('<edge id="', edges["id"], *ends, *_data(edges, edge_keys), "</edge>")
     output.text("</graph>\n</graphml>\n")
@@ -40,7 +43,8 @@ def write(network: Network, output: Output) -> None:
 
 def _keys(domain: str, keys: dict[str, str], types: dict[str, str]) -> str:
     return "".join(
-        f'<key id="{key}" for="{domain}" attr.name="{name}" attr.type="{types[name]}"/>\n'
+        f'<key id="{key}" for="{domain}" attr.name="{output_file.escaped_name(name)}" '
+        f'attr.type="{types[name]}"/>\n'
         for name, key in keys.items()
     )
 
@@ -56,6 +60,15 @@ def _beyond_xml(names: Texts) -> list[tuple[int, str]]:
     return list(zip(genes.tolist(), names.take(genes).to_pylist(), strict=True))
 
 
+def _is_unwritable(network: Network, kind: str, name: str, values: Any) -> Any:
+    """Mark the values of an attribute that would not come back from the XML as they are."""
+    annotations = network.columns.annotations
+    is_crowded = len(annotations.genes if kind == "gene" else annotations.links) > _MOST_ATTRIBUTES
+    if is_crowded or name.startswith("@") or matching(pa.array([name]), output_file.FORBIDDEN)[0]:
+        return True
+    return values.type == TEXT and matching(values, output_file.FORBIDDEN)
+
+
 def read(document: Document) -> Network | None:
     """Restore genesim's own export, or give None if the graph must be read as anyone's."""
     file = document.file
@@ -67,21 +80,31 @@ def read(document: Document) -> Network | None:
     return None
 
 
-def _restore(document: Document, record: lineage.Record) -> Network:
+def _restore(document: Document, record: additions.Record) -> Network:
     # igraph and networkx move our ids into an attribute "id" when they save a file again.
     (nodes, _), (edges, _) = document.nodes.columns(), document.edges.columns()
     ids: Texts = nodes.get("id", nodes["@id"])
     ends = {end: ids.take(pc.index_in(edges[f"@{end}"], nodes["@id"])) for end in lineage.ENDS}
-    genes, order = _build(GENES, record["format"], nodes, record["genes"])
-    links, _ = _build(LINKS, record["format"], edges | ends, record["links"])
+    gene_ids, link_ids = whole_numbers(ids), _link_ids(record, edges)
+    order = lineage.by_id("gene", gene_ids, record["genes"])
+    genes = GENES.build(len(order), lineage.decode_arrays(GENES, record["format"], nodes))
+    links = lineage.LinkRows(record, len(link_ids))
+    links.add(link_ids, lineage.decode_arrays(LINKS, record["format"], edges | ends))
     names = nodes["name"].take(order).tolist()
     for gene, name in record["exact_names"]:
         names[gene] = name
-    return lineage.restored(record, pa.array(names, TEXT), genes, links)
+    attributes = additions.AttributeCells(document.file, record)
+    for kind, described, cells in (("gene", gene_ids, nodes), ("link", link_ids, edges)):
+        for name in additions.attribute_names(record, kind):
+            attributes.add(kind, name, described, None if name[:1] == "@" else cells.get(name))
+    in_order = schema.select_rows(genes, order), links.by_id()
+    return lineage.restored(record, pa.array(names, TEXT), *in_order, attributes)
 
 
-def _build(table: schema.Table[Any], format: int, cells: dict[str, Texts], count: int) -> Any:
-    """Give the arrays in the order of their ids, and that order."""
-    order = lineage.by_id(table.kind, whole_numbers(cells.get("id", cells["@id"])), count)
-    arrays = table.build(count, lineage.decode_arrays(table, format, cells))
-    return schema.select_rows(arrays, order), order
+def _link_ids(record: additions.Record, edges: dict[str, Texts]) -> Ids:
+    """Give the edges' ids. igraph may replace them with those of nodes, but keeps their order."""
+    ids = whole_numbers(edges.get("id", edges["@id"]))
+    lost = additions.lost_links(record)["id"]
+    written = np.setdiff1d(np.arange(len(ids) + len(lost), dtype=np.int32), lost)[: len(ids)]
+    has_own_ids = matching(edges["@id"], ".").any() or np.array_equal(np.sort(ids), written)
+    return ids if has_own_ids else written

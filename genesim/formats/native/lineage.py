@@ -4,12 +4,14 @@ An export holds a record: plain JSON with its format's version, the counts, the 
 provenance. A file may have been edited since, so nothing in it is trusted.
 
 CSV and Parquet have a row a link, with the lineage of the link and of both its genes. Genes without
-links travel in the record, so that other programs see nothing but links.
+links travel in the record, so that other programs see nothing but links. `additions` has what
+format 2 adds to this.
 """
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import product
 from typing import Any, Protocol
 
 import numpy as np
@@ -31,14 +33,14 @@ from genesim.formats.grid import (
     trimmed,
 )
 from genesim.formats.input_file import Input, quoted
+from genesim.formats.native import additions
+from genesim.formats.native.additions import AttributeCells, Record
 from genesim.formats.output_file import Rows
 from genesim.formats.spreadsheet import guarded_texts
 from genesim.network import Network, invariants, schema
 from genesim.network.names import Names
 from genesim.network.provenance import describe_provenance
 from genesim.network.schema import GENES, LINKS, NONE, GeneArrays, Ids, LinkArrays
-
-Record = dict[str, Any]
 
 RECORD = "genesim"  # the name of the column, key or attribute that holds the record
 
@@ -53,16 +55,18 @@ class EditedError(Exception):
     """An export is no longer the network that was written."""
 
 
-def record_text(network: Network, **more: object) -> str:
+def record_text(network: Network, unwritable: additions.Unwritable, **more: object) -> str:
     record = {
-        "format": output_file.file_format(network),
+        "format": network.columns.format,
         "genes": network.gene_count,
         "links": network.link_count,
         "named": min(len(network.columns.names.given), network.gene_count),
         "attempts": network.attempts,
         "provenance": network.columns.provenance,
     }
-    return json.dumps(record | more, separators=(",", ":"))
+    return json.dumps(
+        record | more | additions.describe(network, unwritable), separators=(",", ":")
+    )
 
 
 @contextmanager
@@ -127,6 +131,9 @@ def decode_arrays(table: schema.Table[Any], format: int, cells: Cells) -> dict[s
     arrays: dict[str, Any] = {}
     for array in table.arrays_in(format):
         shown = [it for it in table.columns_in(format) if it.array == array]
+        if array == "lost":  # A file has rows only for the links that exist.
+            arrays[array] = schema.constant(NONE, len(cells["step"]))
+            continue
         if worded := [it for it in shown if it.categories]:
             arrays[array] = _decode_words(worded, cells)
         else:
@@ -148,7 +155,9 @@ def _decode_words(columns: list[schema.Column], cells: Cells) -> NDArray[np.int8
     return np.asarray(codes[tuple(of_rows)])
 
 
-def restored(record: Record, names: Texts, genes: GeneArrays, links: LinkArrays) -> Network:
+def restored(
+    record: Record, names: Texts, genes: GeneArrays, links: LinkArrays, cells: AttributeCells
+) -> Network:
     if problems := invariants.find_problems(genes, links):
         raise EditedError(" ".join(problems[:3]))
     # Made-up names stay made up, so that the network grows on as the original would.
@@ -156,7 +165,9 @@ def restored(record: Record, names: Texts, genes: GeneArrays, links: LinkArrays)
     if not Names(given.tolist()).column(len(names)).equals(names):
         given = names
     _check_names(given)
-    return Network(genes, links, Names(given.tolist()), record["provenance"], record["attempts"])
+    annotations = cells.finish(len(genes.step), len(links.step))
+    provenance, attempts = record["provenance"], record["attempts"]
+    return Network(genes, links, Names(given.tolist()), provenance, attempts, annotations)
 
 
 def _check_names(names: Texts) -> None:
@@ -190,70 +201,107 @@ def table_columns(format: int) -> dict[str, Any]:
 
 
 def _link_columns(format: int) -> list[schema.Column]:
-    return [it for it in LINKS.columns_in(format) if it.name not in ENDS]
+    return [it for it in LINKS.columns_in(format) if it.name not in (*ENDS, "lost")]
 
 
 def _gene_columns(format: int) -> list[schema.Column]:
     return [it for it in GENES.columns_in(format) if it.name != "name" and it.type != "boolean"]
 
 
+def attribute_headings(format: int, genes: Iterable[str], links: Iterable[str]) -> dict[Any, str]:
+    """Give the heading of each attribute's column, by the end that it describes and its name.
+
+    The end is None for an attribute of the link itself.
+    """
+    wanted: dict[Any, str] = {(None, name): name for name in links}
+    wanted |= {(end, name): f"{end}_{name}" for end, name in product(ENDS, genes)}
+    return additions.unique_headings(wanted, [*table_columns(format), RECORD])
+
+
+def recorded_headings(record: Record) -> dict[Any, str]:
+    """Give the `attribute_headings` of the file that has this record."""
+    genes, links = (additions.attribute_names(record, kind) for kind in additions.KINDS)
+    return attribute_headings(record["format"], genes, links)
+
+
 def link_rows(network: Network, *, guard: bool) -> Iterator[Rows]:
-    genes, format = output_file.gene_table(network), output_file.file_format(network)
-    names = guarded_texts(genes["name"]) if guard else genes["name"]
+    """Give the table in batches. With `guard`, a spreadsheet takes no cell for a formula."""
+    genes, format = output_file.gene_table(network), network.columns.format
+    annotations = network.columns.annotations
+    headings = attribute_headings(format, annotations.genes, annotations.links)
+
+    def protect(column: Any) -> Any:
+        return guarded_texts(column) if guard and column.type == TEXT else column
+
+    of_gene = {name: protect(genes[name]) for name in ("name", *annotations.genes)}
     for links in output_file.link_tables(network):
-        ends = [names.take(links[end]) for end in ENDS]
-        of_link = [links[it.name] for it in _link_columns(format)]
-        of_genes = [genes[it.name].take(links[end]) for end in ENDS for it in _gene_columns(format)]
-        yield pa.table([*ends, *of_link, *of_genes], list(table_columns(format)))
+        cells = [of_gene["name"].take(links[end]) for end in ENDS]
+        cells += [links[it.name] for it in _link_columns(format)]
+        cells += [genes[it.name].take(links[end]) for end in ENDS for it in _gene_columns(format)]
+        cells += [
+            of_gene[name].take(links[end]) if end else protect(links[name])
+            for end, name in headings
+        ]
+        yield pa.table(cells, [*table_columns(format), *headings.values()])
 
 
 def table_record(network: Network) -> str:
-    ids, arrays = output_file.linkless(network), GENES.arrays_in(output_file.file_format(network))
+    ids, arrays = output_file.linkless(network), GENES.arrays_in(network.columns.format)
     columns = {name: getattr(network.columns.genes, name)[ids].tolist() for name in arrays}
     names = output_file.gene_names(network).take(ids).tolist()
-    return record_text(network, linkless={"id": ids.tolist(), "name": names, **columns})
+
+    def has_no_row(kind: str, _: str, values: Any) -> Any:
+        return kind == "gene" and np.isin(np.arange(len(values)), ids)
+
+    return record_text(network, has_no_row, linkless={"id": ids.tolist(), "name": names, **columns})
 
 
-def restore_table(record: Record, batches: Iterable[Mapping[str, Any]], most_rows: int) -> Network:
+def restore_table(
+    file: Input, record: Record, batches: Iterable[Mapping[str, Any]], most_rows: int
+) -> Network:
     """Build the network a batch of rows at a time. `most_rows` limits what the record can claim."""
     format, room, linkless = record["format"], min(record["links"], most_rows), record["linkless"]
     genes = _Genes(format, record["genes"], 2 * room + len(linkless["id"]))
-    links = _Links(format, room)
+    links, attributes = LinkRows(record, room), AttributeCells(file, record)
     for batch in batches:
         added = decode_arrays(LINKS, format, {**batch, **{end: batch[f"{end}_id"] for end in ENDS}})
-        links.add(whole_numbers(batch["id"]), added)
+        links.add(ids := whole_numbers(batch["id"]), added)
         for end in ENDS:
             cells = {it.name: batch[f"{end}_{it.name}"] for it in _gene_columns(format)}
             genes.add(added[end], batch[end], decode_arrays(GENES, format, cells))
+        for (end, name), heading in recorded_headings(record).items():
+            kind, described = ("gene", added[end]) if end else ("link", ids)
+            attributes.add(kind, name, described, batch.get(heading))
     names = ("id", *GENES.arrays_in(format))
     arrays = {name: whole_numbers(pa.array(linkless[name], pa.int32())) for name in names}
     genes.add(arrays["id"], pa.array(linkless["name"], TEXT), arrays)
-    in_order = links.by_id(record["links"])
-    return restored(record, *genes.finish(), in_order)
+    in_order = links.by_id()
+    return restored(record, *genes.finish(), in_order, attributes)
 
 
-class _Links:
-    """The links in the order of their rows. Those beyond the room for them are only counted."""
+class LinkRows:
+    """The lost links, and the others in the order of their rows, as far as there is room."""
 
-    def __init__(self, format: int, room: int) -> None:
-        self._rows = 0
-        self._ids = np.empty(room, np.int32)
-        self._arrays = {name: np.empty(room, LINKS.dtype(name)) for name in LINKS.arrays_in(format)}
+    def __init__(self, record: Record, room: int) -> None:
+        lost = additions.lost_links(record)
+        self._lost, self._written, self._rows = len(lost["id"]), record["links"], 0
+        self._arrays = {name: np.empty(self._lost + room, it.dtype) for name, it in lost.items()}
+        self.add(lost["id"], lost)
 
     def add(self, ids: Ids, arrays: Mapping[str, Any]) -> None:
         rows = slice(self._rows, self._rows + len(ids))
         self._rows = rows.stop
-        if rows.stop <= len(self._ids):
-            self._ids[rows] = ids
+        if rows.stop <= len(self._arrays["id"]):
             for name, array in self._arrays.items():
-                array[rows] = arrays[name]
+                array[rows] = ids if name == "id" else arrays[name]
 
-    def by_id(self, count: int) -> LinkArrays:
-        check_count("link", self._rows, count)
-        links = LINKS.build(len(self._ids), self._arrays)
-        if np.array_equal(self._ids, np.arange(count, dtype=np.int32)):
+    def by_id(self) -> LinkArrays:
+        check_count("link", self._rows - self._lost, self._written)
+        ids = self._arrays["id"]
+        links = LINKS.build(len(ids), self._arrays)
+        if np.array_equal(ids, np.arange(self._rows, dtype=np.int32)):
             return links
-        return schema.select_rows(links, by_id("link", self._ids, count))
+        return schema.select_rows(links, by_id("link", ids, self._rows))
 
 
 class _Genes:

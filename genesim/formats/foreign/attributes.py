@@ -1,0 +1,135 @@
+"""The further columns of a file as attributes: which are kept, and what type each has."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from genesim.errors import not_found
+from genesim.formats.foreign import vocabulary
+from genesim.formats.foreign.headings import Table
+from genesim.formats.grid import Texts, among, matching, trimmed
+from genesim.formats.input_file import Input, listed
+from genesim.formats.spreadsheet import unguarded_texts
+from genesim.network import user_tables
+from genesim.network.annotations import Annotations, Values
+
+_INTEGER = r"^[-+]?(?:0|[1-9]\d*)$"
+_FLOAT = r"(?i)^[-+]?(?:(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?)$"
+_ROW_NUMBERS = ("", "Unnamed: 0")
+
+
+def further_columns(table: Table, used: Iterable[int]) -> list[tuple[str, int]]:
+    """List the heading and the position of each column that is not `used`, and is no row number."""
+    columns = []
+    for column in sorted(set(range(max(table.body.width, len(table.header)))) - set(used)):
+        heading = "".join(table.header[column : column + 1])
+        if heading in _ROW_NUMBERS and (column == 0 or not table.body.sampled(column)):
+            continue
+        columns.append((heading or f"column_{column + 1}", column))
+    headings = unguarded_texts(pa.array([heading for heading, _ in columns], pa.large_string()))
+    return list(zip(headings.tolist(), (column for _, column in columns), strict=True))
+
+
+def keep_attributes(
+    file: Input,
+    genes: tuple[Mapping[str, Texts], NDArray[Any], int],
+    links: tuple[Table | None, Iterable[int], NDArray[Any], int],
+) -> Annotations:
+    """Keep the columns that the user has chosen, and note the others in the file's account.
+
+    `genes` is their columns, the gene of each row and the number of genes. `links` is their table,
+    the positions of its two ends, the link of each row and the number of links.
+    """
+    (of_genes, gene_ids, gene_count), (table, ends, link_ids, link_count) = genes, links
+    of_links = [] if table is None else further_columns(table, ends)
+    headings = [*of_genes, *(heading for heading, _ in of_links)]
+    names = _choose_names(file, headings, {str(at + 1): heading for heading, at in of_links})
+    if left_out := [it for it in dict.fromkeys(headings) if it not in names]:
+        file.notes.append(
+            f"left out the column{'s' * (len(left_out) > 1)} {listed(left_out)}; keep one with "
+            "--attribute NAME, or all with --all-attributes (attributes=)"
+        )
+    file.note(len(names), "kept {} column(s) as attributes", listed([*names.values()]))
+    gene_cells = [(it, trimmed(cells)) for it, cells in of_genes.items() if it in names]
+    link_cells = [(it, table.body.column(at)) for it, at in of_links if table and it in names]
+    return Annotations(
+        _collect(file, "gene", gene_cells, names, gene_ids, gene_count),
+        _collect(file, "link", link_cells, names, link_ids, link_count),
+    )
+
+
+def _choose_names(file: Input, headings: list[str], by_position: dict[str, str]) -> dict[str, str]:
+    """Give the attribute's name for each heading that `attributes` and `rename` choose."""
+
+    def find(column: object) -> str:
+        alike = [it for it in headings if vocabulary.plain(it) == vocabulary.plain(str(column))]
+        for found in ([column] * (column in headings), alike, [by_position.get(str(column))]):
+            if len(found) == 1 and found[0] is not None:
+                return str(found[0])
+        advice = "" if headings else f"{file.path.name} has nothing but its genes' names."
+        raise not_found("further column", column, headings, advice)
+
+    choice = file.options.attributes
+    names = {find(it): find(it) for it in (headings if choice is True else choice or ())}
+    return names | {find(old): new for old, new in (file.options.rename or {}).items()}
+
+
+def _collect(
+    file: Input,
+    kind: str,
+    columns: list[tuple[str, Texts]],
+    names: Mapping[str, str],
+    ids: NDArray[Any],
+    size: int,
+) -> dict[str, Values]:
+    headings = [heading for heading, _ in columns]
+    chosen = {heading: names[heading] for heading in headings}
+    user_tables.choose_attributes(kind, headings, chosen, user_tables.RENAMING)
+    attributes = {}
+    for heading, cells in columns:
+        values = typed_cells(file, heading, cells)
+        attributes[names[heading]], disputed = user_tables.merge_rows(values, ids, size)
+        if disputed:
+            [sentence] = user_tables.describe_disagreements(kind, {names[heading]: disputed})
+            file.doubt(sentence[0].lower() + sentence[1:])
+    return attributes
+
+
+def typed_cells(file: Input, heading: str, cells: Texts) -> Values:
+    """Give a column the type that the file declares, or else the one that all of its cells have.
+
+    A number with a leading zero, such as 007, is an identifier and makes the column text.
+    """
+    declared = file.declared_types.get(heading)
+    present = ~matching(cells, f"^{vocabulary.MISSING}$")
+    if declared != "text" and present.any():
+        words = pc.if_else(present, _respell_numbers(file, cells), None)
+        if among(pc.utf8_lower(words), ["true", "false"])[present].all():
+            return pc.equal(pc.utf8_lower(words), "true")
+        are_integers = matching(words, _INTEGER)[present].all()
+        if declared == "boolean" and among(words, ["0", "1"])[present].all():
+            return pc.equal(words, "1")
+        if matching(words, _FLOAT)[present].all():
+            numbers = pc.replace_substring_regex(words, r"^\+", "")
+            try:
+                return numbers.cast("int64" if are_integers and declared != "float" else "float64")
+            except pa.ArrowInvalid:  # Integers beyond 64 bits are identifiers too.
+                pass
+    if "separator" in file.facts:
+        cells = unguarded_texts(cells)
+    cells = pc.replace_substring_regex(cells, "^#DATE ", "")
+    return pc.if_else(among(cells, ["", "#N/A"]), None, cells)
+
+
+def _respell_numbers(file: Input, cells: Texts) -> Texts:
+    """Use a plain minus sign, and a point where a comma can only be a decimal mark."""
+    cells = pc.replace_substring(cells, "−", "-")
+    # Elsewhere, 1,234 may be a thousand or a list of two numbers, and so it stays text.
+    is_decimal = file.facts.get("separator") == "semicolons" or matching(cells, r"^-?0,\d").any()
+    if is_decimal and not np.any(matching(cells, r"\d\.\d")):
+        return pc.replace_substring(cells, ",", ".")
+    return cells

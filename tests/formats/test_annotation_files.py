@@ -1,0 +1,231 @@
+"""Attributes from network files, the tables of `annotate`, and tables of paralogs."""
+
+import csv
+import io
+import json
+import random
+
+import networkx as nx
+import pandas as pd
+import pytest
+from pandas import NA
+
+import genesim as gs
+from tests.support.files import as_saved, read_quietly, read_with_warnings, saved
+from tests.support.networks import network_of
+
+LINKS = "tf,target,weight,effect,code\ncrp,lacZ,0.5,+,007\nlacI,lacZ,NA,-,12\ncrp,crp,-2,,3\n"
+LAC = network_of(("crp", "lacZ"), ("lacI", "lacZ"), ("crp", "crp"))
+
+
+def test_further_columns_are_left_out_unless_asked_for_and_the_account_says_how(tmp_path):
+    net = read_quietly(saved(tmp_path, LINKS))
+    assert net == LAC
+    note = " ".join(net.provenance["imported"]["notes"])
+    assert '"weight", "effect", "code"' in note
+    assert "--all-attributes" in note
+
+
+@pytest.mark.parametrize(
+    ("options", "columns"),
+    [
+        ({"attributes": True}, ["weight", "effect", "code"]),
+        ({"attributes": "Weight"}, ["weight"]),
+        ({"attributes": [5, "effect"]}, ["effect", "code"]),
+        ({"attributes": {"effect": "sign"}}, ["sign"]),
+        ({"attributes": True, "rename": {"effect": "sign"}}, ["weight", "sign", "code"]),
+    ],
+)
+def test_chosen_columns_become_attributes(options, columns, tmp_path):
+    assert [*read_quietly(saved(tmp_path, LINKS), **options).links][8:] == columns
+
+
+@pytest.mark.parametrize(
+    ("separator", "cells", "dtype", "values"),
+    [
+        (",", ["1", "-1", "NA"], "Int64", [1, -1, NA]),
+        (",", ["1e-3", "+2", ""], "Float64", [0.001, 2, NA]),
+        (";", ["1,5", "−2", "3"], "Float64", [1.5, -2, 3]),
+        ("\t", ["0,5", "1,250", "3"], "Float64", [0.5, 1.25, 3]),
+        ("\t", ["1,250", "17", "3"], "string", ["1,250", "17", "3"]),
+        (",", ["TRUE", "false", ""], "boolean", [True, False, NA]),
+        (",", ["+", "-", ""], "string", ["+", "-", NA]),
+        (",", ["007", "12", "3"], "string", ["007", "12", "3"]),
+        (",", ["9" * 20, "1", "2"], "string", ["9" * 20, "1", "2"]),
+        (",", ["'=1+1", "NA", "x"], "string", ["=1+1", "NA", "x"]),
+    ],
+)
+def test_a_column_gets_the_type_that_all_its_cells_have(separator, cells, dtype, values, tmp_path):
+    rows = zip(["tf", *"abc"], ["target", *"xyz"], ["mine", *cells], strict=True)
+    path = saved(tmp_path, "\n".join(map(separator.join, rows)))
+    column = read_with_warnings(path, attributes=True)[0].links["mine"]
+    assert (str(column.dtype), column.tolist()) == (dtype, values)
+
+
+def test_attributes_stay_with_their_links_through_filters_and_merges(tmp_path):
+    text = "tf,target,score,sign\na,x,0.1,1\nb,y,0.9,1\nB,Y,0.9,-1\nc,z,0.8,-1\n"
+    net, doubts = read_with_warnings(
+        saved(tmp_path, text), attributes=True, min_weight=0.5, fold_case=True
+    )
+    rows = net.named_links[["source", "score", "sign"]].to_numpy().tolist()
+    assert rows == [["b", 0.9, NA], ["c", 0.8, -1]]
+    assert '1 repeated link disagree on "sign"' in doubts
+
+
+def test_a_heading_of_ours_is_refused_with_advice_that_works(tmp_path):
+    path = saved(tmp_path, "tf,target,origin\ncrp,lacZ,ChIP\n")
+    with pytest.raises(gs.InputError, match=r"'origin' cannot be an attribute.*--rename OLD=NEW"):
+        gs.read(path, attributes=True)
+    assert gs.read(path, attributes=True, rename={"origin": "assay"}).links["assay"][0] == "ChIP"
+    with pytest.raises(gs.InputError, match=r'no further column "orign"\. Did you mean "origin"'):
+        gs.read(path, attributes=["orign"])
+
+
+@pytest.mark.parametrize("write", [nx.write_graphml, nx.write_gexf, nx.write_gml])
+def test_a_graphs_nodes_and_edges_keep_their_attributes(write, tmp_path):
+    graph = nx.DiGraph([("crp", "lacZ", {"strength": 1.0}), ("lacI", "lacZ", {"strength": 2.0})])
+    graph.add_node("crp", length=210)
+    graph.add_node("alone", length=5)
+    write(graph, tmp_path / "net")
+    net = read_quietly(tmp_path / "net", attributes=["length", "strength"])
+    lengths = dict(zip(net.genes["name"], net.genes["length"], strict=True))
+    assert lengths == {"crp": 210, "lacZ": NA, "lacI": NA, "alone": 5}
+    assert (net.links["strength"].tolist(), net.links["strength"].dtype.kind) == ([1, 2], "f")
+
+
+def in_some_dialect(rows, chance):
+    separator, text = chance.choice(",;\t"), io.StringIO()
+    quoting = chance.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+    csv.writer(text, delimiter=separator, quoting=quoting, lineterminator="\n").writerows(rows)
+    above = chance.choice([[], ["# exported on a Monday"], ["Table S1. What we found", ""]])
+    return as_saved([*above, *text.getvalue().splitlines()], chance)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(15))
+def test_the_tables_of_annotate_read_alike_however_they_were_saved(seed, tmp_path):
+    chance = random.Random(seed)
+    tables = {
+        "genes": [["Name", "length", "note"], ["lacZ", 1024, "a, b"], ["crp", 210, ""]],
+        "links": [["sign", "target", "source"], [-1, "lacZ", "lacI"], [1, "crp", "crp"]],
+        "paralogs": [["gene", "group"], ["crp", "HTH"], ["lacI", "HTH"], ["lacZ", "Unknown"]],
+    }
+    files = {
+        kind: saved(tmp_path, in_some_dialect(it, chance), kind) for kind, it in tables.items()
+    }
+    net = LAC.annotate(**files)
+    assert net.genes[["length", "note"]].to_numpy().tolist() == [
+        [210, NA],
+        [1024, "a, b"],
+        [NA, NA],
+    ]
+    assert net.links["sign"].tolist() == [NA, -1, 1]
+    assert net.paralogs.to_numpy().tolist() == [["HTH", 0], ["HTH", 2]]
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "parquet"])
+def test_a_table_of_genes_may_be_a_workbook_or_parquet(ending, tmp_path):
+    table, path = pd.DataFrame({"b number": ["crp"], "family": [2.5]}), tmp_path / f"genes.{ending}"
+    (table.to_excel if ending == "xlsx" else table.to_parquet)(path)
+    with pytest.raises(gs.InputError, match="--rename COLUMN=name"):
+        LAC.annotate(genes=path)
+    net = LAC.annotate(genes=path, rename={"b number": "name", "family": "score"})
+    assert net.genes["score"].tolist() == [2.5, NA, NA]
+
+
+BIOMART = [
+    [
+        "Gene stable ID",
+        "Gene name",
+        "Human paralogue gene stable ID",
+        "Human paralogue associated gene name",
+    ],
+    ["ENSG01", "MSN2", "ENSG02", "MSN4"],
+    ["ENSG02", "MSN4", "ENSG01", "MSN2"],
+    ["ENSG03", "ACT1", "", ""],
+]
+BIOMART_FROM_R = [["ensembl_gene_id", "hsapiens_paralog_ensembl_gene"], ["E1", "E2"], ["E3", ""]]
+UNIPROT = [
+    ["Entry", "Gene Names", "Pfam"],
+    ["P1", "ADE5,7 YGL234W", "PF2;PF1;"],
+    ["P2", "B", "PF1;PF2;"],
+    ["P3", "C", "PF1;"],
+    ["P4", "D", ""],
+]
+ORTHOFINDER = [["Orthogroup", "yeast", "fly"], ["OG0", "a.m1, b.m1", "x"], ["OG1", "", "y, z"]]
+SHAPES = [
+    ([["MSN2", "MSN4"], ["SWI5", "ACE2"]], {}, ["MSN2 MSN4", "ACE2 SWI5"]),
+    ([["P1", "P2", "Identity"], ["A1", "B1", 50], ["A1", "C1", 9]], {}, ["A1 B1", "A1 C1"]),
+    ([["x", "y", "z"], ["q", "A1", "B1"]], {"gene": ["y", "z"]}, ["A1 B1"]),
+    (
+        [
+            ["DBID", "TF_Name", "Family_Name"],
+            *[[it, "n", "bZIP"] for it in "AAB"],
+            ["C", "n", "Unknown"],
+        ],
+        {},
+        ["A B"],
+    ),
+    (BIOMART, {}, ["ENSG01 ENSG02"]),
+    (BIOMART, {"gene": "Gene name"}, ["MSN2 MSN4"]),
+    (BIOMART_FROM_R, {}, ["E1 E2"]),
+    (UNIPROT, {}, ["ADE5,7 B YGL234W", "C"]),
+    (UNIPROT, {"each_label": True}, ["ADE5,7 B C YGL234W", "ADE5,7 B YGL234W"]),
+    (ORTHOFINDER, {"gene": "yeast"}, ["a.m1 b.m1"]),
+    (ORTHOFINDER, {"gene": "fly", "group": "Orthogroup"}, ["x", "y z"]),
+]
+
+
+def groups_in(frame):
+    return sorted(" ".join(sorted(genes)) for _, genes in frame.groupby("group")["gene"])
+
+
+@pytest.mark.parametrize(("rows", "options", "groups"), SHAPES)
+def test_each_shape_of_paralog_table_reads_however_it_was_saved(rows, options, groups, tmp_path):
+    for seed in range(12):
+        path = saved(tmp_path, in_some_dialect(rows, random.Random(seed)))
+        assert groups_in(gs.read_paralogs(path, **options)) == sorted(groups), seed
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (ORTHOFINDER, "that of your species, with --gene"),
+        (
+            [[f"g{it}", f"F{it % 2}"] for it in range(12)],
+            "name both columns with --gene and --group",
+        ),
+        ([["gene", "family"], ["a", "Unknown"]], "puts no gene in a group"),
+    ],
+)
+def test_a_paralog_table_whose_shape_is_unclear_is_refused(rows, message, tmp_path):
+    with pytest.raises(gs.InputError, match=message):
+        gs.read_paralogs(saved(tmp_path, in_some_dialect(rows, random.Random(1))))
+
+
+UNIPROT_COLUMNS = {"gene": "Gene names", "group": "Cross-reference (Pfam)"}
+
+
+@pytest.mark.filterwarnings("ignore:.*names in the table")
+@pytest.mark.parametrize(
+    ("file", "view", "options"),
+    [
+        ("yeast_ohnolog_pairs_WGD.csv", None, {}),
+        ("yeast_paralog_pairs_with_identity.txt", None, {}),
+        ("yeast_cisbp_TF_Information.txt", None, {}),
+        ("yeast_uniprot_pfam.tab", "whole set of domains", {}),
+        ("yeast_uniprot_pfam.tab", "each domain", UNIPROT_COLUMNS | {"each_label": True}),
+    ],
+)
+def test_published_families_give_the_expected_counts(file, view, options, networks, families):
+    expected = json.loads((families / "expected.json").read_text())[file]
+    expected = expected.get(view, expected)
+    net = gs.read(networks / "yeast_transcriptional_network_Balaji2006.tsv")
+    net = net.annotate(paralogs=gs.read_paralogs(families / file, **options), loose_names=True)
+    links = gs.homologous_links(net, seed=1)
+    assert links["links"].to_dict() == expected["homologous_links"]
+    overlap = gs.paralog_overlap(net)[["pairs", "shared", "union"]]
+    assert overlap.to_dict("index") == expected["paralog_overlap"]
+    if null := expected.get("null_any_share"):
+        found = links.loc["any", ["null_mean", "null_sd"]].tolist()
+        assert found == pytest.approx([null["mean"], null["sd"]], abs=0.003)
