@@ -16,9 +16,9 @@ from .errors import NotFoundError as NotFoundError
 from .errors import ServerError as ServerError
 from .experiments.compare import Comparison as Comparison
 from .experiments.compare import compare as compare
-from .experiments.fitting.fit import Fit as Fit
 from .experiments.fitting.fit import MisfitWarning as MisfitWarning
 from .experiments.fitting.fit import fit as fit
+from .experiments.fitting.fit_result import Fit as Fit
 from .experiments.paper.reproduction import reproduce as reproduce
 from .experiments.significance import motif_significance as motif_significance
 from .experiments.sweep import Sweep as Sweep

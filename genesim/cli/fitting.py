@@ -12,7 +12,7 @@ import typer
 import genesim as gs
 from genesim.cli import options
 from genesim.cli.output import Format, say, show_table
-from genesim.cli.reading import Reading, with_read_options
+from genesim.cli.reading import FileOptionsBesideFormat
 from genesim.errors import InputError
 from genesim.runtime import checks
 from genesim.runtime.atomic_files import atomic_file, check_writable
@@ -46,6 +46,14 @@ Innovation = Annotated[
         metavar="RULE", help="constant, rich-gets-richer or none.", rich_help_panel="Model"
     ),
 ]
+Loss = Annotated[
+    bool,
+    typer.Option(
+        "--loss",
+        help="Let a parent lose links, and estimate loss_in and loss_out too.",
+        rich_help_panel="Model",
+    ),
+]
 Priors = Annotated[
     list[str] | None,
     typer.Option(
@@ -58,11 +66,10 @@ Priors = Annotated[
 
 
 @commands.command(rich_help_panel="Study")
-@with_read_options
 @options.with_option_groups
 def compare(
     network: Source,
-    reading: Reading,
+    reading: FileOptionsBesideFormat,
     replicates: Annotated[int, typer.Option(help="Networks to grow.")] = 500,
     seed: options.Seed = None,
     format: options.TableFormat = Format.table,
@@ -77,7 +84,7 @@ def compare(
     model = settings.model()
     _check_outputs([plot], None, replace)
     result = gs.compare(
-        _load_network(network, reading),
+        _load_network(network, reading.given()),
         model,
         start=settings.start_network(),
         replicates=replicates,
@@ -97,12 +104,12 @@ def compare(
 
 
 @commands.command(rich_help_panel="Study")
-@with_read_options
 @options.with_option_groups
 def fit(
     network: Source,
-    reading: Reading,
+    reading: FileOptionsBesideFormat,
     innovation: Innovation = "constant",
+    loss: Loss = False,
     start: options.Start = None,
     prior: Priors = None,
     particles: Annotated[int, typer.Option(help="More give steadier intervals, slowly.")] = 400,
@@ -115,15 +122,16 @@ def fit(
     *,
     workers: options.WorkerOptions,
 ) -> None:
-    """Estimate c_in, c_out and p or n0 from a network's links, and check the fitted model."""
+    """Estimate the model's parameters from a network's links, and check the fitted model."""
     priors = _parse_priors(prior or [])
     _check_outputs([plot, check_plot], sample, replace)
-    net, founders = _load_network(network, reading), options.load_start(start)
+    net, founders = _load_network(network, reading.given()), options.load_start(start)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", gs.MisfitWarning)  # the notes say it, after the table
         result = gs.fit(
             net,
             innovation=innovation,
+            loss=loss,
             start=founders,
             priors=priors,
             particles=particles,
@@ -140,7 +148,7 @@ def fit(
             result.sample.assign(resembles=result.resembles).to_csv(scratch, index=False)
 
 
-def _load_network(name: str, reading: Reading) -> gs.Network:
+def _load_network(name: str, reading: dict[str, Any]) -> gs.Network:
     """Read a file or load a run. A mistyped file name starts no database."""
     path = Path(name)
     if not name.startswith(_RUN) and (reading or path.is_file() or path.stem != name):
@@ -184,8 +192,8 @@ def _show_fit(result: gs.Fit, format: Format) -> None:
         table = result.summary.T.assign(innovated_share=result.innovated_share).T
         show_table(table.assign(resembles=result.resembles).reset_index(), format)
         say(result.title)
-    passed = [] if result.check.failures or not result.resembles else [result.check.verdict]
-    _say_paragraphs([*result.notes, *(f"Predictive check: {verdict}" for verdict in passed)])
+    passed = [f"Predictive check: {result.check.verdict}"] if result.resembles else []
+    _say_paragraphs([*result.notes, *passed])
 
 
 def _show_text(table: pd.DataFrame, title: str, *, left: str) -> None:

@@ -1,15 +1,12 @@
 """The options of `genesim.read`, for every command that takes a network file."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from genesim.cli.options import OptionGroup, with_option_groups
+from genesim.cli.options import OptionGroup
 from genesim.errors import InputError
 
 _FORMATS = "Such as links, adjacency, matrix, sif, dream, gmt or graphml."
@@ -105,19 +102,3 @@ class FileOptionsBesideFormat(FileOptions):
     """The same options, for a command that has a --format of its own."""
 
     format: Annotated[str | None, _option("--file-format", "FORMAT", _FORMATS)] = None
-
-
-Reading = dict[str, Any]
-
-
-def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command `FileOptionsBesideFormat`, as a dict of keywords in its `reading`."""
-
-    @functools.wraps(command)
-    def with_keywords(reading: FileOptions, **arguments: Any) -> None:
-        command(**arguments, reading=reading.given())
-
-    own = dict(inspect.signature(command, eval_str=True).parameters)
-    own["reading"] = own["reading"].replace(annotation=FileOptionsBesideFormat)
-    with_keywords.__signature__ = inspect.Signature([*own.values()])  # type: ignore[attr-defined]
-    return with_option_groups(with_keywords)

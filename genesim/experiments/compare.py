@@ -393,8 +393,11 @@ def check_larger_than_start(genes: int, start: Start, *, by: int) -> None:
 
 
 def _step_with_linked(network: Network, genes: int) -> int:
-    """Find the step at which so many genes have a link. Founders may gain one on the way."""
-    links = network.columns.links
+    """Find the step at which so many genes have a link. Founders may gain one on the way.
+
+    A gene never loses its last link, so its first one counts even if that has since been lost.
+    """
+    links = network.columns.history
     first_link = np.full(network.gene_count, network.last_step, np.int32)
     for end in (links.source, links.target):
         np.minimum.at(first_link, end, links.step)

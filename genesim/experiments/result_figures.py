@@ -1,8 +1,7 @@
 """The figures of a comparison and of a fit. They are apart because matplotlib is slow to load."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,11 @@ from matplotlib.figure import Figure
 
 from genesim.analysis import averages, census, style
 from genesim.errors import InputError
-from genesim.experiments.fitting.priors import LOGARITHMIC, SHARE
 from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 
 _DPI = 110
 _BINS_PER_DECADE = 5
-_PANEL_INCHES = 2.3
+_PANEL_INCHES, _LEAST_INCHES = 1.6, 6
 _SAMPLE_BINS = 50
 
 
@@ -88,34 +86,37 @@ def _draw_measures(ax: Axes, ratios: pd.DataFrame, far: Any) -> None:
 
 
 def draw_fit(
-    figure: Figure, sample: pd.DataFrame, ends: pd.DataFrame, intervals: pd.DataFrame | None
+    figure: Figure,
+    sample: pd.DataFrame,
+    ends: pd.DataFrame,
+    intervals: pd.DataFrame | None,
+    logarithmic: Collection[str],
 ) -> None:
-    """Draw each free parameter between the `ends` of its prior above, and each pair below.
+    """Draw each unknown between its `ends` on the diagonal, and each pair of them below it.
 
     A model that does not resemble the network has no `intervals`.
     """
-    pairs = list(combinations(ends.columns, 2))
-    ranges = ends.assign(**{SHARE: [0.0, 1.0]}) if sample[SHARE].any() else ends
-    rows, columns = 1 + bool(pairs), len(ranges.columns)
-    figure.set_size_inches(_PANEL_INCHES * max(columns, 3), _PANEL_INCHES * rows + 0.3)
-    grid = figure.add_gridspec(rows, columns)
+    names = list(ends.columns)
+    side = max(_PANEL_INCHES * len(names), _LEAST_INCHES)
+    figure.set_size_inches(side, side)
+    grid = figure.add_gridspec(len(names), len(names))
     colour = style.GREY if intervals is None else style.BLUE
-    for column, name in enumerate(ranges.columns):
-        ax = style.prepare_axes(figure.add_subplot(grid[0, column]))
-        spaced = np.geomspace if name in LOGARITHMIC else np.linspace
-        edges = spaced(ranges[name].min(), ranges[name].max(), _SAMPLE_BINS + 1)
-        ax.hist(sample[name], list(edges), color=colour)
-        if intervals is not None:
-            low, median, high = intervals.T[name].tolist()
-            ax.axvspan(low, high, color=style.SKY, alpha=0.25, linewidth=0, zorder=0)
-            ax.axvline(median, color=style.BLACK, linewidth=1)
-        _set_axis(ax, "x", ranges[name])
-        ax.set(yticks=[], ylabel="" if column else "draws")
-    for column, (x, y) in enumerate(pairs):
-        ax = style.prepare_axes(figure.add_subplot(grid[1, column]))
-        ax.plot(sample[x], sample[y], ".", color=colour, markersize=2, alpha=0.5)
-        _set_axis(ax, "x", ranges[x])
-        _set_axis(ax, "y", ranges[y])
+    for row, y in enumerate(names):
+        for column, x in enumerate(names[: row + 1]):
+            ax = style.prepare_axes(figure.add_subplot(grid[row, column]))
+            if x == y:
+                spaced = np.geomspace if x in logarithmic else np.linspace
+                edges = spaced(ends[x].min(), ends[x].max(), _SAMPLE_BINS + 1)
+                ax.hist(sample[x], list(edges), color=colour)
+                ax.set(yticks=[], title=_label_unknown(x))
+                if intervals is not None:
+                    low, median, high = intervals.T[x].tolist()
+                    ax.axvspan(low, high, color=style.SKY, alpha=0.25, linewidth=0, zorder=0)
+                    ax.axvline(median, color=style.BLACK, linewidth=1)
+            else:
+                ax.plot(sample[x], sample[y], ".", color=colour, markersize=2, alpha=0.5)
+                _set_axis(ax, "y", ends[y], logarithmic, labelled=column == 0)
+            _set_axis(ax, "x", ends[x], logarithmic, labelled=y == names[-1])
     figure.suptitle(
         "The model cannot resemble this network: nearest draws, not a posterior"
         if intervals is None
@@ -124,8 +125,14 @@ def draw_fit(
     )
 
 
-def _set_axis(ax: Axes, which: str, ends: "pd.Series[float]") -> None:
-    if ends.name in LOGARITHMIC:
+def _set_axis(
+    ax: Axes, which: str, ends: "pd.Series[float]", logarithmic: Collection[str], *, labelled: bool
+) -> None:
+    if ends.name in logarithmic:
         style.set_log_axes(ax, which)
-    label = "innovated share of links" if ends.name == SHARE else ends.name
+    label = _label_unknown(str(ends.name)) if labelled else ""
     ax.set(**{f"{which}lim": tuple(ends), f"{which}label": label})
+
+
+def _label_unknown(name: str) -> str:
+    return "innovated share" if name == "innovated_share" else name.replace("$", r"\$")

@@ -41,10 +41,11 @@ def test_compare_takes_a_stored_run_and_says_where_the_model_fails(cli, db, net)
 @pytest.mark.slow
 def test_fit_gives_what_python_gives_and_writes_its_files(cli, net, tmp_path):
     options = "net.txt --source 2 --target 1 --prior c-in=0.1:0.8 --prior p=0.02 --particles 50"
+    options += " --loss --prior loss-in=0:0.5"
     files = "--sample s.csv --plot a.svg --check-plot b.svg --format json"
     done = cli("fit", *options.split(), *files.split(), *QUICK)
-    priors = {"c_in": (0.1, 0.8), "p": 0.02}
-    expected = gs.fit(net, priors=priors, particles=50, seed=1, workers=1)
+    priors = {"c_in": (0.1, 0.8), "p": 0.02, "loss_in": (0, 0.5)}
+    expected = gs.fit(net, loss=True, priors=priors, particles=50, seed=1, workers=1)
     rows = pd.DataFrame(json.loads(done.stdout)).set_index("parameter")
     assert rows["median"].tolist() == [
         *expected.summary["median"],
@@ -71,6 +72,7 @@ def test_fit_shows_no_interval_for_a_misfit(cli, tmp_path):
     [
         ("fit missing.csv", "missing.csv"),
         ("fit net.txt --prior c_in", "c_in=0.1:0.5"),
+        ("fit net.txt --prior loss_in=0.5", "Add --loss"),
         ("fit net.txt --sample net.txt", "already exists"),
     ],
 )

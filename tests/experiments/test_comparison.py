@@ -10,6 +10,7 @@ from genesim.growth.budget import Budget
 from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled
 
+WITH_LOSS = gs.Model(0.6, 0.6, gs.Constant(0.02), loss_in=0.9, loss_out=0.9)
 QUICK = {"replicates": 100, "seed": 1, "workers": 1}
 
 
@@ -96,14 +97,23 @@ def test_labels_and_workers_do_not_change_the_table(net, own):
     assert_frame_equal(again.table, own.table, check_exact=True)
 
 
+@pytest.mark.parametrize("model", [MODEL, WITH_LOSS])
 @pytest.mark.parametrize("seed", range(10))
-def test_a_size_matched_network_stops_as_soon_as_enough_genes_have_a_link(seed):
-    grown = SizeMatched(150, "random:80:10", Budget()).grow(MODEL, seed)
+def test_a_size_matched_network_stops_as_soon_as_enough_genes_have_a_link(model, seed):
+    grown = SizeMatched(150, "random:80:10", Budget()).grow(model, seed)
     linked = [
         len({*net.links.source, *net.links.target})
         for net in (grown.at(grown.last_step - 1), grown)
     ]
     assert linked[0] < 150 <= linked[1]
+
+
+def test_lost_links_are_measured_neither_in_the_network_nor_in_the_ensemble():
+    net = gs.simulate(WITH_LOSS, 200, seed=1)
+    result, bare = (gs.compare(it, WITH_LOSS, **QUICK) for it in (net, relabelled(net)))
+    assert_frame_equal(result.table, bare.table)
+    assert not result.failures
+    assert len(net.links) + len(net.lost_links) > result.table.loc["links", "high"]
 
 
 def test_inert_copies_count_when_the_model_keeps_them():

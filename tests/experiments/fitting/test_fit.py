@@ -2,8 +2,10 @@
 
 import json
 import pickle
+import runpy
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +15,9 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import genesim as gs
+from genesim.experiments.fitting import search
 from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled
-
-pytest.importorskip("sklearn", reason="fitting needs the fit extra")
 
 pytestmark = pytest.mark.slow
 
@@ -30,11 +31,10 @@ import rich.style  # takes one number from `random` as it loads
 import genesim as gs
 
 def state():
-    loggers = [logging.getLogger(), logging.getLogger("ABC")]
     numbers = np.random.get_state()
     return (
         numbers[1].tolist(), numbers[2], random.getstate(), os.listdir(),
-        os.environ.get("OMP_NUM_THREADS"), [(each.level, [*each.handlers]) for each in loggers],
+        os.environ.get("OMP_NUM_THREADS"), [*logging.getLogger().handlers],
     )
 
 net = gs.simulate(gs.Model(0.4, 0.5, gs.Constant(0.02)), 200, seed=3)
@@ -43,6 +43,15 @@ fit = gs.fit(net, particles=50, seed=1, workers=2)
 assert state() == before
 print(json.dumps(fit.sample.to_dict("list")))
 """
+
+
+@dataclass(frozen=True)
+class YoungTFs(gs.Rule):
+    chance: float
+    youngest: int = 5
+
+    def innovate(self, attempt):
+        attempt.offer_inputs(attempt.tfs()[-self.youngest :], attempt.copy(), self.chance)
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +81,7 @@ def misfit():
 )
 def test_known_parameters_are_recovered(innovation, model, start, truth):
     net = gs.simulate(model, 400, start=start, seed=2)
-    fit = gs.fit(net, innovation=innovation, start=start, **QUICK | {"particles": 100})
+    fit = gs.fit(net, innovation=innovation, start=start, **QUICK)
     truth = pd.Series({"c_in": model.c_in, "c_out": model.c_out} | truth)
     assert fit.resembles
     assert list(fit.summary.index) == list(truth.index)
@@ -84,10 +93,95 @@ def test_known_parameters_are_recovered(innovation, model, start, truth):
     assert fit.innovated_share["median"] == pytest.approx(share, abs=0.12)
 
 
+def test_loss_is_recovered_and_the_papers_model_is_refused_for_it():
+    model = gs.Model(0.55, 0.6, gs.Constant(0.001), loss_in=0.8, loss_out=0.3)
+    net = gs.simulate(model, 800, start="star", seed=2)
+    fit = gs.fit(net, loss=True, start="star", **QUICK | {"particles": 100})
+    truth = pd.Series({"c_in": 0.55, "c_out": 0.6, "p": 0.001, "loss_in": 0.8, "loss_out": 0.3})
+    assert fit.resembles
+    assert fit.effective_particles >= 25
+    assert list(fit.summary.index) == list(truth.index)
+    widths = fit.summary["high"] - fit.summary["low"]
+    assert ((fit.summary["median"] - truth).abs() < widths).all()
+    assert (widths[["loss_in", "loss_out"]] < 0.75).all()  # The priors' own intervals span 0.9.
+    assert fit.model.loss_in == fit.sample["loss_in"].median()
+    with pytest.warns(gs.MisfitWarning):
+        assert not gs.fit(net, start="star", **QUICK).resembles
+
+
+def test_a_users_function_and_rule_are_fitted_and_the_fit_pickles():
+    def make_model(c, strength, youngest=5):
+        return gs.Model(c, c, YoungTFs(strength / 10, youngest))
+
+    net = gs.simulate(make_model(0.4, 2), 300, seed=1)
+    fit = gs.fit(net, model=make_model, priors={"c": (0, 0.9), "strength": (0, 10)}, **QUICK)
+    fit = pickle.loads(pickle.dumps(fit))
+    assert list(fit.sample.columns) == ["c", "strength", "innovated_share"]
+    widths = fit.summary["high"] - fit.summary["low"]
+    assert ((fit.summary["median"] - [0.4, 2]).abs() < widths).all()
+    assert (widths < [0.3, 3]).all()
+    assert fit.models[7] == make_model(*fit.sample.loc[7, ["c", "strength"]])
+
+
+def test_a_function_that_spells_out_the_built_in_model_gives_the_same_fit(fitted, net):
+    fit = gs.fit(net, model=lambda c_in, c_out, p: gs.Model(c_in, c_out, gs.Constant(p)), **QUICK)
+    assert_frame_equal(fit.sample, fitted.sample, check_exact=True)
+
+
+def test_parameters_that_act_only_through_their_sum_are_named(net):
+    def make_model(a, b, idle):
+        return gs.Model(a + b, MODEL.c_out, MODEL.innovation)
+
+    fit = gs.fit(net, model=make_model, priors=dict.fromkeys(["a", "b", "idle"], (0, 0.5)), **QUICK)
+    assert list(fit.trade_offs) == [("a", "b")]
+    assert "a and b trade off" in repr(fit)
+    assert any("a higher a with a lower b" in note for note in fit.notes)
+
+
+def test_a_model_that_keeps_inert_copies_is_fitted_to_all_genes():
+    def make_model(c):
+        return gs.Model(c, c, keep_inert=True)
+
+    net = gs.simulate(make_model(0.7), 300, start="star:20", seed=1)
+    fit = gs.fit(net, model=make_model, priors={"c": (0.3, 0.9)}, start="star:20", **QUICK)
+    assert fit.check.genes == 300
+    assert fit.summary.loc["c", "median"] == pytest.approx(0.7, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda found: found._replace(effective=12), "The fit failed.*Only 12 of 50 particles"),
+        (
+            lambda found: found._replace(draws=found.draws._replace(ranks=found.draws.ranks / 50)),
+            "At the best estimate, these measures are far off: .*links",
+        ),
+    ],
+)
+def test_a_search_that_goes_wrong_gives_no_estimate(net, monkeypatch, change, reason):
+    find_posterior = search.find_posterior
+    monkeypatch.setattr(search, "find_posterior", lambda *given: change(find_posterior(*given)))
+    with pytest.warns(gs.MisfitWarning, match=reason):
+        fit = gs.fit(net, **QUICK)
+    assert not fit.resembles
+    assert "median" not in repr(fit)
+
+
+def test_the_papers_model_is_refused_for_lees_yeast(networks):
+    net = gs.read(
+        networks / "lee2002_binding_by_gene.tsv.gz",
+        p_below=0.001,
+        regulators="columns",
+        name_map=networks / "yeast_regulator_names.tsv",
+    )
+    with pytest.warns(gs.MisfitWarning, match="cannot resemble"):
+        assert not gs.fit(net, start="star", **QUICK | {"seed": 2}).resembles
+
+
 def test_a_parameter_without_effect_keeps_its_prior():
     net = gs.simulate(gs.Model(0.4, 0.5), 120, seed=1)
     priors = {"c_in": 0.4, "p": (1e-14, 1e-10)}
-    fit = gs.fit(net, priors=priors, **QUICK | {"particles": 300})
+    fit = gs.fit(net, priors=priors, **QUICK | {"particles": 200})
     assert stats.kstest(np.log10(fit.sample["p"]), stats.uniform(-14, 4).cdf).statistic < 0.1
     assert any("say little about p" in note for note in fit.notes)
     assert pickle.loads(pickle.dumps(fit)).summary.loc["c_in"].tolist() == [0.4] * 3
@@ -165,7 +259,7 @@ def test_a_misfit_has_nearest_values_but_no_narrowed_interval(misfit):
 def test_a_random_graph_with_plausible_degrees_is_a_misfit():
     net = network_of(*np.random.default_rng(0).integers(0, 300, (900, 2)))
     with pytest.warns(UserWarning, match="cannot resemble"):
-        assert not gs.fit(net, **QUICK | {"particles": 100}).resembles
+        assert not gs.fit(net, **QUICK).resembles
 
 
 def test_the_figure_tells_a_posterior_from_nearest_draws(fitted, misfit, tmp_path):
@@ -175,7 +269,7 @@ def test_the_figure_tells_a_posterior_from_nearest_draws(fitted, misfit, tmp_pat
 
 
 def test_priors_that_always_run_away_end_with_the_cause(net):
-    with pytest.raises(gs.InputError, match="250 of 250 draws ran past"):
+    with pytest.raises(gs.InputError, match="200 of 200 draws ran past"):
         gs.fit(net, innovation="rich-gets-richer", priors={"n0": (1, 5)}, **QUICK)
 
 
@@ -195,6 +289,21 @@ def test_priors_that_always_run_away_end_with_the_cause(net):
         ({"priors": {"c_in": 0.1, "c_out": 0.1, "p": 0.1}}, "nothing to fit"),
         ({"priors": [0.1, 0.5]}, "must be a dict"),
         ({"particles": 5}, "50 or more"),
+        ({"loss": 0.5}, "True or False"),
+        ({"priors": {"loss_in": (0, 0.5)}}, r"Add --loss \(loss=True\)"),
+        ({"model": MODEL}, "must be a function.*use compare"),
+        ({"model": lambda a: MODEL, "loss": True}, "loss is given beside model"),
+        ({"model": lambda a: MODEL, "innovation": None}, "innovation is given beside model"),
+        ({"model": lambda a, c_in: MODEL}, "no prior for a, which"),
+        ({"model": lambda rate: MODEL, "priors": {"rat": (0, 1)}}, 'Did you mean "rate"'),
+        ({"model": lambda **any: MODEL}, "nothing to fit"),
+        ({"model": lambda a: MODEL, "priors": {"a": (0, np.inf)}}, "finite"),
+        ({"model": lambda a: (a, a), "priors": {"a": (0, 1)}}, "a 0.5 your function returned"),
+        ({"model": lambda a: gs.Model(a, a), "priors": {"a": (0, 1.5)}}, "priors allow a 1"),
+        (
+            {"model": lambda a: gs.Model(a, a, keep_inert=a > 0.7), "priors": {"a": (0, 1)}},
+            "keeps inert copies for some",
+        ),
     ],
 )
 def test_bad_input_is_explained(net, options, message):
@@ -202,10 +311,16 @@ def test_bad_input_is_explained(net, options, message):
         gs.fit(net, **options)
 
 
-def test_the_calibration_script_counts_intervals_that_hold_the_truth(tmp_path):
-    options = "--networks 4 --genes 150 --start star:20 --particles 50 --workers 1 --out rows.csv"
-    command = [sys.executable, SCRIPTS / "calibrate", *options.split()]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+def test_an_error_in_a_users_function_comes_with_its_parameters(net):
+    with pytest.raises(ZeroDivisionError) as caught:
+        gs.fit(net, model=lambda a, b: a / b, priors={"a": (0, 1), "b": 0})
+    assert "a 0.5, b 0" in caught.value.__notes__[0]
+
+
+def test_the_calibration_script_counts_intervals_that_hold_the_truth(tmp_path, monkeypatch, capsys):
+    options = "--networks 3 --genes 150 --start star:20 --loss --particles 50 --workers 1 --out"
+    monkeypatch.setattr(sys, "argv", ["calibrate", *options.split(), str(tmp_path / "rows.csv")])
+    runpy.run_path(str(SCRIPTS / "calibrate"), run_name="__main__")
     rows = pd.read_csv(tmp_path / "rows.csv").query("resembles and low <= truth <= high")
-    assert f"| `c_in` | {(rows.parameter == 'c_in').sum()} of 4" in done.stdout
-    assert len(rows) >= 10  # of 16
+    assert f"| `loss_in` | {(rows.parameter == 'loss_in').sum()} of 3" in capsys.readouterr().out
+    assert len(rows) >= 12  # There are 18 in all.

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import genesim as gs
-from genesim.experiments.fitting.simulations import GROUPS, summaries
+from genesim.experiments.fitting.summaries import GROUPS, summarise
 from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled
 
@@ -19,12 +19,12 @@ from tests.support.relabelling import relabelled
 )
 def test_labels_order_and_linkless_genes_change_no_bit(model, start):
     net = gs.simulate(model, 600, start=start, seed=1)
-    assert summaries(net).tobytes() == summaries(relabelled(net)).tobytes()
+    assert summarise(net).tobytes() == summarise(relabelled(net)).tobytes()
 
 
 @pytest.mark.parametrize("pairs", [[("a", "a")], [("hub", str(n)) for n in range(5000)]])
 def test_degenerate_networks_have_finite_summaries(pairs):
-    found = summaries(network_of(*pairs))
+    found = summarise(network_of(*pairs))
     assert found.shape == GROUPS.shape
     assert np.isfinite(found).all()
 
@@ -43,14 +43,27 @@ def test_the_closest_match_is_the_one_that_sets_give(group, ends):
         match = max(others, key=lambda its: (len(own & its), -len(its)))
         total += (len(own) - 1) * len(own & match) / len(own | match)
         weights += len(own) - 1
-    jaccard = summaries(net)[group == GROUPS][3]
+    jaccard = summarise(net)[group == GROUPS][3]
     assert jaccard == pytest.approx((total + 0.5) / (weights + 1), rel=1e-5)
 
 
 def test_degree_summaries_count_genes_and_take_quantiles():
     net = gs.simulate(MODEL, 300, seed=5)
     degrees = np.array([*Counter(net.links.source).values()])
-    found = np.expm1(summaries(net)[GROUPS == "out-degrees"])
+    found = np.expm1(summarise(net)[GROUPS == "out-degrees"])
     assert found[:5] == pytest.approx([(degrees >= least).sum() for least in (1, 2, 3, 4, 6)])
     quartiles = np.quantile(degrees, [0.25, 0.5, 0.75], method="inverted_cdf")
     assert found[12:15] + 1 == pytest.approx(quartiles)
+
+
+def test_lost_links_and_ignored_self_loops_count_for_nothing():
+    model = gs.Model(0.6, 0.6, gs.Constant(0.01), loss_in=0.5, loss_out=0.5)
+    net = gs.simulate(model, 300, start="star:20", seed=1)
+    pairs = net.links[["source", "target"]].to_numpy()
+    between_two = pairs[pairs[:, 0] != pairs[:, 1]]
+    assert len(net.lost_links) > 0
+    assert len(between_two) < len(pairs)
+    assert summarise(net).tobytes() == summarise(network_of(*pairs)).tobytes()
+    assert (
+        summarise(net, self_loops=False).tobytes() == summarise(network_of(*between_two)).tobytes()
+    )
