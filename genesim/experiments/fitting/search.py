@@ -60,7 +60,7 @@ class Region(NamedTuple):
         """Enclose all but a share `outside` of the ranks, and of a normal law like theirs."""
         parameters = ranks.shape[1]
         covariance = np.cov(ranks.T) + 1e-10 * np.eye(parameters)
-        unit = cls(ranks.mean(axis=0), np.linalg.cholesky(covariance))
+        unit = cls(ranks.mean(axis=0), np.asarray(np.linalg.cholesky(covariance), float))
         normal_radius = math.sqrt(special.chdtri(parameters, outside))
         radius = max(np.quantile(unit.measure_radii(ranks), 1 - outside), normal_radius)
         return cls(unit.centre, unit.axes * radius)
