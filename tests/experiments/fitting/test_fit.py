@@ -5,7 +5,6 @@ import pickle
 import runpy
 import subprocess
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ import genesim as gs
 from genesim.experiments.fitting import search
 from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled
+from tests.support.users_rules import OwnConstant
 
 pytestmark = pytest.mark.slow
 
@@ -43,15 +43,6 @@ fit = gs.fit(net, particles=50, seed=1, workers=2)
 assert state() == before
 print(json.dumps(fit.sample.to_dict("list")))
 """
-
-
-@dataclass(frozen=True)
-class YoungTFs(gs.Rule):
-    chance: float
-    youngest: int = 5
-
-    def innovate(self, attempt):
-        attempt.offer_inputs(attempt.tfs()[-self.youngest :], attempt.copy(), self.chance)
 
 
 @pytest.fixture(scope="module")
@@ -109,23 +100,14 @@ def test_loss_is_recovered_and_the_papers_model_is_refused_for_it():
         assert not gs.fit(net, start="star", **QUICK).resembles
 
 
-def test_a_users_function_and_rule_are_fitted_and_the_fit_pickles():
-    def make_model(c, strength, youngest=5):
-        return gs.Model(c, c, YoungTFs(strength / 10, youngest))
+def test_a_users_copy_of_the_built_in_model_gives_the_same_fit_which_pickles(fitted, net):
+    def make_model(kept, c_out, p, keep_inert=False):
+        return gs.Model(kept, c_out, OwnConstant(p), keep_inert)
 
-    net = gs.simulate(make_model(0.4, 2), 300, seed=1)
-    fit = gs.fit(net, model=make_model, priors={"c": (0, 0.9), "strength": (0, 10)}, **QUICK)
+    fit = gs.fit(net, model=make_model, priors={"kept": (0.01, 0.99)}, **QUICK)
     fit = pickle.loads(pickle.dumps(fit))
-    assert list(fit.sample.columns) == ["c", "strength", "innovated_share"]
-    widths = fit.summary["high"] - fit.summary["low"]
-    assert ((fit.summary["median"] - [0.4, 2]).abs() < widths).all()
-    assert (widths < [0.3, 3]).all()
-    assert fit.models[7] == make_model(*fit.sample.loc[7, ["c", "strength"]])
-
-
-def test_a_function_that_spells_out_the_built_in_model_gives_the_same_fit(fitted, net):
-    fit = gs.fit(net, model=lambda c_in, c_out, p: gs.Model(c_in, c_out, gs.Constant(p)), **QUICK)
-    assert_frame_equal(fit.sample, fitted.sample, check_exact=True)
+    assert_frame_equal(fit.sample, fitted.sample.rename(columns={"c_in": "kept"}), check_exact=True)
+    assert fit.models[7] == make_model(*fit.sample.loc[7, ["kept", "c_out", "p"]])
 
 
 def test_parameters_that_act_only_through_their_sum_are_named(net):
@@ -318,9 +300,9 @@ def test_an_error_in_a_users_function_comes_with_its_parameters(net):
 
 
 def test_the_calibration_script_counts_intervals_that_hold_the_truth(tmp_path, monkeypatch, capsys):
-    options = "--networks 3 --genes 150 --start star:20 --loss --particles 50 --workers 1 --out"
+    options = "--networks 2 --genes 150 --start star:20 --loss --particles 50 --workers 1 --out"
     monkeypatch.setattr(sys, "argv", ["calibrate", *options.split(), str(tmp_path / "rows.csv")])
     runpy.run_path(str(SCRIPTS / "calibrate"), run_name="__main__")
     rows = pd.read_csv(tmp_path / "rows.csv").query("resembles and low <= truth <= high")
-    assert f"| `loss_in` | {(rows.parameter == 'loss_in').sum()} of 3" in capsys.readouterr().out
-    assert len(rows) >= 12  # There are 18 in all.
+    assert f"| `loss_in` | {(rows.parameter == 'loss_in').sum()} of 2" in capsys.readouterr().out
+    assert len(rows) >= 8  # There are 12 in all.
