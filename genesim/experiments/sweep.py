@@ -162,6 +162,8 @@ def grid(
     n0: Values = (),
     innovation: Rule | Iterable[Rule | None] | None = (),
     keep_inert: bool | Iterable[bool] = False,
+    loss_in: Values = 0.0,
+    loss_out: Values = 0.0,
 ) -> list[Model]:
     """Make a model for every combination of the values, each given singly or as a list.
 
@@ -179,11 +181,14 @@ def grid(
         Any other rules. None stands for no innovation.
     keep_inert : bool or list of bool, default False
         Whether copies without a link are kept.
+    loss_in, loss_out : float or list of float, default 0
+        The probabilities that the parent loses an input, and an output, that its copy has kept.
 
     Returns
     -------
     list of Model
-        The models. `c_in` varies slowest, then `c_out`, then the rule.
+        The models. `c_in` varies slowest, then `c_out`, the rule, `keep_inert`, `loss_in` and
+        `loss_out`.
 
     Examples
     --------
@@ -196,6 +201,8 @@ def grid(
         "c_out": as_list(c_out),
         "innovation": rules or [None],
         "keep_inert": as_list(keep_inert),
+        "loss_in": as_list(loss_in),
+        "loss_out": as_list(loss_out),
     }
     count = 1
     for name, values in axes.items():

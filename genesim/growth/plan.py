@@ -47,6 +47,7 @@ Record = dict[str, Any]
 CODE = "fingerprints"  # Records of the first release lack this key.
 
 _FIXED_COLUMNS = ("model", "c_in", "c_out", "innovation", "keep_inert", "replicate", "seed")
+_LOSS_COLUMNS = ("loss_in", "loss_out")  # A table has these only if one of its models has loss.
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,9 @@ class Plan:
     ) -> Self:
         """Rebuild a plan. A record holds no code, so a user's rules must be defined again."""
         start = record["start"]
+        models = tuple(map(model_from_record, record["models"]))
         return cls(
-            models=tuple(map(model_from_record, record["models"])),
+            models=models,
             genes=record["genes"],
             start=_recorded_start(record),
             tfs=start.get("tfs"),
@@ -78,7 +80,7 @@ class Plan:
             seed=record["seed"],
             budget=Budget(record["max_links"], record["max_attempts"]),
             census=census,
-            measures=_check_measures(measures, census),
+            measures=_check_measures(measures, census, models),
         )
 
     def record(self) -> Record:
@@ -187,7 +189,7 @@ def make_plan(
         replicates=checks.whole_number("replicates", replicates, most=10**10 // len(models)),
         seed=checks.seed_or_random(seed),
         census=census,
-        measures=_check_measures(measures, census),
+        measures=_check_measures(measures, census, models),
         budget=Budget(max_links, max_attempts),
     )
 
@@ -251,7 +253,8 @@ class TableLayout:
         models = self._record["models"]
         rules = [model["innovation"] or {"rule": "none", "parameters": {}} for model in models]
         values = [rule["parameters"] for rule in rules]
-        taken = {*_FIXED_COLUMNS, *self._types}
+        losses = [name for name in _LOSS_COLUMNS if any(name in model for model in models)]
+        taken = {*_FIXED_COLUMNS, *losses, *self._types}
         return {
             "model": list(range(len(models))),
             "c_in": [model["c_in"] for model in models],
@@ -262,6 +265,7 @@ class TableLayout:
                 for name in dict.fromkeys(name for given in values for name in given)
             },
             "keep_inert": [model["keep_inert"] for model in models],
+            **{name: [model.get(name, 0.0) for model in models] for name in losses},
         }
 
     def make_rows(self, rows: Sequence[int], outcomes: Sequence[Outcome]) -> pa.Table:
@@ -337,7 +341,9 @@ def _check_models(models: Model | Iterable[Model]) -> tuple[Model, ...]:
     return checked
 
 
-def _check_measures(measures: Mapping[str, Measure] | None, census: Census) -> dict[str, Measure]:
+def _check_measures(
+    measures: Mapping[str, Measure] | None, census: Census, models: Iterable[Model]
+) -> dict[str, Measure]:
     example = 'such as measures={"density": lambda net: net.link_count / net.gene_count}'
     if measures is None:
         return {}
@@ -346,12 +352,13 @@ def _check_measures(measures: Mapping[str, Measure] | None, census: Census) -> d
             f"measures is a {type(measures).__name__}, but it must be a dict from column names to "
             f"functions of a network, {example}."
         )
+    losses = _LOSS_COLUMNS if any(model.has_loss for model in models) else ()
     for name, measure in measures.items():
         if not isinstance(name, str) or not name or not callable(measure):
             raise InputError(
                 f"The measure {name!r} is {measure!r}, but each needs a name and a function of a "
                 f"network, {example}."
             )
-        if name in (*_FIXED_COLUMNS, *built_in_types(census), "error"):
+        if name in (*_FIXED_COLUMNS, *losses, *built_in_types(census), "error"):
             raise InputError(f'The table already has a column "{name}". Rename your measure.')
     return dict(measures)

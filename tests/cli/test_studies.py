@@ -8,9 +8,12 @@ import genesim as gs
 
 def test_sweep_prints_the_table_of_the_python_call(cli):
     arguments = "--c-in 0.2,0.4 --c-in 0.6 --c-out 0.5 --p 0.01 --n0 900 --genes 50 --replicates 2"
-    done = cli("sweep", *arguments.split(), "--format", "csv")
+    losses = "--loss-out 0,0.3 --loss-in 0.1,0.9"
+    done = cli("sweep", *arguments.split(), *losses.split(), "--format", "csv")
     seed = int(done.stderr.split("seed ")[1].rstrip(".\n"))
-    models = gs.grid(c_in=[0.2, 0.4, 0.6], c_out=0.5, p=0.01, n0=900)
+    models = gs.grid(
+        c_in=[0.2, 0.4, 0.6], c_out=0.5, p=0.01, n0=900, loss_in=[0.1, 0.9], loss_out=[0, 0.3]
+    )
     table = gs.sweep(models, genes=50, replicates=2, seed=seed).table
     assert done.stdout == table.to_csv(index=False, lineterminator="\n")
 

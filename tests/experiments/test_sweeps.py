@@ -165,3 +165,24 @@ def test_the_notebook_summary_keeps_names_as_text():
 def test_bad_arguments_are_explained(wrong, message):
     with pytest.raises(gs.InputError, match=message):
         swept(**wrong)
+
+
+def test_loss_varies_fastest_and_has_columns_only_where_a_model_has_it():
+    models = gs.grid(c_in=[0.4, 0.6], c_out=0.5, loss_in=[0, 0.8], loss_out=[0, 0.3])
+    settings = [[c, i, o] for c in (0.4, 0.6) for i in (0, 0.8) for o in (0, 0.3)]
+    assert [[it.c_in, it.loss_in, it.loss_out] for it in models] == settings
+    result = swept(models, replicates=1)
+    for table in (result.table, result.summary):
+        assert table[["c_in", "loss_in", "loss_out"]].to_numpy().tolist() == settings
+    assert "loss_out" in result._repr_html_()
+    for model, row in zip(models, result.table.itertuples(), strict=True):
+        net = gs.simulate(model, genes=80, seed=row.seed)
+        assert (row.links, len(net.lost_links) > 0) == (len(net.links), model.has_loss)
+    assert set(result.table) - set(swept(models[0]).table) == {"loss_in", "loss_out"}
+
+
+def test_a_measure_may_be_called_loss_in_unless_the_table_needs_that_name():
+    measures = {"loss_in": lambda net: 7}
+    assert set(swept(gs.Model(0.5, 0.5), measures=measures).table["loss_in"]) == {7}
+    with pytest.raises(gs.InputError, match='already has a column "loss_in"'):
+        swept(gs.Model(0.5, 0.5, loss_out=0.1), measures=measures)
