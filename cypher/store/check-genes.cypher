@@ -7,9 +7,9 @@ MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE $first <= gene.id < $stop AND gene.step IS NOT NULL
 CALL (gene) {
-  MATCH (gene)-[link:REGULATES]->(target)
-  WHERE target.run = $run
-  RETURN max(link.step) AS last_step,
+  MATCH (gene)-[link:REGULATES|REGULATED]->(target)
+  WHERE target.run = $run AND (link:REGULATES OR link.root_origin IS NOT NULL)
+  RETURN max(CASE WHEN link:REGULATED THEN link.lost ELSE link.step END) AS last_step,
          count(CASE WHEN link.step IS NOT NULL AND link.origin <> 'inherited'
            THEN coalesce(link.inherited_as, link.parent_link) END) AS false_heirs
 }

@@ -4,6 +4,7 @@ CALL (ensemble) {
   MATCH (run:GenesimRun)
   WHERE run.name STARTS WITH ensemble.name + '/' AND run.created = ensemble.created
     AND run.ensemble = ensemble.name AND run.phase = 'ready'
-  RETURN count(run) AS members, sum(run.genes) AS genes, sum(run.links) AS links
+  RETURN count(run) AS members, sum(run.genes) AS genes,
+         sum(run.links - coalesce(run.lost_links, 0)) AS links
 }
 RETURN properties(ensemble) AS ensemble, members, genes, links

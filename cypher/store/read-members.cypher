@@ -5,6 +5,7 @@
 MATCH (run:GenesimRun)
 WHERE run.name STARTS WITH $name + '/'
 RETURN collect([
-  run {.name, .created, .format, .phase, .revision, .step, .genes, .links, .target, .ensemble},
+  run {.name, .created, .format, .phase, .revision, .step, .genes, .links, .target, .ensemble,
+       .attributes, lost_links: coalesce(run.lost_links, 0), groups: coalesce(run.groups, 0)},
   CASE WHEN $measures THEN run.measures END
 ]) AS runs

@@ -5,8 +5,8 @@ MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE gene.id >= 0 AND gene.step <= $step
 CALL (gene) {
-  MATCH (gene)-[link:REGULATES]->(target)
-  WHERE link.step <= $step AND target.run = $run
+  MATCH (gene)-[link:REGULATES|REGULATED]->(target)
+  WHERE link.step <= $step AND (link:REGULATES OR link.lost > $step) AND target.run = $run
   RETURN count(link) AS outputs,
          count(link.parent_link) AS inherited,
          count(CASE link.origin WHEN 'innovated' THEN 1 END) AS innovated

@@ -2,15 +2,100 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 import genesim as gs
 from genesim.cli import options
 from genesim.cli.output import Format, say, show_table
+from genesim.cli.reading import parse_renames
 
 commands = typer.Typer()
+
+
+def _table(help: str) -> Any:
+    return typer.Option(metavar="FILE", help=help)
+
+
+def _of_paralogs(flag: str, metavar: str | None, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Reading the paralogs")
+
+
+@dataclass(frozen=True)
+class ParalogOptions(options.OptionGroup):
+    """The options of `read_paralogs`."""
+
+    gene: Annotated[
+        list[str] | None,
+        _of_paralogs("--gene", "COLUMN", "The genes, or a species; for pairs, give it twice."),
+    ] = None
+    group: Annotated[
+        str | None, _of_paralogs("--group", "COLUMN", "The families, domains or groups.")
+    ] = None
+    each_label: Annotated[
+        bool | None,
+        _of_paralogs("--each-label", None, "Make a group of each label in a list, not of the set."),
+    ] = None
+    header: Annotated[
+        bool | None,
+        _of_paralogs("--header/--no-header", None, "Whether the first row is a header."),
+    ] = None
+    separator: Annotated[
+        str | None, _of_paralogs("--separator", "CHARACTER", "Between cells; or tab, or space.")
+    ] = None
+    encoding: Annotated[
+        str | None, _of_paralogs("--encoding", "NAME", "The text's encoding, such as cp1251.")
+    ] = None
+    sheet: Annotated[
+        str | None, _of_paralogs("--sheet", "SHEET", "A workbook's sheet, by name or position.")
+    ] = None
+
+
+@commands.command(rich_help_panel="Files")
+@options.with_option_groups
+def annotate(
+    name: options.RunName,
+    genes: Annotated[Path | None, _table("A column `name`, and attributes of genes.")] = None,
+    links: Annotated[Path | None, _table("`source`, `target`, and attributes of links.")] = None,
+    paralogs: Annotated[Path | None, _table("Pairs of paralogs, or genes and families.")] = None,
+    loose_names: Annotated[
+        bool, typer.Option("--loose-names", help="Match names whatever their case and punctuation.")
+    ] = False,
+    rename: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OLD=NEW", help="Give a column another name; repeatable."),
+    ] = None,
+    adopt: Annotated[
+        bool, typer.Option("--adopt", help="Make attributes of the properties set in Cypher.")
+    ] = False,
+    *,
+    reading: ParalogOptions,
+) -> None:
+    """Add attributes of genes or links, or groups of paralogs, to a run."""
+    if not (genes or links or paralogs or adopt):
+        raise gs.InputError(
+            "There is nothing to add. Give --genes, --links, --paralogs or --adopt."
+        )
+    if reading.given() and paralogs is None:
+        raise gs.InputError("Options for reading paralogs were given, but no file in --paralogs.")
+    renames = parse_renames(rename)
+    groups = paralogs and gs.read_paralogs(paralogs, **reading.given())
+    with options.open_database() as db, warnings.catch_warnings(record=True) as caught:
+        run = db.run(name)
+        earlier = len(run.provenance.get("annotated", ()))
+        run.annotate(genes, links, groups, loose_names=loose_names, rename=renames, adopt=adopt)
+        accounts = [" ".join(it["notes"]) for it in run.provenance["annotated"][earlier:]]
+        facts = run.summary()
+    # Python shows a table's account as a warning when rows were passed over. It is said just once.
+    others = [text for it in caught if (text := str(it.message)) not in " ".join(accounts)]
+    say("\n".join([*accounts, *(f"Warning: {text}" for text in others)]))
+    kinds = ("gene attributes", "link attributes", "paralog groups")
+    now = "; ".join(f"{kind}: {facts[kind]}" for kind in kinds if kind in facts)
+    print(f'Annotated "{name}" ({now or "nothing was found to add"}).')
 
 
 @commands.command(rich_help_panel="Study")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,7 +14,7 @@ from genesim.cli.reading import FileOptions
 
 commands = typer.Typer()
 
-_SERGIO = "SERGIO"
+_SERGIO = "SERGIO and BEELINE"
 
 
 @commands.command("import", rich_help_panel="Files")
@@ -44,7 +44,10 @@ def export(
         ),
     ],
     format: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The format, if the ending does not name it.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The format, such as beeline, if the ending does not say."
+        ),
     ] = None,
     step: Annotated[int | None, typer.Option(help="The network as it was after this step.")] = None,
     replace: Replace = False,
@@ -55,7 +58,7 @@ def export(
         str | None,
         typer.Option(
             metavar="NUMBER",
-            help="Probability that a link represses. Default: 0.25.",
+            help="Probability that a link without a sign represses. Default: 0.25.",
             rich_help_panel=_SERGIO,
         ),
     ] = None,
@@ -63,15 +66,32 @@ def export(
         int | None, typer.Option(help="Seed for signs and strengths.", rich_help_panel=_SERGIO)
     ] = None,
 ) -> None:
-    """Write a run to a file."""
+    """Write a run to a file, or each member of an ensemble to one that is named after its row."""
     from genesim.formats import check_write
 
     given = {"cell_types": cell_types, "repressing": repressing, "seed": seed}
     settings = {setting: value for setting, value in given.items() if value is not None}
     check_write(file, format=format, replace=replace, **settings)
     with open_database() as db:
-        network = db.run(name).load(step=step)
-    written = network.write(file, format=format, replace=replace, **settings)
+        stored = db.find(name)
+        if isinstance(stored, gs.Run):
+            _write(stored.load(step=step), file, format=format, replace=replace, **settings)
+            return
+        files = {run: _name_after_row(file, run.name) for run in stored}
+        for path in files.values():
+            check_write(path, format=format, replace=replace, **settings)
+        for run, path in files.items():
+            _write(run.load(step=step), path, format=format, replace=replace, **settings)
+
+
+def _name_after_row(file: Path, member: str) -> Path:
+    """Name a member's file: for the member study/17, net.csv.gz becomes net-17.csv.gz."""
+    endings = "".join(file.suffixes[-2 if file.suffix.lower() in (".gz", ".bz2", ".xz") else -1 :])
+    return file.with_name(f"{file.name.removesuffix(endings)}-{member.rpartition('/')[2]}{endings}")
+
+
+def _write(network: gs.Network, file: Path, **options: Any) -> None:
+    written = network.write(file, **options)
     say(
         " ".join(
             [f"Wrote {' and '.join(map(str, written.paths))}: {_size(network)}.", *written.notes]

@@ -97,7 +97,7 @@ class Network:
         """
         from genesim.network.user_tables import network_from_links
 
-        return _network_of(network_from_links(frame, attributes), attempts=0)
+        return network_of(network_from_links(frame, attributes), attempts=0)
 
     @classmethod
     def from_networkx(cls, graph: nx.DiGraph[Any], *, attributes: Choice = True) -> Network:
@@ -128,7 +128,7 @@ class Network:
         from genesim.network.user_graphs import network_from_graph
 
         columns = network_from_graph(graph, attributes)
-        return _network_of(columns, attempts=None if columns.genes.step.any() else 0)
+        return network_of(columns, attempts=None if columns.genes.step.any() else 0)
 
     @cached_property
     def genes(self) -> pd.DataFrame:
@@ -229,7 +229,7 @@ class Network:
         <Network: 10 genes, 10 links>
         """
         step = check_step(step, self.last_step)
-        return self if step == self.last_step else _network_of(self.columns.at(step), None)
+        return self if step == self.last_step else network_of(self.columns.at(step), None)
 
     def annotate(
         self,
@@ -288,7 +288,7 @@ class Network:
         if not isinstance(rename, Mapping | None):
             raise InputError(f'rename is {rename!r}, but it must be a dict like {{"ORF": "name"}}.')
         tables = {
-            kind: (table, "a DataFrame")
+            kind: (table, str(table.attrs.get("from", "a DataFrame")))
             if isinstance(table, pd.DataFrame)
             else read_annotation_table(kind, table, rename or {})
             for kind, table in given.items()
@@ -297,7 +297,7 @@ class Network:
         if not tables:
             raise InputError("There is nothing to add. Give a table of genes, links or paralogs.")
         warn_of_edits(self, "annotate")
-        return _network_of(annotate(self.columns, tables, rename or {}, loose_names), self.attempts)
+        return network_of(annotate(self.columns, tables, rename or {}, loose_names), self.attempts)
 
     def with_signs(self, repressing: float = 0.25, *, seed: int | None = None) -> Network:
         """Give the links signs that follow their lineage.
@@ -326,7 +326,7 @@ class Network:
         """
         repressing, seed = checks.probability("repressing", repressing), checks.seed_or_random(seed)
         warn_of_edits(self, "with_signs")
-        return _network_of(add_signs(self.columns, repressing, seed), self.attempts)
+        return network_of(add_signs(self.columns, repressing, seed), self.attempts)
 
     def write(
         self,
@@ -442,7 +442,7 @@ class Network:
         return summary_html("Network", facts | describe_provenance(self.columns.provenance))
 
 
-def _network_of(data: Columns, attempts: int | None) -> Network:
+def network_of(data: Columns, attempts: int | None) -> Network:
     return Network(
         data.genes, data.history, data.names, data.provenance, attempts, data.annotations
     )

@@ -41,6 +41,7 @@ _LISTED: dict[str, Any] = {
     "seed": "int64",
     "created": TEXT,
 }
+_LISTED_IF_USED = {"members": "int64", "loss_in": "float64", "loss_out": "float64"}
 _NULLABLE: dict[Any, Any] = {"int64": "Int64", "float64": "Float64", TEXT: TEXT}
 
 
@@ -448,7 +449,10 @@ class Database:
         rows += [_list_ensemble(**it.data()) for it in ensembles]
         rows.sort(key=_place_in_listing)
         columns = {}
-        for name, kind in (_LISTED | ({"members": "int64"} if ensembles else {})).items():
+        used = {
+            name: kind for name, kind in _LISTED_IF_USED.items() if any(name in it for it in rows)
+        }
+        for name, kind in (_LISTED | used).items():
             values: list[Any] = [row.get(name) for row in rows]
             columns[name] = pd.Series(values, dtype=_NULLABLE[kind] if None in values else kind)
         return pd.DataFrame(columns)
@@ -524,7 +528,7 @@ def _list_run(node: dict[str, Any]) -> dict[str, Any]:
         record = header.record
     except GenesimError as error:
         return _list_unreadable(node, error)
-    row = vars(header) | {"name": header.label, "status": header.status}
+    row = vars(header) | {"name": header.label, "status": header.status, "links": header.link_count}
     return row | _list_settings(record) | {"created": f"{header.created[:19]}Z"}
 
 
@@ -538,7 +542,7 @@ def _list_ensemble(ensemble: dict[str, Any], **totals: int) -> dict[str, Any]:
         _list_settings(growth_record(model, plan["start"], plan["seed"], plan["genes"]))
         for model in plan["models"]
     )
-    shared = {key: it for key, it in first.items() if all(it == each[key] for each in others)}
+    shared = {key: it for key, it in first.items() if all(it == each.get(key) for each in others)}
     row = {"name": header.name, "status": header.describe_status(totals["members"])}
     return row | totals | shared | {"created": f"{header.created[:19]}Z"}
 

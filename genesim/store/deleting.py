@@ -50,6 +50,23 @@ def check_genes_removable(
         if now is None or now.revision != run.revision:  # They may be a writer's newest events.
             raise headers.describe_conflict(run.name)
         raise _refuse(f'Run "{run.label}"', what, example, owner or run.label)
+    check_groups_removable(connection, [run for run in runs if run.groups], owner)
+
+
+def check_groups_removable(
+    connection: Connection, runs: Sequence[Header], owner: str | None = None
+) -> None:
+    """Refuse to take a user's own relationships or groups down with the runs' paralog groups."""
+    by_name = {run.name: run for run in runs}
+    for row in connection.rows("find-foreign-in-groups", runs=_list_sizes(runs)) if runs else ():
+        run = by_name[row["run"]]
+        if not run.groups:
+            raise InputError(
+                f'ParalogGroup nodes that genesim did not make, such as "{row["group"]}", have '
+                f'run = "{run.label}". Give them another label or run, and try again.'
+            )
+        example = f'a {row["type"]} on the paralog group "{row["group"]}"'
+        raise _refuse(f'Run "{run.label}"', "relationships", example, owner or run.label)
 
 
 def check_nodes_removable(
@@ -104,13 +121,19 @@ def remove_genes(
     with progress_bar(label, header.genes, progress) as advance:
         visit = batches.change_pages(connection, header, _STATEMENTS, **parameters)
         batches.visit_pages_backwards(header.genes, visit, advance)
+    if header.groups:
+        batches.change_pages(connection, header, ["delete-groups"], **parameters)(0, 0)
 
 
 def remove_together(runs: Sequence[Header], detach: bool, transaction: Transaction) -> None:
     """Remove small runs within one transaction, unless somebody has written to one of them."""
     headers.hold(transaction, *runs)
     everything = {"first": 0, "stop": batches.BEYOND_EVERY_ID, "most": batches.BEYOND_EVERY_ID}
-    for statement in (*_STATEMENTS, "delete-runs"):
+    for statement in (
+        *_STATEMENTS,
+        *["delete-groups"] * any(it.groups for it in runs),
+        "delete-runs",
+    ):
         transaction.change(statement, runs=_list_sizes(runs), detach=detach, **everything)
 
 
@@ -121,4 +144,7 @@ def finish_with(connection: Connection, header: Header, statement: str, **parame
 
 
 def _list_sizes(runs: Sequence[Header]) -> list[dict[str, Any]]:
-    return [{"name": run.name, "genes": run.genes, "links": run.links} for run in runs]
+    return [
+        {"name": run.name, "genes": run.genes, "links": run.links, "groups": run.groups}
+        for run in runs
+    ]

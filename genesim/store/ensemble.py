@@ -107,7 +107,7 @@ class Ensemble:
             "not grown": failed,
             "missing": header.rows - len(runs) - failed,
             "genes": sum(run.genes for run in runs.values()),
-            "links": sum(run.links for run in runs.values()),
+            "links": sum(run.link_count for run in runs.values()),
             "models": len(record["models"]),
             "replicates": record["replicates"],
             "genes each": record["genes"],
@@ -362,7 +362,7 @@ def grow_ensemble(
 
 
 def _resume(connection: Connection, contents: Contents, plan: Plan, progress: bool | None) -> None:
-    from genesim.growth.plan import find_difference
+    from genesim.growth.plan import describe_unchecked, find_difference
 
     header = contents.header
     if difference := find_difference(header.record, plan.record()):
@@ -371,6 +371,8 @@ def _resume(connection: Connection, contents: Contents, plan: Plan, progress: bo
             "nothing was added. Restore what has changed, or grow it again with --replace."
         )
     members.check_names_free(connection, header, header.created)
+    if contents.missing_count and (caveat := describe_unchecked(header.record, plan.record())):
+        warn(f'Ensemble "{header.name}" is being finished. {caveat}')
     members.announce_size(plan, header.name, contents.missing_count)
     _write(connection, contents, plan, progress)
 

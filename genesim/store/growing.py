@@ -18,7 +18,7 @@ from genesim.growth.engine import Engine, check_size
 from genesim.growth.simulation import regrow
 from genesim.model import Model, model_from_record
 from genesim.model.rules import is_built_in
-from genesim.network import Network, invariants
+from genesim.network import Network, invariants, network_of
 from genesim.network.frames import link_frame
 from genesim.network.provenance import check_stream, is_grown
 from genesim.runtime import checks
@@ -41,6 +41,8 @@ class Event:
         The id of the gene that was copied, if one was.
     links : pandas.DataFrame
         The new links, with the columns of `Network.links`.
+    lost : tuple of int
+        The ids of the links that the parent lost, in a model with loss.
 
     Examples
     --------
@@ -56,6 +58,7 @@ class Event:
     gene: int | None
     parent: int | None
     links: pd.DataFrame = dataclasses.field(repr=False, compare=False)
+    lost: tuple[int, ...] = dataclasses.field(default=(), repr=False)
 
 
 def check_batch(batch: object) -> int | None:
@@ -93,7 +96,7 @@ def _confirm_growth(header: Header, model: Model, network: Network) -> Network:
     if users_rule is None and network.attempts is not None:
         return network
     if (again := regrow(network)) is not None:
-        return again if network.attempts is None else network
+        return network_of(network.columns, again.attempts) if network.attempts is None else network
     if users_rule is None:
         raise loading.describe_damage(
             header, ["Its links are not those that its model and seed give."]
@@ -118,7 +121,7 @@ class Grower:
         check_stream(record)
         model = model_from_record(record["model"])
         network = loading.load(connection, header, header.step, progress)
-        if found := invariants.find_problems(network.columns.genes, network.columns.links):
+        if found := invariants.find_problems(network.columns.genes, network.columns.history):
             raise loading.describe_damage(header, found)
         self.header = header
         self._connection = connection
@@ -169,7 +172,10 @@ class Grower:
         links = link_frame(network.columns, slice(old.links, None))
         if network.gene_count == old.genes:
             return Event(network.last_step, None, None, links)
-        return Event(network.last_step, old.genes, int(network.columns.genes.parent[-1]), links)
+        parent, history = int(network.columns.genes.parent[-1]), network.columns.history
+        originals = history.parent_link[old.links :].tolist()
+        lost = tuple(it for it in originals if it >= 0 and history.lost[it] == network.last_step)
+        return Event(network.last_step, old.genes, parent, links, lost)
 
     def _write(self, changes: dict[str, Any], batch: int | None, progress: bool | None) -> None:
         self.header = saving.write_rows(

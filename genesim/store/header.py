@@ -25,7 +25,7 @@ from genesim.version import __version__
 Result = TypeVar("Result")
 Work = Callable[[Transaction], object]
 
-FORMAT = 1
+FORMAT = 2  # This is the newest. A run is stored in the oldest format that can hold it.
 
 # A replacement is written under the run's name and this ending, which no user's name can have.
 REPLACEMENT = "\x1freplacement"
@@ -55,12 +55,12 @@ class Header:
     name: str
     provenance: str  # This is JSON.
     created: str
-    format: int = FORMAT
+    format: int = 1
     phase: str = Phase.SAVING.value
     revision: str | None = None  # It is None until the first commit.
     step: int = 0
     genes: int = 0
-    links: int = 0
+    links: int = 0  # This counts every link that was ever made, lost ones included.
     attempts: int | None = None
     checksums: list[int] | None = None
     grown: bool | None = None  # It is None until the run has its settings as plain properties.
@@ -70,6 +70,29 @@ class Header:
     batch: int | None = None
     max_links: int | None = None
     max_attempts: int | None = None
+    # Only format 2 has these.
+    lost_links: int = 0
+    groups: int = 0
+    attributes: str | None = None  # This is JSON: the type of each, by "gene" or "link" and name.
+    format_2_checksums: list[int] | None = None
+
+    @property
+    def link_count(self) -> int:
+        """The number of links that exist."""
+        return self.links - self.lost_links
+
+    @property
+    def gene_attributes(self) -> dict[str, str]:
+        return dict(json.loads(self.attributes)["gene"]) if self.attributes else {}
+
+    @property
+    def link_attributes(self) -> dict[str, str]:
+        return dict(json.loads(self.attributes)["link"]) if self.attributes else {}
+
+    def list_properties(self) -> dict[str, Any]:
+        """Give all the properties of the run's node, with its settings as plain ones."""
+        unused = {name: None for name in ("lost_links", "groups") if self.format == 1}
+        return vars(self) | unused | flatten_settings(self.record)
 
     @property
     def record(self) -> Provenance:
@@ -117,8 +140,8 @@ class Header:
 
 
 _FIELDS = frozenset(field.name for field in dataclasses.fields(Header))
-_RESERVED = _FIELDS | {"c_in", "c_out", "innovation", "keep_inert", "start", "seed"}
-_RESERVED |= {"replicate", "measures", "locked"}
+_RESERVED = _FIELDS | {"c_in", "c_out", "innovation", "keep_inert", "loss_in", "loss_out"}
+_RESERVED |= {"start", "seed", "replicate", "measures", "locked"}
 
 
 def format_command(verb: str, name: str) -> str:
@@ -223,7 +246,7 @@ def read_between_commits(connection: Connection, name: str) -> Header:
 def commit(connection: Connection, old: Header, new: Header, work: Work = lambda _: None) -> Header:
     """Do `work` and store `new`, exactly once, and only if nobody has written since `old`."""
     if old.revision is None:
-        changes = vars(new) | flatten_settings(new.record)
+        changes = new.list_properties()
     else:
         changes = {key: it for key, it in vars(new).items() if it != getattr(old, key)}
     revision = commit_node(connection, "run", old.name, old.revision, changes, work)

@@ -15,6 +15,7 @@ from genesim.network.schema import GENES, LINKS, Table, count_born_by
 from genesim.runtime.progress import Advance, progress_bar
 from genesim.store.batches import visit_pages
 from genesim.store.connection import Connection
+from genesim.store.format_2 import load_annotations
 from genesim.store.header import Header
 
 _PAGES_AT_ONCE = 3
@@ -86,7 +87,7 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
         read(genes, "read-genes", header.genes, advance)
         size = header.genes if latest else count_born_by(genes.arrays["step"], step)
         advance(header.genes - size)
-        read(links, "read-links", size, advance, step=step)
+        read(links, "read-links", size, advance, step=step, format=header.format)
     link_count = header.links if latest else links.count_rows()
     if found := genes.find_problems(header.genes) + links.find_problems(link_count):
         raise describe_damage(header, found)
@@ -98,7 +99,8 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
     if found := invariants.find_fatal_problems(*columns):
         raise describe_damage(header, found)
     attempts = header.attempts if latest else None
-    return Network(*columns, names, provenance_at(header.record, step, size), attempts)
+    annotations = load_annotations(connection, header, size, link_count)
+    return Network(*columns, names, provenance_at(header.record, step, size), attempts, annotations)
 
 
 def describe_damage(header: Header, problems: list[str]) -> DamagedRunError:

@@ -24,7 +24,8 @@ from genesim.runtime.progress import progress_bar
 from genesim.store import batches, deleting, migration, replacing, saving
 from genesim.store import header as headers
 from genesim.store.connection import Connection, Transaction
-from genesim.store.header import FORMAT, REPLACEMENT, Header, Phase, format_command
+from genesim.store.format_2 import Additions
+from genesim.store.header import REPLACEMENT, Header, Phase, format_command
 
 if TYPE_CHECKING:
     from genesim.growth.plan import Plan
@@ -43,7 +44,7 @@ class EnsembleHeader:
     name: str
     plan: str  # This is JSON.
     created: str
-    format: int = FORMAT
+    format: int = 1
     phase: str = Phase.READY.value
     revision: str | None = None
     reached: int = 0  # Every row before this one has been stored, or has failed.
@@ -179,7 +180,7 @@ def announce_size(plan: Plan, name: str, networks: int) -> None:
     for network in map(plan.grow, rows):
         if isinstance(network, Network):
             genes += network.gene_count * networks / picks
-            links += network.link_count * networks / picks
+            links += len(network.columns.history.step) * networks / picks
     if genes + links >= _HUGE_ROWS:
         warn(
             f'Ensemble "{name}" will add about {_round(genes)} genes and {_round(links)} links, or '
@@ -202,7 +203,7 @@ class _Grown(NamedTuple):
     def count_rows(self) -> int:
         if isinstance(self.network, str):
             return _ROWS_PER_RUNAWAY
-        return self.network.gene_count + self.network.link_count
+        return self.network.gene_count + len(self.network.columns.history.step)
 
 
 def write_missing(
@@ -237,17 +238,18 @@ class _Writer:
 
     def write_group(self, group: list[_Grown]) -> None:
         runs: list[dict[str, Any]] = []
-        parts = []
+        parts, additions = [], {}
         for it in group:
             if isinstance(network := it.network, Network):
                 end = saving.cut_after(network, network.last_step)
                 ready = saving.describe_saved(network, end) | {"revision": headers.make_token()}
-                run = saving.advance_header(self._make_header(it.row, network), network, end, ready)
-                settings = headers.flatten_settings(network.columns.provenance)
-                runs.append(vars(run) | settings | self._describe_membership(it))
+                run = self._make_header(it.row, network)
+                additions[run.name] = saving.list_additions(network, saving.Cut(), end)
+                run = saving.advance_header(run, network, end, additions[run.name], ready)
+                runs.append(run.list_properties() | self._describe_membership(it))
                 parts.append((network, saving.Cut(), end))
         parameters = saving.pack_rows(parts, max(run["format"] for run in runs)) if runs else {}
-        self._commit(group, partial(_add_members, runs, parameters))
+        self._commit(group, partial(_add_members, runs, additions, parameters))
 
     def write_one(self, it: _Grown) -> None:
         if isinstance(network := it.network, str):
@@ -278,7 +280,10 @@ class _Writer:
 
 
 def _add_members(
-    runs: list[dict[str, Any]], parameters: dict[str, Any], transaction: Transaction
+    runs: list[dict[str, Any]],
+    additions: dict[str, Additions],
+    parameters: dict[str, Any],
+    transaction: Transaction,
 ) -> None:
     if not runs:
         return
@@ -286,7 +291,7 @@ def _add_members(
         transaction.change("create-members", runs=runs)
     except ConstraintError as error:
         raise headers.describe_conflict(runs[0]["ensemble"], "ensemble") from error
-    saving.add_rows([run["name"] for run in runs], parameters, transaction)
+    saving.add_rows(additions, parameters, transaction)
 
 
 def delete(connection: Connection, name: str, *, detach: bool, progress: bool | None) -> None:

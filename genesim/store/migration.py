@@ -13,7 +13,7 @@ from genesim.store.connection import Connection, Transaction
 _INDEXES = {"genesim_gene_run": "index-by-run", "genesim_gene_name": "index-by-name"}
 _SCHEMA = (
     {"genesim_run": "constrain-runs", "genesim_ensemble": "constrain-ensembles"},
-    {"genesim_gene": "constrain-genes", **_INDEXES},
+    {"genesim_gene": "constrain-genes", "genesim_group": "constrain-groups", **_INDEXES},
 )
 _RUNS_PER_TRANSACTION = 1000
 

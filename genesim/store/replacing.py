@@ -134,6 +134,8 @@ def _take_next_step(connection: Connection, header: Header, progress: bool | Non
     elif replacement := headers.find(connection, names["replacement"]):
         adopt = batches.change_pages(connection, header, ["adopt-genes"], **names)
         batches.visit_pages(replacement.genes, adopt, and_beyond=True)
+        if replacement.groups:
+            batches.change_pages(connection, header, ["adopt-groups"], **names)(0, 0)
         deleting.finish_with(connection, header, "adopt-run", **names)
     else:  # Another process has finished, or somebody has deleted the replacement by hand.
         commit(connection, header, dataclasses.replace(header, phase=Phase.DELETING.value))

@@ -5,21 +5,27 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from genesim.errors import ConflictError, DamagedRunError, InputError
+from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError
 from genesim.network import Network, check_step
 from genesim.network.provenance import Provenance, describe_provenance
 from genesim.runtime.display import summary_html
 from genesim.store import header as headers
 from genesim.store import loading, queries, replacing
-from genesim.store.connection import Connection
+from genesim.store.connection import Connection, Transaction
 from genesim.store.header import Header, OvertakenError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from genesim.runtime.atomic_files import PathLike
     from genesim.store.growing import Event, Grower
+
+Result = TypeVar("Result")
+
+_READINGS_WITHOUT_LOCK = 5
 
 
 class Run:
@@ -57,8 +63,8 @@ class Run:
 
     @property
     def link_count(self) -> int:
-        """The number of links that are stored."""
-        return self._read_header().links
+        """The number of links that exist."""
+        return self._read_header().link_count
 
     def summary(self) -> dict[str, Any]:
         """Describe the run in a few facts.
@@ -79,10 +85,17 @@ class Run:
         facts = {"name": header.label, "status": header.status, "genes": header.genes}
         if header.status == "unfinished":
             facts["target"] = header.target
-        facts |= {"links": header.links, "step": header.step, "attempts": header.attempts}
+        facts |= {"links": header.link_count, "step": header.step, "attempts": header.attempts}
         if header.is_whole:
             [counts] = self._connection.rows("summarise-run", run=self.name, step=header.step)
             facts |= counts.data()
+        added = {
+            "lost links": header.lost_links,
+            "gene attributes": ", ".join(header.gene_attributes),
+            "link attributes": ", ".join(header.link_attributes),
+            "paralog groups": header.groups,
+        }
+        facts |= {name: fact for name, fact in added.items() if fact}
         return facts | describe_provenance(header.record)
 
     def query(self, query: str | os.PathLike[str], /, **parameters: Any) -> pd.DataFrame:
@@ -114,9 +127,11 @@ class Run:
         >>> run.query("targets", gene="g0")["name"].tolist()
         ['g0', 'g1', 'g2']
         """
-        header = self._read_whole_header()
-        with self._watch_for_removal(header):
+
+        def ask(header: Header) -> pd.DataFrame:
             return queries.ask(self._connection, header, query, parameters)
+
+        return self._read_one_state(ask, may_repeat=not parameters.get("write"))
 
     def cypher(
         self,
@@ -188,10 +203,69 @@ class Run:
         >>> run.load(step=5).gene_count
         15
         """
+
+        def load(header: Header) -> Network:
+            last = header.step if step is None else check_step(step, header.step)
+            return loading.load(self._connection, header, last, progress)
+
+        return self._read_one_state(load)
+
+    def annotate(
+        self,
+        genes: pd.DataFrame | PathLike | None = None,
+        links: pd.DataFrame | PathLike | None = None,
+        paralogs: pd.DataFrame | PathLike | None = None,
+        *,
+        loose_names: bool = False,
+        rename: Mapping[str, str] | None = None,
+        adopt: bool = False,
+    ) -> Run:
+        """Add attributes or paralog groups to the run, as `Network.annotate` does to a network.
+
+        It takes one transaction, so all of it happens or nothing does. Attributes become properties
+        of genes and links, and genes join groups by ``IN_GROUP``. The copies that the run grows
+        later inherit both.
+
+        Parameters
+        ----------
+        genes, links, paralogs : pandas.DataFrame or path, optional
+            The tables, as `Network.annotate` takes them.
+        loose_names : bool, default False
+            Whether to match names regardless of case and punctuation, where that is unambiguous.
+        rename : dict, optional
+            New names for the tables' columns.
+        adopt : bool, default False
+            First make attributes of the properties that you have set on its genes and links in
+            Cypher, so that `load` and exports have them, and accept your changes to attributes.
+
+        Returns
+        -------
+        Run
+            This run. Its ``provenance["annotated"]`` has an account of each table.
+
+        Raises
+        ------
+        InputError
+            If no name matches, or a column would overwrite a property that is not an attribute.
+
+        Examples
+        --------
+        >>> run = db.grow("small", gs.Model(0.5, 0.5), genes=20, seed=1)
+        >>> _ = run.cypher("MATCH (g:Gene {run: $run, id: 0}) SET g.note = 'first'", write=True)
+        >>> run.annotate(adopt=True).load().genes["note"].head(2).tolist()
+        ['first', <NA>]
+        """
+        from genesim.store.annotating import annotate
+
+        def add(network: Network) -> Network:
+            if adopt and genes is None and links is None and paralogs is None:
+                return network
+            return network.annotate(genes, links, paralogs, loose_names=loose_names, rename=rename)
+
         header = self._read_whole_header()
-        step = header.step if step is None else check_step(step, header.step)
         with self._watch_for_removal(header):
-            return loading.load(self._connection, header, step, progress)
+            annotate(self._connection, header, add, adopt)
+        return self
 
     def grow(
         self,
@@ -340,9 +414,7 @@ class Run:
         """
         from genesim.store.verifying import verify
 
-        header = self._read_whole_header()
-        with self._watch_for_removal(header):
-            verify(self._connection, header, progress)
+        self._read_one_state(lambda header: verify(self._connection, header, progress))
 
     def delete(self, *, detach: bool = False, progress: bool | None = None) -> None:
         """Remove the run, with any properties and labels that you added to its genes.
@@ -378,6 +450,39 @@ class Run:
         if not header.is_whole:
             raise DamagedRunError(header.why_not_whole)
         return header
+
+    def _read_one_state(self, read: Callable[[Header], Result], may_repeat: bool = True) -> Result:
+        """Read the run as of one commit, whatever a writer does meanwhile.
+
+        Neo4j has no snapshots. In format 1 a writer only adds, so `read` need only leave out the
+        later steps. In format 2 it also retypes links and changes attributes. So a reading that
+        meets a commit is repeated, and this time the run's lock keeps the writer waiting.
+        """
+        for _ in range(_READINGS_WITHOUT_LOCK):
+            header, failure = self._read_whole_header(), None
+            try:
+                with self._watch_for_removal(header):
+                    result = read(header)
+            except GenesimError as error:
+                failure = error
+            is_safe = header.format == 1 or not may_repeat or isinstance(failure, ConflictError)
+            if is_safe or self._read_header().revision == header.revision:
+                if failure is not None:
+                    raise failure
+                return result
+            if self._connection.peek("lock-run", run=self.name):
+                return self._connection.transact(partial(self._read_under_lock, header, read))
+        raise ConflictError(
+            f'Run "{self.name}" changed each time that it was read, and a user who may not write '
+            "cannot make its writer wait. Try again when that has finished."
+        )
+
+    def _read_under_lock(
+        self, before: Header, read: Callable[[Header], Result], transaction: Transaction
+    ) -> Result:
+        rows = transaction.rows("lock-run", run=self.name)
+        self._check_same_run(before)
+        return read(headers.parse(rows[0]["run"]))
 
     @contextmanager
     def _watch_for_removal(self, header: Header) -> Iterator[None]:

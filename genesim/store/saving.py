@@ -15,10 +15,10 @@ from genesim.errors import DamagedRunError, InputError, ServerError
 from genesim.network import Network, schema
 from genesim.network.schema import GENES, INHERITED_AS_OF_KIND, LINKS, NONE, ORIGIN_OF_KIND
 from genesim.runtime.progress import progress_bar
-from genesim.store import batches, migration
+from genesim.store import batches, format_2, migration
 from genesim.store.connection import Connection, Transaction
+from genesim.store.format_2 import Additions
 from genesim.store.header import (
-    FORMAT,
     REPLACEMENT,
     Header,
     Phase,
@@ -70,7 +70,7 @@ class Checksums(NamedTuple):
             # The byte FF ends each name, because it never occurs in UTF-8.
             name_sum = zlib.crc32(b"\xff".join([*map(str.encode, names), b""]), name_sum)
         gene_arrays = _get_arrays(GENES, columns.genes, format)
-        link_arrays = _get_arrays(LINKS, columns.links, format)
+        link_arrays = _get_arrays(LINKS, columns.history, format)
         gene_sum = _sum_rows(gene_arrays, self.gene_count, genes, self.genes)
         link_sum = _sum_rows(link_arrays, self.link_count, links, self.links)
         return Checksums(genes, links, gene_sum, name_sum, link_sum)
@@ -97,30 +97,42 @@ def _split_into_blocks(first: int, stop: int) -> list[tuple[int, int]]:
 def _get_arrays(
     table: schema.Table[Any], arrays: object, format: int, rows: slice = slice(None)
 ) -> Arrays:
-    return {name: getattr(arrays, name)[rows] for name in table.arrays_in(format)}
+    """Give the arrays that are set when a row is made, which is all but `lost`."""
+    return {name: getattr(arrays, name)[rows] for name in table.arrays_in(format) if name != "lost"}
 
 
 def make_header(name: str, network: Network, **settings: Any) -> Header:
     """Describe a run that is to hold `network`, and holds nothing yet."""
     columns = network.columns
-    if columns.format > FORMAT:
-        raise InputError(
-            f"This network needs format {columns.format}, but runs are stored in formats up to "
-            f"{FORMAT}, which would lose a part of it. Write it to a file instead."
-        )
     settings.setdefault("created", make_timestamp())
     settings |= {"format": columns.format, "target": network.gene_count}
+    settings |= format_2.describe_annotations(columns.annotations)
     return Header(name, json.dumps(columns.provenance), **settings)
 
 
 def describe_saved(network: Network, cut: Cut) -> dict[str, Any]:
     """Keep a run that is being saved from passing for a network until all of it is there."""
-    is_whole = (cut.genes, cut.links) == (network.gene_count, network.link_count)
+    is_whole = (cut.genes, cut.links) == (network.gene_count, len(network.columns.history.step))
     return {"phase": Phase.READY.value, "attempts": network.attempts} if is_whole else {}
 
 
-def advance_header(header: Header, network: Network, end: Cut, changes: dict[str, Any]) -> Header:
-    """Describe the run as it will be once it holds `network` up to `end`."""
+def list_additions(network: Network, begin: Cut, end: Cut) -> Additions:
+    """List what format 2 adds to the rows between two cuts."""
+    if network.columns.format == 1:
+        return Additions([], [], [])
+    rows = range(begin.genes, end.genes), range(begin.links, end.links)
+    return format_2.list_additions(network.columns, *rows)
+
+
+def advance_header(
+    header: Header, network: Network, end: Cut, additions: Additions, changes: dict[str, Any]
+) -> Header:
+    """Describe the run as it will be once it holds `network` up to `end`, with `additions`."""
+    if header.format > 1:
+        changes = changes | {
+            "lost_links": header.lost_links + len(additions.losses),
+            "format_2_checksums": additions.extend_checksums(header.format_2_checksums),
+        }
     sums = read_checksums(header)
     if (sums.gene_count, sums.link_count) == (header.genes, header.links):
         changes = changes | {"checksums": [*sums.extend(network, *end[1:], header.format)]}
@@ -142,9 +154,10 @@ def write_rows(
     with progress_bar(label, whole.rows - begin.rows, progress) as advance:
         while begin != whole:
             end = _find_next_cut(network, begin, batch, rows)
-            new = advance_header(header, network, end, describe(end))
+            additions = list_additions(network, begin, end)
+            new = advance_header(header, network, end, additions, describe(end))
             parameters = pack_rows([(network, begin, end)], header.format)
-            work = partial(add_rows, [header.name], parameters)
+            work = partial(add_rows, {header.name: additions}, parameters)
             try:
                 header = commit(connection, header, new, work)
             except ServerError as error:
@@ -159,7 +172,7 @@ def write_rows(
 
 
 def cut_after(network: Network, step: int) -> Cut:
-    genes, links = network.columns.genes.step, network.columns.links.step
+    genes, links = network.columns.genes.step, network.columns.history.step
     return Cut(step, schema.count_born_by(genes, step), schema.count_born_by(links, step))
 
 
@@ -174,13 +187,16 @@ def _find_next_cut(network: Network, at: Cut, batch: int | None, rows: int) -> C
 
 
 def _count_events_that_fit(network: Network, at: Cut, rows: int) -> int:
-    first_link_left_out = network.columns.links.step[at.links + rows :][:1]
+    first_link_left_out = network.columns.history.step[at.links + rows :][:1]
     events = int(first_link_left_out[0]) - 1 - at.step if len(first_link_left_out) else rows
     return max(1, min(events, rows))
 
 
-def add_rows(names: list[str], parameters: dict[str, Any], transaction: Transaction) -> None:
-    """Write what `pack_rows` gave to the runs with these names."""
+def add_rows(
+    additions: dict[str, Additions], parameters: dict[str, Any], transaction: Transaction
+) -> None:
+    """Write what `pack_rows` gave, and then the additions, which are given by the runs' names."""
+    names = [*additions]
     try:
         made = transaction.change("write-events", runs=names, **parameters)
     except ConstraintError as error:
@@ -200,6 +216,7 @@ def add_rows(names: list[str], parameters: dict[str, Any], transaction: Transact
             f'Run "{names[0]}" has lost a gene, so nothing was added. '
             f"{format_command('verify', names[0])} says which."
         )
+    format_2.write_additions(additions, transaction)
 
 
 def pack_rows(parts: Sequence[tuple[Network, Cut, Cut]], format: int) -> dict[str, Any]:
@@ -229,7 +246,7 @@ def pack_rows(parts: Sequence[tuple[Network, Cut, Cut]], format: int) -> dict[st
 def _arrange(network: Network, begin: Cut, end: Cut, format: int, offset: int) -> dict[str, Arrays]:
     """Give each gene a position, counting from `offset`: first the older ones, then the new."""
     genes = _get_arrays(GENES, network.columns.genes, format, slice(begin.genes, end.genes))
-    links = _get_arrays(LINKS, network.columns.links, format, slice(begin.links, end.links))
+    links = _get_arrays(LINKS, network.columns.history, format, slice(begin.links, end.links))
     source, target = links.pop("source"), links.pop("target")
     born, copied = np.arange(begin.genes, end.genes), genes["parent"] != NONE
     parents = genes["parent"][copied]

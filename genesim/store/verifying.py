@@ -45,7 +45,9 @@ def verify(connection: Connection, header: Header, progress: bool | None) -> Non
     found = _check_lineage(network) + _check_graph(connection, header)
     if not found and can_replay and not _grows_again(network):
         found = ["The genes, names or links are not those that its model and seed give."]
-    if found := found or _check_sums(header, network) + _check_settings(connection, header):
+    if found := found or _check_sums(header, network) + _check_additions(
+        header, network
+    ) + _check_settings(connection, header):
         raise loading.describe_damage(header, found)
     sums = saving.read_checksums(header)
     genes, links = header.genes - sums.gene_count, header.links - sums.link_count
@@ -63,7 +65,7 @@ def verify(connection: Connection, header: Header, progress: bool | None) -> Non
 
 
 def _check_lineage(network: Network) -> list[str]:
-    found = invariants.find_problems(network.columns.genes, network.columns.links)
+    found = invariants.find_problems(network.columns.genes, network.columns.history)
     names = network.columns.names.given
     if set(map(type, names)) != {str}:
         found.append("A gene's name is not text.")
@@ -107,6 +109,21 @@ def _check_sums(header: Header, network: Network) -> list[str]:
         for name, what in _CHECKED.items()
         if getattr(now, name) != getattr(stored, name)
     ]
+
+
+def _check_additions(header: Header, network: Network) -> list[str]:
+    if header.format == 1:
+        return []
+    whole = saving.cut_after(network, header.step)
+    now = saving.list_additions(network, saving.Cut(), whole).extend_checksums(None)
+    advice = f" If that was meant, keep it with {header.command('annotate --adopt')}."
+    problems = (
+        f"A gene's attributes or paralog groups have changed since they were written.{advice}",
+        f"A link's attributes have changed since they were written.{advice}",
+        "Its lost links, or the steps of their loss, have changed since they were written.",
+    )
+    stored = header.format_2_checksums or [-1] * len(now)
+    return [it for it, was, sum in zip(problems, stored, now, strict=False) if was != sum]
 
 
 def _check_settings(connection: Connection, header: Header) -> list[str]:

@@ -11,9 +11,7 @@ import genesim as gs
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine
 from genesim.network.invariants import find_problems
-from tests.support.networks import MODEL, network_of
-
-LOSING = replace(MODEL, loss_in=0.7, loss_out=0.5)
+from tests.support.networks import LOSING, MODEL, network_of
 
 
 def test_a_model_without_loss_is_shown_and_recorded_as_it_always_was():

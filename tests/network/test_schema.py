@@ -30,4 +30,8 @@ def test_the_writing_statement_makes_exactly_the_schemas_properties(table, label
     text = (STATEMENTS / "write-events.cypher").read_text(encoding="utf-8")
     properties = re.search(rf"CREATE [^\n]*:{label} {{(.*?)}}", text, re.S)[1]
     written = set(re.findall(r"(\w+): ", properties)) - {"run"}
-    assert written == {column.name for column in table.columns_in(FORMAT)} - {"source", "target"}
+    assert written == {column.name for column in table.columns_in(FORMAT)} - {
+        "source",
+        "target",
+        "lost",
+    }

@@ -107,7 +107,9 @@ def read_paralogs(
         raise file.refusal("it puts no gene in a group. Check --gene and --group (gene=, group=).")
     for doubt in file.doubts:
         warn(doubt)
-    return pd.DataFrame(rows, columns=["group", "gene"], dtype=TEXT)
+    frame = pd.DataFrame(rows, columns=["group", "gene"], dtype=TEXT)
+    frame.attrs["from"] = file.path.name
+    return frame
 
 
 def _read_paralog_table(file: Input, given: list[Column]) -> Table:
@@ -143,7 +145,9 @@ def _find_heading(header: Sequence[str], patterns: Sequence[str]) -> int | None:
 def _halves(header: Sequence[str]) -> list[int]:
     """Find headings such as P1 and P2, or "Gene A" and "Gene B"."""
     matches = [(_HALF_OF_PAIR.fullmatch(plain(it)), column) for column, it in enumerate(header)]
-    place = {(it[1], it[2], it[3]): column for it, column in matches if it and (it[1] or it[2])}
+    place: dict[Any, int] = {
+        (it[1], it[2], it[3]): column for it, column in matches if it and (it[1] or it[2])
+    }
     for (*stem, mark), column in place.items():
         if (other := place.get((*stem, {"1": "2", "a": "b"}.get(mark, "")))) is not None:
             return [column, other]
@@ -218,7 +222,7 @@ def _names(file: Input, cells: Texts) -> list[str]:
 def _list_genes(file: Input, table: Table, columns: list[int]) -> Iterator[list[str]]:
     """Give the genes in these columns, row by row."""
     for cells in zip(*(_names(file, table.body.column(it)) for it in columns), strict=True):
-        filled = (cell for cell in cells if not re.match(vocabulary.NO_NAME, cell))
+        filled = (cell for cell in cells if cell not in vocabulary.NO_NAME)
         yield [name for cell in filled for name in vocabulary.split_names(cell)]
 
 
