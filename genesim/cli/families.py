@@ -83,7 +83,10 @@ def annotate(
     if reading.given() and paralogs is None:
         raise gs.InputError("Options for reading paralogs were given, but no file in --paralogs.")
     renames = parse_renames(rename)
-    groups = paralogs and gs.read_paralogs(paralogs, **reading.given())
+    groups = None
+    if paralogs is not None:
+        groups = gs.read_paralogs(paralogs, **reading.given())
+        say(f"Read {paralogs.name}: {groups.attrs['understood']}.")
     with options.open_database() as db, warnings.catch_warnings(record=True) as caught:
         run = db.run(name)
         earlier = len(run.provenance.get("annotated", ()))

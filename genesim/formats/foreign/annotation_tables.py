@@ -76,7 +76,7 @@ def read_paralogs(
     -------
     pandas.DataFrame
         A row for each member of a group, with the columns ``group`` and ``gene``, as
-        `Network.annotate` takes it.
+        `Network.annotate` takes it. Its ``attrs["understood"]`` says which columns were used.
 
     Raises
     ------
@@ -100,15 +100,22 @@ def read_paralogs(
         raise file.refusal(f"--gene and --group are both {table.label(label)}. Change one.")
     if label is None and (pair := _find_pair(file, table, columns)):
         memberships = _pairs(file, table, pair)
+        understood = f"pairs in {' and '.join(map(table.label, pair))}"
     else:
-        memberships = _labelled(file, table, *_find_label(file, table, columns, label), each_label)
+        columns, label = _find_label(file, table, columns, label)
+        memberships = _labelled(file, table, columns, label, each_label)
+        understood = f"genes in {' and '.join(map(table.label, columns))}, grouped by "
+        if not each_label and matching(table.body.column(label), r";\s*\S").any():
+            understood += f"the whole set (not --each-label) in {table.label(label)}"
+        else:
+            understood += table.label(label)
     rows = [*dict.fromkeys(memberships)]
     if not rows:
         raise file.refusal("it puts no gene in a group. Check --gene and --group (gene=, group=).")
     for doubt in file.doubts:
         warn(doubt)
     frame = pd.DataFrame(rows, columns=["group", "gene"], dtype=TEXT)
-    frame.attrs["from"] = file.path.name
+    frame.attrs = {"from": file.path.name, "understood": understood}
     return frame
 
 

@@ -25,6 +25,8 @@ _ODD_NAMES = {
     "may be a formula, a sign or a whole link. For Boolean rules, pass --format bnet",
     rf"(?i)^({_HEADINGS})s?([ _.]?(gene|name|id|symbol)s?)?$|^\w+\.name$|^Unnamed: ": "looks like "
     "a heading, not a gene. If the first row is a header, pass --header",
+    r"(?i)^(?:(?:grand|row|column) )?(?:totals?|sum)$": "looks like a line of totals, not a gene. "
+    "If it is one, remove it",
     r"^chr\w+[:_-]\d+[-_]\d+$": "is a place on a chromosome. Give the genes' column as --target",
 }
 
