@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections import defaultdict
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest import mock
@@ -29,6 +30,23 @@ def pytest_collection_modifyitems(items):
         for mark, fixtures in MARKED_FIXTURES.items():
             if fixtures.intersection(getattr(item, "fixturenames", ())):
                 item.add_marker(mark)
+    if os.environ.get("PYTEST_XDIST_WORKER"):
+        _put_long_files_first(items)
+
+
+def _put_long_files_first(items):
+    """Order the files so that no worker is left with a long one when the other has finished."""
+    marks = defaultdict(set)
+    for item in items:
+        marks[item.path].update(mark.name for mark in item.iter_markers())
+    # Fault tests start and kill servers, which takes longest of all.
+    items.sort(
+        key=lambda item: (
+            item.path.name != "test_faults.py",
+            not marks[item.path] & {"browser", "slow"},
+            "database" not in marks[item.path],
+        )
+    )
 
 
 def pytest_configure():

@@ -3,11 +3,14 @@
 import io
 import os
 import re
+import shlex
 import subprocess
 import sys
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
+
+from genesim.cli.app import run_command
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,13 +40,29 @@ def output(example, namespace):
         with redirect_stdout(io.StringIO()) as printed:
             exec(compile(example.code, "the manual", "exec"), namespace)
         return printed.getvalue()
+    status, printed = (_run_in_shell if _needs_shell(example.code) else _run_here)(example.code)
+    assert (status != 0) == example.shown.startswith("Error"), printed
+    return printed
+
+
+def _needs_shell(command):
+    # Nothing is special inside single quotes, and only $ and ` are inside double quotes.
+    unquoted = re.sub(r"""'[^']*'|"[^"$`]*\"""", "", command)
+    return not command.startswith("genesim ") or re.search(r"[|&;<>()$`*?~{\[]", unquoted)
+
+
+def _run_here(command):
+    with redirect_stdout(io.StringIO()) as printed, redirect_stderr(printed):
+        return run_command(shlex.split(command, comments=True)[1:]), printed.getvalue()
+
+
+def _run_in_shell(command):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     finished = subprocess.run(
-        ["bash", "-o", "pipefail", "-c", example.code],
+        ["bash", "-o", "pipefail", "-c", command],
         env=os.environ | {"PATH": path},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
     )
-    assert (finished.returncode != 0) == example.shown.startswith("Error"), finished.stdout
-    return finished.stdout
+    return finished.returncode, finished.stdout
