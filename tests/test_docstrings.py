@@ -84,6 +84,8 @@ PUBLIC = public_objects()
 def not_asked_of(name, thing):
     if name in RECEIVED or inspect.ismodule(thing) or is_property(thing):
         return {PARAMETERS, RETURNS, EXAMPLES}
+    if name.startswith(("Attempt.", "Rule.")):  # These protocols show their use in the class.
+        return {EXAMPLES}
     if inspect.isclass(thing) and issubclass(thing, BaseException):
         return {PARAMETERS, EXAMPLES}
     return set()

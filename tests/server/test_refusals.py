@@ -160,3 +160,15 @@ def test_browser_does_not_pass_the_private_server_off_as_the_users_own(fresh, of
     assert result.returncode == 2
     assert "NEO4J_URI names your own Neo4j" in result.stderr
     assert not fresh.home.exists()
+
+
+def test_ctrl_c_inside_generated_code_gives_the_usual_status(tmp_path):
+    # Imports run generated code for each named tuple, so a real Ctrl-C sometimes lands there.
+    (tmp_path / "interrupted.py").write_text(
+        "from genesim.cli import main\n"
+        "from genesim.server import PrivateServer\n"
+        "PrivateServer.start = lambda *_, **__: exec('raise KeyboardInterrupt')\n"
+        "main()\n"
+    )
+    command = [sys.executable, "-m", "interrupted", "server", "start"]
+    assert subprocess.run(command, cwd=tmp_path, timeout=300).returncode == 130
