@@ -37,7 +37,8 @@ class DamagedRunError(GenesimError):
 def not_found(kind: str, name: object, known: Iterable[str], advice: str = "") -> NotFoundError:
     """Make the error for a name that is not among `known`, with the nearest one suggested."""
     by_folded = {option.casefold(): option for option in known}
-    nearest = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)
+    likeness = 0.7 if kind == "gene" else 0.5  # Among thousands of genes, one is always half alike.
+    nearest = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=likeness)
     sentences = [f'There is no {kind} "{name}".']
     if nearest:
         sentences.append(f'Did you mean "{by_folded[nearest[0]]}"?')

@@ -92,11 +92,12 @@ def _name_after_row(file: Path, member: str) -> Path:
 
 def _write(network: gs.Network, file: Path, **options: Any) -> None:
     written = network.write(file, **options)
-    say(
-        " ".join(
-            [f"Wrote {' and '.join(map(str, written.paths))}: {_size(network)}.", *written.notes]
-        )
+    paths, cut = (
+        " and ".join(map(str, written.paths)),
+        0 if written.cut is None else len(written.cut),
     )
+    size = _size(network) + (f", less {cut:,} that were cut" if cut else "")
+    say(" ".join([f"Wrote {paths}: {size}.", *written.notes]))
     if written.cut is not None and len(written.cut):
         show_table(written.cut, Format.table, "Links cut")
 

@@ -22,7 +22,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="The name of a run or 
 Genes = Annotated[int | None, typer.Option(help="The size to reach, founders included.")]
 Batch = Annotated[
     int | None,
-    typer.Option(help="Events a transaction; 1 is the paper's process. Default: sized for speed."),
+    typer.Option(help="How many duplications each transaction stores. Default: sized for speed."),
 ]
 Tfs = Annotated[
     list[str] | None,

@@ -258,7 +258,7 @@ def write(
     if report.cut is not None and len(report.cut):
         warn(
             f"{len(report.cut):,} of {network.link_count:,} links were cut, because the format "
-            "allows no cycles. The result's `cut` lists them, as `genesim export` does.",
+            "allows no cycles. `genesim export` lists them, and so does `cut` in Python's result.",
         )
     return report
 

@@ -38,6 +38,7 @@ KEY_COLUMNS = {"genes": ("name",), "links": ("source", "target"), "paralogs": ("
 RENAMING = 'pass --rename OLD=NEW (rename={"OLD": "NEW"})'
 _ENDS = KEY_COLUMNS["links"]
 _EXAMPLES = 5
+_DIGITS = re.compile(r"\d+")
 _PUNCTUATION = re.compile(r"[\W_]+")
 # For each of pandas' words for what a column holds, the type of attribute that it becomes.
 _TYPE_OF_CONTENTS = {
@@ -270,7 +271,12 @@ def _misspellings(unmatched: list[str], ids: dict[str, int], genes: list[str]) -
         return {}  # Such a table is about other genes too, and whatever resembles them is chance.
     unnamed = [gene for gene in genes if gene not in ids]
     found = {name: get_close_matches(name, unnamed, n=1, cutoff=0.75) for name in unmatched}
-    return {name: nearest[0] for name, nearest in found.items() if nearest}
+    # Names that differ only in their digits, as YNL314W and YNL324W do, are those of other genes.
+    return {
+        name: nearest[0]
+        for name, nearest in found.items()
+        if nearest and _DIGITS.sub("0", name) != _DIGITS.sub("0", nearest[0])
+    }
 
 
 def annotate(
@@ -290,6 +296,13 @@ def annotate(
     annotations, accounts, doubts = columns.annotations, [], []
     for table, (given, source) in tables.items():
         frame = given.rename(columns=dict(rename))
+        for old in (it for it in given.columns if rename.get(it) in KEY_COLUMNS[table]):
+            if old in genes and not old.isdecimal():
+                raise InputError(
+                    f'The heading "{old}" is a gene, so the table seems to have no header, and its '
+                    "first row would be lost. Give it one, or name its columns by position, as in "
+                    "--rename 1=name --rename 2=symbol."
+                )
         _check_table(table, frame)
         keys = [frame[key] for key in KEY_COLUMNS[table] if key != "group"]
         match = _match_names(table, keys, genes, loose_names)

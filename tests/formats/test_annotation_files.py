@@ -229,3 +229,24 @@ def test_published_families_give_the_expected_counts(file, view, options, networ
     if null := expected.get("null_any_share"):
         found = links.loc["any", ["null_mean", "null_sd"]].tolist()
         assert found == pytest.approx([null["mean"], null["sd"]], abs=0.003)
+
+
+def test_a_table_of_genes_without_a_header_never_loses_its_first_row(tmp_path):
+    path = saved(tmp_path, "crp\tb3357\nlacZ\tb0344\n")
+    for rename in ({}, {"crp": "name", "b3357": "locus"}):
+        with pytest.raises(gs.InputError, match="--rename 1=name"):
+            LAC.annotate(genes=path, rename=rename)
+    net = LAC.annotate(genes=path, rename={"1": "name", "2": "locus"})
+    assert net.genes["locus"].tolist() == ["b3357", "b0344", NA]
+
+
+def test_each_of_a_genes_names_in_uniprots_table_is_tried(tmp_path):
+    path = saved(tmp_path, "Entry\tGene names\tLength\nP1\tcap crp b3357\t210\nP2\tlacZ\t1024\n")
+    with pytest.warns(UserWarning, match="2 of the 4 names"):
+        net = LAC.annotate(genes=path)
+    assert net.genes["Length"].tolist() == [210, 1024, NA]
+
+
+def test_a_line_of_totals_is_not_taken_for_a_gene_in_silence(tmp_path):
+    matrix = "TF\\target,a,b\na,0,1\nb,1,1\nTotal,1,2\n"
+    assert "line of totals" in read_with_warnings(saved(tmp_path, matrix), format="matrix")[1]

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -283,11 +284,21 @@ def read_annotation_table(
         columns.append(pd.Series(dtype.__from_arrow__(pa.chunked_array([values])), name=heading))
     for doubt in file.doubts:
         warn(doubt)
-    return pd.concat(columns, axis=1), file.path.name
+    frame = pd.concat(columns, axis=1)
+    if table == "genes" and plain(rows.header[keys["name"]]).endswith("names"):
+        # UniProt's column "Gene names" lists all the names of a gene, and each gets a row.
+        lists = [vocabulary.split_names(cell) for cell in columns[0]]
+        frame = frame.iloc[np.repeat(np.arange(len(frame)), [*map(len, lists)])].copy()
+        frame.iloc[:, 0] = [name for names in lists for name in names]
+    return frame, file.path.name
 
 
 def _read_gene_table(file: Input, heading: str | None) -> tuple[Table, int]:
     grid = layouts.read_grid(file)
+    if heading is not None and heading.isdecimal():  # The columns go by position, without a header.
+        body = headings.without_titles(file, grid)
+        column = column_position(file, Table([], body), heading, "rename")
+        return Table([str(position + 1) for position in range(body.width)], body), column
     patterns = _GENE_HEADINGS if heading is None else [re.escape(plain(heading))]
     for index, row in enumerate(grid.sample[:_TITLE_ROWS]):
         if _find_heading(row, patterns) is not None and (_is_header(row, grid) or grid.width == 1):
@@ -295,6 +306,7 @@ def _read_gene_table(file: Input, heading: str | None) -> tuple[Table, int]:
             return table, int(_find_heading(table.header, patterns) or 0)
     found = listed(headings.without_titles(file, grid).row(0)) if len(grid) else "nothing"
     raise file.refusal(
-        f'it has no column "{heading or "name"}" for the genes, but begins with {found}. Give it a '
-        'header, or say which column that is with --rename COLUMN=name (rename={"COLUMN": "name"}).'
+        f'it has no column "{heading or "name"}" for the genes, but begins with {found}. Say which '
+        'column that is with --rename COLUMN=name (rename={"COLUMN": "name"}). Without a header, '
+        "give positions, as in --rename 1=name --rename 2=symbol."
     )
