@@ -2,7 +2,7 @@
 FROM python:3.12-slim
 
 COPY . /source
-RUN pip install --no-cache-dir "/source[cluster,fit]" \
+RUN pip install --no-cache-dir "/source[cluster]" \
     && install -d -m 1777 /cache /files
 
 # Compiled kernels and fonts are cached where any user id can write.

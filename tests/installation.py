@@ -88,5 +88,6 @@ def test_a_clean_install_does_the_main_job(resolution, wheel, home, tmp_path):
     genesim("import coli coli.txt")
     assert "crp" in genesim("query coli hubs --format csv").splitlines()[1].split(",")
 
-    assert 'pip install ".[fit]"' in genesim("fit grown", status=1)
+    assert "c_out" in genesim("fit grown --start star --particles 50 --seed 1")
+    assert 'pip install ".[cluster]"' in genesim("compare grown --preset yeast --scheduler x", 1)
     assert any(environment.glob("**/site-packages/genesim/py.typed"))

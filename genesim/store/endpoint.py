@@ -137,9 +137,9 @@ class Endpoint:
         vars(self).update(state, _auth=None, _progress=False, _is_copy=True)
         self._start_afresh()
         if (original := _ORIGINALS.get(self._token)) is not None:
-            self.uri, self._auth = original.uri, original._auth
+            self.uri, self._auth = original.uri, original._auth  # noqa: SLF001
             if self.uri is None:
-                self._driver = original._driver
+                self._driver = original._driver  # noqa: SLF001
 
     def leave_driver_to_parent(self) -> None:
         """In a process that was just forked, let go of the driver without touching its sockets."""
