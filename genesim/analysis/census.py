@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.analysis.motifs import adjacency
-from genesim.errors import not_found
+from genesim.errors import InputError, not_found, warn
 from genesim.network import Network
+from genesim.network.columns import read_signs
 from genesim.network.schema import INNOVATED, NONE
 
 Direction = Literal["in", "out"]
@@ -87,6 +88,15 @@ def founder_count(network: Network) -> int:
 def tfs_by_size(network: Network) -> NDArray[np.intp]:
     """The number of TFs that the network had at each size from 0 genes on."""
     return np.cumsum(np.r_[False, network.columns.genes.tf_lineage != NONE])
+
+
+def signs_to_draw(network: Network) -> NDArray[np.int8]:
+    """Give each link's sign by its id. Unreadable signs count as unknown, with a warning."""
+    try:
+        return read_signs(network.columns)
+    except InputError as error:
+        warn(f"The links are drawn without signs. {error}")
+        return np.zeros(len(network.columns.history.step), np.int8)
 
 
 def _count(chosen: NDArray[np.bool_]) -> int:

@@ -31,6 +31,8 @@ _LONGEST_NAME = 24
 _DIRECTIONS = np.exp(1j * np.pi * (0.5 + np.arange(24) / 12))
 _TF_COLOUR = "#333333"
 _LEGEND: dict[str, Any] = {"ncols": 5, "columnspacing": 1.2, "handlelength": 1.4}
+# For each sign, the end of a link and the marker that stands for it in the legend.
+_ENDS = {1: ("-|>", ">"), -1: ("-[,widthB=0.4,lengthB=0", "|"), 0: ("->", "4")}
 
 
 def network(
@@ -43,7 +45,8 @@ def network(
 ) -> Axes:
     """Draw a gene's neighbourhood, or a small network, with links coloured by their origin.
 
-    An arrow points from a regulator to its target, and transcription factors are dark. If there
+    An arrow points from a regulator to its target, and transcription factors are dark. If links
+    have the attribute ``sign``, a repressing link ends in a bar. Lost links are not drawn. If there
     are too many genes, those with the most links are drawn, and the title says so.
 
     Parameters
@@ -135,7 +138,7 @@ def _select_rings(
 
 
 def _adjacency_matrix(net: Network, genes: Indices) -> Indices:
-    """Give the id of the link from each of the genes to each other, or NONE."""
+    """Give the position in `columns.links` of the link from each gene to each other, or NONE."""
     links, row = net.columns.links, np.full(net.gene_count, NONE)
     row[genes] = np.arange(len(genes))
     among = np.flatnonzero((row[links.source] != NONE) & (row[links.target] != NONE))
@@ -198,27 +201,9 @@ def _draw_network(
     angles = np.abs(np.angle(_DIRECTIONS[:, None, None] * np.conj(places - places[:, None])))
     gaps = np.where(neighbours, angles, np.pi).min(axis=2, initial=np.pi).T
     outwards = np.where(on_rim, np.exp(1j * np.angle(places)), _DIRECTIONS[gaps.argmax(axis=1)])
-    legend = {"transcription factor": _dot(_TF_COLOUR)} if is_tf.any() else {}
-    # Links between neighbours recede behind those that lead outwards, more so if they are many.
-    sideways = np.isclose(abs(places)[:, None], abs(places)) & ~central & central.any()
-    faintness = min(0.7, 3.5 / np.sqrt(1 + (linked & sideways).sum()))
-    for a, b in np.argwhere(linked):
-        origin = ORIGIN_OF_KIND[net.columns.links.kind[matrix[a, b]]]
-        colour = style.ORIGIN_COLOURS[origin] if net.last_step else style.GREY
-        if net.last_step:
-            legend[origin] = Line2D([], [], color=colour)
-        if a == b:
-            path = _loop_path(places[a], radii[a], outwards[a])
-        else:
-            path = _link_path(places[[a, b]], radii[[a, b]], sideways[a, b], linked[b, a])
-        faint = sideways[a, b] and a != b
-        look: dict[str, Any] = (
-            {"alpha": faintness, "lw": 0.6, "zorder": 1} if faint else {"lw": 0.9, "zorder": 2}
-        )
-        size = 6 if a == b or faint else 8
-        ax.add_artist(
-            FancyArrowPatch(path=path, arrowstyle="-|>", mutation_scale=size, color=colour, **look)
-        )
+    legend = _draw_links(ax, net, matrix, places, radii, outwards, central)
+    if is_tf.any():
+        legend["transcription factor"] = _dot(_TF_COLOUR)
     taken = [*places, *(places + outwards * (radii + 0.05))[linked.diagonal()]]
     for row, (place, name) in enumerate(zip(places, names, strict=True)):
         fill = _TF_COLOUR if is_tf[row] else "white"
@@ -235,15 +220,48 @@ def _draw_network(
     reach = 1.2 + 0.03 * max(map(len, names), default=0)
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.set_axis_off()
-    labels = [label for label in (*style.ORIGIN_COLOURS, "transcription factor") if label in legend]
     style.add_legend(
         ax,
-        handles=[legend[it] for it in labels],
-        labels=labels,
+        handles=[*legend.values()],
+        labels=[*legend],
         loc="upper center",
         bbox_to_anchor=(0.5, 0.02),
-        **_LEGEND,
+        **_LEGEND | {"ncols": 4},
     )
+
+
+def _draw_links(
+    ax: Axes, net: Network, matrix: Indices, places: Points, radii: Any, outwards: Any, central: Any
+) -> dict[str, Line2D]:
+    """Draw the links, and give their entries for the legend."""
+    linked, signs = matrix != NONE, census.signs_to_draw(net)[net.columns.link_ids]
+    signed, legend = signs.any(), {}
+    # Links between neighbours recede behind those that lead outwards, more so if they are many.
+    sideways = np.isclose(abs(places)[:, None], abs(places)) & ~central & central.any()
+    faintness = min(0.7, 3.5 / np.sqrt(1 + (linked & sideways).sum()))
+    for a, b in np.argwhere(linked):
+        origin, sign = ORIGIN_OF_KIND[net.columns.links.kind[matrix[a, b]]], signs[matrix[a, b]]
+        colour, (end, marker) = style.SIGN_COLOURS[sign], _ENDS[sign if signed else 1]
+        if signed:
+            ink = _TF_COLOUR if net.last_step else colour
+            legend[style.SIGN_NAMES[sign]] = Line2D([], [], color=ink, lw=0.9, marker=marker)
+        if net.last_step:
+            colour = style.ORIGIN_COLOURS[origin]
+            legend[origin] = Line2D([], [], color=colour)
+        if a == b:
+            path = _loop_path(places[a], radii[a], outwards[a])
+        else:
+            path = _link_path(places[[a, b]], radii[[a, b]], sideways[a, b], linked[b, a])
+        faint = sideways[a, b] and a != b
+        look: dict[str, Any] = (
+            {"alpha": faintness, "lw": 0.6, "zorder": 1} if faint else {"lw": 0.9, "zorder": 2}
+        )
+        size = 6 if a == b or faint else 8
+        ax.add_artist(
+            FancyArrowPatch(path=path, arrowstyle=end, mutation_scale=size, color=colour, **look)
+        )
+    order = (*style.ORIGIN_COLOURS, *style.SIGN_NAMES.values())
+    return {label: legend[label] for label in order if label in legend}
 
 
 def _find_room(anchors: Points, name: str, gaps: Any, taken: list[complex], own: int) -> complex:
@@ -262,7 +280,7 @@ def _link_path(ends: Points, radii: Any, sideways: bool, mutual: bool) -> Path:
     middle, across = ends.mean(), ends[1] - ends[0]
     control = middle * (0.8 - 0.15 * abs(across) if sideways else 1)
     control += 1j * across * (0.12 if sideways and abs(middle) < 0.2 else 0.07 * mutual)
-    tips = ends + (radii + 0.008) * np.exp(1j * np.angle(control - ends))
+    tips = ends + (radii + np.array([0.008, 0.014])) * np.exp(1j * np.angle(control - ends))
     return Path([*map(_xy, (tips[0], control, tips[1]))], [Path.MOVETO, *[Path.CURVE3] * 2])
 
 

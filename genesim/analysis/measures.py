@@ -1,7 +1,7 @@
 """Measures of one network or of an ensemble, as DataFrames.
 
 Each function takes a network, a stored run or any iterable of them. The column `se` is the standard
-error of the mean between networks, and is missing for a single network.
+error of the mean between networks, and is missing for a single network. Lost links are not counted.
 """
 
 import math

@@ -18,6 +18,8 @@ COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
 # Each shape with its size. A square is small enough to leave a circle behind it in sight.
 MARKERS = (("o", 5), ("s", 3.2), ("^", 4.5), ("D", 3.2), ("v", 4.5), ("P", 4.5), ("X", 4.5))
 ORIGIN_COLOURS = {"start": GREEN, "inherited": BLUE, "innovated": VERMILION}
+SIGN_NAMES = {1: "activation", -1: "repression", 0: "sign unknown"}
+SIGN_COLOURS = {1: BLUE, -1: VERMILION, 0: GREY}
 
 PANEL_INCHES = (3.5, 2.8)
 POINTS: dict[str, Any] = {"linestyle": "none", "elinewidth": 0.8}

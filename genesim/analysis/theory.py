@@ -1,5 +1,6 @@
 """The paper's master equations, which give the mean degree distribution without innovation.
 
+In them a parent never changes, so they do not describe a model with `loss_in` or `loss_out`.
 Each function returns the columns `degree` and `genes`, as `measures.degree_distribution` does.
 """
 
@@ -19,6 +20,7 @@ from genesim.analysis.averages import Floats, Networks
 from genesim.analysis.census import Direction
 from genesim.errors import InputError
 from genesim.network import Network
+from genesim.network.provenance import has_loss
 from genesim.runtime import checks
 from genesim.runtime.progress import progress_bar
 
@@ -80,7 +82,8 @@ def master_equation(
     Raises
     ------
     InputError
-        If degrees pass 6,000. Use `large_size_approximation` for such networks.
+        If the start comes from a model with loss, which the equation does not describe, or if
+        degrees pass 6,000. Use `large_size_approximation` for such degrees.
 
     Examples
     --------
@@ -133,6 +136,11 @@ def large_size_approximation(
     DataFrame
         One row for each `degree`, with its mean number of `genes`.
 
+    Raises
+    ------
+    InputError
+        If the start comes from a model with loss, which the equation does not describe.
+
     Examples
     --------
     >>> near = gs.theory.large_size_approximation(c_in=0.3, c_out=0.5, genes=100)
@@ -179,6 +187,11 @@ def preferential_limit(
     -------
     DataFrame
         One row for each `degree`, with its mean number of `genes`.
+
+    Raises
+    ------
+    InputError
+        If the start comes from a model with loss, which the equation does not describe.
 
     Examples
     --------
@@ -280,6 +293,13 @@ def _given_start(start: Networks, direction: Direction) -> Floats:
             f'simulate(model, genes=1000, start="{start}").at(0). Without it, the start is random.'
         )
     networks = list(averages.iterate_networks(start))
+    if any(has_loss(network.columns.provenance) for network in networks):
+        raise InputError(
+            "The start comes from a model with loss_in or loss_out, but the master equations do "
+            "not describe loss. Simulate that model, and use measures.degree_distribution. For "
+            "growth without loss from these genes and links, pass "
+            "simulate(Model(c_in, c_out), genes=start.gene_count, start=start)."
+        )
     sizes = {network.gene_count for network in networks}
     if len(sizes) > 1 or 0 in sizes:
         raise InputError(

@@ -184,8 +184,11 @@ def _own_growth_record(net: Network) -> Provenance:
 
 
 def _growth_null(model: Model, growth: Provenance, budget: Budget) -> Null:
+    # Annotations do not affect growth, and passing them on would slow every sample.
+    bare = growth | {"start": growth["start"] | {"annotations": None}}
+
     def links(seed: int) -> tuple[Ids, Ids]:
-        engine = Engine(model, start_from_record(growth | {"seed": seed}), growth["genes"])
+        engine = Engine(model, start_from_record(bare | {"seed": seed}), growth["genes"])
         engine.grow(growth["genes"], budget)
         grown = engine.network().columns.links
         return grown.source, grown.target

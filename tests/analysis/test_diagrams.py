@@ -5,6 +5,7 @@ from io import BytesIO
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
@@ -52,6 +53,40 @@ def test_the_genes_in_reach_are_drawn_with_every_link_among_them(net, ax, around
     expected = [(f"g{a}", f"g{b}", origin) for a, b, origin in graph.edges(data="origin")]
     assert sorted(arrows(ax)) == sorted(expected)
     assert ax.get_title("left") == ""
+
+
+def heads(ax):
+    """Tell each link's end by its outline: a closed triangle, an open one, or a straight bar."""
+    for arrow in (it for it in ax.patches if isinstance(it, FancyArrowPatch)):
+        path = arrow.get_path()
+        points = path.vertices[np.flatnonzero(path.codes == path.MOVETO)[-1] :]
+        is_straight = np.linalg.matrix_rank(points - points[0], tol=1e-9) == 1
+        yield 1 if path.codes[-1] == path.CLOSEPOLY else -1 if is_straight else 0
+
+
+def test_signs_and_origins_belong_to_their_links_after_loss(ax):
+    model = gs.Model(0.7, 0.7, gs.Constant(0.05), loss_in=0.5, loss_out=0.5)
+    net = gs.simulate(model, 25, seed=5).with_signs(0.5, seed=1)
+    gs.plots.network(net, ax=ax)
+    expected = net.named_links[["source", "target", "origin", "sign"]].to_numpy().tolist()
+    drawn = [[*arrow, head] for arrow, head in zip(arrows(ax), heads(ax), strict=True)]
+    assert sorted(drawn) == sorted(expected)
+    assert len(net.lost_links) > 5
+
+
+@pytest.mark.parametrize(
+    ("signs", "ends", "labels"),
+    [
+        (["+", "-", None], [1, -1, 0], ["activation", "repression", "sign unknown"]),
+        (["up", "down", "up"], [1, 1, 1], []),
+    ],
+)
+def test_a_real_network_shows_the_signs_that_can_be_read(ax, recwarn, signs, ends, labels):
+    links = pd.DataFrame({"source": "a", "target": ["b", "c", "d"], "sign": signs})
+    gs.plots.network(gs.Network.from_links(links, attributes=True), ax=ax)
+    assert list(heads(ax)) == ends
+    assert [it.get_text() for it in ax.get_legend().texts] == [*labels, "transcription factor"]
+    assert any("without signs" in str(it.message) for it in recwarn) == (not labels)
 
 
 def test_a_hubs_targets_do_not_hide_its_regulators_and_the_title_says_what_is_left_out(ax):

@@ -168,3 +168,20 @@ def test_a_generator_is_measured_like_a_list(ensemble, name):
 def test_bad_arguments_are_explained(ensemble, call, message):
     with pytest.raises(gs.InputError, match=message):
         call(ensemble[0])
+
+
+@pytest.mark.parametrize("step", [0, 30, 90])
+def test_measures_count_only_the_links_that_exist_at_a_step(step):
+    model = gs.Model(0.6, 0.6, gs.Constant(0.02), loss_in=0.6, loss_out=0.4)
+    net = gs.simulate(model, genes=100, seed=1)
+    ever = [*net.links.itertuples(), *net.lost_links.query("lost > @step").itertuples()]
+    links = [link for link in ever if link.step <= step]
+    graph = nx.empty_graph(10 + step, nx.DiGraph)
+    graph.add_edges_from((link.source, link.target) for link in links)
+    found = gs.measures.per_network(net.at(step)).iloc[0]
+    assert found["links"] == len(links)
+    assert found["innovated_share"] == np.mean([link.origin == "innovated" for link in links])
+    assert found["clustering"] == pytest.approx(nx.average_clustering(graph.to_undirected()))
+    for direction, degrees in (("in", graph.in_degree), ("out", graph.out_degree)):
+        counted = gs.measures.degree_distribution(net.at(step), direction)["genes"]
+        assert counted.tolist() == np.bincount([degree for _, degree in degrees]).tolist()

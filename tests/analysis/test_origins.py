@@ -3,6 +3,7 @@ from itertools import permutations, product
 from math import comb
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import genesim as gs
@@ -38,6 +39,40 @@ def test_origins_equal_those_of_the_listed_motifs(seed, innovation, induced):
     for motif, listed in (("feed-forward", feed_forward_loops), ("bi-fan", bi_fans)):
         assert Counter(origins.loc[motif].to_dict()) == tallied(net, listed(net, induced))
     assert origins[["inherited", "innovated", "paralogs"]].to_numpy().all()
+
+
+@pytest.mark.parametrize("induced", [True, False])
+@pytest.mark.parametrize("step", [12, 22])
+def test_with_loss_origins_and_roles_are_those_of_the_motifs_that_exist(step, induced):
+    model = gs.Model(0.7, 0.7, gs.Constant(0.1), loss_in=0.4, loss_out=0.4)
+    net = gs.simulate(model, genes=32, start="random:10:35", seed=1).at(step)
+    loops, fans = feed_forward_loops(net, induced), bi_fans(net, induced)
+    origins, roles = gs.motif_origins(net, induced=induced), gs.motif_roles(net, induced=induced)
+    assert Counter(origins.loc["feed-forward"].to_dict()) == tallied(net, loops)
+    assert Counter(origins.loc["bi-fan"].to_dict()) == tallied(net, fans)
+    for role, players in [
+        ("feed_forward_target", [genes[2] for genes, _ in loops]),
+        ("bi_fan_regulator", [gene for genes, _ in fans for gene in genes[:2]]),
+    ]:
+        assert Counter(roles[role].to_dict()) == Counter(players) != Counter()
+    assert len(net.lost_links) > 10
+
+
+def test_a_motif_that_a_loss_makes_induced_keeps_the_origin_of_its_own_links():
+    start = network_of([(0, 1), (1, 2), (0, 2), (2, 1), (2, 3)])
+    model = gs.Model(0, 1, loss_out=1)
+    grown = (gs.simulate(model, genes=5, start=start, seed=seed) for seed in range(100))
+    net = next(
+        it for it in grown if it.lost_links[["source", "target"]].values.tolist() == [[2, 1]]
+    )
+    assert gs.motif_origins(net.at(0)).loc["feed-forward", "count"] == 0
+    assert gs.motif_origins(net).loc["feed-forward", ["count", "start"]].tolist() == [1, 1]
+
+
+def test_paralog_groups_are_not_silently_taken_for_no_paralogs():
+    net = network_of([(0, 1)]).annotate(paralogs=pd.DataFrame({"group": "a", "gene": ["0", "1"]}))
+    with pytest.warns(UserWarning, match="use homologous_links"):
+        gs.motif_origins(net)
 
 
 @pytest.mark.parametrize("induced", [True, False])

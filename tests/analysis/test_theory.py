@@ -109,3 +109,14 @@ def test_limit_is_what_the_model_does_at_small_c():
 def test_bad_arguments_are_explained(wrong, message):
     with pytest.raises(gs.InputError, match=message):
         theory.master_equation(**{"c_in": 0.5, "c_out": 0.5, "genes": 100} | wrong)
+
+
+@pytest.mark.parametrize("name", theory.__all__)
+def test_the_equations_say_that_they_do_not_describe_loss(name):
+    settings = {"genes": 20} | ({} if name == "preferential_limit" else {"c_in": 1, "c_out": 1})
+    solve = getattr(theory, name)
+    start = gs.simulate(gs.Model(0.5, 0.5, loss_out=0.5), genes=20, seed=1).at(0)
+    with pytest.raises(gs.InputError, match="do not describe loss"):
+        solve(**settings, start=start)
+    as_advised = gs.simulate(gs.Model(1, 1), genes=start.gene_count, start=start)
+    assert solve(**settings, start=as_advised)["genes"].sum() == pytest.approx(20)

@@ -64,6 +64,21 @@ def test_a_models_null_is_the_mean_over_its_networks():
     assert all(fact in own["null"].item() for fact in ("100 genes", "p = 0.01", "star, 20"))
 
 
+def test_a_models_null_has_its_loss_whatever_the_starts_annotations():
+    # Each copy takes all that its parent may lose, so the star's 5 targets soon drift apart.
+    model, star = gs.Model(1, 1, loss_in=1, loss_out=1), gs.simulate(MODEL, 6, start="star:6")
+    grown = [gs.simulate(model, genes=25, start=star, seed=seed) for seed in range(100)]
+    mean = sum(gs.count_motifs(net, "021D").item() for net in grown) / 100
+    signed = gs.simulate(model, genes=25, start=star.with_signs(seed=1), seed=1)
+    null = gs.motif_significance(signed, "021D", null="model", samples=100, seed=1).iloc[0]
+    assert null["null_mean"] == pytest.approx(mean, abs=4 * null["null_sd"] * sqrt(2 / 100))
+    assert "loss_in: 1; loss_out: 1" in null["null"]
+    kept = gs.motif_significance(
+        signed, "021D", null=gs.Model(1, 1), start=star, samples=100, seed=1
+    )
+    assert kept["null_mean"].item() > 2 * null["null_mean"]
+
+
 def test_e_colis_motifs_are_far_above_the_shuffles(networks):
     net = published(networks / "alon_v1.0_coliInterNoAutoRegVec.txt", ("target", "source"))
     table = gs.motif_significance(net, ["feed-forward", "bi-fan"], seed=1)

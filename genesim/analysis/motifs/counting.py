@@ -32,7 +32,7 @@ from genesim.analysis.motifs.origins import (
     feed_forward_origins,
     loop_roles,
 )
-from genesim.errors import InputError, not_found
+from genesim.errors import InputError, not_found, warn
 from genesim.network import Network, check_network
 from genesim.network.frames import TEXT
 from genesim.network.schema import Ids
@@ -115,6 +115,9 @@ def count_motifs(net: Network | Run, motifs: Motifs = None, induced: bool = True
 def motif_origins(net: Network | Run, *, induced: bool = True) -> pd.DataFrame:
     """Count the feed-forward loops and the bi-fans by how they arose.
 
+    Only the motifs that exist are counted, and each is completed by the youngest of its own links.
+    A loss completes none, even if it makes a motif induced by removing a further link.
+
     Parameters
     ----------
     net : Network or Run
@@ -138,6 +141,11 @@ def motif_origins(net: Network | Run, *, induced: bool = True) -> pd.DataFrame:
     """
     induced, columns = check_induced(induced), check_network(net).columns
     links, family = columns.links, columns.genes.family
+    if columns.annotations.paralogs and not columns.genes.generation.any():
+        warn(
+            "This network has no history, so motif_origins finds no paralogs: it counts genes of "
+            "one family, not of one paralog group. For the groups, use homologous_links."
+        )
     pairs = linked_pairs(len(family), links.source, links.target)
     rows = [
         count(pairs, links, family, induced) for count in (feed_forward_origins, bi_fan_origins)

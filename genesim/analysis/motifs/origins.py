@@ -1,6 +1,7 @@
 """How feed-forward loops and bi-fans arose, and which genes take part in them.
 
-A motif is completed by the youngest of its links, which is the one with the highest id.
+A motif is completed by the youngest of its links, which is the one with the highest id. Only links
+that exist are counted. They keep the order of their ids, so here a link is its position among them.
 """
 
 from collections.abc import Iterator
