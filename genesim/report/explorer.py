@@ -4,6 +4,8 @@ The plot's layers are made here, with Bokeh's stable Python interface. static/dr
 them by name and fills in their data.
 """
 
+import json
+from collections.abc import Sequence
 from typing import Any
 
 from bokeh.embed import json_item
@@ -11,14 +13,18 @@ from bokeh.models import ColumnDataSource, PanTool, Plot, Range1d, WheelZoomTool
 from bokeh.models.glyph import Glyph
 from bokeh.resources import Resources
 
-from genesim.analysis import style
+from genesim.analysis import census, style
 from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.network import schema
-from genesim.report.layout import Circles, Part, lay_out, shades
+from genesim.network.annotations import Annotations, list_values, type_of
+from genesim.network.schema import NONE
+from genesim.report.layout import Circles, Layout, Part, lay_out, lay_out_paralogs, shades
 
 _PALETTE = style.COLOURS[:-1]  # black outlines the TFs
 _INK = "#1c2733"
 _NEUTRAL = "#8494a5"
+_MOST_ATTRIBUTE_CHARACTERS = 10_000_000
+_LARGEST_EXACT_INTEGER = 2**53  # in JavaScript
 
 # A layer is repainted with all others of its level. The selection has the overlay to itself.
 _NETWORK, _SELECTION = "glyph", "overlay"
@@ -31,22 +37,65 @@ def library() -> list[str]:
 
 def content(part: Part, *, whole: bool) -> dict[str, Any]:
     """Everything that static/network.js reads, as plain JSON."""
-    network, layout = part.network, lay_out(part.network)
-    names = network.columns.names.between(0, network.gene_count)
+    network, columns = part.network, part.network.columns
+    names, paralogs = columns.names.between(0, network.gene_count), columns.annotations.paralogs
+    maps = [_describe_map(lay_out(network), names, "others")]
+    groups: dict[str, Any] = {"name": [], "group": [], "gene": []}
+    if paralogs is not None:
+        layout = lay_out_paralogs(network, paralogs)
+        maps.append(_describe_map(layout, paralogs.names, "no known relative"))
+        groups = _lists(group=paralogs.group, gene=paralogs.gene) | {"name": paralogs.names}
+    signs = census.signs_to_draw(network)
     return {
-        "genes": _lists(**network.columns.genes._asdict(), id=part.ids, disc=layout.disc_of)
-        | _circles(layout.genes)
-        | {"name": names},
-        "links": _lists(**network.columns.links._asdict()),
-        "discs": _lists(head=layout.head, shade=shades(layout.discs, len(_PALETTE)))
-        | _circles(layout.discs),
-        "byFamily": layout.by_family,
+        "genes": _lists(**columns.genes._asdict(), id=part.ids) | {"name": names},
+        "links": _lists(**columns.history._asdict()),
+        "signs": signs.tolist() if signs.any() else None,
+        "paralogs": groups,
+        "attributes": _describe_attributes(columns.annotations),
+        "maps": maps,
         "lastStep": network.last_step,
         "whole": whole,
         "kinds": {"origin": schema.ORIGIN_OF_KIND, "inheritedAs": schema.INHERITED_AS_OF_KIND},
-        "colours": {"palette": _PALETTE, "ink": _INK, "neutral": _NEUTRAL} | ORIGIN_COLOURS,
+        "signNames": style.SIGN_NAMES,
+        "colours": {"palette": _PALETTE, "ink": _INK, "neutral": _NEUTRAL}
+        | ORIGIN_COLOURS
+        | {"sign": style.SIGN_COLOURS | {0: _NEUTRAL}},
         "plot": json_item(_plot()),
     }
+
+
+def _describe_map(layout: Layout, names: Sequence[str], leftovers: str) -> dict[str, Any]:
+    return {
+        "kind": layout.kind,
+        "places": _circles(layout.genes),
+        "discOf": layout.disc_of.tolist(),
+        "discs": _lists(head=layout.head, shade=shades(layout.discs, len(_PALETTE)))
+        | _circles(layout.discs)
+        | {"name": [leftovers if head == NONE else names[head] for head in layout.head]},
+    }
+
+
+def _describe_attributes(annotations: Annotations) -> list[dict[str, Any]]:
+    """List the attributes. If they would bloat the page, the longest are given without values."""
+    attributes: list[dict[str, Any]] = [
+        {"of": kind, "name": name, "type": type_of(values), "values": _exact_values(values)}
+        for kind, table in (("gene", annotations.genes), ("link", annotations.links))
+        for name, values in table.items()
+    ]
+    room = _MOST_ATTRIBUTE_CHARACTERS
+    for length, place in sorted((len(json.dumps(it)), i) for i, it in enumerate(attributes)):
+        room -= length
+        if room < 0:
+            attributes[place]["values"] = None
+    return attributes
+
+
+def _exact_values(values: Any) -> list[Any]:
+    """Give as text the numbers that JavaScript would round, or could not read from JSON."""
+    return [
+        str(it) if isinstance(it, int) and abs(it) > _LARGEST_EXACT_INTEGER else it
+        for it in list_values(values)
+    ]
 
 
 def _lists(**columns: Any) -> dict[str, list[Any]]:
@@ -91,7 +140,7 @@ def _layers() -> list[tuple[str, str, Glyph]]:
         for colour in (_NEUTRAL, *_PALETTE)
     ]
     veil = glyphs.Quad(fill_color="white", fill_alpha=0.8, line_color=None)
-    strokes = glyphs.Segment(line_color="colour", line_width="width", line_alpha="alpha")
+    stroke: dict[str, Any] = {"line_color": "colour", "line_width": "width", "line_alpha": "alpha"}
     return [
         *bundles,
         ("discs", _NETWORK, _dots(line_color="colour", line_alpha=0.45, fill_alpha=0.1)),
@@ -101,8 +150,9 @@ def _layers() -> list[tuple[str, str, Glyph]]:
         ("loops", _NETWORK, _loops()),
         ("disc names", _NETWORK, _names(anchor="center", text_font_size="11px")),
         ("veil", _SELECTION, veil),
-        ("descent", _SELECTION, glyphs.Line(line_color=_INK, line_width=1.5, line_dash=[2, 3])),
-        ("chosen links", _SELECTION, strokes),
+        ("kin", _SELECTION, glyphs.Line(line_color=_INK, line_width=1.5, line_dash=[2, 3])),
+        ("chosen links", _SELECTION, glyphs.Segment(**stroke)),
+        ("lost links", _SELECTION, glyphs.Segment(**stroke, line_dash=[7, 5])),
         ("self-loops", _SELECTION, _loops()),
         ("chosen genes", _SELECTION, _dots(line_color="outline", line_width="width")),
         ("arrowheads", _SELECTION, _arrowheads()),
@@ -120,7 +170,12 @@ def _loops() -> glyphs.Circle:
 
 def _arrowheads() -> glyphs.Scatter:
     return glyphs.Scatter(
-        marker="triangle", size="size", angle="angle", fill_color="colour", line_color=None
+        marker="marker",
+        size="size",
+        angle="angle",
+        fill_color="colour",
+        line_color="colour",
+        line_width="width",
     )
 
 

@@ -2,24 +2,28 @@
 
 Each family is a disc, with its TFs at the core and its other genes on a sunflower's spiral in order
 of birth, so that it grows outwards in a replay. Without families to show, a disc is a regulon. A
-force layout would give a hairball, since every TF reaches everywhere. The unit of length gives a
-gene that is no TF the area of a unit circle.
+network with paralog groups has a second layout, in which a disc is a group. A force layout would
+give a hairball, since every TF reaches everywhere. The unit of length gives a gene that is no TF
+the area of a unit circle.
 """
 
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from genesim.analysis import census
 from genesim.analysis.averages import Floats
 from genesim.network import Network, schema
+from genesim.network.annotations import Paralogs
 from genesim.network.names import Names
 from genesim.network.schema import NONE, Ids
 
 Indices = NDArray[np.intp]
+Kind = Literal["family", "regulon", "paralog group"]
 
 MOST_GENES = 8_000
-MOST_LINKS = 30_000
+MOST_LINKS = 30_000  # Lost links count too, since the replay shows them.
 MOST_DISCS = 400
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -40,7 +44,7 @@ class Part(NamedTuple):
 
 def select_drawable_part(network: Network) -> Part:
     """The latest state within the limits or, if even the start is too large, a sample of that."""
-    limits = (network.columns.genes.step, MOST_GENES), (network.columns.links.step, MOST_LINKS)
+    limits = (network.columns.genes.step, MOST_GENES), (network.columns.history.step, MOST_LINKS)
     too_late = min(
         (int(steps[most]) for steps, most in limits if len(steps) > most),
         default=network.last_step + 1,
@@ -68,7 +72,12 @@ def _best_connected(start: Network) -> Part:
         tfs=np.flatnonzero(start.columns.genes.tf_lineage[ids] != NONE),
     )
     names = start.columns.names.between(0, start.gene_count)
-    sample = Network(*columns, Names([names[gene] for gene in ids]), start.columns.provenance)
+    sample = Network(
+        *columns,
+        Names([names[gene] for gene in ids]),
+        start.columns.provenance,
+        annotations=start.columns.annotations.select(ids, np.flatnonzero(kept)),
+    )
     return Part(sample, ids, is_sample=True)
 
 
@@ -82,25 +91,42 @@ class Layout(NamedTuple):
     genes: Circles
     discs: Circles
     disc_of: Indices  # by gene
-    head: Indices  # by disc: the founder or regulator it is named for; NONE for the leftovers
-    by_family: bool
+    head: Indices  # by disc: its founder, regulator or paralog group; NONE for the leftovers
+    kind: Kind
 
 
 def lay_out(network: Network) -> Layout:
-    genes, size = network.columns.genes, network.gene_count
-    is_tf = genes.tf_lineage != NONE
-    outputs = np.bincount(network.columns.links.source, minlength=size)
+    """Make a disc of each family or, if there are none to show, of each large regulon."""
+    genes = network.columns.genes
     families = len(np.unique(genes.family))
-    by_family = families < size and families <= MOST_DISCS
-    groups = genes.family if by_family else _regulons(network, outputs)
-    head, disc_of = np.unique(groups.astype(np.intp), return_inverse=True)
+    if families < network.gene_count and families <= MOST_DISCS:
+        return _lay_out_discs(network, genes.family, "family")
+    return _lay_out_discs(network, _regulons(network), "regulon")
 
-    offsets, radii = np.zeros(size, complex), np.zeros(len(head))
+
+def lay_out_paralogs(network: Network, paralogs: Paralogs) -> Layout:
+    """Make a disc of each paralog group. A gene with several groups lies in the largest."""
+    sizes = np.bincount(paralogs.group)[paralogs.group]
+    rows = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)]
+    genes, first = np.unique(paralogs.gene[rows], return_index=True)
+    group = np.full(network.gene_count, NONE)
+    group[genes] = paralogs.group[rows[first]]
+    return _lay_out_discs(network, group, "paralog group")
+
+
+def _lay_out_discs(network: Network, head_of: NDArray[Any], kind: Kind) -> Layout:
+    is_tf, outputs = network.columns.genes.tf_lineage != NONE, census.degrees(network, "out")
+    head, disc_of = np.unique(head_of.astype(np.intp), return_inverse=True)
+    offsets, radii = np.zeros(network.gene_count, complex), np.zeros(len(head))
     for disc in range(len(head)):
         members = np.flatnonzero(disc_of == disc)
         offsets[members], radii[disc] = _sunflower(is_tf[members])
-    # Most links begin at a TF, and are shortest if the discs with many TFs are in the middle.
-    centres = _pack_discs(radii, np.lexsort((-radii, -np.bincount(disc_of, is_tf), head == NONE)))
+    if kind == "paralog group":
+        centres = _ring_discs(radii, np.lexsort((-radii, head != NONE)))
+    else:
+        # Most links begin at a TF, and are shortest if the discs with many TFs are in the middle.
+        order = np.lexsort((-radii, -np.bincount(disc_of, is_tf), head == NONE))
+        centres = _pack_discs(radii, order)
     places = centres[disc_of] + offsets
     tf_radii = np.interp(np.sqrt(outputs / max(int(outputs.max()), 1)), (0, 1), _TF_RADII)
     return Layout(
@@ -108,7 +134,7 @@ def lay_out(network: Network) -> Layout:
         Circles(centres.real, centres.imag, radii),
         disc_of,
         head,
-        by_family,
+        kind,
     )
 
 
@@ -123,9 +149,10 @@ def shades(discs: Circles, count: int) -> Indices:
     return shade
 
 
-def _regulons(network: Network, outputs: Indices) -> Indices:
+def _regulons(network: Network) -> Indices:
     """For each gene, itself if it is a large regulator, and else its smallest large regulator."""
     source, target = network.columns.links.source, network.columns.links.target
+    outputs = census.degrees(network, "out")
     large = np.argsort(-outputs, kind="stable")[: min(MOST_DISCS - 1, np.count_nonzero(outputs))]
     regulon = np.full(network.gene_count, NONE)
     for regulator in large:
@@ -160,4 +187,21 @@ def _pack_discs(radii: Floats, order: Indices) -> NDArray[np.complex128]:
         stops = np.where(overlap > 0, seen.real + np.sqrt(overlap.clip(0)), 0).max(axis=1)
         best = (stops * stretch).argmin()
         centres[disc] = stops[best] * _DIRECTIONS[best]
+    return centres
+
+
+def _ring_discs(radii: Floats, order: Indices) -> NDArray[np.complex128]:
+    """Put the first disc in the middle and the others, which get smaller, in rings around it.
+
+    Unlike packing, this is quick for thousands of discs, as a table of paralog pairs gives.
+    """
+    centres, inner, waiting = np.zeros(len(radii), complex), radii[order[0]], order[1:]
+    while len(waiting):
+        halves = radii[waiting] + _GAP / 2
+        distance = inner + halves[0] + _GAP / 2
+        arcs = 2 * np.arcsin(halves / distance)
+        arcs = arcs[arcs.cumsum() <= 2 * np.pi]
+        ring, waiting = waiting[: len(arcs)], waiting[len(arcs) :]
+        centres[ring] = distance * np.exp(2j * np.pi * (arcs.cumsum() - arcs / 2) / arcs.sum())
+        inner = distance + radii[ring[0]]
     return centres

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import math
 import re
 from collections.abc import Callable
 from functools import partial
@@ -97,10 +98,12 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
     questions = Questions(run, summary["step"])
     loaded = run.load(min(questions.step, _MOST_STEPS_LOADED), progress=progress)
     duplicated = loaded.gene_count > loaded.at(0).gene_count
+    paralogs = loaded.columns.annotations.paralogs
     applicable: list[Callable[[Questions], sections.Section]] = [
         sections.degrees,
         *[sections.tf_scaling, sections.families] * duplicated,
         *[sections.origins] * (questions.step > 0),
+        *[partial(sections.homology, loaded=loaded)] * bool(paralogs and loaded.link_count),
         partial(sections.motifs, loaded=loaded),
     ]
     made = []
@@ -115,6 +118,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
     return {
         "run": summary,
         "duplicated": duplicated,
+        "paralog_groups": len(paralogs.names) if paralogs else 0,
         "settings": provenance.describe_provenance(record),
         "record": record_text if len(record_text) <= _LONGEST_RECORD else None,
         "part": part,
@@ -159,12 +163,14 @@ def _security_policy(scripts: list[str]) -> str:
     )
 
 
-def _figure(value: object) -> str:
+def _figure(value: object, decimals: int = 1) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int):
         return f"{value:,}"
-    return f"{value:,.1f}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return "–" if math.isnan(value) else f"{value:,.{decimals}f}"
+    return str(value)
 
 
 def _mark_commands(text: str) -> Markup:

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from genesim.analysis import averages, measures, plots, style
+from genesim.analysis.homology import homologous_links, paralog_overlap
 from genesim.analysis.motifs.counting import TRIADS, count_motifs, motif_origins
 from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.network import Network
+from genesim.network.provenance import has_loss
 from genesim.store import catalogue
 from genesim.store.run import Run
 
@@ -27,8 +29,7 @@ _MOST_DOTS = 500
 WIRINGS = TRIADS | {"feed-forward": TRIADS["030T"], "bi-fan": "ac ad bc bd"}
 
 MOST_COMPARISONS = 20_000_000
-
-_Count = Callable[[Network], Any]
+_SHUFFLES, _FEWEST_SHUFFLES, _MOST_SHUFFLED_LINKS = 200, 20, 50_000_000
 
 _COUNTS = {
     "feed-forward-count": "Feed-forward loops",
@@ -43,6 +44,7 @@ class Table(NamedTuple):
     frame: pd.DataFrame
     language: str
     code: str
+    decimals: int = 1
 
     @property
     def rows(self) -> list[dict[Any, Any]]:
@@ -145,7 +147,31 @@ def origins(questions: Questions) -> Section:
         "A link was in the start network, was inherited when one of its genes was duplicated, or "
         "was innovated. A copy of an innovated link is inherited, but goes back to an innovation."
     )
+    if has_loss(questions.run.provenance):
+        text += " A link that a parent has lost is counted only at the steps before its loss."
     return Section("origins", "Link origins", text, _draw_origins(growth.frame), tables)
+
+
+def homology(questions: Questions, loaded: Network) -> Section:
+    """Set the wiring that relatives share beside chance, in `loaded`, a state of the run."""
+    affordable = _MOST_SHUFFLED_LINKS // max(loaded.link_count, 1)
+    samples = min(max(affordable, _FEWEST_SHUFFLES), _SHUFFLES)
+    title = "Links with a homologous link"
+    links = _in_python(questions, loaded, homologous_links, title, samples=samples, seed=1)
+    title = "What pairs of relatives have in common"
+    overlap = _in_python(questions, loaded, paralog_overlap, title)
+    found = links.frame.iloc[-1]
+    text = (
+        "Two genes are relatives if they share a paralog group. A link has a homologous link if "
+        "the network also has it with a relative in place of its target, its regulator or both. "
+        f"That holds for {found['share']:.1%} of the links, against {found['null_mean']:.1%} in "
+        f"{samples} shuffles of who is whose relative among genes of like degree. "
+        "These shares are not rates of innovation or of inheritance: they depend on how many links "
+        "and relatives are known, and do not tell how any link arose."
+        + _describe_earlier_state(questions, loaded)
+    )
+    tables = [table._replace(decimals=4) for table in (links, overlap)]
+    return Section("homology", "Paralogs", text, _draw_homology(links.frame), tables)
 
 
 def _interval(questions: Questions) -> int:
@@ -173,11 +199,7 @@ def motifs(questions: Questions, loaded: Network) -> Section:
         text = "This network is too dense to count its motifs here. `genesim motifs` counts them."
         return Section("motifs", "Motifs", text, None, [])
     step = network.last_step
-    if step < questions.step:
-        text += (
-            f" To keep the report quick, these are for step {step:,} of {questions.step:,}, when "
-            f"the run had {network.gene_count:,} genes and {network.link_count:,} links."
-        )
+    text += _describe_earlier_state(questions, network)
     then = questions._replace(step=step)
     tables = [then.table(name, title) for name, title in _COUNTS.items()]
     tables.append(_in_python(then, network, count_motifs, "Every connected triad, and the bi-fan"))
@@ -185,6 +207,15 @@ def motifs(questions: Questions, loaded: Network) -> Section:
         title = "By the origin of their youngest link, and with paralogs"
         tables.append(_in_python(then, network, motif_origins, title))
     return Section("motifs", "Motifs", text, None, tables)
+
+
+def _describe_earlier_state(questions: Questions, network: Network) -> str:
+    if network.last_step == questions.step:
+        return ""
+    return (
+        f" To keep the report quick, these are for step {network.last_step:,} of {questions.step:,}"
+        f", when the run had {network.gene_count:,} genes and {network.link_count:,} links."
+    )
 
 
 def _latest_affordable(network: Network) -> Network | None:
@@ -202,15 +233,18 @@ def _comparisons(network: Network) -> float:
     return float(inputs @ inputs + inputs[source] @ inputs[target])
 
 
-def _in_python(questions: Questions, network: Network, count: _Count, title: str) -> Table:
+def _in_python(
+    questions: Questions, network: Network, count: Callable[..., Any], title: str, **options: int
+) -> Table:
+    arguments = "".join(f", {name}={value}" for name, value in options.items())
     code = (
         "import genesim as gs\n\n"
         "with gs.connect() as db:\n"
-        f"    net = db.run({questions.run.name!r}).load(step={questions.step})\n"
-        f"table = gs.{count.__name__}(net)\n"
+        f"    net = db.run({questions.run.name!r}).load(step={network.last_step})\n"
+        f"table = gs.{count.__name__}(net{arguments})\n"
     )
     key = count.__name__.replace("_", "-")
-    return Table(key, title, count(network).reset_index(), "Python", code)
+    return Table(key, title, count(network, **options).reset_index(), "Python", code)
 
 
 def _draw_degrees(table: pd.DataFrame) -> Picture:
@@ -258,6 +292,18 @@ def _draw_origins(table: pd.DataFrame) -> Picture:
     ax.margins(x=0)
     ax.set(xlabel="step", ylabel="links")
     return _encode_picture(ax, "Start, inherited and innovated links during growth")
+
+
+def _draw_homology(table: pd.DataFrame) -> Picture:
+    ax, places = _make_axes(), np.arange(len(table))
+    ax.bar(places - 0.2, table["share"], 0.4, color=style.BLUE, label="this network")
+    look: dict[str, Any] = {"color": style.GREY, "label": "shuffled, ± 1 sd"}
+    ax.bar(places + 0.2, table["null_mean"], 0.4, yerr=table["null_sd"], **look)
+    ax.set_xticks(places, table["homologous_by"])
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.set(xlabel="homologous by", ylabel="share of links")
+    style.add_legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    return _encode_picture(ax, "The share of links with a homologous link, beside chance")
 
 
 def _make_axes() -> Axes:

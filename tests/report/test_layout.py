@@ -4,7 +4,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import genesim as gs
-from genesim.report.layout import lay_out, select_drawable_part
+from genesim.report.layout import lay_out, lay_out_paralogs, select_drawable_part
 from genesim.report.sections import Questions, motifs
 
 
@@ -58,6 +58,28 @@ def test_an_imported_gene_lies_with_its_most_specific_regulator():
     assert beside == {"crp": "crp", "lacZ": "crp", "araC": "araC", "araB": "araC"}
 
 
+def test_each_paralog_group_is_a_disc_and_a_gene_lies_in_its_largest():
+    network = imported(1500, 100, 6000)
+    names = list(network.genes.name)
+    groups = {f"pair {i}": names[2 * i : 2 * i + 2] for i in range(500)}
+    groups |= {"large": names[998:1100], "alone": names[1200:1201]}
+    rows = [(group, gene) for group, genes in groups.items() for gene in genes]
+    network = network.annotate(paralogs=pd.DataFrame(rows, columns=["group", "gene"]))
+    paralogs = network.columns.annotations.paralogs
+    genes, discs, disc_of, head, _ = lay_out_paralogs(network, paralogs)
+    assert min(smallest_gap(genes), smallest_gap(discs)) > 0
+    expected = [f"pair {i // 2}" for i in range(998)] + ["large"] * 102
+    assert [paralogs.names[it] for it in head[disc_of[:1100]]] == expected
+    assert set(head[disc_of[1100:]]) == {-1}
+
+
+def test_lost_links_count_towards_what_fits():
+    network = gs.simulate(gs.Model(1, 1, loss_in=0.1, loss_out=0.1), genes=2000, seed=1)
+    made = pd.concat([network.links.step, network.lost_links.step])
+    step = select_drawable_part(network).network.last_step
+    assert (made <= step).sum() <= 30_000 < (made <= step + 1).sum()
+
+
 def test_a_long_growth_is_cut_at_the_last_step_that_fits():
     network = gs.simulate(gs.Model(0.3, 0.3), genes=100_000, seed=1)
     part = select_drawable_part(network)
@@ -67,7 +89,7 @@ def test_a_long_growth_is_cut_at_the_last_step_that_fits():
 
 @pytest.mark.parametrize(("size", "links"), [(20_000, 25_000), (3000, 60_000)])
 def test_a_large_import_keeps_its_best_connected_genes_and_their_links(size, links):
-    network = imported(size, 300, links)
+    network = imported(size, 300, links).with_signs(seed=1)
     part = select_drawable_part(network)
     assert part.is_sample
     assert part.network.gene_count == 8000 or 29_500 < part.network.link_count <= 30_000
@@ -77,6 +99,9 @@ def test_a_large_import_keeps_its_best_connected_genes_and_their_links(size, lin
     assert degree[part.ids].min() >= degree.drop(part.ids).max()
     kept = part.ids[part.network.links[["source", "target"]].to_numpy()]
     assert kept.tolist() == ends[ends.isin(part.ids).all(axis=1)].to_numpy().tolist()
+    assert list(part.network.links.sign) == list(
+        network.links.sign[ends.isin(part.ids).all(axis=1)]
+    )
 
 
 def test_motifs_of_a_very_dense_import_are_left_to_the_motifs_command():

@@ -7,18 +7,30 @@ const legendItem = (shape, colour, text) => element("li", {}, swatch(shape, colo
 const originLegend = () =>
   ["start", "inherited", "innovated"].map((origin) => legendItem("line", colours[origin], origin));
 
-function byDisc() {
-  const disc = (it) =>
-    discs.head[it] === NONE ? colours.neutral : colours.palette[discs.shade[it]];
-  const meaning = content.byFamily
-    ? "a family, named for its founder; colours only tell neighbours apart"
-    : "a regulator, and the targets for which it is the most specific one";
+const DISC_MEANINGS = {
+  family: "a family, named for its founder; colours only tell neighbours apart",
+  regulon: "a regulator, and the targets for which it is the most specific one",
+  "paralog group": "a paralog group; colours only tell neighbours apart",
+};
+
+const discLegend = (map) => legendItem("disc", colours.palette[0], DISC_MEANINGS[map.kind]);
+
+/** Genes take the colour of their disc on one map, and keep it on the other. */
+function byDisc(own) {
+  const leftovers = own === paralogMap ? PALE : colours.neutral;
+  const { head, shade } = own.discs;
+  const disc = (it) => (head[it] === NONE ? leftovers : colours.palette[shade[it]]);
+  const elsewhere = `genes of one ${own.kind} have one colour, which others may share`;
   return {
-    title: content.byFamily ? "Family" : "Regulon",
-    gene: (gene) => disc(genes.disc[gene]),
+    map: own,
+    title: own.kind[0].toUpperCase() + own.kind.slice(1),
+    gene: (gene) => disc(own.discOf[gene]),
     link: () => colours.neutral,
-    disc,
-    legend: () => [legendItem("disc", colours.palette[0], meaning)],
+    disc: (it, map) => (map === own ? disc(it) : PALE),
+    legend: (map) => [
+      map === own ? discLegend(own) : legendItem("dot", colours.palette[0], elsewhere),
+      own === paralogMap && legendItem("dot", PALE, "no known relative"),
+    ],
   };
 }
 
@@ -65,32 +77,59 @@ function byOrigin() {
   };
 }
 
+const signLegend = () =>
+  [1, -1, 0]
+    .filter((sign) => content.signs.includes(sign))
+    .map((sign) => legendItem("line", colours.sign[sign], content.signNames[sign]));
+
+const bySign = {
+  title: "Sign",
+  gene: () => PALE,
+  link: (link) => colours.sign[signOf(link)],
+  disc: () => PALE,
+  legend: signLegend,
+};
+
+const byFamily = usualMap.kind === "family";
 const colourings = [
-  byDisc(),
-  hasCopies && !content.byFamily && byLargest("Family", genes.family, membersOf, "other families"),
+  byDisc(usualMap),
+  hasCopies && !byFamily && byLargest("Family", genes.family, membersOf, "other families"),
   hasCopies && byLargest("TF lineage", genes.tf_lineage, tfsOf, "other lineages"),
   hasGrown && byOrigin(),
+  paralogMap && byDisc(paralogMap),
+  hasSigns && bySign,
 ].filter(Boolean);
 
-/** A selected link shows its origin or, where all have the same, its direction. */
-function chosenLinkColour(link, chosenGene) {
+/** A selected link shows its sign if asked, and else its origin or, without one, its direction. */
+function chosenLinkColour(link, chosenGene, colouring) {
+  if (colouring === bySign) return bySign.link(link);
   if (hasGrown) return colours[originOf(link)];
   if (links.target[link] === chosenGene) return colours.palette[1];
   const isOutput = chosenGene === undefined || links.source[link] === chosenGene;
   return isOutput ? colours.palette[0] : colours.neutral;
 }
 
-function legendOf({ colouring, chosen, centre }) {
+function chosenLinkLegend({ colouring, chosen, centre }) {
+  if (colouring === bySign) return signLegend();
+  if (hasGrown) return originLegend();
+  const directions = "gene" in chosen || centre !== null ? ["to a target", "from a regulator"] : [];
+  return [
+    ...directions.map((text, index) => legendItem("line", colours.palette[index], text)),
+    centre !== null && legendItem("line", colours.neutral, "between neighbours"),
+  ];
+}
+
+function legendOf(state) {
+  const { colouring, chosen, centre, map, step } = state;
   const tf = legendItem("tf", "white", centre === null ? "TF, larger with more targets" : "TF");
-  if (!chosen) return [tf, ...colouring.legend()].filter(Boolean);
-  const ofGene = "gene" in chosen || centre !== null;
-  if (hasGrown) {
-    const hasDescent = ofGene && hasCopies && centre === null;
-    const descent = hasDescent && legendItem("dots", colours.ink, "descent from the founder");
-    return [tf, ...originLegend(), descent].filter(Boolean);
-  }
-  const directions = ofGene ? ["to a target", "from a regulator"] : [];
-  const lines = directions.map((text, index) => legendItem("line", colours.palette[index], text));
-  if (centre !== null) lines.push(legendItem("line", colours.neutral, "between neighbours"));
-  return [tf, ...lines];
+  if (!chosen) return [tf, ...colouring.legend(map)].filter(Boolean);
+  const { strong, faint, kin } = highlightOf(state);
+  const kinship = hasCopies ? "descent from the founder" : "to a relative";
+  const showsLoss = [...strong, ...faint].some((link) => isLostBy(link, step));
+  return [
+    tf,
+    ...chosenLinkLegend(state),
+    kin.length > 0 && legendItem("dots", colours.ink, kinship),
+    showsLoss && legendItem("dashes", colours.ink, "lost"),
+  ].filter(Boolean);
 }

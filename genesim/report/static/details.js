@@ -2,6 +2,7 @@
 "use strict";
 
 const LINKS_A_PAGE = 6;
+const VERBS = { 1: "activat", "-1": "repress", 0: "regulat" }; // These lack their endings.
 
 class Details {
   constructor(panel, select) {
@@ -27,6 +28,8 @@ class Details {
       );
       return rows.length > 0 && block(title, element("ul", { className: "list" }, rows));
     };
+    const withRelative = (gene, step) =>
+      paralogMap.discs.head[paralogMap.discOf[gene]] === NONE ? [] : outputsOf(gene, step);
     return [
       element("h2", {}, "Explore"),
       note(
@@ -36,6 +39,7 @@ class Details {
       hasCopies
         ? ranking("Largest families", membersOf, "gene")
         : ranking("Most regulators", inputsOf, "regulator"),
+      paralogMap && ranking("Largest TFs with a relative", withRelative, "target"),
     ];
   }
 
@@ -48,8 +52,11 @@ class Details {
     return [
       this.heading(genes.name[gene]),
       note(facts.join(" · ")),
+      attributesBlock("gene", gene),
+      this.relatives(gene),
       this.neighbours("Regulators", inputsOf(gene, this.step), links.source),
       this.neighbours("Targets", outputsOf(gene, this.step), links.target),
+      this.losses(gene),
       tree && block("Family tree", tree, family),
     ];
   }
@@ -60,9 +67,43 @@ class Details {
     return block(title, list, figure(linked.length));
   }
 
+  relatives(gene) {
+    const member = (it) => element("li", {}, this.geneButton(it));
+    const row = (group) => {
+      const others = relativesIn(group, gene, this.step);
+      const list = others.length
+        ? pagedList("list", others, member, LINKS_A_PAGE)
+        : note("No other gene here");
+      return element("li", {}, note(paralogs.name[group]), list);
+    };
+    const groups = groupsOf(gene);
+    if (!groups.length) return null;
+    return block(
+      "Paralog groups",
+      pagedList("groups", groups, row, LINKS_A_PAGE),
+      figure(groups.length),
+    );
+  }
+
+  losses(gene) {
+    const row = (link) => {
+      const copy = this.geneButton(inheritorOf(heirOf(link)));
+      const fate = element("small", {}, "to ", copy, `, step ${figure(links.lost[link])}`);
+      return element("li", {}, this.pairButton(link), fate);
+    };
+    const lost = lossesOf(gene, this.step);
+    if (!lost.length) return null;
+    return block(
+      "Lost to its copies",
+      pagedList("list", lost, row, LINKS_A_PAGE),
+      figure(lost.length),
+    );
+  }
+
   aboutLink(link) {
     const [source, target] = [links.source[link], links.target[link]];
     const copies = copiesOfLink(link, this.step);
+    const isLost = isLostBy(link, this.step);
     const earlier = (it) => element("li", {}, this.pairButton(it), note(story(it)));
     const copy = (it) =>
       element(
@@ -77,9 +118,11 @@ class Details {
         "p",
         { className: "ends" },
         this.geneButton(source),
-        " regulates ",
+        ` ${VERBS[signOf(link)]}${isLost ? "ed" : "es"} `,
         this.geneButton(target),
       ),
+      attributesBlock("link", link),
+      isLost && block("How it was lost", [note(storyOfLoss(link)), this.pairButton(heirOf(link))]),
       hasGrown &&
         block(
           "Where it came from",
@@ -102,7 +145,7 @@ class Details {
   }
 
   linkButton(link) {
-    const label = hasGrown ? [swatch(`line ${originOf(link)}`), originOf(link)] : "link";
+    const label = hasGrown ? [swatch(`line ${originOf(link)}`), originOf(link)] : plainLabel(link);
     const made = button("link", () => this.select({ link }), label);
     made.title = pairOf(link);
     return made;
@@ -119,7 +162,20 @@ class Details {
 }
 
 const note = (text) => element("p", { className: "note" }, text);
-const pairOf = (link) => `${genes.name[links.source[link]]} → ${genes.name[links.target[link]]}`;
+const plainLabel = (link) => (signOf(link) ? content.signNames[signOf(link)] : "link");
+
+function pairOf(link) {
+  const arrow = signOf(link) < 0 ? "⊣" : "→";
+  return `${genes.name[links.source[link]]} ${arrow} ${genes.name[links.target[link]]}`;
+}
+
+/** The attributes for which a "gene" or a "link" has a value. */
+function attributesBlock(kind, row) {
+  const facts = attributesOf(kind)
+    .filter(([, valueOf]) => valueOf(row) !== null)
+    .flatMap(([name, valueOf]) => [element("dt", {}, name), element("dd", {}, `${valueOf(row)}`)]);
+  return facts.length > 0 && block("Attributes", element("dl", { className: "attributes" }, facts));
+}
 
 function block(title, body, count) {
   const heading = element("h3", {}, title, count && element("small", {}, count));
@@ -131,8 +187,16 @@ function story(link) {
   const step = figure(links.step[link]);
   if (originOf(link) === "start") return "In the start network.";
   if (originOf(link) === "innovated") return `Innovated at step ${step}.`;
-  const copy = (inheritedAs(link) === "input" ? links.target : links.source)[link];
+  const copy = inheritorOf(link);
   const kept = inheritedAs(link) === "self" ? "self-loop" : inheritedAs(link);
   const [parent, name] = [genes.name[genes.parent[copy]], genes.name[copy]];
   return `Inherited at step ${step}: ${parent} was duplicated, and its copy ${name} kept this ${kept}.`;
+}
+
+function storyOfLoss(link) {
+  const [heir, step] = [heirOf(link), figure(links.lost[link])];
+  const [parent, name] = [genes.parent[inheritorOf(heir)], inheritorOf(heir)].map(
+    (it) => genes.name[it],
+  );
+  return `Lost at step ${step}: ${parent} was duplicated, and only its copy ${name} kept this ${inheritedAs(heir)}.`;
 }

@@ -3,6 +3,7 @@
 
 const MOST_LINKS_IN_MOTION = 1500; // links take most of a frame's time
 const MOST_LINKS_WITH_ARROWS = 400;
+const MOST_RELATIVES_DRAWN = 100;
 const MOST_NAMES = 24;
 const MOST_NAMED_NEIGHBOURS = 60;
 
@@ -15,15 +16,17 @@ const placeIn = (table) => ({ x: (row) => table.x[row], y: (row) => table.y[row]
 const circleIn = (table) => ({ ...placeIn(table), radius: (row) => table.radius[row] });
 const endIn = (ends) => ({ x: (link) => genes.x[ends[link]], y: (link) => genes.y[ends[link]] });
 
-function shortName(gene) {
-  const name = genes.name[gene].replace(/\s+/g, " ");
+function shorten(text) {
+  const name = text.replace(/\s+/g, " ");
   return name.length > 22 ? `${name.slice(0, 21)}…` : name;
 }
 
-/** An evenly spread `share` of the first links. A larger share has all those of a smaller one. */
-function sampleOfLinks(count, share) {
+const shortName = (gene) => shorten(genes.name[gene]);
+
+/** An evenly spread `share` of some links. A larger share has all those of a smaller one. */
+function sampleOfLinks(shown, share) {
   const goldenRatio = (1 + Math.sqrt(5)) / 2;
-  return upTo(count).filter((link) => (link * goldenRatio) % 1 < share);
+  return shown.filter((link) => (link * goldenRatio) % 1 < share);
 }
 
 /** The links of each colour as the points of one line with gaps. */
@@ -43,24 +46,33 @@ function bundled(shown, colouring) {
   return bundles;
 }
 
-/** The links that a selection highlights, the genes that it names, and a line of descent. */
+/** The genes on a dotted line: a gene's ancestors or, without a history, a star of its relatives. */
+function kinOf(gene, step) {
+  if (hasCopies) return ancestryOf(gene);
+  const relatives = new Set(groupsOf(gene).flatMap((group) => relativesIn(group, gene, step)));
+  return [...relatives].slice(0, MOST_RELATIVES_DRAWN).flatMap((it) => [gene, it, NONE]);
+}
+
+/** The links that a selection highlights, the genes that it names, and the line to its kin. */
 function highlightOf({ chosen, step, centre }) {
-  if (!chosen) return { strong: [], faint: [], named: [], descent: [] };
+  if (!chosen) return { strong: [], faint: [], named: [], kin: [] };
   if (centre !== null) {
     const { genes: named, links: among } = neighbourhoodOf(centre, step);
     const strong = among.filter((link) => link === chosen.link);
-    return { strong, faint: among.filter((link) => link !== chosen.link), named, descent: [] };
+    return { strong, faint: among.filter((link) => link !== chosen.link), named, kin: [] };
   }
   if ("link" in chosen) {
     const history = historyOf(chosen.link).reverse();
     const named = history.flatMap((link) => [links.source[link], links.target[link]]);
-    return { strong: [chosen.link], faint: history.slice(1), named, descent: [] };
+    return { strong: [chosen.link], faint: history.slice(1), named, kin: [] };
   }
   const [inputs, outputs] = [inputsOf(chosen.gene, step), outputsOf(chosen.gene, step)];
   const ends = [...inputs.map((it) => links.source[it]), ...outputs.map((it) => links.target[it])];
-  const descent = ancestryOf(chosen.gene);
-  const named = [chosen.gene, ...ends, ...descent];
-  return { strong: [], faint: [...new Set([...outputs, ...inputs])], named, descent };
+  const kin = kinOf(chosen.gene, step);
+  const named = [chosen.gene, ...(hasCopies ? [] : kin), ...ends, ...kin].filter(
+    (it) => it !== NONE,
+  );
+  return { strong: [], faint: [...new Set([...outputs, ...inputs])], named, kin };
 }
 
 class Drawing {
@@ -73,13 +85,14 @@ class Drawing {
   /** Redraw only what differs from the last time. */
   show(state) {
     const now = { ...state, view: [this.viewport.scale, ...this.viewport.centre].join() };
-    const changed = (...keys) => keys.some((key) => now[key] !== this.drawn[key]);
-    if (changed("centre", "step", "colouring", "moving")) this.drawLinks(state);
-    if (changed("centre", "step", "colouring", "view")) this.drawDirections(state);
-    if (changed("centre", "step", "colouring")) this.drawGenes(state);
-    if (changed("centre", "colouring")) this.drawDiscs(state);
-    if (changed("centre", "view")) this.nameDiscs(state);
-    if (changed("centre", "chosen") || (state.chosen && changed("step", "colouring", "view"))) {
+    const changed = (...keys) =>
+      ["map", "centre", ...keys].some((key) => now[key] !== this.drawn[key]);
+    if (changed("step", "colouring", "moving")) this.drawLinks(state);
+    if (changed("step", "colouring", "view")) this.drawDirections(state);
+    if (changed("step", "colouring")) this.drawGenes(state);
+    if (changed("colouring")) this.drawDiscs(state);
+    if (changed("view")) this.nameDiscs(state);
+    if (changed("chosen") || (state.chosen && changed("step", "colouring", "view"))) {
       this.drawSelection(state);
     }
     this.drawn = now;
@@ -90,9 +103,10 @@ class Drawing {
   }
 
   drawLinks({ step, colouring, moving, centre }) {
-    const count = centre === null ? bornBy(links, step) : 0;
+    const shown = centre === null ? linksAt(step) : [];
+    const count = shown.length;
     const share = moving ? Math.min(1, MOST_LINKS_IN_MOTION / count) : 1;
-    const bundles = bundled(sampleOfLinks(count, share), colouring);
+    const bundles = bundled(sampleOfLinks(shown, share), colouring);
     // Few links stand out one by one; many add up to a haze that shows where they run.
     const alpha = Math.min(
       0.7,
@@ -111,8 +125,8 @@ class Drawing {
 
   /** Few links have room for arrowheads and self-loops, even where nothing is selected. */
   drawDirections({ step, colouring, centre }) {
-    const count = bornBy(links, step);
-    const shown = upTo(centre === null && count <= MOST_LINKS_WITH_ARROWS ? count : 0);
+    const all = linksAt(step);
+    const shown = centre === null && all.length <= MOST_LINKS_WITH_ARROWS ? all : [];
     if (!shown.length && !this.hasDirections) return;
     this.hasDirections = shown.length > 0;
     const look = { radiusOf: (gene) => genes.radius[gene], size: () => 8, colour: colouring.link };
@@ -134,13 +148,14 @@ class Drawing {
     this.fill("tfs", columnsOf(born.filter(isTf), look));
   }
 
-  drawDiscs({ colouring, centre }) {
-    const look = { ...circleIn(discs), colour: colouring.disc };
+  drawDiscs({ colouring, centre, map }) {
+    const { discs } = map;
+    const look = { ...circleIn(discs), colour: (disc) => colouring.disc(disc, map) };
     this.fill("discs", columnsOf(upTo(centre === null ? discs.x.length : 0), look));
   }
 
-  nameDiscs({ centre }) {
-    const text = (disc) => (discs.head[disc] === NONE ? "others" : shortName(discs.head[disc]));
+  nameDiscs({ centre, map: { discs } }) {
+    const text = (disc) => shorten(discs.name[disc]);
     const roomy = (disc) => discs.radius[disc] * this.viewport.scale >= 20 + 2 * text(disc).length;
     const named = upTo(centre === null ? discs.x.length : 0).filter(
       (disc) => roomy(disc) && this.viewport.includes(discs.x[disc], discs.y[disc]),
@@ -157,7 +172,7 @@ class Drawing {
 
   drawSelection(state) {
     const { chosen, colouring, centre } = state;
-    const { strong, faint, named, descent } = highlightOf(state);
+    const { strong, faint, named, kin } = highlightOf(state);
     const { x, y, scale } = this.viewport;
     const margin = x.end - x.start; // so that the veil holds while the map is dragged
     this.fill(
@@ -169,7 +184,8 @@ class Drawing {
         top: () => y.end + margin,
       }),
     );
-    this.fill("descent", columnsOf(descent, placeIn(genes)));
+    const along = (places) => kin.map((gene) => places[gene] ?? NaN); // NONE makes a gap.
+    this.fill("kin", { x: along(genes.x), y: along(genes.y) });
     const isChosen = (gene) => gene === chosen.gene;
     const radius = (gene) => Math.max(genes.radius[gene], (isChosen(gene) ? 8 : 3) / scale);
     const shown = [...new Set(named)];
@@ -207,26 +223,33 @@ class Drawing {
     );
   }
 
-  drawChosenLinks(shown, { chosen, centre }, radiusOf) {
+  drawChosenLinks(shown, { chosen, centre, colouring, step }, radiusOf) {
     const isStrong = (link) => link === chosen.link;
     const isAside = (link) =>
       centre !== null && links.source[link] !== centre && links.target[link] !== centre;
     const opacity = (count) => Math.min(0.8, 7 / Math.sqrt(count));
     const aside = shown.filter(isAside).length;
     const alpha = (link) => (isAside(link) ? opacity(aside) / 2 : opacity(shown.length - aside));
-    const { shafts, heads, loops } = this.arrowsOf(shown, {
+    const look = {
       radiusOf,
       size: (link) => (isStrong(link) ? 13 : isAside(link) ? 5 : 8),
-      colour: (link) => chosenLinkColour(link, centre ?? chosen.gene),
+      colour: (link) => chosenLinkColour(link, centre ?? chosen.gene, colouring),
       width: (link) => (isStrong(link) ? 3 : 1),
       alpha: (link) => (isStrong(link) ? 1 : alpha(link)),
-    });
-    this.fill("chosen links", shafts);
+    };
+    const { heads, loops } = this.arrowsOf(shown, look);
+    const shafts = (lost) =>
+      this.arrowsOf(
+        shown.filter((it) => isLostBy(it, step) === lost),
+        look,
+      ).shafts;
+    this.fill("chosen links", shafts(false));
+    this.fill("lost links", shafts(true));
     this.fill("arrowheads", heads);
     this.fill("self-loops", loops);
   }
 
-  /** The columns that draw links as arrows which end at their target's rim, or as loops. */
+  /** The columns that draw links as loops, or up to their target's rim with an arrow or a bar. */
   arrowsOf(shown, { radiusOf, size, colour, ...stroke }) {
     const isLoop = (link) => links.source[link] === links.target[link];
     const [straight, { scale }] = [shown.filter((link) => !isLoop(link)), this.viewport];
@@ -238,9 +261,11 @@ class Drawing {
     const angle = (link) => heading(link) - Math.PI / 2;
     const radius = (link) => Math.max(0.6 * radiusOf(links.source[link]), 6 / scale);
     const beside = (link) => from.x(link) + radiusOf(links.source[link]) + 0.5 * radius(link);
+    const marker = (link) => (signOf(link) < 0 ? "dash" : "triangle");
+    const width = (link) => (signOf(link) < 0 ? 2 : 0);
     return {
       shafts: columnsOf(straight, { x0: from.x, y0: from.y, x1: x, y1: y, colour, ...stroke }),
-      heads: columnsOf(straight, { x, y, size, angle, colour }),
+      heads: columnsOf(straight, { x, y, size, angle, colour, marker, width }),
       loops: columnsOf(shown.filter(isLoop), { x: beside, y: from.y, radius, colour }),
     };
   }

@@ -1,5 +1,5 @@
-// The explorer's state and the controls that change it. The state is a step, a colouring, a
-// selection, and the centre of a neighbourhood that is shown alone.
+// The explorer's state and the controls that change it. The state is a step, a map, a
+// colouring, a selection, and the centre of a neighbourhood that is shown alone.
 "use strict";
 
 const DETAILS_DELAY_MILLISECONDS = 250;
@@ -10,7 +10,8 @@ const birthOf = (chosen) => ("gene" in chosen ? genes.step[chosen.gene] : links.
 class Explorer {
   constructor(plot) {
     this.state = { step: lastStep, colouring: colourings[0], chosen: null, moving: false };
-    this.state.centre = this.placedAround = null;
+    Object.assign(this.state, { map: usualMap, centre: null });
+    this.placed = {};
     this.viewport = new Viewport(plot, byId("canvas"));
     this.drawing = new Drawing(plot, this.viewport);
     this.details = new Details(byId("details"), (chosen) => this.select(chosen));
@@ -20,6 +21,7 @@ class Explorer {
     this.followPointer(byId("canvas"), byId("tip"));
     this.followPage();
     byId("alone").onclick = () => this.toggleAlone();
+    byId("by-group").onclick = () => this.toggleMap();
     byId("save-picture").onclick = () => savePicture(plot);
     byId("save-genes").onclick = () => saveGenes(this.visible);
     byId("save-links").onclick = () => saveLinks(this.visible);
@@ -53,6 +55,16 @@ class Explorer {
     this.change({ centre: centre === null ? chosen.gene : null });
   }
 
+  /** Genes that are coloured by their discs go on being so on the other map. */
+  toggleMap() {
+    const map = this.state.map === usualMap ? paralogMap : usualMap;
+    const colouring = this.state.colouring.map
+      ? colourings.find((it) => it.map === map)
+      : this.state.colouring;
+    byId("colourings").querySelectorAll("input")[colourings.indexOf(colouring)].checked = true;
+    this.change({ map, colouring });
+  }
+
   change(changes) {
     Object.assign(this.state, changes);
     this.redraw();
@@ -81,12 +93,14 @@ class Explorer {
   }
 
   redraw() {
-    const { centre, chosen } = this.visible;
+    const { centre, chosen, map } = this.visible;
     byId("alone").hidden = centre === null && chosen?.gene === undefined;
     byId("alone").ariaPressed = String(centre !== null);
-    if (centre !== this.placedAround) {
-      this.placedAround = centre;
-      this.viewport.fit(placeAround(centre));
+    byId("by-group").hidden = !paralogMap || centre !== null;
+    byId("by-group").ariaPressed = String(map === paralogMap);
+    if (centre !== this.placed.centre || map !== this.placed.map) {
+      this.placed = { centre, map };
+      this.viewport.fit(placeGenes(map, centre));
     }
     this.replay?.show(this.state.step);
     byId("canvas").ariaBusy = String(this.state.moving);

@@ -1,7 +1,6 @@
 // One gene's neighbourhood on its own: who belongs to it, and where they are drawn.
 "use strict";
 
-const ON_THE_MAP = { x: genes.x, y: genes.y, radius: genes.radius };
 const MOST_GENES_ON_FIRST_RING = 60;
 const FIRST_RING = 30;
 const RING_SPACING = 4;
@@ -18,19 +17,21 @@ function neighbourhoodOf(centre, step) {
 /** The genes and links that the explorer shows in a state. */
 function shownIn({ centre, step }) {
   if (centre !== null) return neighbourhoodOf(centre, step);
-  return { genes: upTo(bornBy(genes, step)), links: upTo(bornBy(links, step)) };
+  return { genes: upTo(bornBy(genes, step)), links: linksAt(step) };
 }
 
 /**
- * Move the genes to rings around `centre`, or back to the map if it is null, and give the extent.
- * The places are those of the last step, so that no gene moves during a replay.
+ * Move the genes to rings around `centre`, or to `map` if that is null, and give the extent.
+ * Every gene that was ever a neighbour has its own place, so that none moves during a replay.
  */
-function placeAround(centre) {
-  Object.assign(genes, ON_THE_MAP);
-  if (centre === null) return MAP;
-  for (const column in ON_THE_MAP) genes[column] = [...ON_THE_MAP[column]];
-  const waiting = neighbourhoodOf(centre, lastStep).genes.slice(1);
-  const regulators = inputsOf(centre, lastStep).filter((it) => links.source[it] !== centre).length;
+function placeGenes(map, centre) {
+  Object.assign(genes, structuredClone(map.places));
+  if (centre === null) return extentOf(map);
+  const others = (linked, ends) => linked.map((link) => ends[link]).filter((it) => it !== centre);
+  const above = new Set(others(inputsEverOf(centre, lastStep), links.source));
+  const waiting = [
+    ...new Set([...above, ...others(outputsEverOf(centre, lastStep), links.target)]),
+  ];
   [genes.x[centre], genes.y[centre], genes.radius[centre]] = [0, 0, 1.6];
   let radius = FIRST_RING - RING_SPACING;
   while (waiting.length) {
@@ -38,7 +39,7 @@ function placeAround(centre) {
     const ring = waiting.splice(0, Math.floor((MOST_GENES_ON_FIRST_RING * radius) / FIRST_RING));
     ring.forEach((gene, slot) => {
       // The regulators come first, and lie at the top.
-      const angle = Math.PI / 2 - (2 * Math.PI * (slot - (regulators - 1) / 2)) / ring.length;
+      const angle = Math.PI / 2 - (2 * Math.PI * (slot - (above.size - 1) / 2)) / ring.length;
       [genes.x[gene], genes.y[gene]] = [radius * Math.cos(angle), radius * Math.sin(angle)];
       genes.radius[gene] = isTf(gene) ? 1 : 0.8;
     });

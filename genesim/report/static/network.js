@@ -3,7 +3,8 @@
 
 const NONE = -1;
 const content = JSON.parse(byId("content").textContent);
-const { genes, links, discs, colours, lastStep } = content;
+const { genes, links, paralogs, colours, lastStep } = content;
+const [usualMap, paralogMap] = content.maps;
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);
 const allGenes = upTo(genes.name.length);
@@ -13,8 +14,11 @@ const originOf = (link) => content.kinds.origin[links.kind[link]];
 const inheritedAs = (link) => content.kinds.inheritedAs[links.kind[link]];
 const hasGrown = lastStep > 0;
 const hasCopies = genes.parent.some((parent) => parent !== NONE);
+const hasSigns = content.signs !== null;
+const signOf = (link) => content.signs?.[link] ?? 0;
+const isLostBy = (link, step) => links.lost[link] !== NONE && links.lost[link] <= step;
 
-/** How many of the genes, or of the links, exist after `step`. */
+/** How many of the genes, or of the links, have been made by `step`. */
 function bornBy(table, step) {
   let [low, high] = [0, table.step.length];
   while (low < high) {
@@ -25,22 +29,67 @@ function bornBy(table, step) {
   return low;
 }
 
-/** A function that gives the rows of `table` with some value in `column`, as of a step. */
-function indexed(table, column) {
+const linksAt = (step) => upTo(bornBy(links, step)).filter((link) => !isLostBy(link, step));
+
+/** A function that gives the positions in a column that have some value. */
+function positionsIn(column) {
   const rowsOf = new Map();
-  table[column].forEach((value, row) => {
+  column.forEach((value, row) => {
     if (!rowsOf.has(value)) rowsOf.set(value, []);
     rowsOf.get(value).push(row);
   });
-  return (value, step) => (rowsOf.get(value) ?? []).filter((row) => table.step[row] <= step);
+  return (value) => rowsOf.get(value) ?? [];
 }
 
-const inputsOf = indexed(links, "target");
-const outputsOf = indexed(links, "source");
+/** A function that gives the rows of `table` with some value in `column`, made by a step. */
+function indexed(table, column) {
+  const rowsOf = positionsIn(table[column]);
+  return (value, step) => rowsOf(value).filter((row) => table.step[row] <= step);
+}
+
+const existing = (linksOf) => (gene, step) =>
+  linksOf(gene, step).filter((link) => !isLostBy(link, step));
+
+const inputsEverOf = indexed(links, "target");
+const outputsEverOf = indexed(links, "source");
+const inputsOf = existing(inputsEverOf);
+const outputsOf = existing(outputsEverOf);
 const copiesOfLink = indexed(links, "parent_link");
 const copiesOf = indexed(genes, "parent");
 const membersOf = indexed(genes, "family");
 const tfsOf = indexed(genes, "tf_lineage");
+
+/** The copy that was born with an inherited link. */
+const inheritorOf = (link) => (inheritedAs(link) === "input" ? links.target : links.source)[link];
+
+/** The link that took a lost link's place, and so was born at the step of the loss. */
+const heirOf = (link) =>
+  copiesOfLink(link, links.lost[link]).find((copy) => links.step[copy] === links.lost[link]);
+
+/** The links that a gene has lost to its copies, in the order of their loss. */
+function lossesOf(gene, step) {
+  return [...inputsEverOf(gene, step), ...outputsEverOf(gene, step)]
+    .filter((link) => isLostBy(link, step) && genes.parent[inheritorOf(heirOf(link))] === gene)
+    .sort((a, b) => links.lost[a] - links.lost[b]);
+}
+
+const [membershipsOf, membershipsIn] = [paralogs.gene, paralogs.group].map(positionsIn);
+const groupsOf = (gene) => membershipsOf(gene).map((row) => paralogs.group[row]);
+
+/** The other genes of a paralog group, as of a step. */
+function relativesIn(group, gene, step) {
+  const members = membershipsIn(group).map((row) => paralogs.gene[row]);
+  return members.filter((member) => member !== gene && genes.step[member] <= step);
+}
+
+/** The attributes of a "gene" or a "link". Numbers that JSON cannot hold have come as text. */
+function attributesOf(kind) {
+  const number = { integer: BigInt, float: (text) => (text === "inf" ? Infinity : -Infinity) };
+  const restore = (type, it) => (typeof it === "string" && type in number ? number[type](it) : it);
+  return content.attributes
+    .filter(({ of, values }) => of === kind && values)
+    .map(({ name, type, values }) => [name, (row) => restore(type, values[row])]);
+}
 
 /** From the first of its line down to `last` itself. */
 function lineOf(last, parents) {

@@ -33,7 +33,10 @@ class Replay {
   }
 
   show(step) {
-    const sizes = [counted(bornBy(genes, step), "gene"), counted(bornBy(links, step), "link")];
+    const count = linksAt(step).length;
+    const lost = bornBy(links, step) - count;
+    const sizes = [counted(bornBy(genes, step), "gene"), counted(count, "link")];
+    if (lost) sizes.push(`${figure(lost)} lost`);
     const moment = [`Step ${figure(step)}`, ...sizes].join(" · ");
     this.slider.value = step;
     this.slider.ariaValueText = byId("moment").textContent = moment;

@@ -20,14 +20,16 @@ function saveRows(name, rows) {
   saveFile(`${name}.csv`, new Blob(["\ufeff", ...lines], { type: "text/csv" }));
 }
 
-function saveColumns(name, items, getters) {
-  const rows = items.map((item) => Object.values(getters).map((get) => get(item)));
-  saveRows(name, [Object.keys(getters), ...rows]);
+/** Save genes or links with some of our columns, and then their attributes. */
+function saveColumns(kind, items, getters) {
+  const columns = [...Object.entries(getters), ...attributesOf(kind)];
+  const rows = items.map((item) => columns.map(([, get]) => get(item)));
+  saveRows(`${kind}s`, [columns.map(([name]) => name), ...rows]);
 }
 
 function saveGenes(state) {
   const idIn = (column) => (gene) => genes.id[column[gene]];
-  saveColumns("genes", shownIn(state).genes, {
+  saveColumns("gene", shownIn(state).genes, {
     id: (gene) => genes.id[gene],
     name: (gene) => genes.name[gene],
     family: idIn(genes.family),
@@ -40,7 +42,7 @@ function saveGenes(state) {
 }
 
 function saveLinks(state) {
-  saveColumns("links", shownIn(state).links, {
+  saveColumns("link", shownIn(state).links, {
     source: (link) => genes.name[links.source[link]],
     target: (link) => genes.name[links.target[link]],
     origin: originOf,
@@ -67,6 +69,7 @@ function savePicture(plot) {
     pen.fillStyle = mark.style.getPropertyValue("--swatch");
     pen.beginPath();
     if (mark.matches(".dots")) for (const x of [0, 5, 10]) pen.rect(at.x + x, middle(at), 2, 2);
+    else if (mark.matches(".dashes")) for (const x of [0, 8]) pen.rect(at.x + x, at.y, 6, 2);
     else if (mark.matches(".line")) pen.rect(at.x, at.y, at.width, at.height);
     else pen.arc(at.x + at.width / 2, middle(at), at.width / 2, 0, 2 * Math.PI);
     pen.fill();

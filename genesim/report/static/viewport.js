@@ -4,17 +4,18 @@
 const REACH_PIXELS = 7;
 const LARGEST_FITTING_SCALE = 20; // or a network of three genes would fill the window
 
-function extentOf(centres) {
-  const low = Math.min(...centres.map((at, disc) => at - discs.radius[disc]));
-  const high = Math.max(...centres.map((at, disc) => at + discs.radius[disc]));
-  return { middle: (low + high) / 2, length: high - low };
+function extentOf({ discs }) {
+  const along = (centres) => {
+    const low = Math.min(...centres.map((at, disc) => at - discs.radius[disc]));
+    const high = Math.max(...centres.map((at, disc) => at + discs.radius[disc]));
+    return { middle: (low + high) / 2, length: high - low };
+  };
+  return { x: along(discs.x), y: along(discs.y) };
 }
-
-const MAP = { x: extentOf(discs.x), y: extentOf(discs.y) };
 
 class Viewport {
   constructor(plot, box) {
-    Object.assign(this, { box, extent: MAP, x: plot.x_range, y: plot.y_range });
+    Object.assign(this, { box, extent: extentOf(usualMap), x: plot.x_range, y: plot.y_range });
     this.fit();
     new ResizeObserver(() => this.onResize()).observe(box);
     box.addEventListener("keydown", (event) => this.onKey(event));
