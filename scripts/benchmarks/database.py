@@ -4,6 +4,7 @@ import subprocess
 import sys
 from functools import partial
 
+import numpy as np
 from benchmarks.memory import MODEL
 from benchmarks.timing import race, time_row
 
@@ -11,6 +12,8 @@ import genesim as gs
 
 GENES = 40_000
 BATCH = 10_000
+EVENTS = 100
+ENSEMBLE = {"genes": 200, "replicates": 100, "seed": 1}
 
 # The peer writes the same graph under another name, served by the same unique index.
 WRITE_GENES = "UNWIND $rows AS row CREATE (gene:Gene) SET gene = row"
@@ -71,6 +74,11 @@ def _peers_rows(net):
     }
 
 
+def _empty(db):
+    for pattern in ("()-[x]->()", "(x)"):
+        db.cypher(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS", write=True)
+
+
 def store(_):
     with gs.connect(progress=False) as db:
         statements = _peers_rows(gs.simulate(MODEL, GENES, seed=1))
@@ -85,11 +93,7 @@ def store(_):
                         text, rows=rows[first : first + BATCH], database_="neo4j"
                     )
 
-        def empty():
-            for pattern in ("()-[x]->()", "(x)"):
-                db.cypher(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS", write=True)
-
-        (ours, _), (theirs, _) = race(grow, write, between=empty)
+        (ours, _), (theirs, _) = race(grow, write, between=partial(_empty, db))
         yield time_row("`db.grow`, 40,000 genes", "`UNWIND` over maps", ours, theirs)
 
         def load():
@@ -105,6 +109,55 @@ def store(_):
         assert [frame.shape for frame in our_frames] == [frame.shape for frame in their_frames]
         yield time_row("`run.load` of that run", "`Result.to_df`", ours, theirs)
         run.delete(progress=False)
+
+
+def ensembles(_):
+    """The peer has as many genes and links as the ensemble, and its time includes its growth too."""
+    with gs.connect(progress=False) as db:
+        rows = gs.sweep(MODEL, **ENSEMBLE, progress=False).table[["genes", "links"]].sum().sum()
+        one = gs.simulate(MODEL, int(rows), seed=1)
+        births = np.sort(np.concatenate([one.genes["step"], one.links["step"]]))
+        genes = one.at(births[rows - 1]).gene_count
+
+        (ours, _), (theirs, _), (our_deletion, _), (their_deletion, _) = race(
+            lambda: db.grow_ensemble("ours", MODEL, **ENSEMBLE, progress=False),
+            lambda: db.grow("peer", MODEL, genes, seed=1, progress=False),
+            lambda: db.ensemble("ours").delete(progress=False),
+            lambda: db.run("peer").delete(progress=False),
+        )
+        peer = "one run of as many rows"
+        yield time_row("Storing 100 networks of 200 genes", peer, ours, theirs)
+        yield time_row("Deleting them", peer, our_deletion, their_deletion)
+
+        ens = db.grow_ensemble("ours", MODEL, **ENSEMBLE, progress=False)
+        runs = list(ens)
+        for name in ("families", "link-origins"):
+            (ours, answer), (theirs, answers) = race(
+                partial(ens.query, name), lambda name=name: [run.query(name) for run in runs]
+            )
+            assert len(answer) == sum(map(len, answers))
+            yield time_row(f"`{name}` of those 100", "a loop over `run.query`", ours, theirs)
+        ens.delete(progress=False)
+
+
+def events(_):
+    """The imported start has about the size of the yeast network."""
+    large = gs.simulate(MODEL, 4000, seed=1)
+    starts = {"`run.step()`": ("random", 1000), "The same from a large start": (large, 4000)}
+    with gs.connect(progress=False) as db:
+
+        def create_nodes():
+            for _ in range(EVENTS):
+                db.driver.execute_query("CREATE (:Peer)", database_="neo4j")
+
+        for work, (start, genes) in starts.items():
+            run = db.grow("ours", MODEL, genes, start=start, seed=1, progress=False)
+            (ours, _), (theirs, _) = race(
+                lambda run=run: [run.step() for _ in range(EVENTS)], create_nodes, rounds=9
+            )
+            peer = "a transaction that creates one node"
+            yield time_row(work, peer, ours / EVENTS, theirs / EVENTS)
+            _empty(db)
 
 
 def motifs(network):
