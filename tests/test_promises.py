@@ -95,3 +95,30 @@ def test_a_seed_gives_the_network_that_it_always_gave(hash_seed):
 def test_importing_genesim_loads_no_dependency():
     program = "import sys, genesim; print(*{'numpy', 'pandas', 'neo4j', 'numba'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "\n"
+
+
+def test_runs_of_format_1_gain_plain_settings_and_keep_all_that_they_had(format_1):
+    with gs.connect() as db:
+        nodes = db.cypher("MATCH (run:GenesimRun) RETURN run ORDER BY run.name")["run"].tolist()
+    settings = {"c_in": 0.4, "c_out": 0.5, "innovation": "constant", "p": 0.02, "seed": 2006}
+    settings |= {"start": "random", "keep_inert": False, "grown": True}
+    grown, imported = FORMAT_1["runs"]
+    assert nodes == [grown | settings, imported | {"grown": False}]
+
+
+def test_verify_says_what_it_could_not_check_in_a_run_of_format_1(format_1, cli):
+    with pytest.warns(gs.IncompleteCheckWarning, match="3 of its genes and 3 of its links"):
+        format_1.run("imported").verify()
+    said = cli("verify", "imported")
+    assert (said.returncode, "No damage was found" in said.stderr) == (0, True)
+    assert "would go unnoticed" in said.stderr
+    assert "All are as genesim wrote them" in cli("verify", "grown").stderr
+
+
+def test_a_run_that_the_first_release_has_continued_is_not_taken_for_damaged(db):
+    run = db.grow("a", gs.Model(0.4, 0.5), genes=20, seed=1)
+    [before] = db.cypher("MATCH (run:GenesimRun) RETURN run.checksums AS sums")["sums"]
+    run.grow(genes=30)
+    # That release leaves the properties that it does not know as they were.
+    db.cypher("MATCH (run:GenesimRun) SET run.checksums = $sums", {"sums": before}, write=True)
+    db.run("a").grow(genes=40).verify()

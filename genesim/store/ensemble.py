@@ -163,7 +163,9 @@ class Ensemble:
         lead = _describe_rows(header, rows)
         lead.insert(0, "run", pd.Series(names.astype(TEXT)[places]), allow_duplicates=True)
         clashes = {name: f"{name}_answer" for name in lead if name in answer}
-        return pd.concat([lead, answer.reset_index(drop=True).rename(columns=clashes)], axis=1)
+        table = pd.concat([lead, answer.reset_index(drop=True).rename(columns=clashes)], axis=1)
+        table.attrs.update(answer.attrs)
+        return table
 
     def run(self, row: int) -> Run:
         """Give one member.

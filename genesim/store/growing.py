@@ -8,6 +8,7 @@ import dataclasses
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -59,6 +60,19 @@ class Event:
     parent: int | None
     links: pd.DataFrame = dataclasses.field(repr=False, compare=False)
     lost: tuple[int, ...] = dataclasses.field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        # A DataFrame takes longer to make than the event, so `links` may be a function that does.
+        if callable(self.links):
+            vars(self)["_make_links"] = vars(self).pop("links")
+
+    def __getattr__(self, name: str) -> Any:
+        if name != "links":
+            raise AttributeError(f"'Event' object has no attribute {name!r}")
+        return vars(self).setdefault(name, vars(self)["_make_links"]())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Event, (self.step, self.gene, self.parent, self.links)
 
 
 def check_batch(batch: object) -> int | None:
@@ -169,7 +183,7 @@ class Grower:
         if by_hand:  # Otherwise the provenance, which may hold a large start, need not be sent.
             changes["provenance"] = json.dumps(network.columns.provenance)
         self._write(changes, batch=1, progress=False)
-        links = link_frame(network.columns, slice(old.links, None))
+        links: Any = partial(link_frame, network.columns, slice(old.links, None))
         if network.gene_count == old.genes:
             return Event(network.last_step, None, None, links)
         parent, history = int(network.columns.genes.parent[-1]), network.columns.history

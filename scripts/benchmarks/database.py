@@ -112,7 +112,7 @@ def store(_):
 
 
 def ensembles(_):
-    """The peer has as many genes and links as the ensemble, and its time includes its growth too."""
+    """The peer has as many genes and links as the ensemble, and is timed with its growth."""
     with gs.connect(progress=False) as db:
         rows = gs.sweep(MODEL, **ENSEMBLE, progress=False).table[["genes", "links"]].sum().sum()
         one = gs.simulate(MODEL, int(rows), seed=1)

@@ -125,3 +125,12 @@ def test_commands_load_only_what_they_need(cli_process, db, arguments, unwanted)
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "typer" in loaded
     assert not loaded & unwanted
+
+
+def test_digits_that_could_mean_two_founders_are_explained(cli, db, tmp_path):
+    (tmp_path / "links.csv").write_text("source,target\n2,x\ny,2\n")
+    grown = cli("grow", "a", "--genes", 3, *RETENTION, "--start", "links.csv", "--tf", 2)
+    assert re.search(r'founder named "2".*with the id 2, give its name, "y"', grown.stderr)
+    assert db.run("a").load().genes.query("is_tf")["name"].tolist() == ["2"]
+    plain = cli("grow", "b", "--genes", 3, *RETENTION, "--start", "links.csv", "--tf", 0)
+    assert "founder named" not in plain.stderr

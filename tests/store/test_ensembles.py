@@ -73,6 +73,16 @@ def test_one_question_gives_every_members_answer_led_by_its_settings(db):
         assert dict(zip(own["origin"], own["links"], strict=True)) == origins.to_dict()
 
 
+def test_a_users_file_may_repeat_a_leading_column_or_find_nothing(db, tmp_path):
+    ens = db.grow_ensemble("study", MODEL, **SWEEP)
+    (file := tmp_path / "mine.cypher").write_text(
+        "// $run: the run\n// $id: a gene\nMATCH (g:Gene {run: $run, id: $id}) RETURN g.run AS run"
+    )
+    answer = ens.query(file, id=1)
+    assert answer["run"].tolist() == answer["run_answer"].tolist() == ens.table["run"].tolist()
+    assert ens.query(file, id=99).dtypes[:-1].equals(answer.dtypes[:-1])
+
+
 def test_a_member_that_runs_away_is_marked_as_in_a_sweep(db):
     options = SWEEP | {"max_links": 500}
     with pytest.warns(UserWarning, match="3 of 9 networks did not grow"):

@@ -1,19 +1,23 @@
 """Real processes are killed, cut off and set against each other, and nothing is lost."""
 
+import itertools
 import os
 import signal
 import socket
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from pandas.testing import assert_frame_equal
 
 import genesim as gs
 from genesim.server import PrivateServer, configuration
 from genesim.store import batches, connection, endpoint
 from tests.support.faults import FAULTS, genesim_process, survive
-from tests.support.networks import MODEL, assert_same_network, network_of
+from tests.support.networks import MODEL, assert_same_network, count, network_of
 from tests.support.proxy import Proxy
 
 
@@ -63,6 +67,7 @@ def test_a_server_short_of_memory_gets_smaller_transactions(tmp_path, monkeypatc
             assert_same_network(db.grow("a", **options).load(), gs.simulate(**options))
             star = gs.simulate(gs.Model(0.4, 0.4), genes=9000, start="star:9000", seed=1)
             assert_same_network(db.save("a", star, replace=True).load(), star)
+            db.grow_ensemble("e", gs.Model(0.4, 0.4), genes=200, replicates=20, seed=1).delete()
             for name in ("a", "at once"):
                 db.run(name).delete()
             assert nodes(db) == 0
@@ -211,3 +216,117 @@ def test_a_replacement_that_loses_to_another_writer_leaves_nothing_behind(db):
     ):
         overtaken.save("a", network_of(("x", "y")), replace=True)
     assert nodes(db) == 1 + 31
+
+
+@pytest.mark.parametrize("remove", ["a (replacement)", "a"])
+def test_a_killed_replacement_is_listed_and_can_be_deleted(db, remove):
+    db.grow("a", MODEL, genes=30, seed=1)
+    options = "--genes 50 --c-in 0.4 --c-out 0.5 --batch 1 --replace"
+    assert killed_at(db, 5, "grow", "a", *options.split())
+    listed = db.runs()
+    assert listed[["name", "status", "genes"]].to_numpy().tolist() == [
+        ["a (replacement)", "replacement", 12],
+        ["a", "complete", 30],
+    ]
+    assert nodes(db) == len(listed) + listed["genes"].sum()
+    db.run(remove).delete()
+    assert nodes(db) == (0 if remove == "a" else 31)
+
+
+def test_ctrl_c_tidies_a_small_replacement_away(db):
+    db.grow("a", MODEL, genes=30, seed=1)
+
+    def interrupt(_):
+        os.kill(os.getpid(), signal.SIGINT)
+
+    with (
+        Proxy(db.uri, 5, interrupt) as proxy,
+        gs.connect(proxy.uri, auth=db.auth) as remote,
+        pytest.raises(KeyboardInterrupt),
+    ):
+        remote.grow("a", MODEL, genes=500, batch=1, replace=True)
+    assert nodes(db) == 31
+
+
+# With so few rows to a transaction, the members of the last model are written one at a time.
+ENSEMBLE = """
+import genesim as gs, genesim.store.batches
+genesim.store.batches.MOST_ROWS = 150
+models = [gs.Model(0.2, 0.2), gs.Model(1, 1)]
+gs.connect().grow_ensemble("e", models, genes=30, start="random:5:12", replicates=2, seed=1)
+"""
+MODELS = [gs.Model(0.2, 0.2), gs.Model(1, 1)]
+SWEEP = {"genes": 30, "start": "random:5:12", "replicates": 2, "seed": 1}
+
+
+@pytest.mark.filterwarnings("ignore:Ensemble .* is unfinished")
+@pytest.mark.parametrize(("commit", "stored"), [(3, 0), (4, 1), (6, 2)])
+def test_a_killed_ensemble_holds_only_valid_members_and_resumes(db, commit, stored):
+    with Proxy(db.uri, commit, lambda _: client.kill()) as proxy:
+        environment = os.environ | {"NEO4J_URI": proxy.uri}
+        client = subprocess.Popen([sys.executable, "-c", ENSEMBLE], env=environment)
+        assert client.wait(200) == -signal.SIGKILL
+    ens, sweep = db.ensemble("e"), gs.sweep(MODELS, **SWEEP)
+    ens.verify()
+    assert count(db, "(:GenesimRun {ensemble: 'e'})") == len(ens.table) == stored
+    assert_frame_equal(ens.grow().table.drop(columns="run"), sweep.table)
+    for row, run in enumerate(ens):
+        assert_same_network(run.load(), sweep.network(row))
+    assert nodes(db) == 1 + 4 * 31
+
+
+def test_an_ensemble_rides_out_a_lost_answer_after_any_commit(db, monkeypatch):
+    monkeypatch.setattr(batches, "MOST_ROWS", 150)
+    for commit in itertools.count(3, 2):
+        with Proxy(db.uri, commit, Proxy.cut) as proxy, gs.connect(proxy.uri, db.auth) as remote:
+            ens = remote.grow_ensemble("e", [MODELS[0]] * 2, **SWEEP)
+            assert nodes(db) == 1 + 4 * 31
+            ens.delete()
+        assert nodes(db) == 0
+        if not proxy.cued.is_set():
+            break
+    assert commit > 7
+
+
+def test_a_killed_deletion_of_an_ensemble_can_be_finished(db):
+    ens = db.grow_ensemble("e", MODELS, **SWEEP)
+    assert killed_at(db, 1, "delete", "e")
+    assert db.runs()["status"].tolist() == ["deleting"]
+    with pytest.raises(gs.DamagedRunError, match="not whole"):
+        ens.query("families")
+    ens.delete()
+    assert nodes(db) == 0
+
+
+def test_of_two_writers_on_one_ensemble_one_wins_and_the_other_is_told(db):
+    with (
+        Proxy(db.uri, 3, lambda _: db.ensemble("e").grow()) as proxy,
+        gs.connect(proxy.uri, auth=db.auth) as overtaken,
+        pytest.raises(gs.ConflictError, match='Another writer changed ensemble "e"'),
+    ):
+        overtaken.grow_ensemble("e", MODELS, **SWEEP)
+    db.ensemble("e").verify()
+    assert nodes(db) == 1 + 4 * 31
+
+
+@pytest.mark.slow
+@pytest.mark.database
+def test_reading_works_where_nothing_may_be_written(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("GENESIM_HOME", str(tmp_path / "home"))
+    try:
+        with gs.connect() as db:
+            db.grow("old", MODEL, genes=30, seed=1)
+            db.grow_ensemble("e", MODEL, **SWEEP)
+            as_released = "MATCH (r:GenesimRun {name: 'old'}) REMOVE r.grown, r.c_in, r.checksums"
+            db.cypher(as_released, write=True)
+        PrivateServer().stop()
+        monkeypatch.setitem(configuration._FIXED, "server.databases.default_to_read_only", "true")
+        for name in ("old", "e"):
+            for command in (["runs"], ["show", name], ["verify", name], ["query", name, "hubs"]):
+                assert (said := cli(*command)).returncode == 0, said.stderr
+        assert cli("delete", "old").returncode == 1
+        with gs.connect() as db:
+            assert_same_network(db.run("old").load(), gs.simulate(MODEL, genes=30, seed=1))
+            assert db.runs()["c_in"].tolist() == [0.4, 0.4]
+    finally:
+        PrivateServer().stop()

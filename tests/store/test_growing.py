@@ -1,9 +1,10 @@
 import json
 
 import pytest
+from neo4j.exceptions import ClientError
 
 import genesim as gs
-from genesim.store import batches
+from genesim.store import batches, saving
 from tests.support.networks import MODEL, assert_same_network, network_of
 
 MODELS = [MODEL, gs.Model(0.3, 0.5, gs.RichGetsRicher(300), keep_inert=True), gs.Model(0.2, 0.5)]
@@ -140,3 +141,31 @@ def test_a_saved_network_grows_on_as_if_it_had_grown_there(db, step):
 def test_an_imported_network_says_how_it_can_grow(db):
     with pytest.raises(gs.InputError, match=r"no model.*--start run:NAME"):
         db.save("a", network_of(("a", "b"))).step()
+
+
+def test_a_handle_that_has_fallen_behind_catches_up(db):
+    mine = db.grow("a", MODEL, genes=20, seed=1)
+    mine.step()
+    db.run("a").step()
+    assert mine.step().gene == 22
+    db.run("a").grow(genes=30)
+    assert mine.duplicate(29).parent == 29
+    mine.verify()
+    db.run("a").delete()
+    with pytest.raises(gs.NotFoundError):
+        mine.step()
+
+
+def test_a_full_database_is_not_met_with_advice_to_resume(db, monkeypatch):
+    class FullError(ClientError):
+        code = "Neo.ClientError.Transaction.TransactionHookFailed"
+        message = "You have exceeded the logical size limit of 200000 nodes in your database."
+
+    def refuse(*_):
+        raise FullError
+
+    run = db.grow("a", MODEL, genes=20)
+    monkeypatch.setattr(saving, "add_rows", refuse)
+    with pytest.raises(gs.ServerError, match="is full") as refusal:
+        run.grow(genes=30)
+    assert "resume" not in str(refusal.value)

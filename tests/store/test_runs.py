@@ -1,6 +1,13 @@
 """Names, listing, verifying, deleting and replacing."""
 
+import multiprocessing
+import pickle
+from dataclasses import dataclass
+from operator import methodcaller
+from typing import ClassVar
+
 import pytest
+from pandas.testing import assert_frame_equal
 
 import genesim as gs
 from tests.support.networks import MODEL, assert_same_network, count, network_of
@@ -96,6 +103,10 @@ LINK = "MATCH (a)-[r:REGULATES {id: 20}]->(b)"
         (f"{GENE} SET g.name = 'g40'", "names or links are not those"),
         (f"{LINK} REMOVE r.root_origin", "Link 20: the root origin"),
         ("MATCH (r:GenesimRun) SET r.provenance = '{'", "its provenance is not"),
+        (f"{GENE} SET g.generation = g.generation + 0.5", "a value it cannot have"),
+        (f"{GENE} SET g.name = 39", "name is not text"),
+        ("MATCH ()-[r {origin: 'start'}]->() SET r.inherited_as = 'self'", "was not inherited"),
+        ("MATCH (r:GenesimRun) SET r.c_in = 0.9", "c_in is 0.9, but its provenance says 0.4"),
         ("MATCH (g:TF) REMOVE g:TF", "the TF label"),
         ("CREATE (:Gene {run: 'a', id: 40, step: 31})", "beyond the run's last"),
         (
@@ -181,3 +192,110 @@ def test_a_broken_lineage_is_not_grown_on(db):
     db.cypher(f"{GENE} SET g.generation = 30", write=True)
     with pytest.raises(gs.DamagedRunError, match="the generation"):
         db.run("a").step()
+
+
+@dataclass(frozen=True)
+class FromTheHub(gs.Rule):
+    name: ClassVar[str] = "from-the-hub"
+    step: float  # A run's node has a property of this name too.
+
+    def innovate(self, attempt):
+        attempt.link(0, attempt.copy())
+
+
+MOVE_NEWEST_LINK = """
+MATCH (source)-[old:REGULATES]->(target) WITH old, target ORDER BY old.id DESC LIMIT 1
+MATCH (other:Gene {id: 2}) CREATE (other)-[new:REGULATES]->(target)
+SET new = properties(old) DELETE old
+"""
+
+
+@pytest.mark.parametrize("kind", ["imported", "user's rule"])
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [(MOVE_NEWEST_LINK, "A link"), ("MATCH (g:Gene {id: 1}) SET g.name = 'x'", "A gene's name")],
+)
+def test_verify_notices_a_plausible_change_without_a_replay(db, kind, change, message):
+    if kind == "imported":
+        run = db.save("a", network_of(("a", "b"), ("c", "d"), ("a", "e")))
+    else:
+        run = db.grow("a", gs.Model(0, 0, FromTheHub(0.5)), 9, start="star:5", batch=3)
+        run.step()
+    run.verify()
+    db.cypher(change, write=True)
+    with pytest.raises(gs.DamagedRunError, match=f"{message} has changed since it was written"):
+        run.verify()
+
+
+def test_settings_are_plain_properties_that_leave_the_runs_own_alone(db):
+    db.grow("a", gs.Model(0, 0.5, FromTheHub(0.5)), 9, start="star:5", seed=3)
+    [node] = db.cypher("MATCH (r:GenesimRun {c_in: 0.0, c_out: 0.5, seed: 3}) RETURN r")["r"]
+    expected = {"innovation": "from-the-hub", "innovation_step": 0.5, "step": 4, "start": "star"}
+    assert expected.items() <= node.items()
+
+
+PAIR = "MATCH (a:Gene {run: 'a', id: 1}), (b:Gene {run: 'a', id: 2})"
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        f"{PAIR} CREATE (a)-[:DUPLICATED_FROM]->(b)",
+        f"{PAIR} CREATE (a)-[:REGULATES {{step: 1, id: 3, origin: 'ChIP'}}]->(b)",
+        f"{PAIR} CREATE (:Note {{run: 'a'}})-[:DUPLICATED_FROM]->(b)",
+        f"{GENE} MATCH (g)-[:DUPLICATED_FROM]->(parent) CREATE (g)-[:DUPLICATED_FROM]->(parent)",
+        f"{LINK} CREATE (b)-[s:REGULATES]->(a) SET s = properties(r)",
+        "CREATE (:Gene {run: 'a', id: 40, step: 31})",
+    ],
+)
+def test_nothing_of_a_users_own_goes_without_detach(db, own):
+    run = db.grow("a", MODEL, genes=40, seed=1)
+    db.cypher(own, write=True)
+    before = count(db, "(n)"), count(db, "()-->()")
+    for destroy in (run.delete, lambda: db.grow("a", MODEL, genes=20, replace=True)):
+        with pytest.raises(gs.InputError, match=r"that genesim did not make.*--detach"):
+            destroy()
+    assert (count(db, "(n)"), count(db, "()-->()")) == before
+    run.delete(detach=True)
+    assert count(db, "(n WHERE NOT n:Note)") == 0
+
+
+def test_a_relationship_on_the_runs_own_node_outlives_a_replacement_and_stops_a_deletion(db):
+    db.grow("a", MODEL, genes=20)
+    db.cypher("MATCH (run:GenesimRun) CREATE (:Note)-[:ABOUT]->(run)", write=True)
+    run = db.grow("a", MODEL, genes=25, replace=True)
+    with pytest.raises(gs.InputError, match="ABOUT on its own node"):
+        run.delete()
+    run.verify()
+    run.delete(detach=True)
+    assert count(db, "(n)") == 1
+
+
+def test_an_empty_listing_has_the_usual_types(db):
+    empty = db.runs()
+    db.grow("a", MODEL, genes=20)
+    assert_frame_equal(empty, db.runs()[:0])
+
+
+def test_edited_frames_are_not_stored_silently(db):
+    net = network_of(("a", "b"))
+    net.genes.loc[0, "name"] = "edited"
+    with pytest.warns(UserWarning, match=r"net\.genes has been edited"):
+        assert db.save("a", net).load().genes["name"].tolist() == ["a", "b"]
+
+
+def test_a_run_reaches_a_spawned_worker_without_password_or_kernel(db):
+    run = db.grow("a", MODEL, genes=2000, seed=1)
+    event = run.step()
+    assert len(pickle.dumps(run)) < 1000
+    assert db.auth[1].encode() not in pickle.dumps((db, run))
+    assert_frame_equal(pickle.loads(pickle.dumps(event)).links, event.links)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(methodcaller("summary"), [run])["genes"] == 2001
+        assert pool.apply(methodcaller("runs"), [db])["name"].tolist() == ["a"]
+
+
+def test_cypher_on_a_run_fills_in_its_name(db):
+    run, _ = db.grow("a", MODEL, genes=20), db.grow("b", MODEL, genes=30)
+    text = "MATCH (g:Gene {run: $run}) WHERE g.id >= $least RETURN count(g) AS n"
+    assert run.cypher(text, least=5)["n"][0] == run.cypher(text, {"least": 5})["n"][0] == 15
