@@ -372,6 +372,8 @@ def _resume(connection: Connection, contents: Contents, plan: Plan, progress: bo
             f'Ensemble "{header.name}" cannot be finished as it was begun ({difference}), so '
             "nothing was added. Restore what has changed, or grow it again with --replace."
         )
+    if contents.missing_count and (caveat := describe_unchecked(header.record, plan.record())):
+        warn(f'Ensemble "{header.name}" is being finished. {caveat}')
     members.check_names_free(connection, header, header.created)
     if contents.missing_count and (caveat := describe_unchecked(header.record, plan.record())):
         warn(f'Ensemble "{header.name}" is being finished. {caveat}')
