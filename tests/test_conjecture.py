@@ -1,4 +1,4 @@
-"""The script behind docs/conjecture.md."""
+"""The script behind the conjecture in docs/paper.md."""
 
 import runpy
 import subprocess
