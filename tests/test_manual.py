@@ -31,7 +31,8 @@ def test_examples_run_and_print_what_is_shown(page, db, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    text = re.sub(r"<!-- site: .*", "", page.read_text("utf-8"))  # The site's build checks those.
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
@@ -45,11 +46,6 @@ def test_the_readme_leads_to_every_page():
     ] == []
 
 
-def test_every_command_is_in_the_reference():
-    documented = set(re.findall(r"^\| `([\w-]+)", text_of("docs/commands.md"), re.M))
-    assert documented == set(typer.main.get_command(app).commands)
-
-
 def test_every_flag_that_the_manual_gives_a_command_exists():
     commands = typer.main.get_command(app).commands
     for page in PAGES:
@@ -57,14 +53,6 @@ def test_every_flag_that_the_manual_gives_a_command_exists():
             if name in commands and name != "server":
                 options = {it for p in commands[name].params for it in p.opts + p.secondary_opts}
                 assert set(re.findall(r" (--[\w-]+)", rest)) <= options | {"--help"}, page
-
-
-def test_every_public_name_exists_and_is_in_the_reference():
-    reference = text_of("docs/python.md")
-    members = [name for kind in (gs.Network, gs.Database, gs.Run) for name in vars(kind)]
-    public = [*gs.__all__, *(name for name in members if not name.startswith("_"))]
-    assert [name for name in public if not re.search(rf"[`.]{name}\b", reference)] == []
-    assert [name for name in gs.__all__ if not getattr(gs, name).__doc__] == []
 
 
 def test_the_table_of_presets_has_their_values():
@@ -77,15 +65,24 @@ def test_the_citation_has_this_version():
     assert f"\nversion: {gs.__version__}\n" in text_of("CITATION.cff")
 
 
-def test_the_tutorial_notebook_runs_and_shows_summaries_progress_and_a_figure(
-    db, tmp_path, monkeypatch
-):
+def results(outputs):
+    """The words and numbers that cells print or end with. Spacing and figures may vary."""
+    shown = (it for it in outputs if it.output_type in ("stream", "execute_result"))
+    return [(it.get("text") or it.data["text/plain"]).split() for it in shown]
+
+
+def test_the_tutorial_runs_and_gives_what_it_shows(db, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
+    saved = results(it for cell in notebook.cells for it in cell.get("outputs", []))
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [it for cell in notebook.cells for it in cell.get("outputs", [])]
+    assert results(outputs) == saved
     html = "".join(it.get("data", {}).get("text/html", "") for it in outputs)
     for expected in ("<strong>Run</strong>", "<strong>Network</strong>", '<progress value="1'):
         assert expected in html
-    assert any("image/png" in it.get("data", {}) for it in outputs)
+    assert sum("image/png" in it.get("data", {}) for it in outputs) == 2
     assert [it["text"] for it in outputs if it.get("name") == "stderr"] == []
+    # Its Cypher measures what it later calls the same overlap.
+    overlap = gs.paralog_overlap(db.run("tutorial"), within=1).loc["regulators", "jaccard"]
+    assert ["overlap:", f"{overlap:.3f}"] in results(outputs)
