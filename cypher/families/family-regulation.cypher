@@ -6,8 +6,9 @@
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
-MATCH (gene)-[link:REGULATES]->(target)
-WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+MATCH (gene)-[link:REGULATES|REGULATED]->(target)
+WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  AND target.run = $run
 RETURN gene.family AS source_family, target.family AS target_family, count(*) AS links,
        count(DISTINCT gene) AS regulators, count(DISTINCT target) AS targets
 ORDER BY links DESC, source_family, target_family

@@ -8,8 +8,9 @@
 UNWIND [$gene, $other] AS given
 MATCH (gene:Gene {run: $run, id: given})
 USING INDEX SEEK gene:Gene(run, id)
-MATCH (gene)-[link:REGULATES]->(target)
-WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+MATCH (gene)-[link:REGULATES|REGULATED]->(target)
+WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  AND target.run = $run
 RETURN target.id AS id, target.name AS name, count(*) = 2 AS shared,
        max(CASE given WHEN $gene THEN link.origin END) AS from_gene,
        max(CASE given WHEN $other THEN link.origin END) AS from_other

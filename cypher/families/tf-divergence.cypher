@@ -1,6 +1,6 @@
 // The targets that each copied TF shares with its parent, and those that it lost.
-// `kept` and `lost` divide the parent's targets at the duplication. `shared`, `only_parent` and
-// `only_copy` divide the targets that the two have since come to regulate.
+// Of the parent's targets at the duplication, the copy inherited `kept` and did not inherit `lost`.
+// `shared`, `only_parent` and `only_copy` divide the targets that the two regulate by now.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
 // Columns: id integer, name text, parent integer, step integer, kept integer, lost integer
@@ -13,13 +13,16 @@ MATCH (gene)-[:DUPLICATED_FROM]->(parent)
 WHERE parent.run = $run AND parent.id = gene.parent
 CALL (gene, parent) {
   UNWIND [gene, parent] AS tf
-  MATCH (tf)-[link:REGULATES]->(target)
+  MATCH (tf)-[link:REGULATES|REGULATED]->(target)
   WHERE link.step <= coalesce($step, link.step) AND target.run = $run
-  WITH target, count(*) AS regulators, count(CASE WHEN tf = gene THEN 1 END) AS by_copy,
-       count(CASE WHEN tf = parent AND link.step < gene.step THEN 1 END) AS offered,
-       count(CASE WHEN tf = gene AND link.inherited_as = 'output' THEN 1 END) AS inherited
-  RETURN sum(inherited) AS kept, sum(offered - inherited) AS lost, sum(regulators - 1) AS shared,
-         sum(1 - by_copy) AS only_parent, sum(1 + by_copy - regulators) AS only_copy
+  WITH target,
+       count(CASE WHEN tf = gene AND (link:REGULATES OR link.lost > $step) THEN 1 END) AS by_copy,
+       count(CASE WHEN tf = parent AND (link:REGULATES OR link.lost > $step) THEN 1 END) AS by_parent,
+       count(CASE WHEN tf = gene AND link.inherited_as = 'output' THEN 1 END) AS inherited,
+       count(CASE WHEN tf = parent AND link.step < gene.step
+                       AND (link:REGULATES OR link.lost >= gene.step) THEN 1 END) AS offered
+  RETURN sum(inherited) AS kept, sum(offered - inherited) AS lost, sum(by_parent * by_copy) AS shared,
+         sum(by_parent * (1 - by_copy)) AS only_parent, sum(by_copy * (1 - by_parent)) AS only_copy
 }
 RETURN gene.id AS id, gene.name AS name, parent.id AS parent, gene.step AS step,
        kept, lost, shared, only_parent, only_copy

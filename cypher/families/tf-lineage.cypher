@@ -11,7 +11,8 @@ WHERE gene.step <= coalesce($step, gene.step)
 RETURN gene.id AS id, gene.name AS name, gene.parent AS parent, gene.generation AS generation,
        gene.step AS step,
        COUNT {
-         (gene)-[link:REGULATES]->(target)
-         WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+         (gene)-[link:REGULATES|REGULATED]->(target)
+         WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+           AND target.run = $run
        } AS targets
 ORDER BY id

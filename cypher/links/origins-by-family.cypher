@@ -6,8 +6,9 @@
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
-MATCH (gene)-[link:REGULATES]->(target)
-WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+MATCH (gene)-[link:REGULATES|REGULATED]->(target)
+WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  AND target.run = $run
 UNWIND [['outputs', gene.family], ['inputs', target.family]] AS side
 RETURN side[1] AS family, side[0] AS side, count(*) AS links,
        count(CASE link.origin WHEN 'start' THEN 1 END) AS start,

@@ -7,8 +7,9 @@ MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
   AND gene.is_tf
-OPTIONAL MATCH (gene)-[link:REGULATES]->(target)
-WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+OPTIONAL MATCH (gene)-[link:REGULATES|REGULATED]->(target)
+WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  AND target.run = $run
 RETURN gene.id AS id, gene.name AS name, gene.tf_lineage AS tf_lineage, count(link) AS links,
        count(CASE link.origin WHEN 'start' THEN 1 END) AS start,
        count(CASE link.origin WHEN 'inherited' THEN 1 END) AS inherited,

@@ -14,9 +14,10 @@ WHERE a.id >= 0
 WITH a ORDER BY a.id
 // One a at a time, so that the search ends at the limit.
 CALL (a) {
-  MATCH (a)-[from_a:REGULATES]->(target)<-[from_b:REGULATES]-(b)
+  MATCH (a)-[from_a:REGULATES|REGULATED]->(target)<-[from_b:REGULATES|REGULATED]-(b)
   WHERE a.id < b.id AND target <> a AND target <> b AND b.run = $run AND target.run = $run
-    AND all(link IN [from_a, from_b] WHERE link.step <= coalesce($step, link.step))
+    AND all(link IN [from_a, from_b]
+            WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step))
   WITH b, {target: target, from_a: from_a, from_b: from_b} AS fork ORDER BY target.id
   RETURN b, collect(fork) AS forks ORDER BY b.id
 }
@@ -30,7 +31,8 @@ WHERE $induced = false OR NOT EXISTS {
   UNWIND [[a, b], [b, a], [c.target, d.target], [d.target, c.target],
           [c.target, a], [c.target, b], [d.target, a], [d.target, b]] AS pair
   WITH pair[0] AS source, pair[1] AS target
-  MATCH (source)-[link:REGULATES]->(target) WHERE link.step <= coalesce($step, link.step)
+  MATCH (source)-[link:REGULATES|REGULATED]->(target)
+  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
 }
 WITH {a: a, b: b, c: c, d: d} AS fan
 LIMIT toInteger(coalesce($limit, 100)) + 1

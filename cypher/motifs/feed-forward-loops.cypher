@@ -10,22 +10,24 @@ MATCH (x:Gene {run: $run})
 USING INDEX SEEK x:Gene(run, id)
 WHERE x.id >= 0
 WITH x ORDER BY x.id
-WHERE $gene IS NULL OR x.id = $gene OR EXISTS { (x)-[:REGULATES]->(near) WHERE near.id = $gene }
+WHERE $gene IS NULL OR x.id = $gene OR EXISTS { (x)-[:REGULATES|REGULATED]->(near) WHERE near.id = $gene }
 // One x at a time, so that the search ends at the limit.
 CALL (x) {
-  MATCH (x)-[xy:REGULATES]->(y)-[yz:REGULATES]->(z)
+  MATCH (x)-[xy:REGULATES|REGULATED]->(y)-[yz:REGULATES|REGULATED]->(z)
   WHERE x <> y AND y <> z AND z <> x
     AND ($gene IS NULL OR $gene IN [x.id, y.id, z.id])
   WITH DISTINCT y, z, xy, yz  // keeps the planner to this order, whatever else the database holds
-  MATCH (x)-[xz:REGULATES]->(z)
+  MATCH (x)-[xz:REGULATES|REGULATED]->(z)
   WHERE y.run = $run AND z.run = $run
-    AND all(link IN [xy, yz, xz] WHERE link.step <= coalesce($step, link.step))
+    AND all(link IN [xy, yz, xz]
+            WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step))
   RETURN y, z, xy, yz, xz ORDER BY y.id, z.id
 }
 WITH * WHERE $induced = false OR NOT EXISTS {
   UNWIND [[y, x], [z, y], [z, x]] AS pair
   WITH pair[0] AS source, pair[1] AS target
-  MATCH (source)-[link:REGULATES]->(target) WHERE link.step <= coalesce($step, link.step)
+  MATCH (source)-[link:REGULATES|REGULATED]->(target)
+  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
 }
 WITH {x: x, y: y, z: z, xy: xy, yz: yz, xz: xz} AS loop
 LIMIT toInteger(coalesce($limit, 100)) + 1

@@ -10,8 +10,9 @@ CALL () {
   WHERE gene.id >= 0
   WITH gene ORDER BY gene.id
   RETURN collect([
-    (gene)<-[link:REGULATES]-(source)
-    WHERE link.step <= coalesce($step, link.step) AND source.run = $run AND source <> gene | source.id
+    (gene)<-[link:REGULATES|REGULATED]-(source)
+    WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+      AND source.run = $run AND source <> gene | source.id
   ]) AS regulators_of
 }
 // A loop is counted from its oldest gene.

@@ -11,22 +11,24 @@ MATCH (x:Gene {run: $run})
 USING INDEX SEEK x:Gene(run, id)
 WHERE x.id >= 0
 WITH x ORDER BY x.id
-WHERE $gene IS NULL OR x.id = $gene OR EXISTS { (x)-[:REGULATES]-(near) WHERE near.id = $gene }
+WHERE $gene IS NULL OR x.id = $gene OR EXISTS { (x)-[:REGULATES|REGULATED]-(near) WHERE near.id = $gene }
 // One x at a time, so that the search ends at the limit.
 CALL (x) {
-  MATCH (x)-[xy:REGULATES]->(y)-[yz:REGULATES]->(z)
+  MATCH (x)-[xy:REGULATES|REGULATED]->(y)-[yz:REGULATES|REGULATED]->(z)
   WHERE x.id < y.id AND x.id < z.id AND y <> z
     AND ($gene IS NULL OR $gene IN [x.id, y.id, z.id])
   WITH DISTINCT y, z, xy, yz  // keeps the planner to this order, whatever else the database holds
-  MATCH (z)-[zx:REGULATES]->(x)
+  MATCH (z)-[zx:REGULATES|REGULATED]->(x)
   WHERE y.run = $run AND z.run = $run
-    AND all(link IN [xy, yz, zx] WHERE link.step <= coalesce($step, link.step))
+    AND all(link IN [xy, yz, zx]
+            WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step))
   RETURN y, z, xy, yz, zx ORDER BY y.id, z.id
 }
 WITH * WHERE $induced = false OR NOT EXISTS {
   UNWIND [[y, x], [z, y], [x, z]] AS pair
   WITH pair[0] AS source, pair[1] AS target
-  MATCH (source)-[link:REGULATES]->(target) WHERE link.step <= coalesce($step, link.step)
+  MATCH (source)-[link:REGULATES|REGULATED]->(target)
+  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
 }
 WITH {x: x, y: y, z: z, xy: xy, yz: yz, zx: zx} AS loop
 LIMIT toInteger(coalesce($limit, 100)) + 1

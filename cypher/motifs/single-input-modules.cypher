@@ -11,8 +11,9 @@ MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
 WITH gene, [
-  (gene)<-[link:REGULATES]-(source)
-  WHERE link.step <= coalesce($step, link.step) AND source.run = $run AND source <> gene | link
+  (gene)<-[link:REGULATES|REGULATED]-(source)
+  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+    AND source.run = $run AND source <> gene | link
 ] AS inputs
 WHERE size(inputs) = 1
 WITH gene, inputs[0] AS link ORDER BY gene.id

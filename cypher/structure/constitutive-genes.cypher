@@ -6,11 +6,13 @@ MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
   AND NOT EXISTS {
-    (gene)<-[link:REGULATES]-(source)
-    WHERE link.step <= coalesce($step, link.step) AND source.run = $run
+    (gene)<-[link:REGULATES|REGULATED]-(source)
+    WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+      AND source.run = $run
   }
-MATCH (gene)-[link:REGULATES]->(target)
-WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+MATCH (gene)-[link:REGULATES|REGULATED]->(target)
+WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  AND target.run = $run
 RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
        count(*) AS targets
 ORDER BY id

@@ -7,12 +7,14 @@ MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
 WITH COUNT {
-       (gene)<-[link:REGULATES]-(source)
-       WHERE link.step <= coalesce($step, link.step) AND source.run = $run
+       (gene)<-[link:REGULATES|REGULATED]-(source)
+       WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+         AND source.run = $run
      } AS inputs,
      COUNT {
-       (gene)-[link:REGULATES]->(target)
-       WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+       (gene)-[link:REGULATES|REGULATED]->(target)
+       WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+         AND target.run = $run
      } AS outputs
 UNWIND [['in', inputs], ['out', outputs]] AS side
 RETURN side[0] AS direction, side[1] AS degree, count(*) AS genes

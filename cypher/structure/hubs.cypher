@@ -9,12 +9,14 @@ USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
 RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
        COUNT {
-         (gene)<-[link:REGULATES]-(source)
-         WHERE link.step <= coalesce($step, link.step) AND source.run = $run
+         (gene)<-[link:REGULATES|REGULATED]-(source)
+         WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+           AND source.run = $run
        } AS inputs,
        COUNT {
-         (gene)-[link:REGULATES]->(target)
-         WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+         (gene)-[link:REGULATES|REGULATED]->(target)
+         WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+           AND target.run = $run
        } AS outputs
 ORDER BY CASE WHEN $by_inputs THEN inputs ELSE outputs END DESC, id
 LIMIT toInteger(coalesce($limit, 20))

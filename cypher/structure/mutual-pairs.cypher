@@ -1,4 +1,5 @@
 // Each pair of genes a and b that regulate each other, with the origins of the two links.
+// They are `paralogs` if they are of one family or share a paralog group.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
 // Columns: a integer, a_name text, b integer, b_name text, paralogs boolean, ab_origin text
@@ -7,9 +8,13 @@ MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
 WITH gene AS a
-MATCH (a)-[ab:REGULATES]->(b)-[ba:REGULATES]->(a)
+MATCH (a)-[ab:REGULATES|REGULATED]->(b)-[ba:REGULATES|REGULATED]->(a)
 WHERE a.id < b.id AND b.run = $run
-  AND all(link IN [ab, ba] WHERE link.step <= coalesce($step, link.step))
-RETURN a.id AS a, a.name AS a_name, b.id AS b, b.name AS b_name, a.family = b.family AS paralogs,
+  AND all(link IN [ab, ba]
+          WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step))
+RETURN a.id AS a, a.name AS a_name, b.id AS b, b.name AS b_name,
+       a.family = b.family OR any(
+         group IN [(a)-[:IN_GROUP]->(it) WHERE it.run = $run | it] WHERE EXISTS { (b)-[:IN_GROUP]->(group) }
+       ) AS paralogs,
        ab.origin AS ab_origin, ba.origin AS ba_origin
 ORDER BY a, b

@@ -5,8 +5,9 @@
 // Columns: id integer, name text, family integer, is_tf boolean, origin text, step integer
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)
-MATCH (gene)<-[link:REGULATES]-(source)
-WHERE link.step <= coalesce($step, link.step) AND source.run = $run
+MATCH (gene)<-[link:REGULATES|REGULATED]-(source)
+WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  AND source.run = $run
 RETURN source.id AS id, source.name AS name, source.family AS family, source.is_tf AS is_tf,
        link.origin AS origin, link.step AS step
 ORDER BY id

@@ -5,8 +5,8 @@
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
-MATCH (gene)-[link:REGULATES]->(gene)
-WHERE link.step <= coalesce($step, link.step)
+MATCH (gene)-[link:REGULATES|REGULATED]->(gene)
+WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
 RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
        link.origin AS origin, link.step AS step
 ORDER BY id

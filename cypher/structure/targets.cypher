@@ -5,8 +5,9 @@
 // Columns: id integer, name text, family integer, is_tf boolean, origin text, step integer
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)
-MATCH (gene)-[link:REGULATES]->(target)
-WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+MATCH (gene)-[link:REGULATES|REGULATED]->(target)
+WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  AND target.run = $run
 RETURN target.id AS id, target.name AS name, target.family AS family, target.is_tf AS is_tf,
        link.origin AS origin, link.step AS step
 ORDER BY id

@@ -29,15 +29,16 @@ _DECLARED_TYPES = {"integer": int, "float": float, "boolean": bool, "text": str}
 # genesim's own names, by the status of Neo4j's notice that such a name does not exist. A young
 # database may well lack one, so that is no sign of a mistake.
 _OWN_NAMES = {
-    "01N50": ("label", {"Gene", "TF", "GenesimRun", "GenesimEnsemble"}),
-    "01N51": ("relationship type", {"REGULATES", "DUPLICATED_FROM"}),
+    "01N50": ("label", {"Gene", "TF", "GenesimRun", "GenesimEnsemble", "ParalogGroup"}),
+    "01N51": ("relationship type", {"REGULATES", "REGULATED", "DUPLICATED_FROM", "IN_GROUP"}),
     "01N52": (
         "property",
         {column.name for column in GENES.columns + LINKS.columns} - {"source"}
         | {"run", "created", "format", "provenance", "phase", "revision", "genes", "links"}
         | {"attempts", "target", "batch", "max_links", "max_attempts", "ensemble", "replicate"}
         | {"c_in", "c_out", "innovation", "p", "n0", "keep_inert", "start", "seed", "grown"}
-        | {"strength", "measures", "checksums", "plan", "reached", "failed_rows", "errors"},
+        | {"strength", "measures", "checksums", "plan", "reached", "failed_rows", "errors"}
+        | {"loss_in", "loss_out", "lost_links", "groups", "attributes"},
     ),
 }
 _NEVER_MATCHES = "01N63"

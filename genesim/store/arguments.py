@@ -54,7 +54,29 @@ def bind_parameters(
         else:
             value = _check_value(query, parameter, value)
         values[name] = value
+    if header is not None and query.subject is not None and "link" in values:
+        values["link"] = _check_link(query, header, values)
     return values
+
+
+def _check_link(query: Query, header: Header, values: Mapping[str, Any]) -> int | None:
+    """Check that a link is named either by its id or by its two genes, and give any id."""
+    missing = [end for end in ("source", "target") if values[end] is None]
+    if values["link"] is None:
+        if missing:
+            raise InputError(
+                f"The query {query.name} needs the parameter {missing[0]}: "
+                f"{query.parameters[missing[0]].meaning}. Give it as --param {missing[0]}=VALUE "
+                f"({missing[0]}=), or give the link's own id as --param link=ID (link=)."
+            )
+        return None
+    if len(missing) < 2:
+        raise InputError("Give either link, or source and target, but not both.")
+    link = checks.whole_number("link", values["link"], least=0)
+    if link >= header.links:
+        known = f"ids go from 0 to {header.links - 1}" if header.links else "the run has none"
+        raise NotFoundError(f"There is no link {link}: {known}.")
+    return link
 
 
 def _takes_a_gene(query: Query, parameter: Parameter) -> bool:
@@ -83,7 +105,12 @@ def _check_value(query: Query, parameter: Parameter, value: Any) -> Any:
         return min(checks.whole_number(name, value, least=min(default, 1)), NO_LIMIT)
     if isinstance(default, int | float) and (isinstance(value, bool | str)):
         raise InputError(f"{name} is {value!r}, but it must be a number, as its default is.")
-    if isinstance(default, str) and isinstance(value, Real):
+    is_ours = query.subject is not None
+    if (
+        isinstance(default, str)
+        and not isinstance(value, str)
+        and (is_ours or isinstance(value, Real))
+    ):
         raise InputError(
             f"{name} is {value!r}, but it must be text, as its default is. "
             f"Write {_as_text(name, value)}."

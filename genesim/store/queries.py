@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -16,9 +17,13 @@ from genesim.store.arguments import NO_LIMIT, bind_parameters, convert_parameter
 from genesim.store.catalogue import Query, Statement
 from genesim.store.connection import Connection, Reply
 from genesim.store.header import Header
+from genesim.store.prerequisites import check_prerequisites
 
 _RUNS_PER_STATEMENT = 200
 _RANKINGS = {"hubs", "top-innovations"}  # Their limit is part of the question.
+# This is how the catalogue's files take in the links that were lost after the step asked for.
+_LOSS_CLAUSES = ("|REGULATED", " AND (link:REGULATES OR link.lost > $step)")
+_MAY_SHOW_A_LOSS = {"link-history", "top-innovations"}  # Their last column is `lost`.
 
 
 def ask(
@@ -34,7 +39,8 @@ def ask(
     question = catalogue.read_query(query)
     given, write = _separate_write(question, parameters)
     values = bind_parameters(question, given, connection, header)
-    answer = _answer(connection, question, values, write)
+    check_prerequisites(connection, [header], question, values)
+    answer = _answer(connection, _adapt_to_loss(question, [header]), values, write)
     return _note_limit(answer, question, values, given, len(answer))
 
 
@@ -54,6 +60,8 @@ def ask_all(
         return answers.make_frame([*question.columns], [], question.columns)
     given, write = _separate_write(question, parameters)
     values = bind_parameters(question, given, connection, min(headers, key=lambda it: it.step))
+    check_prerequisites(connection, headers, question, values)
+    question = _adapt_to_loss(question, headers)
     step = question.parameters.get("step")
     is_latest = step is not None and step.default is None and given.get("step") is None
     members = [{"run": it.name} | ({"step": it.step} if is_latest else {}) for it in headers]
@@ -96,6 +104,19 @@ def _separate_write(question: Query, parameters: Mapping[str, Any]) -> tuple[dic
     if not isinstance(write, bool):
         raise InputError(f"write is {write!r}, but it must be true or false.")
     return given, write
+
+
+def _adapt_to_loss(question: Query, headers: Sequence[Header]) -> Query:
+    """Leave lost links out of a question if the runs have none, which saves a fifth of its time."""
+    if question.subject is None or any(it.lost_links for it in headers):
+        return question
+    text, columns = question.text, dict(question.columns)
+    for clause in _LOSS_CLAUSES:
+        text = text.replace(clause, "")
+    if question.name in _MAY_SHOW_A_LOSS:
+        text = re.sub(r",\n.* AS lost\n", "\n", text)
+        del columns["lost"]
+    return replace(question, text=text, columns=columns)
 
 
 def _answer(

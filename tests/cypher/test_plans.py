@@ -1,5 +1,6 @@
 """What Neo4j makes of each question: its plan, its cost and its notifications."""
 
+import pandas as pd
 import pytest
 
 import genesim as gs
@@ -7,7 +8,8 @@ from genesim.store.catalogue import questions
 from tests.support.neo4j import emptied
 
 REQUIRED = {"run": "small", "gene": 0, "other": 9, "founder": 0, "family": 0}
-REQUIRED |= {"source": 0, "target": 1}
+ENDS = {"source": 0, "target": 1}
+REQUIRED |= ENDS
 NAMES = [query.name for query in questions()]
 
 
@@ -15,7 +17,7 @@ def profiled(db, replan="force"):
     summaries = {}
     for query in questions():
         values = {
-            name: REQUIRED[name] if parameter.required else parameter.default
+            name: REQUIRED[name] if parameter.required or name in ENDS else parameter.default
             for name, parameter in query.parameters.items()
         }
         text = f"CYPHER replan={replan} PROFILE\n{query.text}"
@@ -39,10 +41,14 @@ def profiles(shared_db):
 
     The last two share a plan. A new one would follow statistics that Neo4j samples when it likes.
     """
-    db, model = emptied(shared_db), gs.Model(0.4, 0.4, gs.Constant(0.001))
-    db.grow("small", gs.Model(0.4, 0.5, gs.Constant(0.05)), 40, start="star:5", seed=1)
+    db, model = emptied(shared_db), gs.Model(0.4, 0.4, loss_in=0.3, loss_out=0.3)
+    small = gs.Model(0.4, 0.5, gs.Constant(0.05), loss_in=0.3, loss_out=0.3)
+    pairs = pd.DataFrame({"group": [*"AABB"], "gene": ["g0", "g1", "g1", "g2"]})
+    db.grow("small", small, 40, start="star:5", seed=1).annotate(paralogs=pairs)
     young = profiled(db)
-    large = db.grow("large", model, 4000, start="star", seed=1)
+    large = db.save(
+        "large", gs.simulate(model, 2000, start="star", seed=1).annotate(paralogs=pairs)
+    )
     beside = profiled(db)
     large.delete()
     return young, beside, profiled(db, replan="skip")

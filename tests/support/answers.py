@@ -6,6 +6,7 @@ asked for, and yields the rows in order.
 
 from collections import Counter
 from functools import cache
+from itertools import combinations, product
 
 import networkx as nx
 
@@ -26,6 +27,11 @@ class Plain:
     def __init__(self, net):
         self.net = net
         self.genes, self.links = net.genes.to_dict("records"), net.links.to_dict("records")
+        self.lost = net.lost_links.to_dict("records")
+        self.ever = {link["id"]: {"lost": None} | link for link in self.links + self.lost}
+        self.groups = [set() for _ in self.genes]
+        for group, gene in net.paralogs[["group", "gene"]].itertuples(index=False):
+            self.groups[gene].add(group)
         self.graph = nx.DiGraph()
         self.graph.add_nodes_from(range(net.gene_count))
         self.graph.add_edges_from((link["source"], link["target"], link) for link in self.links)
@@ -34,7 +40,7 @@ class Plain:
         return {column: self.genes[gene][column] for column in columns.split()} | more
 
     def link(self, link, columns, **more):
-        row = self.links[link]
+        row = self.ever[link]
         ends = {}
         for end in ("source", "target"):
             ends |= {end: row[end], f"{end}_name": self.genes[row[end]]["name"]}
@@ -49,13 +55,18 @@ class Plain:
         return [gene, *([] if parent is None else self.line(parent))]
 
     def history(self, link):
-        parent = self.links[link]["parent_link"]
+        parent = self.ever[link]["parent_link"]
         return [link, *([] if parent is None else self.history(parent))]
 
     def meeting(self, gene, other):
         """The last common ancestor, and the number of duplications between the two genes."""
         one, another = set(self.line(gene)), set(self.line(other))
         return max(one & another, default=None), len(one ^ another)
+
+    def related(self, gene, other):
+        if any(self.groups):
+            return gene != other and bool(self.groups[gene] & self.groups[other])
+        return gene != other and self.line(gene)[-1] == self.line(other)[-1]
 
     def moments(self, every):
         last = self.net.last_step
@@ -174,9 +185,10 @@ def tf_divergence(net):
     for tf in net.having(is_tf=True):
         parent, step = net.gene(tf, "parent step").values()
         if parent is not None:
-            offered = [link["id"] for link in net.graph[parent].values() if link["step"] < step]
+            before, after = (as_of(net.net, it).graph for it in (step - 1, step))
+            offered = [link["id"] for link in before[parent].values()]
             own, parents = set(net.graph[tf]), set(net.graph[parent])
-            kept = sum(net.graph[tf][t]["parent_link"] in offered for t in own if t < tf)
+            kept = sum(it["parent_link"] in offered for t, it in after[tf].items() if t < tf)
             yield net.gene(tf, "id name parent step") | {
                 "kept": kept,
                 "lost": len(offered) - kept,
@@ -200,13 +212,18 @@ def shared_targets(net, gene, other):
 
 @answer
 def family_regulation(net):
+    return regulation(net, "family", [{gene["family"]} for gene in net.genes])
+
+
+def regulation(net, kind, groups_of):
     groups = {}
-    for ends in net.graph.edges:
-        groups.setdefault(tuple(net.genes[g]["family"] for g in ends), []).append(ends)
+    for a, b in net.graph.edges:
+        for pair in product(groups_of[a], groups_of[b]):
+            groups.setdefault(pair, []).append((a, b))
     rows = (
         {
-            "source_family": source,
-            "target_family": target,
+            f"source_{kind}": source,
+            f"target_{kind}": target,
             "links": len(links),
             "regulators": len({a for a, _ in links}),
             "targets": len({b for _, b in links}),
@@ -219,23 +236,58 @@ def family_regulation(net):
 @answer
 def link_origins(net, root):
     counted = (net.history(link["id"])[-1 if root else 0] for link in net.links)
-    counts = Counter(sorted(net.links[link]["origin"] for link in counted))
+    counts = Counter(sorted(net.ever[link]["origin"] for link in counted))
     for origin, links in counts.most_common():
         yield {"origin": origin, "links": links, "percent": 100 * links / len(net.links)}
 
 
 @answer
-def link_history(net, source, target):
-    if net.graph.has_edge(source, target):
-        for link in net.history(net.graph[source][target]["id"]):
-            yield net.link(link, "step origin inherited_as")
+def link_history(net, source, target, link):
+    between = [n for n, it in net.ever.items() if (it["source"], it["target"]) == (source, target)]
+    if (newest := max(between, default=link)) in net.ever:
+        for older in net.history(newest):
+            yield net.link(older, "step origin inherited_as lost")
+
+
+@answer
+def lost_links(net, gene):
+    """A link that went at a step was taken over by a copy of it that was born at that step."""
+    for link in sorted(net.lost, key=lambda it: (it["lost"], it["id"])):
+        copies = (it for it in net.ever.values() if it["parent_link"] == link["id"])
+        [taken] = [it for it in copies if it["step"] == link["lost"]]
+        side = taken["inherited_as"]
+        own, far = ("source", "target") if side == "output" else ("target", "source")
+        if link[own] == gene:
+            yield (
+                {"link": link["id"], "side": side}
+                | net.gene(link[far], "id name")
+                | {column: link[column] for column in ("origin", "step", "lost")}
+                | {"heir": taken[own], "heir_name": net.genes[taken[own]]["name"]}
+            )
+
+
+@answer
+def divided_targets(net, gene, other):
+    if gene == other or max(gene, other) >= len(net.genes):
+        return
+    ancestor, _ = net.meeting(gene, other)
+    if ancestor is not None:
+        copies = set(net.having(parent=ancestor)) & {*net.line(gene), *net.line(other)}
+        parted = net.genes[min(copies)]["step"]
+        for target in sorted(as_of(net.net, parted - 1).graph[ancestor]):
+            index = net.graph.has_edge(gene, target) + 2 * net.graph.has_edge(other, target)
+            by = ("neither", "gene", "other", "both")[index]
+            yield net.gene(target, "id name", regulated_by=by, ancestor=ancestor, parted=parted)
 
 
 @answer
 def top_innovations(net, limit):
     roots = Counter(net.history(link["id"])[-1] for link in net.links)
-    innovated = [link["id"] for link in net.links if link["origin"] == "innovated"]
-    rows = (net.link(link, "step", descendants=roots[link] - 1) for link in innovated)
+    rows = (
+        net.link(n, "step", descendants=roots[n] - (it["lost"] is None), lost=it["lost"])
+        for n, it in sorted(net.ever.items())
+        if it["origin"] == "innovated"
+    )
     return most_first(rows, "descendants")[:limit]
 
 
@@ -329,7 +381,7 @@ def mutual_pairs(net):
                 "a_name": net.genes[a]["name"],
                 "b": b,
                 "b_name": net.genes[b]["name"],
-                "paralogs": net.line(a)[-1] == net.line(b)[-1],
+                "paralogs": net.line(a)[-1] == net.line(b)[-1] or net.related(a, b),
                 "ab_origin": net.graph[a][b]["origin"],
                 "ba_origin": net.graph[b][a]["origin"],
             }
@@ -395,3 +447,122 @@ def single_input_modules(net, gene, min_targets, limit):
     )
     for row in limited(most_first(rows, "size"), limit):
         yield row | {"target_names": [net.genes[g]["name"] for g in modules[row["id"]]]}
+
+
+def signs_of(net, links, attribute):
+    values = (net.ever[link.id].get(attribute) for link in links)
+    return [{1: 1, -1: -1, "+": 1, "-": -1, "−": -1}.get(value) for value in values]
+
+
+def describe_signs(xy, yz, xz):
+    coherent = None if None in (xy, yz, xz) else [xy, yz, xz].count(-1) % 2 == 0
+    return {"coherent": coherent, "xy_sign": xy, "yz_sign": yz, "xz_sign": xz}
+
+
+@answer
+def signed_feed_forward_loops(net, sign, gene, induced, limit):
+    rows = [
+        dict(zip("xyz", genes, strict=True))
+        | {f"{role}_name": net.genes[g]["name"] for role, g in zip("xyz", genes, strict=True)}
+        | describe_signs(*signs_of(net, links, sign))
+        for genes, links in motif_lists.feed_forward_loops(net.net, induced)
+        if gene in (None, *genes)
+    ]
+    return limited(rows, limit)
+
+
+@answer
+def feed_forward_signs(net, sign, induced):
+    loops = [signs_of(net, it, sign) for _, it in motif_lists.feed_forward_loops(net.net, induced)]
+    types = {"C": ("+++", "-+-", "+--", "--+"), "I": ("+-+", "---", "++-", "-++")}
+    for letter, patterns in types.items():
+        for number, pattern in enumerate(patterns, 1):
+            signs = [int(f"{it}1") for it in pattern]
+            yield {
+                "type": f"{letter}{number}",
+                **describe_signs(*signs),
+                "count": loops.count(signs),
+            }
+    unknown = sum(None in signs for signs in loops)
+    yield {"type": "unknown", **describe_signs(None, None, None), "count": unknown}
+
+
+@answer
+def paralog_groups(net):
+    rows = []
+    for group in sorted(set().union(*net.groups)):
+        genes = [gene for gene in net.genes if group in net.groups[gene["id"]]]
+        tfs, names = sum(it["is_tf"] for it in genes), [it["name"] for it in genes]
+        rows.append({"group": group, "genes": len(genes), "tfs": tfs, "gene_names": names})
+    return most_first(rows, "genes")
+
+
+@answer
+def group_regulation(net):
+    return regulation(net, "group", net.groups)
+
+
+@answer
+def relatives(net, gene):
+    for other in net.graph:
+        if net.related(gene, other):
+            shared = sorted(net.groups[gene] & net.groups[other])
+            yield net.gene(other, "id name is_tf", groups=shared)
+
+
+def homologues(net, source, target):
+    for kind in ("target", "regulator", "both"):
+        sources = [source] if kind == "target" else [g for g in net.graph if net.related(g, source)]
+        targets = (
+            [target] if kind == "regulator" else [g for g in net.graph if net.related(g, target)]
+        )
+        for a, x in product(sources, targets):
+            if net.graph.has_edge(a, x):
+                yield kind, net.graph[a][x]["id"]
+
+
+@answer
+def homologous_links(net, source, target):
+    if net.graph.has_edge(source, target):
+        for kind, link in homologues(net, source, target):
+            yield {"homologous_by": kind} | net.link(link, "")
+
+
+@answer
+def homologous_link_counts(net):
+    found = [{kind for kind, _ in homologues(net, *ends)} for ends in net.graph.edges]
+    for kind in ("target", "regulator", "both", "any"):
+        links = sum(bool(kinds) if kind == "any" else kind in kinds for kinds in found)
+        yield {"homologous_by": kind, "links": links, "share": links / len(found)}
+
+
+def related_pairs(net, neighbours):
+    """Each pair of relatives that both have neighbours, with the two sets of those."""
+    for a, b in combinations(net.graph, 2):
+        if neighbours[a] and neighbours[b] and net.related(a, b):
+            yield a, b, set(neighbours[a]), set(neighbours[b])
+
+
+@answer
+def paralog_overlap(net):
+    for side, neighbours in (("regulators", net.graph.pred), ("targets", net.graph.succ)):
+        pairs = [(one & other, one | other) for *_, one, other in related_pairs(net, neighbours)]
+        shared, union = (sum(len(pair[at]) for pair in pairs) for at in (0, 1))
+        yield {
+            "shared_neighbours": side,
+            "pairs": len(pairs),
+            "shared": shared,
+            "union": union,
+            "jaccard": shared / union if union else None,
+        }
+
+
+@answer
+def paralogous_tfs(net, gene, limit):
+    rows = (
+        {"a": a, "a_name": net.genes[a]["name"], "b": b, "b_name": net.genes[b]["name"]}
+        | {"shared": len(one & other), "only_a": len(one - other), "only_b": len(other - one)}
+        for a, b, one, other in related_pairs(net, net.graph.succ)
+        if gene in (None, a, b)
+    )
+    return limited(most_first(rows, "shared"), limit)

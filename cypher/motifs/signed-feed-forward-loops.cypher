@@ -1,0 +1,46 @@
+// Each feed-forward loop, in which x regulates y and both regulate z, with its links' signs.
+// It is `coherent` if the way through y has the sign of the link from x to z.
+// $run: name of the run
+// $sign = "sign": the attribute of links that holds 1 and -1, or "+" and "-"
+// $gene = null: id of a gene that must take part; null for any
+// $induced = true: leave out those with a further link among their genes
+// $limit = 100: the most rows; `truncated` says whether there are more
+// $step = null: look at the network as it was after this step; null for the latest
+// Columns: x integer, y integer, z integer, x_name text, y_name text, z_name text, coherent boolean?
+// Columns: xy_sign integer?, yz_sign integer?, xz_sign integer?, limit integer, truncated boolean
+MATCH (x:Gene {run: $run})
+USING INDEX SEEK x:Gene(run, id)
+WHERE x.id >= 0
+WITH x ORDER BY x.id
+WHERE $gene IS NULL OR x.id = $gene OR EXISTS { (x)-[:REGULATES|REGULATED]->(near) WHERE near.id = $gene }
+// One x at a time, so that the search ends at the limit.
+CALL (x) {
+  MATCH (x)-[xy:REGULATES|REGULATED]->(y)-[yz:REGULATES|REGULATED]->(z)
+  WHERE x <> y AND y <> z AND z <> x
+    AND ($gene IS NULL OR $gene IN [x.id, y.id, z.id])
+  WITH DISTINCT y, z, xy, yz  // keeps the planner to this order, whatever else the database holds
+  MATCH (x)-[xz:REGULATES|REGULATED]->(z)
+  WHERE y.run = $run AND z.run = $run
+    AND all(link IN [xy, yz, xz]
+            WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step))
+  RETURN y, z, xy, yz, xz ORDER BY y.id, z.id
+}
+WITH * WHERE $induced = false OR NOT EXISTS {
+  UNWIND [[y, x], [z, y], [z, x]] AS pair
+  WITH pair[0] AS source, pair[1] AS target
+  MATCH (source)-[link:REGULATES|REGULATED]->(target)
+  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+}
+WITH {x: x, y: y, z: z, signs: [
+  link IN [xy, yz, xz] | CASE link[coalesce($sign, 'sign')] WHEN 1, '+' THEN 1 WHEN -1, '-', '−' THEN -1 END
+]} AS loop
+LIMIT toInteger(coalesce($limit, 100)) + 1
+WITH collect(loop) AS loops,
+     toInteger(coalesce($limit, 100)) AS most
+UNWIND loops[..most] AS loop
+RETURN loop.x.id AS x, loop.y.id AS y, loop.z.id AS z,
+       loop.x.name AS x_name, loop.y.name AS y_name, loop.z.name AS z_name,
+       loop.signs[0] * loop.signs[1] = loop.signs[2] AS coherent,
+       loop.signs[0] AS xy_sign, loop.signs[1] AS yz_sign, loop.signs[2] AS xz_sign,
+       most AS limit, size(loops) > most AS truncated
+ORDER BY x, y, z
