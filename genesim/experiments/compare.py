@@ -213,6 +213,16 @@ def compare(
     BudgetError
         If a network of the model runs away.
 
+    Notes
+    -----
+    A measure is far off if, on a logarithmic scale, it lies 1.5 times as far from the median as the
+    interval's end and 1.1 times as far as the most extreme network, which it must also pass by
+    more than 2, or by 0.001 for the two shares. In a `percentile`, ties count half.
+
+    If a start has founders without links, the model grows until as many genes are linked as in the
+    network. With `keep_inert` every gene counts instead, and "linked genes" becomes a measure.
+    Links that were lost count neither in the network nor in the model's.
+
     Examples
     --------
     >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=200, seed=1)

@@ -59,7 +59,7 @@ def fit(
     """Estimate the parameters of a growth model from the links of a network.
 
     If the model cannot resemble the network, a `MisfitWarning` says where it fails, and the result
-    has only the nearest parameters.
+    has only the nearest parameters. The network needs at least 50 linked genes more than the start.
 
     Parameters
     ----------
@@ -72,15 +72,18 @@ def fit(
     model : callable, optional
         Your own function from named parameters to a `Model`, in place of `innovation` and `loss`.
         Each argument without a default value needs a prior, unless it has one of the names below.
+        Every value arrives as a float. The result keeps the models, but not the function.
     start : str, RandomStart, StarStart or Network, default "random"
         The start network, as in `simulate`.
     priors : dict, optional
         For any parameter, a range ``(low, high)``, a scipy distribution, or a number that fixes it.
         The default ranges are 0.01 to 0.99 for `c_in` and `c_out`, 0 to 1 for `loss_in` and
         `loss_out`, and on a logarithmic scale 0.0001 to 0.05 for `p` and 1 to 100 times the genes
-        for `n0`.
+        for `n0`. A range is uniform, except that one for `p` or `n0` is logarithmic if it begins
+        above 0.
     particles : int, default 400
-        The size of the sample. A fit grows about 25 networks per particle.
+        The size of the sample. A fit grows about 25 networks per particle, and 50 particles
+        serve only for a first look.
     seed : int, optional
         The seed that repeats the result. By default one is drawn, and the result has it.
     workers : int, optional
@@ -99,6 +102,12 @@ def fit(
     ------
     InputError
         If the network is too small, or nearly all networks from the priors run away.
+
+    Notes
+    -----
+    A draw is dropped once it has made four times the network's links, or up to eight times with
+    loss, or has used 500 attempts for each gene. Many published networks leave autoregulation out,
+    so for one without a self-loop the fit ignores those of the model too. Its check counts them.
 
     Examples
     --------
@@ -189,10 +198,12 @@ def _make_fit(
         progress,
         skip_runaways=True,
     )
+    # The share stands for a whole number of links, or its interval could never reach none.
+    share = (draws.innovated_share * net.link_count).round() / net.link_count
     return Fit(
         resembles=not refusal,
         strangeness=strangeness,
-        sample=values.assign(innovated_share=draws.innovated_share),
+        sample=values.assign(innovated_share=share),
         model=median,
         models=models,
         check=check,

@@ -109,7 +109,11 @@ class Fit:
 
     @property
     def notes(self) -> list[str]:
-        """What a reader must know before quoting the numbers."""
+        """What a reader must know before quoting the numbers.
+
+        The notes say why there is no estimate, or else name the parameters that the links say
+        little about, that trade off, or that press against an end of their prior.
+        """
         if not self.resembles:
             nearest = describe_values(self.sample[self._priors.free].median().to_dict())
             return [

@@ -160,6 +160,13 @@ def test_the_papers_model_is_refused_for_lees_yeast(networks):
         assert not gs.fit(net, start="star", **QUICK | {"seed": 2}).resembles
 
 
+def test_the_innovated_share_can_be_none_at_all():
+    net = gs.simulate(gs.Model(0.4, 0.5), 120, start="star:20", seed=1)
+    fit = gs.fit(net, start="star:20", **QUICK)
+    assert fit.resembles
+    assert fit.innovated_share["low"] == 0 < fit.innovated_share["high"]
+
+
 def test_a_parameter_without_effect_keeps_its_prior():
     net = gs.simulate(gs.Model(0.4, 0.5), 120, seed=1)
     priors = {"c_in": 0.4, "p": (1e-14, 1e-10)}
