@@ -250,7 +250,7 @@ def test_options_settle_what_the_file_does_not_say(tmp_path, text, options):
         ("(a:1,b:2)c;\n", "Newick"),
         ("<!DOCTYPE html><html><body>Not found</body></html>", "web page"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), "xls"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
     ],
 )
 def test_a_broken_or_ambiguous_file_is_refused(tmp_path, text, message):
