@@ -34,6 +34,7 @@ nav:
   - Networks in Neo4j:
       - runs.md
       - queries.md
+      - ensembles.md
       - report.md
       - server.md
   - Real networks:
