@@ -30,6 +30,7 @@ RECEIVED = {
     "Attempt",
     "Comparison",
     "Database",
+    "Ensemble",
     "Event",
     "Fit",
     "GraphPath",
@@ -84,7 +85,8 @@ PUBLIC = public_objects()
 def not_asked_of(name, thing):
     if name in RECEIVED or inspect.ismodule(thing) or is_property(thing):
         return {PARAMETERS, RETURNS, EXAMPLES}
-    if name.startswith(("Attempt.", "Rule.")):  # These protocols show their use in the class.
+    # These are called by the kernel or by a rule, and their classes show their use.
+    if name.startswith("Attempt.") or (name.endswith(".innovate") and name != "Run.innovate"):
         return {EXAMPLES}
     if inspect.isclass(thing) and issubclass(thing, BaseException):
         return {PARAMETERS, EXAMPLES}

@@ -16,8 +16,8 @@ WITH ancestor, count(*) AS lines ORDER BY ancestor.id
 // The lines parted at the birth of the oldest gene that is in only one of them.
 WITH collect(CASE lines WHEN 2 THEN ancestor END)[-1] AS ancestor,
      min(CASE lines WHEN 1 THEN ancestor.step END) AS parted
-MATCH (ancestor)-[link:REGULATES|REGULATED]->(target)
-WHERE link.step < parted AND (link:REGULATES OR link.lost >= parted) AND target.run = $run
+MATCH (ancestor)-[old:REGULATES|REGULATED]->(target)
+WHERE old.step < parted AND (old:REGULATES OR old.lost >= parted) AND target.run = $run
 WITH ancestor, parted, target, [
   (target)<-[link:REGULATES|REGULATED]-(source)
   WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)

@@ -8,7 +8,7 @@ USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
 MATCH (gene)-[link:REGULATES|REGULATED]->(target)
 WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
-  AND target.run = $run
+  AND target.run = gene.run
 UNWIND [(gene)-[:IN_GROUP]->(group) WHERE group.run = $run | group.name] AS source_group
 UNWIND [(target)-[:IN_GROUP]->(group) WHERE group.run = $run | group.name] AS target_group
 RETURN source_group, target_group, count(*) AS links,

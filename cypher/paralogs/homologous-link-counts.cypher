@@ -3,7 +3,7 @@
 // the share of links in none of them is no estimate of innovation.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
-// Columns: homologous_by text, links integer, share float?
+// Columns: homologous_by text, links integer, share float
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)
 CALL (run) {

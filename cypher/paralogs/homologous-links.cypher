@@ -25,10 +25,10 @@ WHERE a = source OR CASE WHEN run.groups > 0
   ELSE a.family = source.family END
 MATCH (a)-[link:REGULATES|REGULATED]->(x)
 WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
-  AND x.run = $run AND (a <> source OR x <> target)
-  AND (x = target OR CASE WHEN run.groups > 0
-    THEN EXISTS { (x)-[:IN_GROUP]->(group) WHERE group IN target_groups }
-    ELSE x.family = target.family END)
+  AND x.run = a.run
+  AND CASE WHEN x = target THEN a <> source
+    WHEN run.groups > 0 THEN EXISTS { (x)-[:IN_GROUP]->(group) WHERE group IN target_groups }
+    ELSE x.family = target.family END
 RETURN CASE WHEN a = source THEN 'target' WHEN x = target THEN 'regulator' ELSE 'both' END AS homologous_by,
        link.id AS link, a.id AS source, a.name AS source_name, x.id AS target, x.name AS target_name
 ORDER BY homologous_by DESC, source, target

@@ -13,7 +13,8 @@ CALL (run, side) {
   WHERE gene.step <= coalesce($step, gene.step)
   MATCH (gene)-[link:REGULATES|REGULATED]-(neighbour)
   WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
-    AND neighbour.run = $run AND gene = CASE side WHEN 'targets' THEN startNode(link) ELSE endNode(link) END
+    AND neighbour.run = gene.run
+    AND gene = CASE side WHEN 'targets' THEN startNode(link) ELSE endNode(link) END
   WITH gene, collect(neighbour) AS neighbours
   WITH neighbours, CASE WHEN run.groups > 0
     THEN COLLECT { MATCH (gene)-[:IN_GROUP]->(it) WHERE it.run = $run RETURN it.name ORDER BY it.name }

@@ -12,7 +12,7 @@ WHERE gene.step <= coalesce($step, gene.step)
   }
 MATCH (gene)-[link:REGULATES|REGULATED]->(target)
 WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
-  AND target.run = $run
+  AND target.run = gene.run
 RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
        count(*) AS targets
 ORDER BY id

@@ -322,6 +322,13 @@ class Constant(Rule):
         object.__setattr__(self, "p", checks.probability("p", self.p))
 
     def innovate(self, attempt: Attempt) -> None:
+        """Offer each link from an older TF to the copy, and each from a copy that is a TF.
+
+        Parameters
+        ----------
+        attempt : Attempt
+            The network as it is now.
+        """
         copy = attempt.copy()
         attempt.offer_inputs(attempt.tfs(), copy, self.p)
         if attempt.is_tf(copy):
@@ -351,6 +358,13 @@ class RichGetsRicher(Rule):
         object.__setattr__(self, "n0", checks.positive("n0", self.n0, example=3000))
 
     def innovate(self, attempt: Attempt) -> None:
+        """Offer the copy's outputs, and then inputs to each gene that has gained some.
+
+        Parameters
+        ----------
+        attempt : Attempt
+            The network as it is now.
+        """
         # 1 − exp(−(1 + n)/n0) is the chance of a hit in 1 + n independent tries at this
         # probability: one try for the gene itself and one for each of its inputs.
         chance = -math.expm1(-1 / self.n0)
@@ -401,6 +415,13 @@ class SharedNeighbour(Rule):
             )
 
     def innovate(self, attempt: Attempt) -> None:
+        """Offer the links that `Constant` does, and again for each neighbour that a pair shares.
+
+        Parameters
+        ----------
+        attempt : Attempt
+            The network as it is now.
+        """
         copy = attempt.copy()
         # These keep their length, so the links innovated from here on open no new paths.
         inherited = attempt.regulators(copy), attempt.targets(copy)

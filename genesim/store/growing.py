@@ -72,7 +72,7 @@ class Event:
         return vars(self).setdefault(name, vars(self)["_make_links"]())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Event, (self.step, self.gene, self.parent, self.links)
+        return Event, (self.step, self.gene, self.parent, self.links, self.lost)
 
 
 def check_batch(batch: object) -> int | None:

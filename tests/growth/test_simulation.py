@@ -147,4 +147,4 @@ def test_the_kernels_cache_watches_every_module_that_is_compiled_into_it():
         if name.startswith("genesim.growth") and "@inlined" in inspect.getsource(module)
     }
     assert inlining
-    assert inlining | {inspect.getmodule(gs.Constant)} <= set(loop.COMPILED_IN)
+    assert inlining | {inspect.getmodule(gs.Constant)} <= {loop, *loop.COMPILED_IN}

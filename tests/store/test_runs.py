@@ -67,10 +67,10 @@ def test_runs_and_summary_describe_what_is_stored(db):
 
 def test_a_newer_format_is_refused_by_name_and_hides_no_other_run(db):
     db.grow("a", MODEL, genes=20)
-    db.cypher("CREATE (:GenesimRun {name: 'future', format: 2})", write=True)
-    with pytest.raises(gs.GenesimError, match=r'"future" is stored in format 2.*Upgrade'):
+    db.cypher("CREATE (:GenesimRun {name: 'future', format: 3})", write=True)
+    with pytest.raises(gs.GenesimError, match=r'"future" is stored in format 3.*Upgrade'):
         db.run("future")
-    with pytest.raises(gs.GenesimError, match="format 2"):
+    with pytest.raises(gs.GenesimError, match="format 3"):
         db.grow("future", MODEL, genes=20, replace=True)
     assert db.runs()["status"].tolist() == ["complete", "newer format"]
 

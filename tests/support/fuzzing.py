@@ -116,7 +116,7 @@ def trial(seed, files, folder):
     try:
         with warnings.catch_warnings(action="ignore"):
             network = gs.read(folder / name, **options)
-        assert not invariants.find_problems(network.columns.genes, network.columns.links)
+        assert not invariants.find_problems(network.columns.genes, network.columns.history)
         assert network.genes["name"].is_unique
     except gs.GenesimError:
         return "refused"
