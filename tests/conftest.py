@@ -1,10 +1,11 @@
 import io
 import os
+import shlex
 import signal
 import subprocess
 import sys
 from collections import defaultdict
-from contextlib import chdir, redirect_stderr, redirect_stdout
+from contextlib import ExitStack, chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest import mock
 
@@ -13,6 +14,8 @@ from hypothesis import HealthCheck, settings
 
 import genesim as gs
 from genesim.cli.app import run_command
+from genesim.server.configuration import chosen_release
+from genesim.server.jvm import find_java
 from tests.support.neo4j import emptied, running_neo4j
 
 settings.register_profile(
@@ -21,7 +24,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 # A test gets each of these marks by using one of the fixtures. `slow` is given by hand.
-MARKED_FIXTURES = {"database": {"neo4j", "fresh", "shared_server"}, "browser": {"chromium"}}
+MARKED_FIXTURES = {
+    "database": {"neo4j", "fresh", "shared_server", "quick_java"},
+    "browser": {"chromium"},
+}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -66,9 +72,37 @@ def _away_from_the_users_data(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def neo4j(tmp_path_factory):
+def java_scripts(tmp_path_factory):
+    """Two scripts that run the real Java. One becomes it, and the other stays as its launcher.
+
+    Both leave out Java's optimising compiler, which costs a short-lived server more than it saves.
+    """
+    folder = tmp_path_factory.mktemp("java")
+    command = f'{shlex.quote(find_java(chosen_release()))} -XX:TieredStopAtLevel=1 "$@"'
+    for name, text in {"direct": f"exec {command}", "launcher": f"{command}\nexit $?"}.items():
+        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (folder / name).chmod(0o755)
+    return folder
+
+
+@pytest.fixture
+def quick_java(java_scripts, monkeypatch):
+    """Any private server that the test starts will use the first of those scripts."""
+    _choose_java(monkeypatch, java_scripts)
+
+
+def _choose_java(patch, scripts):
+    if sys.platform != "win32":  # Windows cannot run a shell script.
+        patch.setenv("GENESIM_JAVA", str(scripts / "direct"))
+
+
+@pytest.fixture(scope="session")
+def neo4j(tmp_path_factory, java_scripts):
     """The `uri` and `auth` of a real Neo4j that lives as long as the tests."""
-    with running_neo4j(tmp_path_factory.mktemp("neo4j")) as address:
+    with ExitStack() as stack:
+        with pytest.MonkeyPatch.context() as patch:
+            _choose_java(patch, java_scripts)
+            address = stack.enter_context(running_neo4j(tmp_path_factory.mktemp("neo4j")))
         yield address
 
 

@@ -29,7 +29,7 @@ def bind_parameters(
 
     With a run's `header`, `run` is filled in, and genes and steps are checked against that run.
     """
-    values = {} if header is None else {"run": header.name}
+    values: dict[str, Any] = {} if header is None else {"run": header.name}
     accepted = [name for name in query.parameters if name not in values]
     for name in given.keys() - accepted:
         advice = f"{query.name} takes: {', '.join(sorted(accepted)) or 'none'}."

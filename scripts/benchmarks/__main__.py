@@ -12,10 +12,12 @@ from genesim.server import PrivateServer
 
 USUAL = {
     "growth": memory.growth,
-    "innovation": memory.innovation,
+    "variants": memory.variants,
     "triads": memory.triads,
     "sweep": memory.sweep,
     "store": database.store,
+    "ensembles": database.ensembles,
+    "events": database.events,
     "motifs": database.motifs,
     "commands": database.commands,
     "interrupts": interrupts.interrupts,

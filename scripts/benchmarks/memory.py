@@ -12,7 +12,9 @@ MODEL = gs.Model(c_in=0.4, c_out=0.4)
 
 
 def grown(model, genes, seeds):
-    return sum(gs.simulate(model, genes, seed=seed, progress=False).link_count for seed in seeds)
+    """Count the links that were made, whether or not they were lost again."""
+    networks = (gs.simulate(model, genes, seed=seed, progress=False) for seed in seeds)
+    return sum(len(net.columns.history.step) for net in networks)
 
 
 def _with_frames(genes, seeds):
@@ -44,13 +46,16 @@ def growth(_):
     yield rate_row("`simulate`, a million genes", "igraph `Barabasi`", ours, theirs)
 
 
-def innovation(_):
-    rules = [gs.Constant(p=0.005), gs.RichGetsRicher(n0=3000)]
-    models = [MODEL, *(gs.Model(0.4, 0.4, rule) for rule in rules)]
-    growths = (partial(grown, model, 2000, range(100)) for model in models)
+def variants(_):
+    models = {
+        f"`{rule}`": gs.Model(0.4, 0.4, rule)
+        for rule in (gs.Constant(p=0.005), gs.RichGetsRicher(n0=3000))
+    }
+    models["`loss_in` = `loss_out` = 0.5"] = gs.Model(0.4, 0.4, loss_in=0.5, loss_out=0.5)
+    growths = (partial(grown, model, 2000, range(100)) for model in [MODEL, *models.values()])
     plain, *others = race(*growths, rounds=25)
-    for rule, ours in zip(rules, others, strict=True):
-        yield rate_row(f"`simulate`, 2,000 genes, `{rule}`", "no innovation", ours, plain)
+    for name, ours in zip(models, others, strict=True):
+        yield rate_row(f"`simulate`, 2,000 genes, {name}", "genesim without it", ours, plain)
 
 
 def triads(network):

@@ -1,6 +1,5 @@
 import functools
 import os
-import shlex
 import socket
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -9,8 +8,6 @@ from types import SimpleNamespace
 import pytest
 
 from genesim.server import PrivateServer, jars
-from genesim.server.configuration import chosen_release
-from genesim.server.jvm import find_java
 
 
 @pytest.fixture(autouse=True)
@@ -31,20 +28,6 @@ def fresh(own_settings):
 
 
 @pytest.fixture(scope="session")
-def java_scripts(tmp_path_factory):
-    """Two scripts that run the real Java. One becomes it, and the other stays as its launcher.
-
-    Both leave out Java's optimising compiler, which only slows a server that lives for seconds.
-    """
-    folder = tmp_path_factory.mktemp("java")
-    command = f'{shlex.quote(find_java(chosen_release()))} -XX:TieredStopAtLevel=1 "$@"'
-    for name, text in {"direct": f"exec {command}", "launcher": f"{command}\nexit $?"}.items():
-        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
-        (folder / name).chmod(0o755)
-    return folder
-
-
-@pytest.fixture(scope="session")
 def shared_server(tmp_path_factory):
     server = PrivateServer(tmp_path_factory.mktemp("servers") / "Zoë's $data & runs; 100%")
     yield server
@@ -52,13 +35,12 @@ def shared_server(tmp_path_factory):
 
 
 @pytest.fixture
-def server(shared_server, java_scripts, own_settings, monkeypatch):
+def server(shared_server, quick_java, own_settings, monkeypatch):
     """A server in an awkwardly named folder. A test begins by starting or by stopping it.
 
     To save a start, the server is left running for the next test, unless it has unusual settings.
     """
     monkeypatch.setenv("GENESIM_HOME", str(shared_server.home))
-    monkeypatch.setenv("GENESIM_JAVA", str(java_scripts / "direct"))
     usual = _settings()
     yield shared_server
     if _settings() != usual or shared_server.status().browser:

@@ -213,3 +213,24 @@ def test_explain_and_profile_show_their_plan(run):
     assert "DB Hits" in profiled.attrs["plan"]
     assert "DB Hits" in profiled._repr_html_()
     assert "DB Hits" not in repr(profiled.head())
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [
+        ("paralog-groups", {}, "no paralog groups.*genesim annotate a --paralogs FILE"),
+        ("relatives", {"gene": "crp"}, "neither paralog groups nor a history"),
+        ("lost-links", {"gene": "crp"}, "no history of duplications.*Ask targets instead"),
+        ("feed-forward-signs", {}, "no signs.*--attribute COLUMN"),
+    ],
+)
+def test_a_question_says_what_a_real_network_lacks(run, name, values, message):
+    with pytest.raises(gs.InputError, match=message):
+        run.query(name, **values)
+
+
+def test_a_question_about_history_names_the_one_that_serves_and_that_one_answers(run):
+    with pytest.warns(UserWarning, match="no history.*Ask relatives instead. That needs paralog"):
+        assert run.query("paralogs", gene="crp").empty
+    run.annotate(paralogs=pd.DataFrame({"group": "TFs", "gene": ["crp", "lacI"]}))
+    assert run.query("relatives", gene="crp")["name"].tolist() == ["lacI"]

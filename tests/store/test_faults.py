@@ -17,7 +17,7 @@ import genesim as gs
 from genesim.server import PrivateServer, configuration
 from genesim.store import batches, connection, endpoint
 from tests.support.faults import FAULTS, genesim_process, survive
-from tests.support.networks import MODEL, assert_same_network, count, network_of
+from tests.support.networks import LOSING, MODEL, assert_same_network, count, network_of
 from tests.support.proxy import Proxy
 
 
@@ -34,28 +34,31 @@ def nodes(db):
     return db.cypher("MATCH (n) RETURN count(n) AS nodes")["nodes"][0]
 
 
+@pytest.mark.parametrize("with_loss", [False, True])
 @pytest.mark.parametrize(("seed", "fault"), [*enumerate(FAULTS[:-1])])
-def test_growth_survives(db, seed, fault):
-    survive(fault, seed, db)
+def test_growth_survives(db, seed, fault, with_loss):
+    survive(fault, seed, db, with_loss=with_loss)
 
 
+@pytest.mark.usefixtures("quick_java")
 def test_growth_on_the_private_server_brings_it_back_when_it_is_killed(tmp_path, monkeypatch):
     monkeypatch.setenv("GENESIM_HOME", str(tmp_path))
     server = PrivateServer()
     try:
         with gs.connect() as db, gs.connect() as watcher, ThreadPoolExecutor() as pool:
-            run = db.grow("a", MODEL, genes=10, seed=1)
+            run = db.grow("a", LOSING, genes=10, seed=1)
             growing = pool.submit(run.grow, genes=300, batch=1)
             while watcher.runs()["genes"][0] < 20:
                 time.sleep(0.01)
             os.kill(killed := server.pid, signal.SIGKILL)
             growing.result().verify()
             assert server.pid != killed
-            assert_same_network(run.load(), gs.simulate(MODEL, genes=300, seed=1))
+            assert_same_network(run.load(), gs.simulate(LOSING, genes=300, seed=1))
     finally:
         server.stop()
 
 
+@pytest.mark.usefixtures("quick_java")
 def test_a_server_short_of_memory_gets_smaller_transactions(tmp_path, monkeypatch):
     monkeypatch.setenv("GENESIM_HOME", str(tmp_path))
     monkeypatch.setitem(configuration._FIXED, "db.memory.transaction.max", "4M")
@@ -309,8 +312,7 @@ def test_of_two_writers_on_one_ensemble_one_wins_and_the_other_is_told(db):
     assert nodes(db) == 1 + 4 * 31
 
 
-@pytest.mark.slow
-@pytest.mark.database
+@pytest.mark.usefixtures("quick_java")
 def test_reading_works_where_nothing_may_be_written(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("GENESIM_HOME", str(tmp_path / "home"))
     try:

@@ -195,6 +195,8 @@ def test_a_reader_always_sees_a_valid_network_while_links_are_lost(db):
             assert_same_network(seen, whole.at(seen.last_step))
             run.verify()
             steps.add(seen.last_step)
+            now = db.cypher("MATCH (run:GenesimRun {name: 'a'}) RETURN run.step AS step")["step"][0]
+            assert run.query("link-origins", step=now)["links"].sum() == whole.at(now).link_count
     assert steps - {0, whole.last_step}
     assert_same_network(writer.result().load(), whole)
 

@@ -20,8 +20,10 @@ from tests.support.signals import interruptible
 
 FAULTS = ["client killed", "ctrl-c", "connection cut", "answer lost", "outage", "server killed"]
 
-_MODEL = gs.Model(0.3, 0.5, gs.Constant(0.01))
-_COMMITS = 150
+_PLAIN = gs.Model(0.3, 0.5, gs.Constant(0.01))
+_LOSING = gs.Model(0.3, 0.5, gs.Constant(0.01), loss_in=0.7, loss_out=0.5)
+_LATEST_FAULT = 30  # The fault comes after one of the first so many commits.
+_COMMITS = 90
 _CONSTRAINTS = 2  # the commits before a run's first
 
 
@@ -41,18 +43,27 @@ def genesim_process(uri, auth, *arguments):
     )
 
 
-def survive(fault, seed, address, server=None):
+def survive(fault, seed, address, server=None, with_loss=False):
     """Inject `fault` into a growth at `address`, then check the run and finish it.
 
-    `server` is the private server behind that address, for the fault that kills it.
+    `server` is the private server behind that address, for the fault that kills it. A growth
+    `with_loss` also starts from an annotated network, whose signs its links inherit.
     """
     rng, name = random.Random(seed), f"fault {seed}"
     batch = rng.choice([1, 2, 5])
     genes = 10 + batch * _COMMITS
+    options = f"--genes {genes} --c-in 0.3 --c-out 0.5 --p 0.01 --seed {seed} --batch {batch}"
+    arguments, model, start = options.split(), _PLAIN, "random"
     cue = Proxy.cut if fault == "answer lost" else lambda _: None
-    with Proxy(address.uri, _CONSTRAINTS + rng.randint(1, _COMMITS // 2), cue) as proxy:
-        options = f"--genes {genes} --c-in 0.3 --c-out 0.5 --p 0.01 --seed {seed} --batch {batch}"
-        client = genesim_process(proxy.uri, address.auth, "grow", name, *options.split())
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Proxy(address.uri, _CONSTRAINTS + rng.randint(1, _LATEST_FAULT), cue) as proxy,
+    ):
+        if with_loss:
+            _annotated_start().write(file := Path(folder, "start.graphml"))
+            arguments += ["--loss-in", 0.7, "--loss-out", 0.5, "--start", file]
+            model, start = _LOSING, gs.read(file)
+        client = genesim_process(proxy.uri, address.auth, "grow", name, *arguments)
         try:
             assert proxy.cued.wait(200), "the growth never reached the fault"
             time.sleep(rng.uniform(0, 0.02))  # anywhere within the next transactions
@@ -64,8 +75,13 @@ def survive(fault, seed, address, server=None):
             client.kill()
     _check_exit(fault, client.returncode, messages)
     assert address.auth[1] not in messages
-    _check_and_finish(address, name, gs.simulate(_MODEL, genes=genes, seed=seed), outcome)
+    _check_and_finish(address, name, gs.simulate(model, genes, start=start, seed=seed), outcome)
     return outcome
+
+
+def _annotated_start():
+    net = gs.simulate(_PLAIN, genes=10, seed=1).with_signs(seed=1)
+    return net.annotate(paralogs=pd.DataFrame({"group": "pair", "gene": net.genes["name"][:2]}))
 
 
 def _inject(fault, client, proxy, server):
@@ -105,13 +121,13 @@ def _check_and_finish(address, name, undisturbed, outcome):
 
 
 def main(count=100, seed=1):
-    """Many faults, on a private server that is made for them."""
+    """Many faults, every other one with loss, on a private server that is made for them."""
     rng, rows = random.Random(seed), []
     with tempfile.TemporaryDirectory() as home:
         server = PrivateServer(Path(home))
         try:
             for number, fault in enumerate(rng.choices(FAULTS, [4, 2, 4, 4, 2, 2], k=count), 1):
-                outcome = survive(fault, rng.randrange(2**32), server.start(), server)
+                outcome = survive(fault, rng.randrange(2**32), server.start(), server, number % 2)
                 rows.append({"fault": fault, **vars(outcome)})
                 print(f"{number} of {count}: {fault}", file=sys.stderr)
         finally:
