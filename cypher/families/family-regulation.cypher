@@ -8,7 +8,7 @@ USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
 MATCH (gene)-[link:REGULATES|REGULATED]->(target)
 WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
-  AND target.run = $run
+  AND target.run = gene.run
 RETURN gene.family AS source_family, target.family AS target_family, count(*) AS links,
        count(DISTINCT gene) AS regulators, count(DISTINCT target) AS targets
 ORDER BY links DESC, source_family, target_family

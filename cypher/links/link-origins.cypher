@@ -9,7 +9,7 @@ USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
 MATCH (gene)-[link:REGULATES|REGULATED]->(target)
 WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
-  AND target.run = $run
+  AND target.run = gene.run
 WITH CASE WHEN $root THEN link.root_origin ELSE link.origin END AS origin, count(*) AS links
 WITH collect({origin: origin, links: links}) AS shares, sum(links) AS total
 UNWIND shares AS share

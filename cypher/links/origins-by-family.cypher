@@ -8,7 +8,7 @@ USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= coalesce($step, gene.step)
 MATCH (gene)-[link:REGULATES|REGULATED]->(target)
 WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
-  AND target.run = $run
+  AND target.run = gene.run
 UNWIND [['outputs', gene.family], ['inputs', target.family]] AS side
 RETURN side[1] AS family, side[0] AS side, count(*) AS links,
        count(CASE link.origin WHEN 'start' THEN 1 END) AS start,
