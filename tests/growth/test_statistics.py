@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import genesim as gs
+from genesim.network.schema import INNOVATED
 from tests.support.networks import network_of
 from tests.support.plain import plain_growth
 
@@ -40,9 +41,9 @@ def figures(source, target, innovated, tfs, attempts):
 def ensemble(model, genes, start, networks):
     def measured(seed):
         net = gs.simulate(model, genes=genes, start=start, seed=seed)
-        source, target = net.links["source"].to_numpy(), net.links["target"].to_numpy()
-        innovated = (net.links["origin"] == "innovated").to_numpy(bool)
-        return figures(source, target, innovated, net.genes["is_tf"].sum(), net.attempts)
+        links = net.columns.links  # Making the DataFrames would take longer than the growth.
+        innovated, tfs = links.kind == INNOVATED, np.sum(net.columns.genes.tf_lineage >= 0)
+        return figures(links.source, links.target, innovated, tfs, net.attempts)
 
     return pd.DataFrame(map(measured, range(networks)))
 

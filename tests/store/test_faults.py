@@ -17,6 +17,7 @@ import genesim as gs
 from genesim.server import PrivateServer, configuration
 from genesim.store import batches, connection, endpoint
 from tests.support.faults import FAULTS, genesim_process, survive
+from tests.support.neo4j import emptied
 from tests.support.networks import LOSING, MODEL, assert_same_network, count, network_of
 from tests.support.proxy import Proxy
 
@@ -40,42 +41,47 @@ def test_growth_survives(db, seed, fault, with_loss):
     survive(fault, seed, db, with_loss=with_loss)
 
 
-@pytest.mark.usefixtures("quick_java")
-def test_growth_on_the_private_server_brings_it_back_when_it_is_killed(tmp_path, monkeypatch):
-    monkeypatch.setenv("GENESIM_HOME", str(tmp_path))
-    server = PrivateServer()
-    try:
-        with gs.connect() as db, gs.connect() as watcher, ThreadPoolExecutor() as pool:
-            run = db.grow("a", LOSING, genes=10, seed=1)
-            growing = pool.submit(run.grow, genes=300, batch=1)
-            while watcher.runs()["genes"][0] < 20:
-                time.sleep(0.01)
-            os.kill(killed := server.pid, signal.SIGKILL)
-            growing.result().verify()
-            assert server.pid != killed
-            assert_same_network(run.load(), gs.simulate(LOSING, genes=300, seed=1))
-    finally:
-        server.stop()
+@pytest.fixture(scope="module")
+def own_home(tmp_path_factory):
+    home = tmp_path_factory.mktemp("own")
+    yield home
+    PrivateServer(home).stop()
 
 
-@pytest.mark.usefixtures("quick_java")
-def test_a_server_short_of_memory_gets_smaller_transactions(tmp_path, monkeypatch):
-    monkeypatch.setenv("GENESIM_HOME", str(tmp_path))
+@pytest.fixture
+def own_server(own_home, quick_java, monkeypatch):
+    """An empty private server, with little memory for a transaction, that a test may kill."""
+    monkeypatch.setenv("GENESIM_HOME", str(own_home))
     monkeypatch.setitem(configuration._FIXED, "db.memory.transaction.max", "4M")
+    with gs.connect() as db:
+        emptied(db, rows=1000)
+    return PrivateServer()
+
+
+def test_growth_on_the_private_server_brings_it_back_when_it_is_killed(own_server):
+    with gs.connect() as db, gs.connect() as watcher, ThreadPoolExecutor() as pool:
+        run = db.grow("a", LOSING, genes=10, seed=1)
+        growing = pool.submit(run.grow, genes=200, batch=1)
+        while watcher.runs()["genes"][0] < 20:
+            time.sleep(0.01)
+        os.kill(killed := own_server.pid, signal.SIGKILL)
+        growing.result().verify()
+        assert own_server.pid != killed
+        assert_same_network(run.load(), gs.simulate(LOSING, genes=200, seed=1))
+
+
+def test_a_server_short_of_memory_gets_smaller_transactions(own_server):
     options = {"model": gs.Model(0.4, 0.4), "genes": 3000, "seed": 1}
-    try:
-        with gs.connect() as db:
-            with pytest.raises(gs.ServerError, match=r"out of memory.*smaller --batch"):
-                db.grow("at once", batch=3000, **options)
-            assert_same_network(db.grow("a", **options).load(), gs.simulate(**options))
-            star = gs.simulate(gs.Model(0.4, 0.4), genes=9000, start="star:9000", seed=1)
-            assert_same_network(db.save("a", star, replace=True).load(), star)
-            db.grow_ensemble("e", gs.Model(0.4, 0.4), genes=200, replicates=20, seed=1).delete()
-            for name in ("a", "at once"):
-                db.run(name).delete()
-            assert nodes(db) == 0
-    finally:
-        PrivateServer().stop()
+    with gs.connect() as db:
+        with pytest.raises(gs.ServerError, match=r"out of memory.*smaller --batch"):
+            db.grow("at once", batch=3000, **options)
+        assert_same_network(db.grow("a", **options).load(), gs.simulate(**options))
+        star = gs.simulate(gs.Model(0.4, 0.4), genes=9000, start="star:9000", seed=1)
+        assert_same_network(db.save("a", star, replace=True).load(), star)
+        db.grow_ensemble("e", gs.Model(0.4, 0.4), genes=200, replicates=20, seed=1).delete()
+        for name in ("a", "at once"):
+            db.run(name).delete()
+        assert nodes(db) == 0
 
 
 def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, monkeypatch):
@@ -312,16 +318,14 @@ def test_of_two_writers_on_one_ensemble_one_wins_and_the_other_is_told(db):
     assert nodes(db) == 1 + 4 * 31
 
 
-@pytest.mark.usefixtures("quick_java")
-def test_reading_works_where_nothing_may_be_written(cli, tmp_path, monkeypatch):
-    monkeypatch.setenv("GENESIM_HOME", str(tmp_path / "home"))
+def test_reading_works_where_nothing_may_be_written(cli, own_server, monkeypatch):
     try:
         with gs.connect() as db:
             db.grow("old", MODEL, genes=30, seed=1)
             db.grow_ensemble("e", MODEL, **SWEEP)
             as_released = "MATCH (r:GenesimRun {name: 'old'}) REMOVE r.grown, r.c_in, r.checksums"
             db.cypher(as_released, write=True)
-        PrivateServer().stop()
+        own_server.stop()
         monkeypatch.setitem(configuration._FIXED, "server.databases.default_to_read_only", "true")
         for name in ("old", "e"):
             for command in (["runs"], ["show", name], ["verify", name], ["query", name, "hubs"]):
@@ -331,4 +335,4 @@ def test_reading_works_where_nothing_may_be_written(cli, tmp_path, monkeypatch):
             assert_same_network(db.run("old").load(), gs.simulate(MODEL, genes=30, seed=1))
             assert db.runs()["c_in"].tolist() == [0.4, 0.4]
     finally:
-        PrivateServer().stop()
+        own_server.stop()

@@ -20,7 +20,8 @@ def running_chromium():
     expect.set_options(timeout=PATIENCE_MILLISECONDS)
     with sync_playwright() as playwright:
         try:
-            browser = playwright.chromium.launch(executable_path=program)
+            # Without a graphics card, Chromium would emulate one, which is slow.
+            browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
         except Error as error:
             pytest.fail(
                 f"Chromium does not start: {error.message.splitlines()[0]}\n"

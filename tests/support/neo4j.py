@@ -24,9 +24,10 @@ def running_neo4j(home):
         yield address
 
 
-def emptied(db):
-    db.cypher("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 20000 ROWS", write=True)
-    db.cypher("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 20000 ROWS", write=True)
+def emptied(db, rows=20_000):
+    for pattern in ("()-[x]->()", "(x)"):
+        text = f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS OF {rows} ROWS"
+        db.cypher(text, write=True)
     return db
 
 
