@@ -306,6 +306,8 @@ def annotate(
         _check_table(table, frame)
         keys = [frame[key] for key in KEY_COLUMNS[table] if key != "group"]
         match = _match_names(table, keys, genes, loose_names)
+        if not match.ids:
+            raise InputError(f"The table of {table} names no gene. Check that it has its rows.")
         if not match.count:
             examples = ", ".join(genes[:_EXAMPLES])
             raise InputError(

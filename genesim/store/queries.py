@@ -153,7 +153,8 @@ def _note_limit(
         answer["limit"] = pd.Series(pd.NA, answer.index, "Int64")
     elif answer["truncated"].any() if is_listing else rows >= limit:
         message = (
-            f"The limit is {limit:,} rows, and there {'are' if is_listing else 'may be'} more. "
+            f"The limit is {limit:,} {'row' if limit == 1 else 'rows'}, and there "
+            f"{'are' if is_listing else 'may be'} more. "
             'Raise it with --param limit=N, or lift it with --param limit=all (limit="all").'
         )
         if given.get("limit") is None and question.name not in _RANKINGS:

@@ -250,3 +250,17 @@ def test_each_of_a_genes_names_in_uniprots_table_is_tried(tmp_path):
 def test_a_line_of_totals_is_not_taken_for_a_gene_in_silence(tmp_path):
     matrix = "TF\\target,a,b\na,0,1\nb,1,1\nTotal,1,2\n"
     assert "line of totals" in read_with_warnings(saved(tmp_path, matrix), format="matrix")[1]
+
+
+def test_a_point_that_may_separate_thousands_is_not_read_in_silence(tmp_path):
+    path = saved(tmp_path, "name;length;score\ncrp;210;0.125\nlacZ;1.024;3.500\n")
+    with pytest.warns(UserWarning, match=r'"length", the point in 1\.024') as caught:
+        LAC.annotate(genes=path)
+    assert not any('"score"' in str(it.message) for it in caught)
+
+
+def test_a_table_without_rows_is_refused_as_such(tmp_path):
+    with pytest.raises(gs.InputError, match="table of genes names no gene"):
+        LAC.annotate(genes=saved(tmp_path, "name,length\n"))
+    with pytest.raises(gs.InputError, match="it is empty"):
+        gs.read_paralogs(saved(tmp_path, "\n"))

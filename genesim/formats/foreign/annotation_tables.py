@@ -123,6 +123,8 @@ def read_paralogs(
 def _read_paralog_table(file: Input, given: list[Column]) -> Table:
     wanted = {plain(it) for it in given if isinstance(it, str) and not it.isdecimal()}
     grid = layouts.read_grid(file)
+    if not len(grid):
+        raise file.refusal("it is empty. Check that this is the file that you mean.")
     if file.options.header is not False:
         for index, row in enumerate(grid.sample[:_TITLE_ROWS]):
             is_known = _find_heading(row, _GROUP_HEADINGS) is not None or _partner_column(row)

@@ -115,6 +115,7 @@ def typed_cells(file: Input, heading: str, cells: Texts) -> Values:
             return pc.equal(words, "1")
         if matching(words, _FLOAT)[present].all():
             numbers = pc.replace_substring_regex(words, r"^\+", "")
+            _doubt_thousands(file, heading, cells)
             try:
                 return numbers.cast("int64" if are_integers and declared != "float" else "float64")
             except pa.ArrowInvalid:  # Integers beyond 64 bits are identifiers too.
@@ -133,3 +134,15 @@ def _respell_numbers(file: Input, cells: Texts) -> Texts:
     if is_decimal and not np.any(matching(cells, r"\d\.\d")):
         return pc.replace_substring(cells, ",", ".")
     return cells
+
+
+def _doubt_thousands(file: Input, heading: str, cells: Texts) -> None:
+    """Warn of 1.024 among semicolons, which a spreadsheet with decimal commas writes for 1024."""
+    if file.facts.get("separator") != "semicolons":
+        return
+    with_point = pc.filter(cells, matching(cells, r"\."))
+    if len(with_point) and matching(with_point, r"^[-+−]?[1-9]\d{0,2}\.\d{3}$").all():
+        file.doubt(
+            f'in the column "{heading}", the point in {with_point[0]} was read as a decimal mark. '
+            "If it separates thousands, save the file again without such separators."
+        )
