@@ -11,6 +11,7 @@ validation:
 
 theme:
   name: readthedocs
+  sticky_navigation: false  # Otherwise the side bar scrolls its search box out of sight.
   highlightjs: false # It would come from the network. Pygments colours the code instead.
   search_index_only: true # site/search.js searches it, because the theme's own script needs a server.
   navigation_depth: 2
