@@ -12,7 +12,7 @@ from genesim.server import PrivateServer
 
 USUAL = {
     "growth": memory.growth,
-    "variants": memory.variants,
+    "innovation": memory.innovation,
     "triads": memory.triads,
     "sweep": memory.sweep,
     "store": database.store,

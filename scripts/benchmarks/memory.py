@@ -46,7 +46,8 @@ def growth(_):
     yield rate_row("`simulate`, a million genes", "igraph `Barabasi`", ours, theirs)
 
 
-def variants(_):
+def innovation(_):
+    """Time each innovation rule, and loss, beside the same growth without it."""
     models = {
         f"`{rule}`": gs.Model(0.4, 0.4, rule)
         for rule in (gs.Constant(p=0.005), gs.RichGetsRicher(n0=3000))
