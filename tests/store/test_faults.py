@@ -61,13 +61,13 @@ def own_server(own_home, quick_java, monkeypatch):
 def test_growth_on_the_private_server_brings_it_back_when_it_is_killed(own_server):
     with gs.connect() as db, gs.connect() as watcher, ThreadPoolExecutor() as pool:
         run = db.grow("a", LOSING, genes=10, seed=1)
-        growing = pool.submit(run.grow, genes=200, batch=1)
+        growing = pool.submit(run.grow, genes=300, batch=1)
         while watcher.runs()["genes"][0] < 20:
             time.sleep(0.01)
         os.kill(killed := own_server.pid, signal.SIGKILL)
         growing.result().verify()
         assert own_server.pid != killed
-        assert_same_network(run.load(), gs.simulate(LOSING, genes=200, seed=1))
+        assert_same_network(run.load(), gs.simulate(LOSING, genes=300, seed=1))
 
 
 def test_a_server_short_of_memory_gets_smaller_transactions(own_server):

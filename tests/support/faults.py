@@ -22,8 +22,7 @@ FAULTS = ["client killed", "ctrl-c", "connection cut", "answer lost", "outage", 
 
 _PLAIN = gs.Model(0.3, 0.5, gs.Constant(0.01))
 _LOSING = gs.Model(0.3, 0.5, gs.Constant(0.01), loss_in=0.7, loss_out=0.5)
-_LATEST_FAULT = 30  # The fault comes after one of the first so many commits.
-_COMMITS = 90
+_COMMITS = 150
 _CONSTRAINTS = 2  # the commits before a run's first
 
 
@@ -57,7 +56,7 @@ def survive(fault, seed, address, server=None, with_loss=False):
     cue = Proxy.cut if fault == "answer lost" else lambda _: None
     with (
         tempfile.TemporaryDirectory() as folder,
-        Proxy(address.uri, _CONSTRAINTS + rng.randint(1, _LATEST_FAULT), cue) as proxy,
+        Proxy(address.uri, _CONSTRAINTS + rng.randint(1, _COMMITS // 2), cue) as proxy,
     ):
         if with_loss:
             _annotated_start().write(file := Path(folder, "start.graphml"))
