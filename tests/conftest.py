@@ -134,6 +134,18 @@ def families():
     return _folder_in("GENESIM_TEST_FAMILIES", "published gene families")
 
 
+@pytest.fixture(scope="session")
+def species():
+    """The folder of human and mouse networks and their orthologs, which are not ours to ship."""
+    return _folder_in("GENESIM_TEST_SPECIES", "published networks of two species")
+
+
+@pytest.fixture(scope="session")
+def tables():
+    """A folder of further tables of paralogs, signs and genes, with the right result of each."""
+    return _folder_in("GENESIM_TEST_TABLES", "tables with their right results")
+
+
 def _folder_in(variable, contents):
     if not os.environ.get(variable):
         pytest.skip(f"{variable} does not name a folder of {contents}")
