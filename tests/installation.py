@@ -42,7 +42,9 @@ def test_an_install_from_git_has_every_file(tmp_path):
     committed = subprocess.check_output(listing, cwd=ROOT, text=True).splitlines()
     assert "genesim/py.typed" in committed
     package = tmp_path / "genesim"
-    assert [it for it in committed if not (package / it.removeprefix("genesim/")).exists()] == []
+    assert [
+        file for file in committed if not (package / file.removeprefix("genesim/")).exists()
+    ] == []
 
 
 @pytest.fixture

@@ -108,8 +108,12 @@ def test_a_docstring_is_complete(name):
 
     sections = NumpyDocString(inspect.getdoc(thing) or "")
     entries = [*sections["Parameters"], *sections["Attributes"]]
-    explained = {it.strip() for entry in entries if entry.desc for it in entry.name.split(",")}
-    faults += [f"The field {it} is not explained." for it in sorted(fields(thing) - explained)]
+    explained = {
+        field.strip() for entry in entries if entry.desc for field in entry.name.split(",")
+    }
+    faults += [
+        f"The field {field} is not explained." for field in sorted(fields(thing) - explained)
+    ]
     assert not faults, "\n".join(faults)
 
 

@@ -73,7 +73,7 @@ def run_command(arguments: list[str]) -> int:
     debug = "--debug" in arguments
     try:
         with nullcontext() if debug else _plain_warnings():
-            app([it for it in arguments if it != "--debug"], prog_name="genesim")
+            app([word for word in arguments if word != "--debug"], prog_name="genesim")
     except SystemExit as ending:
         return int(ending.code or 0)
     except KeyboardInterrupt:

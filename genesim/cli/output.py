@@ -80,7 +80,7 @@ def _with_json_cells(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.copy(deep=False)
     for position, (_, column) in enumerate(frame.items()):
         if column.dtype == object:
-            cells = (_to_json(it) if isinstance(it, list | dict) else it for it in column)
+            cells = (_to_json(cell) if isinstance(cell, list | dict) else cell for cell in column)
             frame.isetitem(position, np.fromiter(cells, object, len(column)))
     return frame
 
@@ -149,7 +149,7 @@ def _lay_out(frame: pd.DataFrame) -> list[str]:
     first, *others = columns
     blocks = [[first]]
     for column in others:
-        needed = sum(it.least_width + len(_GAP) for it in blocks[-1]) + column.least_width
+        needed = sum(other.least_width + len(_GAP) for other in blocks[-1]) + column.least_width
         if needed > room and len(blocks[-1]) > 1:
             blocks.append([first])
         blocks[-1].append(column)
@@ -168,11 +168,12 @@ def _share_width(columns: list[_Column], room: int) -> list[_Column]:
 
 def _draw(columns: list[_Column]) -> list[str]:
     rule = "─" if _can_print("─") else "-"
-    lines = []
-    for row in zip(*([it.cells[0], rule * it.width, *it.cells[1:]] for it in columns), strict=True):
+    lines, blanks = [], [" " * column.width for column in columns]
+    ruled = ([column.cells[0], rule * column.width, *column.cells[1:]] for column in columns)
+    for row in zip(*ruled, strict=True):
         cells = [column.lines(cell) for column, cell in zip(columns, row, strict=True)]
         for parts in zip_longest(*cells):
-            padded = (part or " " * it.width for it, part in zip(columns, parts, strict=True))
+            padded = (part or blank for part, blank in zip(parts, blanks, strict=True))
             lines.append(_GAP.join(padded).rstrip())
     return lines
 
@@ -181,8 +182,8 @@ def _measure(text: str) -> int:
     """Count the places that text takes in a terminal."""
     if text.isascii():
         return len(text)
-    spacing = (it for it in text if not unicodedata.combining(it))
-    return sum(2 if unicodedata.east_asian_width(it) in "WF" else 1 for it in spacing)
+    spacing = (character for character in text if not unicodedata.combining(character))
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in spacing)
 
 
 def _format_cell(value: object) -> str:

@@ -41,7 +41,7 @@ def status(format: TableFormat = Format.table) -> None:
         show_table(pd.DataFrame([facts]), format)
     else:  # One row would be too wide for a terminal.
         width = max(map(len, facts))
-        print(*(f"{name:{width}}  {it}" for name, it in facts.items() if it is not None), sep="\n")
+        print("\n".join(f"{key:{width}}  {facts[key]}" for key in facts if facts[key] is not None))
     _mention_own_server()
 
 

@@ -77,8 +77,8 @@ def with_launched(known: list[psutil.Process], marks: Collection[str]) -> list[p
     found = [process for process in known if not has_ended(process)]
     for process in found.copy():
         with suppress(psutil.Error):
-            descendants = process.children(recursive=True)
-            found += [it for it in descendants if it not in found and has_mark(it, marks)]
+            marked = (child for child in process.children(recursive=True) if has_mark(child, marks))
+            found += [child for child in marked if child not in found]
     return found
 
 

@@ -207,7 +207,10 @@ def test_a_disk_that_fills_during_the_download_leaves_no_part_of_a_jar(published
 
 @pytest.mark.parametrize(
     ("artifact", "version"),
-    [*(("neo4j", it.version) for it in RELEASES.values()), ("neo4j-browser", BROWSER_VERSION)],
+    [
+        *(("neo4j", release.version) for release in RELEASES.values()),
+        ("neo4j-browser", BROWSER_VERSION),
+    ],
 )
 def test_every_release_has_a_lock(artifact, version):
     locked = jars.read_lock(f"{artifact}-{version}")

@@ -21,7 +21,11 @@ from tests.support.servers import ask, port_of, processes_of, session
 
 def listening(server):
     sockets = psutil.Process(server.pid).net_connections("inet")
-    bound = [it.laddr for it in sockets if it.status != psutil.CONN_ESTABLISHED and not it.raddr]
+    bound = [
+        socket.laddr
+        for socket in sockets
+        if socket.status != psutil.CONN_ESTABLISHED and not socket.raddr
+    ]
     return sorted((host.removeprefix("::ffff:"), port) for host, port in bound)
 
 
@@ -75,7 +79,9 @@ def test_the_password_is_in_one_private_file_and_nowhere_else(server, cli):
     assert stat.S_IMODE(status.password_file.stat().st_mode) == 0o600
     assert stat.S_IMODE(status.folder.stat().st_mode) == 0o700
     files = [path for path in server.home.rglob("*") if path.is_file()]
-    assert [it for it in files if password.encode() in it.read_bytes()] == [status.password_file]
+    assert [file for file in files if password.encode() in file.read_bytes()] == [
+        status.password_file
+    ]
     shown = [address, status, cli("server", "start"), cli("server", "status")]
     shown += [(process.cmdline(), process.environ()) for process in processes_of(server)]
     assert password not in repr(shown)
@@ -86,7 +92,9 @@ def test_status_tells_the_same_in_every_format(server, cli):
     with session(address):
         [as_json] = json.loads(cli("server", "status", "--format", "json").stdout)
         [as_csv] = csv.DictReader(cli("server", "status", "--format", "csv").stdout.splitlines())
-        as_table = dict(it.split(maxsplit=1) for it in cli("server", "status").stdout.splitlines())
+        as_table = dict(
+            line.split(maxsplit=1) for line in cli("server", "status").stdout.splitlines()
+        )
     expected = {"state": "running", "uri": address.uri, "pid": server.pid, "connections": 1}
     for status in (as_json, as_csv, as_table):
         assert all(str(status[name]) == str(value) for name, value in expected.items())
