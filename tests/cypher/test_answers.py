@@ -10,8 +10,8 @@ from neo4j.graph import Node
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
-from genesim.store.answers import make_frame
-from genesim.store.catalogue import question, questions
+from genesim.store.query.answers import make_frame
+from genesim.store.query.catalogue import question, questions
 from tests.support.answers import ANSWERS, as_of
 from tests.support.motif_lists import random_network
 from tests.support.neo4j import emptied

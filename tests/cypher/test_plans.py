@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import genesim as gs
-from genesim.store.catalogue import questions
+from genesim.store.query.catalogue import questions
 from tests.support.neo4j import emptied
 
 REQUIRED = {"run": "small", "gene": 0, "other": 9, "founder": 0, "family": 0}

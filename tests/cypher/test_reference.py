@@ -2,7 +2,7 @@
 
 import re
 
-from genesim.store.catalogue import questions
+from genesim.store.query.catalogue import questions
 
 
 def test_the_guide_names_each_question_once(pytestconfig):

@@ -10,9 +10,9 @@ from typing import Any
 
 from genesim.errors import InputError, warn
 from genesim.network.provenance import is_grown
-from genesim.store.catalogue import Query
 from genesim.store.connection import Connection
 from genesim.store.header import Header
+from genesim.store.query.catalogue import Query
 
 # The questions that need a history, under the one that serves a run without any.
 _NEED_A_HISTORY = {

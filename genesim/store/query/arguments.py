@@ -11,9 +11,9 @@ import pandas as pd
 from genesim.errors import InputError, NotFoundError, not_found, warn
 from genesim.network import check_step
 from genesim.runtime import checks
-from genesim.store.catalogue import Parameter, Query, mask_text
 from genesim.store.connection import Connection
 from genesim.store.header import Header
+from genesim.store.query.catalogue import Parameter, Query, mask_text
 
 NO_LIMIT = 2**31 - 2  # A listing asks for one row more, and Cypher slices lists with 32 bits.
 
