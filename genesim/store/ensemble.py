@@ -16,10 +16,11 @@ from genesim.runtime import checks
 from genesim.runtime.display import summary_html
 from genesim.runtime.progress import progress_bar
 from genesim.store import header as headers
-from genesim.store import members, queries
+from genesim.store import members
 from genesim.store.connection import Connection
 from genesim.store.header import Phase, format_command
 from genesim.store.members import Contents, EnsembleHeader
+from genesim.store.query import asking
 from genesim.store.run import Run
 
 if TYPE_CHECKING:
@@ -150,7 +151,7 @@ class Ensemble:
         header, runs, *_ = self._read_for_study()
         # Taking the lock waits until the last commit can be read whole, as it does for one run.
         self._connection.peek("lock-ensemble", name=self.name)
-        answer = queries.ask_all(self._connection, [*runs.values()], query, parameters)
+        answer = asking.ask_all(self._connection, [*runs.values()], query, parameters)
         names = pd.Index([run.name for run in runs.values()])
         [now] = self._connection.rows("count-members", names=[*names], created=header.created)
         if now["members"] < len(runs):
