@@ -91,10 +91,10 @@ def annotate(
         run = db.run(name)
         earlier = len(run.provenance.get("annotated", ()))
         run.annotate(genes, links, groups, loose_names=loose_names, rename=renames, adopt=adopt)
-        accounts = [" ".join(it["notes"]) for it in run.provenance["annotated"][earlier:]]
+        accounts = [" ".join(table["notes"]) for table in run.provenance["annotated"][earlier:]]
         facts = run.summary()
     # Python shows a table's account as a warning when rows were passed over. It is said just once.
-    others = [text for it in caught if (text := str(it.message)) not in " ".join(accounts)]
+    others = [text for issued in caught if (text := str(issued.message)) not in " ".join(accounts)]
     say("\n".join([*accounts, *(f"Warning: {text}" for text in others)]))
     kinds = ("gene attributes", "link attributes", "paralog groups")
     now = "; ".join(f"{kind}: {facts[kind]}" for kind in kinds if kind in facts)

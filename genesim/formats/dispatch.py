@@ -80,7 +80,7 @@ WRITERS = {name: format.write for name, format in FORMATS.items() if format.writ
 
 
 def reader_for(file: Input) -> Reader:
-    """By the option, else by the content, else by the ending; files are often misnamed."""
+    """Choose a reader by the option, or else by the content. The ending is often wrong."""
     if (name := file.options.format) is not None:
         if str(name).lower() not in READERS:
             raise not_found("readable format", name, READERS)
@@ -98,7 +98,7 @@ def written_format(path: Path, name: str | None) -> str:
             raise not_found("writable format", name, WRITERS)
         return name.lower()
     if (name := _by_ending(path)) not in WRITERS:
-        endings = ", ".join(it for name in WRITERS for it in FORMATS[name].endings[:1])
+        endings = ", ".join(suffix for name in WRITERS for suffix in FORMATS[name].endings[:1])
         raise InputError(
             f"The ending of {path.name} names no format that genesim writes. "
             f"End it in one of {endings}, or give --format."

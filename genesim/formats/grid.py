@@ -41,7 +41,7 @@ class Grid:
 
     @classmethod
     def of_lists(cls, rows: Any, lines: Positions) -> Grid:
-        """From an Arrow array of lists. Empty rows, and empty cells at a row's end, are dropped."""
+        """Make a grid from Arrow lists, without empty rows and the empty cells at a row's end."""
         offsets = rows.offsets.to_numpy().astype(np.int64)
         cells = rows.values.cast(TEXT)
         starts, stops = offsets[:-1], offsets[1:]
@@ -64,7 +64,7 @@ class Grid:
 
     @classmethod
     def of_columns(cls, names: Sequence[str], columns: Sequence[Texts], lines: Positions) -> Grid:
-        """A header of `names`, on line 0, above columns of equal length."""
+        """Make a grid from columns of equal length, under a header of `names` on line 0."""
         width, height = len(names), len(lines)
         by_column = pa.concat_arrays([pa.array(names, TEXT), *columns]).fill_null("")
         by_row = (np.arange(height)[:, None] + height * np.arange(width) + width).ravel()
@@ -85,7 +85,7 @@ class Grid:
         return int(self.widths.max(initial=0))
 
     def without_margin(self) -> Grid:
-        """Without the empty columns to the left of a table."""
+        """Drop the empty columns to the left of a table."""
         margin = 0
         while margin < min(self.width, _WIDEST_MARGIN) and among(self.column(margin), [""]).all():
             margin += 1
@@ -104,7 +104,7 @@ class Grid:
         return [self.row(index) for index in range(min(len(self), SAMPLE_ROWS, affordable))]
 
     def sampled(self, column: int) -> list[str]:
-        """The values that a column has in the first rows."""
+        """List the values that a column has in the first rows."""
         return [row[column] for row in self.sample if column < len(row) and row[column]]
 
     def column(self, index: int) -> Texts:
@@ -116,7 +116,7 @@ class Grid:
         )
 
     def flattened(self) -> tuple[Texts, Positions, Positions]:
-        """Every cell that is not empty, row by row, with its row and its column."""
+        """Give every cell that is not empty, row by row, with its row and its column."""
         rows = np.repeat(np.arange(len(self)), self.widths)
         columns = np.arange(len(rows)) - (self.widths.cumsum() - self.widths)[rows]
         cells = trimmed(self.cells.take(self.starts[rows] + columns))
@@ -125,7 +125,7 @@ class Grid:
 
 
 def as_text(column: Any) -> Texts:
-    """Any Arrow column as one array of text."""
+    """Convert any Arrow column to one array of text."""
     return (column.combine_chunks() if hasattr(column, "chunks") else column).cast(TEXT)
 
 

@@ -63,7 +63,7 @@ class Input:
             self.notes.append(f"{counted}{detail and ': '}{detail}")
 
     def refuse_options(self, *options: str, because: str) -> None:
-        """An option that would have no effect is a misunderstanding, and is not passed over."""
+        """Refuse options that would have no effect, since they show a misunderstanding."""
         for option in options:
             if getattr(self.options, option) is not None:
                 raise self.refusal(f"{flag(option)} does not apply, because {because}. Drop it.")
@@ -127,7 +127,7 @@ class Input:
             ) from error
 
     def _unpacker(self, file: IO[bytes]) -> IO[bytes]:
-        """The content decides, since browsers unpack files without renaming them."""
+        """Unpack by the content and not the ending, which browsers keep when they unpack."""
         start = file.read(8)
         members = _members(file) if start.startswith(b"PK\x03\x04") else None
         file.seek(0)
@@ -148,12 +148,12 @@ def _members(file: IO[bytes]) -> list[str]:
 
 
 def ending(path: Path) -> str:
-    """The ending that names a file's format: ".sif" for "Yeast.SIF.gz"."""
+    """Give the ending that names a file's format: ".sif" for "Yeast.SIF.gz"."""
     return (Path(path.stem) if path.suffix.lower() in _PACKED_ENDINGS else path).suffix.lower()
 
 
 def quoted(text: str) -> str:
-    """A user's text, short and printable enough for a message."""
+    """Quote a user's text for a message, shortened and made printable."""
     short = text if len(text) <= 60 else text[:57] + "…"
     return f'"{short}"' if short.isprintable() else repr(short)
 
@@ -172,7 +172,7 @@ _WESTERN = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in ra
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, if a byte-order mark or the pattern of zero bytes shows it."""
+    """Name UTF-16 or UTF-32, if a byte-order mark or the pattern of zero bytes shows it."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -184,14 +184,14 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def opening_text(file: Input) -> str:
-    """The start of the file, decoded well enough to recognise its format."""
+    """Give the start of the file, decoded well enough to recognise its format."""
     return file.head.decode(marked_encoding(file.head) or "utf-8", "replace").lstrip(
         "\ufeff \r\n\t"
     )
 
 
 def utf8_content(file: Input) -> bytes | bytearray:
-    """The whole text as UTF-8, without byte-order marks and with \\n for every line ending."""
+    """Give the whole text as UTF-8, without byte-order marks and with \\n for every line ending."""
     content: bytes | bytearray = file.content()
     encoding = file.options.encoding or marked_encoding(file.head)
     if encoding or not content.isascii():
@@ -217,7 +217,7 @@ def _decoded(file: Input, content: bytes | bytearray, encoding: str | None) -> s
 
 
 def _as_western(file: Input, content: bytes | bytearray) -> str:
-    """A guess, which matters only if it touches a gene's name; `assembly` checks that."""
+    """Decode as Windows-1252. This is a guess, so the readers warn if it touches a name."""
     file.guessed_encoding = True
     file.facts["encoding"] = "cp1252"
     # What is valid UTF-8 stays so, since an edit in another program often leaves a mixture.

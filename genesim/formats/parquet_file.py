@@ -38,7 +38,7 @@ def read_grid(file: Input) -> Grid:
 
 
 def _index_names(schema: Any) -> list[Any]:
-    """pandas stores its index last, but the names of a matrix's rows belong first."""
+    """Name the columns of pandas' index, which it stores last although they belong first."""
     return list((schema.pandas_metadata or {}).get("index_columns", []))
 
 
@@ -85,7 +85,7 @@ def _column(file: Input, parquet: Any, name: str) -> Any:
 
 
 def spelled_out_size(column: Any) -> int:
-    """The bytes of text that a dictionary stands for. An invalid column is an error."""
+    """Count the bytes of text that a dictionary stands for. An invalid column is an error."""
     column.validate(full=True)
     if not pa.types.is_dictionary(column.type):
         return 0

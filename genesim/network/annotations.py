@@ -37,13 +37,13 @@ def make_attribute(values: Any, type: str) -> Values:
     import pyarrow as pa
 
     if type == "float":
-        values = [None if it is None else float(it) for it in values]
+        values = [None if value is None else float(value) for value in values]
     return pa.array(values, pa.type_for_alias(ATTRIBUTE_TYPES[type]))
 
 
 def list_values(values: Values) -> list[Any]:
     """List an attribute's values for JSON, which has no infinity, so that one becomes text."""
-    return [str(it) if it in (math.inf, -math.inf) else it for it in values.tolist()]
+    return [str(value) if value in (math.inf, -math.inf) else value for value in values.tolist()]
 
 
 def check_attribute_name(kind: str, name: object, renaming: str) -> str:
@@ -85,7 +85,7 @@ class Paralogs(NamedTuple):
         pairs = np.unique(np.asarray(group, np.int64) << 32 | np.asarray(gene, np.int64))
         used, group = np.unique(pairs >> 32, return_inverse=True)
         columns = group.astype(np.int32), pairs.astype(np.int32)
-        return cls(tuple(names[it] for it in used), *columns) if len(pairs) else None
+        return cls(tuple(names[place] for place in used), *columns) if len(pairs) else None
 
     def select(self, genes: NDArray[Any]) -> Self | None:
         """Give the groups of a network whose gene i has the memberships of `genes[i]` here."""
@@ -136,7 +136,7 @@ class Annotations:
         record: dict[str, Any] = {"genes": _record(self.genes), "links": _record(self.links)}
         if self.paralogs is not None:
             names, group, gene = self.paralogs
-            record["paralogs"] = {"group": [names[it] for it in group], "gene": gene.tolist()}
+            record["paralogs"] = {"group": [names[place] for place in group], "gene": gene.tolist()}
         return record
 
     @classmethod

@@ -156,15 +156,17 @@ def collect_attributes(
 def typed_values(column: "pd.Series[Any]") -> Values:
     """Convert a column to one of the four types of attribute. NaN and empty text are missing."""
     plain = column.astype(object).where(column.notna(), None).tolist()
-    plain = [None if isinstance(it, str) and not it else it for it in plain]
-    if present := [it for it in plain if it is not None]:
+    plain = [None if isinstance(value, str) and not value else value for value in plain]
+    if present := [value for value in plain if value is not None]:
         type = _TYPE_OF_CONTENTS.get(pd.api.types.infer_dtype(present))
     else:
         type = {"b": "boolean", "i": "integer", "f": "float"}.get(column.dtype.kind, "text")
     try:
         if type is not None and all(map(pd.api.types.is_scalar, plain)):
             convert: Any = {"text": _as_text, "float": float, "integer": int, "boolean": bool}[type]
-            return make_attribute([None if it is None else convert(it) for it in plain], type)
+            return make_attribute(
+                [None if value is None else convert(value) for value in plain], type
+            )
     except (OverflowError, UnicodeError):
         pass
     raise InputError(
@@ -236,7 +238,9 @@ class _Match:
 
 def _match_names(table: str, columns: list[Any], genes: list[str], loose: bool) -> _Match:
     id_of = {name: gene for gene, name in enumerate(genes)}
-    ids = {name: id_of.get(name, NONE) for it in columns for name in names_as_text(it) if name}
+    ids = {
+        name: id_of.get(name, NONE) for column in columns for name in names_as_text(column) if name
+    }
     ours, theirs = _by_loose_form(genes), _by_loose_form(list(ids))
     unmatched = [name for name, gene in ids.items() if gene == NONE]
     similar = {name: form for name in unmatched if (form := _loose_form(name)) and form in ours}
@@ -296,7 +300,9 @@ def annotate(
     annotations, accounts, doubts = columns.annotations, [], []
     for table, (given, source) in tables.items():
         frame = given.rename(columns=dict(rename))
-        for old in (it for it in given.columns if rename.get(it) in KEY_COLUMNS[table]):
+        for old in (
+            heading for heading in given.columns if rename.get(heading) in KEY_COLUMNS[table]
+        ):
             if old in genes and not old.isdecimal():
                 raise InputError(
                     f'The heading "{old}" is a gene, so the table seems to have no header, and its '
@@ -350,7 +356,7 @@ def _add_attributes(columns: Columns, frame: pd.DataFrame, match: _Match) -> Att
     match.notes += describe_disagreements(kind, disagreements)
     named = np.zeros(size, bool)
     named[ids[ids != NONE]] = True
-    updated = {name: _update(name, before.get(name), it, named) for name, it in added.items()}
+    updated = {name: _update(name, before.get(name), new, named) for name, new in added.items()}
     return {**before, **updated}
 
 

@@ -95,7 +95,7 @@ def read_paralogs(
     file = open_input(path, options)
     genes = [] if gene is None else [gene] if isinstance(gene, str | int) else list(gene)
     table = _read_paralog_table(file, [*genes, *([] if group is None else [group])])
-    columns = [column_position(file, table, it, "gene") for it in genes]
+    columns = [column_position(file, table, column, "gene") for column in genes]
     label = None if group is None else column_position(file, table, group, "group")
     if label in columns:
         raise file.refusal(f"--gene and --group are both {table.label(label)}. Change one.")
@@ -121,7 +121,7 @@ def read_paralogs(
 
 
 def _read_paralog_table(file: Input, given: list[Column]) -> Table:
-    wanted = {plain(it) for it in given if isinstance(it, str) and not it.isdecimal()}
+    wanted = {plain(name) for name in given if isinstance(name, str) and not name.isdecimal()}
     grid = layouts.read_grid(file)
     if not len(grid):
         raise file.refusal("it is empty. Check that this is the file that you mean.")
@@ -154,9 +154,11 @@ def _find_heading(header: Sequence[str], patterns: Sequence[str]) -> int | None:
 
 def _halves(header: Sequence[str]) -> list[int]:
     """Find headings such as P1 and P2, or "Gene A" and "Gene B"."""
-    matches = [(_HALF_OF_PAIR.fullmatch(plain(it)), column) for column, it in enumerate(header)]
+    matches = [(_HALF_OF_PAIR.fullmatch(plain(cell)), column) for column, cell in enumerate(header)]
     place: dict[Any, int] = {
-        (it[1], it[2], it[3]): column for it, column in matches if it and (it[1] or it[2])
+        (half[1], half[2], half[3]): column
+        for half, column in matches
+        if half and (half[1] or half[2])
     }
     for (*stem, mark), column in place.items():
         if (other := place.get((*stem, {"1": "2", "a": "b"}.get(mark, "")))) is not None:
@@ -166,7 +168,7 @@ def _halves(header: Sequence[str]) -> list[int]:
 
 def _partner_column(header: Sequence[str], gene: int | None = None) -> list[int]:
     """Find BioMart's columns such as "Gene name" and "Human paralogue associated gene name"."""
-    names = [re.sub(r"[\W_]", "", it[:200].lower()) for it in header[:200]]
+    names = [re.sub(r"[\W_]", "", heading[:200].lower()) for heading in header[:200]]
     for column in range(len(names)) if gene is None else [gene]:
         own = re.sub(r"^(ensembl|external)|stable", "", "".join(names[column : column + 1]))
         for other, name in enumerate(names):
@@ -185,7 +187,11 @@ def _find_pair(file: Input, table: Table, given: list[int]) -> list[int]:
         return given if len(given) > 1 else _partner_column(header, given[0])
     if header:
         return _partner_column(header) or _halves(header)
-    named = [it for it in range(body.width) if not all(map(vocabulary.is_value, body.sampled(it)))]
+    named = [
+        column
+        for column in range(body.width)
+        if not all(map(vocabulary.is_value, body.sampled(column)))
+    ]
     if not named and body.width == 2:  # The genes have numbers for names.
         return [0, 1]
     if named != [0, 1]:
@@ -202,10 +208,10 @@ def _find_label(
 ) -> tuple[list[int], int]:
     header = table.header
     label = _find_heading(header, _GROUP_HEADINGS) if label is None else label
-    others = [it for it in range(max(table.body.width, len(header))) if it != label]
+    others = [column for column in range(max(table.body.width, len(header))) if column != label]
     if not genes and label is not None:
         column = _find_heading(
-            ["" if at == label else it for at, it in enumerate(header)], _GENE_HEADINGS
+            ["" if at == label else cell for at, cell in enumerate(header)], _GENE_HEADINGS
         )
         genes = [column] if column is not None else others if len(others) == 1 else []
     if label is None and len(genes) == 1 and len(others) == 2:
@@ -231,7 +237,7 @@ def _names(file: Input, cells: Texts) -> list[str]:
 
 def _list_genes(file: Input, table: Table, columns: list[int]) -> Iterator[list[str]]:
     """Give the genes in these columns, row by row."""
-    for cells in zip(*(_names(file, table.body.column(it)) for it in columns), strict=True):
+    for cells in zip(*(_names(file, table.body.column(column)) for column in columns), strict=True):
         filled = (cell for cell in cells if cell not in vocabulary.NO_NAME)
         yield [name for cell in filled for name in vocabulary.split_names(cell)]
 
@@ -248,8 +254,8 @@ def _labelled(
 ) -> Memberships:
     cells = _names(file, table.body.column(label))
     for cell, genes in zip(cells, _list_genes(file, table, columns), strict=True):
-        labels = sorted({it.strip() for it in re.split("[;,|]" if each_label else ";", cell)})
-        labels = [it for it in labels if not _NO_LABEL.fullmatch(it)]
+        labels = sorted({part.strip() for part in re.split("[;,|]" if each_label else ";", cell)})
+        labels = [part for part in labels if not _NO_LABEL.fullmatch(part)]
         groups = labels if each_label or not labels else [";".join(labels)]
         yield from ((group, gene) for group in groups for gene in genes)
 

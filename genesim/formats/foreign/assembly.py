@@ -87,7 +87,7 @@ def _skip_unnamed(file: Input, found: Found) -> Found:
 
 
 def _name_regulons_by_gene(file: Input, found: Found) -> Found:
-    """SCENIC calls the regulon of SOX2 "SOX2(+)" or "SOX2_extended (25g)"."""
+    """Turn SCENIC's names of regulons, such as "SOX2(+)" or "SOX2_extended (25g)", into SOX2."""
     if not matching(found.mentions.take(found.source[:_SAMPLE_LINKS]), _REGULON).all():
         return found
     file.notes.append("named each regulon by its gene")
@@ -136,7 +136,7 @@ def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network
 
 
 def _genes(file: Input, spellings: Texts, name_map: Mapping[str, str]) -> tuple[Ids, list[str]]:
-    """The gene that each spelling stands for, and the genes' names."""
+    """Give the gene that each spelling stands for, and the genes' names."""
     if "separator" in file.facts and file.facts["format"] != "sif":
         spellings = unguarded_texts(spellings)
     names = [unicodedata.normalize("NFC", name) for name in spellings.cast(TEXT).tolist()]
@@ -185,7 +185,7 @@ _UNDIRECTED_TYPES = ["pp", "ppi", "protein-protein", "in-complex-with", "interac
 
 
 def numbers(texts: Texts) -> tuple[Values, Mask]:
-    """The texts as numbers, NaN for the others, and which of those are not even a missing value."""
+    """Convert texts to numbers or NaN, and mark those that are neither a number nor missing."""
     coded = texts.dictionary_encode()
     words = pc.utf8_lower(coded.dictionary)
     for spelling, usual in _SPELLINGS.items():
@@ -213,7 +213,7 @@ def check_numbers(file: Input, texts: Texts, lines: Positions) -> Values:
 
 
 def passing(file: Input, values: Values, lines: Positions) -> Mask:
-    """The values that make a link: those within the threshold, or else all but 0."""
+    """Mark the values that make a link: those within the threshold, or else all but 0."""
     p_below, min_weight = file.options.p_below, file.options.min_weight
     missing = np.isnan(values)
     if p_below is not None:
@@ -234,7 +234,7 @@ def passing(file: Input, values: Values, lines: Positions) -> Mask:
 
 
 def of_wanted_type(file: Input, types: Texts) -> Mask:
-    """The links of the types that the user asked for, or all."""
+    """Mark the links of the types that the user asked for, or all."""
     wanted = file.options.interaction
     folded = pc.utf8_lower(types)
     present = [kind for kind in pc.unique(folded).tolist() if kind]

@@ -48,14 +48,14 @@ def keep_attributes(
     of_links = [] if table is None else further_columns(table, ends)
     headings = [*of_genes, *(heading for heading, _ in of_links)]
     names = _choose_names(file, headings, {str(at + 1): heading for heading, at in of_links})
-    if left_out := [it for it in dict.fromkeys(headings) if it not in names]:
+    if left_out := [heading for heading in dict.fromkeys(headings) if heading not in names]:
         file.notes.append(
             f"left out the column{'s' * (len(left_out) > 1)} {listed(left_out)}; keep one with "
             "--attribute NAME, or all with --all-attributes (attributes=)"
         )
     file.note(len(names), "kept {} column(s) as attributes", listed([*names.values()]))
-    gene_cells = [(it, trimmed(cells)) for it, cells in of_genes.items() if it in names]
-    link_cells = [(it, table.body.column(at)) for it, at in of_links if table and it in names]
+    gene_cells = [(name, trimmed(cells)) for name, cells in of_genes.items() if name in names]
+    link_cells = [(name, table.body.column(at)) for name, at in of_links if table and name in names]
     return Annotations(
         _collect(file, "gene", gene_cells, names, gene_ids, gene_count),
         _collect(file, "link", link_cells, names, link_ids, link_count),
@@ -66,7 +66,9 @@ def _choose_names(file: Input, headings: list[str], by_position: dict[str, str])
     """Give the attribute's name for each heading that `attributes` and `rename` choose."""
 
     def find(column: object) -> str:
-        alike = [it for it in headings if vocabulary.plain(it) == vocabulary.plain(str(column))]
+        alike = [
+            name for name in headings if vocabulary.plain(name) == vocabulary.plain(str(column))
+        ]
         for found in ([column] * (column in headings), alike, [by_position.get(str(column))]):
             if len(found) == 1 and found[0] is not None:
                 return str(found[0])
@@ -74,7 +76,7 @@ def _choose_names(file: Input, headings: list[str], by_position: dict[str, str])
         raise not_found("further column", column, headings, advice)
 
     choice = file.options.attributes
-    names = {find(it): find(it) for it in (headings if choice is True else choice or ())}
+    names = {find(name): find(name) for name in (headings if choice is True else choice or ())}
     return names | {find(old): new for old, new in (file.options.rename or {}).items()}
 
 

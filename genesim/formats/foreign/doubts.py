@@ -1,4 +1,4 @@
-"""Doubting what was read, once for every format: first the names, then the network's shape."""
+"""Checks on a network that was read, the same for every format: its names, and then its shape."""
 
 import numpy as np
 import pyarrow.compute as pc

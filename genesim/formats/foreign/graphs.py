@@ -82,7 +82,7 @@ def read_graph(file: Input, nodes: Rows, edges: Rows, *, ids_may_name: bool = Fa
 
 
 def _name_nodes(file: Input, nodes: dict[str, Texts], ids_may_name: bool) -> Texts:
-    """igraph, Cytoscape, Gephi and yEd number their nodes, and keep the names in an attribute."""
+    """Name the nodes by their ids, or by an attribute where a program has made the ids up."""
     ids = trimmed(nodes["@id"])
     file.facts["names"] = "the nodes' ids"
     made_up = not ids_may_name or (len(ids) > 0 and matching(ids, _MADE_UP).all())
@@ -195,7 +195,7 @@ def read_json(file: Input) -> Found:
 
 def _find_elements(file: Input, data: Any) -> tuple[list[Record] | None, list[Record]]:
     """Give the nodes and the edges, or no nodes and the rows of a table."""
-    if isinstance(data, list) and not any("data" in it for it in data):
+    if isinstance(data, list) and not any("data" in record for record in data):
         if not any(isinstance(value, str) for value in data[0].values()):
             raise TypeError
         return None, [dict(row.items()) for row in data]
@@ -204,8 +204,12 @@ def _find_elements(file: Input, data: Any) -> tuple[list[Record] | None, list[Re
         file.undirected_line = 1
     graph = graph.get("elements", graph)
     if isinstance(graph, list):
-        edges = [it for it in graph if "source" in it["data"] and "target" in it["data"]]
-        nodes = [it for it in graph if not {"source", "target"} <= it["data"].keys()]
+        edges = [
+            element
+            for element in graph
+            if "source" in element["data"] and "target" in element["data"]
+        ]
+        nodes = [element for element in graph if not {"source", "target"} <= element["data"].keys()]
         graph = {"nodes": nodes, "edges": edges}
     if "adjacency" in graph:
         lists = zip(graph["nodes"], graph["adjacency"], strict=True)
@@ -214,11 +218,13 @@ def _find_elements(file: Input, data: Any) -> tuple[list[Record] | None, list[Re
     if not graph.keys() & {"nodes", "edges", "links"}:
         pairs = [(name, gene) for name, genes in graph.items() for gene in _list_names(genes)]
         return None, [{"regulator": name, "target": gene} for name, gene in pairs]
-    edges = [_flatten(it) for it in graph["edges" if "edges" in graph else "links"]]
-    edges = [it | {"@source": it["source"], "@target": it["target"]} for it in edges]
-    nodes = [_flatten(it) for it in graph.get("nodes", [])]
+    edges = [_flatten(edge) for edge in graph["edges" if "edges" in graph else "links"]]
+    edges = [edge | {"@source": edge["source"], "@target": edge["target"]} for edge in edges]
+    nodes = [_flatten(node) for node in graph.get("nodes", [])]
     # In D3, a node without an id is known by its position.
-    return [it | {"@id": it.get("id", it.get("key", n))} for n, it in enumerate(nodes)], edges
+    return [
+        node | {"@id": node.get("id", node.get("key", n))} for n, node in enumerate(nodes)
+    ], edges
 
 
 def _flatten(element: dict[str, Any]) -> dict[str, Any]:
@@ -226,7 +232,7 @@ def _flatten(element: dict[str, Any]) -> dict[str, Any]:
 
 
 def _list_names(genes: object) -> list[str]:
-    if not isinstance(genes, list | dict) or not all(isinstance(it, str) for it in genes):
+    if not isinstance(genes, list | dict) or not all(isinstance(gene, str) for gene in genes):
         raise TypeError
     return list(genes)
 

@@ -35,7 +35,7 @@ def make_table(columns: Mapping[str, Texts], lines: Positions) -> Table:
 
 
 def column_position(file: Input, table: Table, column: Column, option: str) -> int:
-    """The position, from 0, of the column that a user gave by its heading or its position."""
+    """Give the position, from 0, of the column that a user gave by its heading or its position."""
     if isinstance(column, str):
         for spelling in (str, plain):
             found = [i for i, name in enumerate(table.header) if spelling(name) == spelling(column)]
@@ -53,7 +53,7 @@ def column_position(file: Input, table: Table, column: Column, option: str) -> i
 
 
 def named_table(file: Input, grid: Grid) -> Table | None:
-    """The table below the row that names the regulators' and the targets' columns, if any does."""
+    """Find the row that heads the regulators' and the targets' columns, and give its table."""
     if file.options.header is False:
         return None
     rows = grid.sample[: 1 if grid.has_header else _TITLE_ROWS]
@@ -109,7 +109,7 @@ def _under_comment(file: Input, grid: Grid) -> Table | None:
 
 
 def headed(file: Input, grid: Grid) -> Table:
-    """The table whose header is the grid's first row."""
+    """Make a table whose header is the grid's first row."""
     header, body = grid.row(0), grid[1:]
     if has_row_names(header, body):
         return Table(["", *header], body)
@@ -125,7 +125,7 @@ def headed(file: Input, grid: Grid) -> Table:
 
 
 def _is_subheading(body: Grid) -> bool:
-    """Whether the first row is units, or words such as "name" and "id", unlike the rest."""
+    """Tell whether the first row continues the header, with units or words such as "name"."""
     top, second = ([cell for cell in body.row(row)[:_WIDEST_HEADER] if cell] for row in (0, 1))
     worded = all(is_heading(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in top)
     alike = any(is_heading(cell) or cell[0] in "([" for cell in second)
@@ -138,7 +138,7 @@ def _is_subheading(body: Grid) -> bool:
 
 
 def has_row_names(header: Sequence[str], body: Grid) -> bool:
-    """R's write.table gives the column of row names no heading."""
+    """Tell whether the rows start with names that have no heading, as R's write.table has them."""
     if not len(body) or body.width != len(header) + 1 or (body.widths <= len(header)).mean() > 0.5:
         return False
     names = body.column(0)
@@ -150,7 +150,7 @@ def has_row_names(header: Sequence[str], body: Grid) -> bool:
 
 
 def without_titles(file: Input, grid: Grid) -> Grid:
-    """The grid from its first row that is not a title or a line about the export."""
+    """Drop the titles and the notes that stand above a table."""
     if grid.has_header:
         return grid
     rows = grid.sample[: min(_TITLE_ROWS, len(grid) - 1)]
@@ -166,7 +166,7 @@ def without_titles(file: Input, grid: Grid) -> Grid:
 
 
 def _numbered_header(grid: Grid, rows: Sequence[Sequence[str]]) -> int:
-    """The row with Gene1 and Gene2, unless those or the names just above them are genes."""
+    """Give the row that has headings such as Gene1 and Gene2, or 0 if those seem to be genes."""
     numbered = (i for i, row in enumerate(rows) if vocabulary.numbered_ends(row[:_WIDEST_HEADER]))
     index = next(numbered, 0)
     below = grid[index + 1 :]
@@ -176,7 +176,7 @@ def _numbered_header(grid: Grid, rows: Sequence[Sequence[str]]) -> int:
 
 
 def _stand_apart(above: Positions, below: Positions) -> bool:
-    """Whether rows above a gap are too unlike those below it, in width, to be of one table."""
+    """Tell by their widths whether the rows above a blank line are no part of the table below."""
     if (above == 1).all():
         return bool(below.min() > 1)
     return bool(below.min() == below.max() and not np.isin(below[0] - above, (0, 1)).any())
@@ -205,7 +205,7 @@ def _account_for_titles(file: Input, titles: Grid, body: Grid) -> None:
 
 
 def guessed_table(file: Input, grid: Grid) -> Table:
-    """The table in a grid whose first row is not a header in the usual words, but may be one."""
+    """Make a table of a grid without the usual headings, judging whether it has a header."""
     has_header = grid.has_header or file.options.header
     if has_header is None:
         has_header = len(grid) > 0 and _starts_with_header(file, grid)
@@ -249,7 +249,7 @@ def _starts_with_header(file: Input, grid: Grid) -> bool:
 
 
 def _is_pandas_default(top: Sequence[str], columns: Sequence[Sequence[str]]) -> bool:
-    """Columns that nobody named are headed 0, 1, 2, after a blank for the index."""
+    """Tell whether the first row is 0, 1, 2, which pandas writes above columns without names."""
     numbered = [cell for cell in top if cell]
     if len(numbered) < 2 or numbered != [str(number) for number in range(len(numbered))]:
         return False
@@ -257,7 +257,7 @@ def _is_pandas_default(top: Sequence[str], columns: Sequence[Sequence[str]]) -> 
 
 
 def _recurs(top: Sequence[str], body: Grid) -> bool:
-    """Whether a name in the first row occurs again, as a gene does and a heading does not."""
+    """Tell whether a name in the first row occurs again, as genes do and headings do not."""
     if not len(body):
         return False
     names = [cell for cell in top[:3] if cell and not is_effect(cell)]
@@ -268,12 +268,12 @@ def _recurs(top: Sequence[str], body: Grid) -> bool:
 
 
 def _is_one_of_series(cell: str, column: Sequence[str]) -> bool:
-    """As geneA is above geneC, and TF1 above TF2."""
+    """Tell whether a cell such as geneA or TF1 is a gene, since geneC or TF2 stands below it."""
     return any(is_heading(name) or name[:-1] == cell[:-1] for name in column)
 
 
 def _heads_values(cell: str, column: Sequence[str]) -> bool:
-    """Whether the cell is a word above a column of numbers or signs."""
+    """Tell whether the cell is a word above a column of numbers or signs."""
     values = all(is_number(value) or is_effect(value) for value in column)
     return (
         values
@@ -284,7 +284,7 @@ def _heads_values(cell: str, column: Sequence[str]) -> bool:
 
 
 def _is_unlike(cell: str, column: Sequence[str]) -> bool:
-    """Whether the cell reads as a word, above names that are all of another pattern."""
+    """Tell whether the cell reads as a word, above names that are all of another pattern."""
     if not re.fullmatch(r"[^\W\d]{2}[^\d]{2,}", cell) or len(column) < 2:
         return False
     numbered = all(re.search(r"\d", name) for name in column)

@@ -56,7 +56,7 @@ def read_sif(file: Input) -> Found:
 
 
 def _uneven_table(file: Input, grid: Grid) -> Table:
-    """Rows of many lengths have a header only if it is in the usual words, or the user says so."""
+    """Make a table of uneven rows, with a header only if its words or the user say so."""
     if table := named_table(file, grid):
         return table
     worded = len(grid) and grid.width > 1 and all(map(is_heading, grid.row(0)[:3]))
@@ -77,7 +77,7 @@ def read_grid(file: Input) -> Grid:
 
 
 def read_name_map(given: PathLike | Mapping[str, str] | None) -> dict[str, str]:
-    """Old names to new ones, from a dict or from the first two columns of a file."""
+    """Give the new name for each old one, from a dict or the first two columns of a file."""
     if given is None:
         return {}
     if not isinstance(given, Mapping):

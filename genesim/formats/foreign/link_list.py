@@ -85,7 +85,9 @@ def _expand_lists(file: Input, table: Table, column: int) -> Table:
     file.note(len(lists), "split {} list(s) of genes")
     body = body[np.repeat(np.arange(len(body)), [*map(len, lists)])]
     width = min(max(body.width, len(table.header), column + 1), max(200, column + 1))
-    names, weights = (pa.array([it[i] for items in lists for it in items], TEXT) for i in (0, 1))
+    names, weights = (
+        pa.array([item[i] for items in lists for item in items], TEXT) for i in (0, 1)
+    )
     # The column of lists itself is not repeated, which would take the square of their length.
     columns = [names if i == column else body.column(i) for i in range(width)]
     header = [*table.header, *[""] * width][:width]
@@ -111,7 +113,7 @@ def _check_filled(file: Input, table: Table, ends: tuple[int, int]) -> None:
 
 
 def _check_widths(file: Input, table: Table, ends: tuple[int, int]) -> None:
-    """A row with a cell too many has a separator within a name, which shifts what follows."""
+    """Refuse a row with too many cells: a separator within a name would shift its columns."""
     body, options = table.body, file.options
     if all(str(end).isdecimal() for end in (options.source, options.target)):
         return
@@ -191,7 +193,7 @@ def _by_weight(file: Input, table: Table, others: list[int]) -> Mask:
 
 
 def _numeric(table: Table, columns: list[int]) -> list[int]:
-    """Of these columns, those with numbers or truth values, the row numbers aside."""
+    """Choose the columns that hold numbers or truth values, other than row numbers."""
     sampled = {column: table.body.sampled(column) for column in columns}
     return [
         column
@@ -220,7 +222,7 @@ def _weight_column(file: Input, table: Table, others: list[int]) -> int:
 
 
 def _gold_standard_column(table: Table, others: list[int]) -> int | None:
-    """A column of nothing but 0 and 1 that is unnamed, or named for a link's presence."""
+    """Find a column of 0 and 1 that says which pairs are links, as in DREAM's gold standards."""
     named = vocabulary.columns_named(table.header, vocabulary.PRESENCE)
     numeric = _numeric(table, others)
     for column in numeric:
@@ -271,7 +273,7 @@ _WIDEST = 30  # columns that are looked at when the header gives no hint
 
 
 def link_ends(file: Input, table: Table) -> tuple[int, int]:
-    """The regulators' column and the targets': as given, as headed, or as the values suggest."""
+    """Find the regulators' and the targets' columns, by the options, headings or cells."""
     source, target = (
         None if column is None else column_position(file, table, column, option)
         for option, column in (("source", file.options.source), ("target", file.options.target))
@@ -317,7 +319,8 @@ def _by_heading(file: Input, table: Table) -> tuple[int, int] | None:
         if not others and table.body.width > 2:
             return None
         if all(
-            any(c in vocabulary.columns_named(table.header, it) for it in scores) for c in others
+            any(c in vocabulary.columns_named(table.header, words) for words in scores)
+            for c in others
         ):
             raise file.refusal(
                 f"it has no column of {'targets' if sources else 'regulators'}, only "
@@ -331,7 +334,7 @@ def _by_heading(file: Input, table: Table) -> tuple[int, int] | None:
 
 
 def _plausible(table: Table, ends: list[Candidate]) -> list[Candidate]:
-    """Not a column "TF" of yes and no beside a better one, nor a "start" on a chromosome."""
+    """Drop candidates that hold no genes, such as a "TF" of yes and no, or a numeric "start"."""
     cells = {end: table.body.sampled(end.column) for end in ends[:_WIDEST]}
     if len(table.header) > 3:
         cells = {e: c for e, c in cells.items() if e.rank < vocabulary.VAGUE or not _is_numeric(c)}
@@ -339,7 +342,7 @@ def _plausible(table: Table, ends: list[Candidate]) -> list[Candidate]:
 
 
 def _preference(pair: tuple[Candidate, Candidate]) -> tuple[object, ...]:
-    """Telling words first; then two columns that name genes alike; then names before ids."""
+    """Rank a pair of columns: clear headings first, then alike ones, then names before ids."""
     source, target = pair
     ids = sum("id" in end.qualifier for end in pair)
     alike = source.qualifier == target.qualifier
@@ -394,7 +397,7 @@ def _is_automatic(heading: str) -> bool:
 
 
 def _name_columns(table: Table) -> list[int]:
-    """The columns that can hold genes: not row numbers, weights or signs."""
+    """List the columns that can hold genes, which row numbers, weights and signs cannot."""
     body = table.body
     filled = [column for column in range(min(body.width, _WIDEST)) if body.sampled(column)]
     if len(filled) > 2 and table.header and table.header[filled[0] :][:1] in ([""], ["Unnamed: 0"]):
@@ -427,14 +430,17 @@ def _is_numeric(cells: Sequence[str]) -> bool:
 
 
 def _sharing_names(body: Grid, columns: list[int]) -> list[list[int]]:
-    """The pairs of columns that have a name in common, as regulators and targets mostly do."""
+    """List the pairs of columns that share a name, as regulators and targets mostly do."""
     names = {column: pc.utf8_lower(body[:100_000].column(column)).unique() for column in columns}
     names = {column: texts.filter(~among(texts, [""])) for column, texts in names.items()}
     return [[a, b] for a, b in combinations(columns, 2) if among(names[a], names[b]).any()]
 
 
 def _reads_as_note(cells: Sequence[str], comes_first: bool) -> bool:
-    """Prose, signs, papers, or one word throughout. That word, coming first, may be a regulator."""
+    """Tell whether a column holds notes: prose, signs, references, or one word throughout.
+
+    One word throughout the first column of names may be the only regulator, so it is no note.
+    """
     prose = sum(bool(re.search(r" |^\[|^[\d;,|]+$", cell)) or is_effect(cell) for cell in cells)
     return 2 * prose >= len(cells) or (len(cells) > 2 and len(set(cells)) == 1 and not comes_first)
 

@@ -78,7 +78,7 @@ def _holds_values(cells: Sequence[str]) -> bool:
 
 
 def _counts_columns(grid: Grid) -> bool:
-    """Whether the first row heads the columns with numbers, as pandas does."""
+    """Tell whether the first row heads the columns with numbers, as pandas does."""
     top = grid.row(0)
     if not top[0] or (not is_number(top[0]) and top[1:] == grid[1:].sampled(0)[: len(top) - 1]):
         return True
@@ -119,7 +119,7 @@ def read(file: Input, grid: Grid, side: str | None = None) -> Found:
 
 
 def _value_columns(file: Input, shape: Shape) -> tuple[list[str], Positions]:
-    """The genes that head the columns of values, and those columns."""
+    """Give the genes that head the columns of values, and the positions of those columns."""
     headers, margin, body = shape
     if not headers:
         return [""] * (body.width - margin), np.arange(margin, body.width)
@@ -136,7 +136,7 @@ def _value_columns(file: Input, shape: Shape) -> tuple[list[str], Positions]:
 
 
 def _filled_forward(headings: list[str]) -> list[str]:
-    """A heading spans the empty cells after it."""
+    """Repeat each heading in the empty cells after it, which it spans."""
     filled: list[str] = []
     for heading in headings:
         filled.append(heading or "".join(filled[-1:]))
@@ -179,7 +179,7 @@ def _row_names(file: Input, shape: Shape, labels: list[str]) -> tuple[Texts, int
 
 
 def _are_renamed_by_r(labels: list[str], row_names: Texts) -> bool:
-    """R heads the column of "ARG5,6" with ARG5.6, of "7" with X7, and of no name with V1."""
+    """Tell whether the headings are the rows' names as R respells them: ARG5.6, X7 or V1."""
     if len(labels) != len(row_names):
         return False
     rows = row_names.tolist()

@@ -38,7 +38,7 @@ def _find_header(grid: Grid, *headings: str) -> int | None:
 
 
 def _refuse_sergio(file: Input, grid: Grid) -> None:
-    """A row is a target, a count, and that many regulators, strengths and Hill coefficients."""
+    """Refuse SERGIO's rows of a target, a count, and so many regulators and coefficients."""
 
     def is_target_row(row: list[str]) -> bool:
         if len(row) < 5 or not all(map(vocabulary.is_number, row)):
@@ -74,7 +74,7 @@ def _scenic_regulons(file: Input, grid: Grid) -> Found | None:
 
 
 def _aracne(file: Input, grid: Grid) -> Found | None:
-    """Rows of one length could also be links with notes, unless the file says what it is."""
+    """Read ARACNe's targets and weights, if the file's ending, comments or uneven rows show it."""
     said = ending(file.path) == ".adj" or grid.last_comment.startswith(">")
     if not target_lists.has_weights(grid) or not (said or len(set(grid.widths) - {1}) > 1):
         return None
@@ -181,7 +181,9 @@ def read_rules(file: Input) -> Found:
             r"\[[^\[\]]*+\]|\b(?:all|any|maj|(?:sum|time)(?:is|gt|lt))\(", " ", formula[0]
         )
         names = re.findall(r"[^\s&|!~^(),;]+", bare)
-        names = [it for it in names if it.lower() not in _LOGIC and not vocabulary.is_number(it)]
+        names = [
+            word for word in names if word.lower() not in _LOGIC and not vocabulary.is_number(word)
+        ]
         rows.append((line, [target.strip("* "), *dict.fromkeys(names)]))
     file.refuse_options("source", "target", "interaction", because="these are Boolean rules")
     found = target_lists.read_rows(file, Grid.of_rows(rows), 1)

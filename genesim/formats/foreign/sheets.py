@@ -73,7 +73,7 @@ def read_text(file: Input, *, sif: bool = False) -> Grid:
 def _account_for_comments(
     file: Input, lines: Texts, comments: Positions, grid: Grid, separator: str
 ) -> str:
-    """Gives the comment right above the data, which may be a header."""
+    """Count and check the comments. Give the last one above the data, which may be a header."""
     file.note(len(comments), "skipped {} comment line(s)")
     above = int(comments.searchsorted(grid.lines[0] - 1)) if len(grid) else 0
     within = lines.take(comments[above:])
@@ -109,15 +109,17 @@ def _separator(data: Texts, sif: bool) -> str:
 
 
 def _telling_lines(data: Texts) -> list[str]:
-    """The first lines that have more than one cell, with nothing in quotes that could mislead."""
+    """Give the first lines that have several cells, with separators inside quotes masked."""
     shortened = pc.utf8_slice_codeunits(data[:SAMPLE_ROWS], 0, _SAMPLE_LINE_LENGTH)
     lines = pc.replace_substring_regex(shortened, _NETWORKX_ATTRIBUTES, "").tolist()
-    bare = (re.sub(r'"[^"]*"', lambda it: re.sub(r"[\s,;|]", "_", it[0]), line) for line in lines)
+    bare = (
+        re.sub(r'"[^"]*"', lambda cell: re.sub(r"[\s,;|]", "_", cell[0]), line) for line in lines
+    )
     return [line for line in bare if re.search(r"\S\s+\S|[,;|]", line)]
 
 
 def _fit(sample: list[str], separator: str) -> tuple[int, int]:
-    """How many lines it splits, and in how many the first two cells hold no other separator."""
+    """Score a separator: the lines that it splits, and those whose first two cells are clean."""
     rows = [line.split(separator) for line in sample if separator in line]
     if separator == "|":  # also stands within identifiers
         rows = [row for row in rows if all(len(cell.split()) < 2 for cell in row)]
@@ -127,7 +129,7 @@ def _fit(sample: list[str], separator: str) -> tuple[int, int]:
 
 
 def _is_spaced(sample: list[str], rival: str) -> bool:
-    """Whether spaces explain the lines better than the separator that fits them best."""
+    """Tell whether spaces explain the lines better than the separator that fits them best."""
     if all(re.match(r"[^\s,;]+: ", line) for line in sample):  # crp: lacZ, lacY
         return True
     if len({len(line.split()) for line in sample}) > 1:
@@ -234,7 +236,11 @@ def _chosen_sheet(file: Input, sheets: dict[str, Any]) -> tuple[str, Grid]:
     others = [name for name in sheets if name != names[0]]
     file.note(len(others), "skipped {} other sheet(s)", listed(others))
     width = grids[names[0]].width
-    alike = [it for it in tables if it != names[0] and grids[it].width == width < len(grids[it])]
+    alike = [
+        name
+        for name in tables
+        if name != names[0] and grids[name].width == width < len(grids[name])
+    ]
     if alike and names != ["network"]:
         file.doubt(f"{listed(alike)} may also hold links, and was skipped. Choose with --sheet.")
     return names[0], grids[names[0]]

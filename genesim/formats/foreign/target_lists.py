@@ -17,14 +17,14 @@ _WEIGHT_AFTER_NAME = r"[,:]-?\d+\.\d+(?:[eE][-+]?\d+)?$"
 
 
 def is_sif(body: Grid) -> bool:
-    """Whether the second cell of every row is a type of link, with only genes after it."""
+    """Tell whether the second cell of every row is a type of link, with only genes after it."""
     typed = bool(body.sampled(2)) and all(map(is_effect, body.sampled(1)))
     even = body.widths.min(initial=body.width) == body.width > 3
     return typed and not even and not _has_notes(body, 2)
 
 
 def is_adjacency_list(table: Table) -> bool:
-    """Whether rows of many lengths list targets, rather than give one link and notes on it."""
+    """Tell whether rows of many lengths list targets, rather than one link and notes on it."""
     body = table.body
     if table.header:
         return _heads_lists(table)
@@ -42,7 +42,7 @@ def is_adjacency_list(table: Table) -> bool:
 
 
 def _has_notes(body: Grid, start: int) -> bool:
-    """Whether the cells from a column on are weights, signs or prose, rather than genes."""
+    """Tell whether the cells from a column on are weights, signs or prose, rather than genes."""
     cells = [cell for row in body.sample for cell in row[start:] if cell]
     if all(map(str.isdecimal, body.sampled(0))):
         return any(is_value(cell) and not cell.isdecimal() for cell in cells)
@@ -50,7 +50,7 @@ def _has_notes(body: Grid, start: int) -> bool:
 
 
 def _heads_lists(table: Table) -> bool:
-    """Under "TF, targets" or "TF, target1, target2"."""
+    """Tell whether the header announces lists, as "TF, targets" and "TF, target1, target2" do."""
     headings, body = [vocabulary.plain(heading) for heading in table.header[1:]], table.body
     if len(headings) > 1:
         return all(re.fullmatch(r"target(gene)?\d+", heading) for heading in headings)
@@ -103,13 +103,13 @@ def read_list(file: Input, table: Table) -> Found:
 
 
 def _with_cells_split(body: Grid, leader: int, listing: int) -> Grid:
-    """A column may list a regulator's targets within each cell: "lacZ, lacY, lacA"."""
+    """Give each gene of a list such as "lacZ, lacY, lacA" a cell of its own."""
     rows = zip(body.lines, body.column(leader).tolist(), body.column(listing).tolist(), strict=True)
     return Grid.of_rows((line, [name, *vocabulary.split_names(cell)]) for line, name, cell in rows)
 
 
 def _directed(file: Input, table: Table, found: Found) -> Found:
-    """A row starts with its regulator, unless the header or an option says with its target."""
+    """Reverse the links if the header or an option says that a row starts with its target."""
     options = file.options
     if options.source or options.target or vocabulary.names_both_ends(table.header):
         hinted = table if table.header else Table(["source", "target"], table.body)
@@ -121,7 +121,7 @@ def _directed(file: Input, table: Table, found: Found) -> Found:
 
 
 def _without_idle_regulators(file: Input, found: Found) -> Found:
-    """A list with a row for every gene names the network's genes; another, all that were tested."""
+    """Drop regulators without targets, which were only tested, unless every gene has a row."""
     leaders = found.mentions.take(found.declared)
     if among(found.mentions, leaders).all():
         return found
@@ -132,7 +132,7 @@ def _without_idle_regulators(file: Input, found: Found) -> Found:
 
 
 def read_gmt(file: Input, table: Table) -> Found:
-    """A gene set's second cell describes it."""
+    """Read gene sets, each a row with a regulator, a description and the targets."""
     file.facts["format"] = "gmt"
     file.refuse_options("interaction", because="a GMT file has no types of link")
     body = table.body

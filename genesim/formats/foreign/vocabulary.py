@@ -1,11 +1,15 @@
-"""The words that people put in the headers and cells of a network file."""
+"""The words by which the readers recognise a column, in its heading or in its cells.
+
+Patterns for headings are matched against `plain(heading)`, so they have no case or punctuation.
+"""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-# The most telling words come first: beside "TF", a column "source" names a database.
+# Headings of the regulators' and the targets' columns, in three ranks from the clearest to the
+# vaguest. The clearest one wins: in a table that has a column "TF", "source" names a database.
 _SOURCE_WORDS = (
     "tf|r[eé]gula[td](?:or|eur)|regulatory|regulating|regulatedby"
     "|transcription(?:al)?(?:factor|regulator)",
@@ -17,16 +21,18 @@ _TARGET_WORDS = (
     "to|dst|dest|destination|tgt|tar|downstream|sink",
     "end|child|gene|orf",
 )
-VAGUE = 2  # the rank of the last words, which often mean something else
+VAGUE = 2  # The last rank, whose words often mean something other than an end of a link.
+# Words that only say how genes are named, such as "gene" and "symbol" in "target gene symbol".
 _NAMING = (
     "(?:gene|name|symbol|id|identifier|node|vertex|protein|label|orf|locus|tag|operon|accession"
     "|uniprot|entrez|ensembl|ncbi|hgnc|systematic|standard|common|official|values)"
 )
+# Headings such as "gene1" and "node_b", which number the two ends.
 _END = re.compile(r"(?:gene|node|protein|vertex|interactor|participant|symbol|name|id)([12ab])")
 
 # Cypher heads a column with its expression: a.name, type(r), collect(b.name).
 _CYPHER = re.compile(rf"(?i)(?:collect\((?:distinct )?)?(\w+)\.{_NAMING}{{1,3}}\)?|type\(\w+\)")
-_VARIABLES = ("12", "ab", "nm", "st", "uv", "xy")
+_VARIABLES = ("12", "ab", "nm", "st", "uv", "xy")  # The usual marks of a first and a second end.
 
 LEFT_ARROW = r"(?i)^(?:<[-=]+|\|-+|←|[a-z]+ed[-_ ]by)$"
 DOUBLE_ARROW = r"^(?:<[-=]+>|↔)$"
@@ -40,12 +46,13 @@ INTERACTION = re.compile(
 WEIGHT = re.compile(
     r"(edge|link|combined)?(weight|score)|importance|mi(values)?|strength|confidence|value"
 )
+# Headings under which a column of 0 and 1 says whether the pair is a link.
 PRESENCE = re.compile(
     r"(is|has|true)?(edge|link|interaction|interacts|regulates|regulation|connected|bound)"
     r"|(edge)?weight|value|label|present|exists?|gold(standard)?|truth|v3|2"
 )
 
-# The count of words is bounded, because some can be matched in two ways.
+# A heading is up to six of these words. Without that bound, matching could take exponential time.
 _HEADING = re.compile(
     rf"(?:{_NAMING}|{'|'.join(_SOURCE_WORDS + _TARGET_WORDS)}|col|column|var|field|unnamed"
     r"|participant|interact(?:or|ion)|score|weight|type|sign|value|evidence|first|second|left|right"
@@ -65,15 +72,15 @@ _FLAGS = {"0", "1", "true", "false", "yes", "no"}
 
 
 class Candidate(NamedTuple):
-    """A column whose heading may name one end of the links. The best one sorts first."""
+    """A column that may hold the regulators, or the targets. The likeliest one sorts first."""
 
     rank: int
-    qualifier: str
+    qualifier: str  # The rest of the heading, such as "genesymbol".
     column: int
 
 
 def plain(heading: str) -> str:
-    """A heading without its case, punctuation and numbering: "2)Target_Gene" is "targetgene"."""
+    """Drop a heading's case, punctuation and numbering: "2)Target_Gene" becomes "targetgene"."""
     folded = unicodedata.normalize("NFKC", heading[:60]).casefold()
     return re.sub(r"^\(?\d+\)|[\W_]", "", folded)
 
@@ -86,7 +93,7 @@ _SOURCES, _TARGETS = _roles(_SOURCE_WORDS), _roles(_TARGET_WORDS)
 
 
 def end_candidates(header: Sequence[str]) -> tuple[list[Candidate], list[Candidate]]:
-    """The columns that may hold the regulators, and those that may hold the targets."""
+    """List the columns that may hold the regulators, and those that may hold the targets."""
     sources, targets = [], []
     for column, heading in enumerate(map(plain, header)):
         if found := _candidate(_SOURCES, heading, column):
@@ -108,7 +115,7 @@ def names_both_ends(header: Sequence[str]) -> bool:
 
 
 def numbered_ends(header: Sequence[str]) -> tuple[int, int] | None:
-    """Columns such as Gene1 and Gene2, which give an order but could also be genes."""
+    """Find two numbered headings, such as Gene1 and Gene2. Beware that those could be genes too."""
     marks = {m[1]: column for column, h in enumerate(header) if (m := _END.fullmatch(plain(h)))}
     for column, heading in enumerate(header):
         if variable := re.fullmatch(r"[a-z]?([12])|([a-z])", _find_variable(heading)):
@@ -123,7 +130,7 @@ def _find_variable(heading: str) -> str:
 
 
 def shorten_description(description: str) -> str:
-    """Make a heading of words on a column, such as "(3) Gene ID regulated by the TF"."""
+    """Make a heading from a column's description, such as "(3) Gene ID regulated by the TF"."""
     words = re.findall(r"[a-z]+", description[:200].lower())
     ending = "Id" if {"id", "identifier"} & {*words[:5]} else "Name"
     if "regulated" in words[:4]:
@@ -132,7 +139,7 @@ def shorten_description(description: str) -> str:
 
 
 def side_in_words(corner: str) -> str | None:
-    """Find the side of a matrix that regulates in words such as "cols regulators/rows targets"."""
+    """Read which side of a matrix regulates from a note such as "cols regulators/rows targets"."""
     for part in re.split(r"[/\\|;,]", corner[:200].lower()):
         sides = re.findall(r"\b(row|col)(?:umn)?s?\b", part)
         regulates = bool(re.search(r"regulator|controlling|source|factor|\btfs?\b", part))
@@ -168,7 +175,7 @@ def is_heading(cell: str) -> bool:
 
 
 def is_effect(cell: str) -> bool:
-    """Whether a cell says how one gene acts on another: +, pd, repressor."""
+    """Tell whether a cell says how one gene acts on another: +, pd, repressor."""
     return bool(_EFFECT.fullmatch(cell))
 
 
@@ -177,18 +184,18 @@ def is_number(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    """Whether a cell can stand in a matrix: a number, a truth value or a missing value."""
+    """Tell whether a cell is a number, a truth value or a missing value, and so is no name."""
     return len(cell) < 100 and bool(_VALUE.fullmatch(cell))
 
 
 def is_numbered_alike(cell: str, column: Sequence[str]) -> bool:
-    """As G92 is above G232."""
+    """Tell whether a cell differs from a name in the column only in digits, as G92 and G232 do."""
     pattern = re.sub(r"\d+", "0", cell)
     return "0" in pattern and any(re.sub(r"\d+", "0", name) == pattern for name in column)
 
 
 def are_signs(cells: Sequence[str]) -> bool:
-    """Whether the cells say no more than absent, present or repressing."""
+    """Tell whether the cells hold only 0, 1 and -1, truth values and missing values."""
     numbers = {as_float(cell) for cell in set(cells) if is_number(cell)}
     return numbers <= {0, 1, -1} and all(is_value(cell) for cell in set(cells) if cell)
 
