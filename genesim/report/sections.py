@@ -17,7 +17,7 @@ from genesim.analysis.motifs.counting import TRIADS, count_motifs, motif_origins
 from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.network import Network
 from genesim.network.provenance import has_loss
-from genesim.store import catalogue
+from genesim.store.query import catalogue
 from genesim.store.run import Run
 
 MOST_ROWS, MOST_SAVED_ROWS = 200, 10_000
