@@ -110,7 +110,7 @@ def browser(
 
 def _first_query(name: str | None) -> str | None:
     """The query that draws the run's largest TF lineage."""
-    from genesim.store.catalogue import question
+    from genesim.store.query.catalogue import question
 
     with open_database() as db:
         if name is None:
