@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import genesim as gs
 from genesim.cli.options import TableFormat, open_database
 from genesim.cli.output import Format, say, show_json, show_table
 from genesim.errors import InputError
@@ -62,7 +63,10 @@ def _mention_own_server() -> None:
 def browser(
     name: Annotated[
         str | None,
-        typer.Argument(metavar="[NAME]", help="The run to draw. Default: the first by name."),
+        typer.Argument(
+            metavar="[NAME]",
+            help="The run to draw, or an ensemble for its first member. Default: the first run.",
+        ),
     ] = None,
     open_page: Annotated[
         bool, typer.Option("--open/--no-open", help="Open the page, or only print its address.")
@@ -109,14 +113,20 @@ def browser(
 
 
 def _first_query(name: str | None) -> str | None:
-    """The query that draws the run's largest TF lineage."""
+    """Give the query that draws the largest TF lineage of a run, or of an ensemble's member."""
     from genesim.store.query.catalogue import question
 
     with open_database() as db:
         if name is None:
-            name = next(iter(db.runs()["name"]), None)
+            runs = db.runs(members=True)
+            whole = runs["status"].isin(["complete", "unfinished"])
+            name = next(iter(runs.loc[whole, "name"]), None)
         if name is None:
             return None
-        families = db.run(name).query("families")
+        stored = db.find(name)
+        run = next(iter(stored), None) if isinstance(stored, gs.Ensemble) else stored
+        if run is None:
+            return None
+        families = run.query("families")
     founder = 0 if families.empty else int(families["family"].iloc[families["tfs"].argmax()])
-    return question("draw-tf-lineage").for_browser({"run": name, "founder": founder})
+    return question("draw-tf-lineage").for_browser({"run": run.name, "founder": founder})

@@ -147,6 +147,11 @@ def test_browser_is_served_on_loopback_with_a_query_that_draws_a_lineage(server,
     assert rows[0]["parent"] is None
     assert all(row["parent"]["id"] == row["tf"]["parent"] for row in rows[1:])
 
+    # An ensemble, named or first in the listing, stands for its first member.
+    assert cli("sweep", "--into", "A study", "--replicates", 2, *model).returncode == 0
+    for named in ([], ["A study"]):
+        assert '"A study/0"' in cli("browser", "--no-open", *named).stdout
+
     # This server has to go in any case, so it also shows that a stop leaves nothing.
     assert cli("server", "stop").stderr == "Neo4j has stopped.\n"
     assert processes_of(server) == []
