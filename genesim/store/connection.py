@@ -15,8 +15,8 @@ from neo4j.graph import Graph
 
 from genesim.runtime.threads import BackgroundTask
 from genesim.store import failures
-from genesim.store.catalogue import statement
 from genesim.store.endpoint import Auth, Endpoint
+from genesim.store.statements import statement
 
 Result = TypeVar("Result")
 Mark = dict[str, str]  # The metadata by which a transaction is found on the server.

@@ -15,11 +15,12 @@ from genesim.network import Network, check_network, warn_of_edits
 from genesim.network.frames import TEXT
 from genesim.network.provenance import describe_provenance, growth_record, is_grown
 from genesim.store import header as headers
-from genesim.store import members, migration, queries, replacing, saving
+from genesim.store import members, migration, replacing, saving
 from genesim.store.connection import Connection, open_connection
 from genesim.store.endpoint import Auth
 from genesim.store.ensemble import Ensemble, grow_ensemble
 from genesim.store.header import REPLACEMENT, SHOWN_REPLACEMENT, Phase, check_name
+from genesim.store.query import asking
 from genesim.store.run import Run
 
 if TYPE_CHECKING:
@@ -490,7 +491,7 @@ class Database:
         >>> db.cypher(text, {"c_in": 0.4})["name"].tolist()
         ['small']
         """
-        return queries.run_cypher(self._connection, text, parameters, write=write)
+        return asking.run_cypher(self._connection, text, parameters, write=write)
 
     def close(self) -> None:
         """Close the driver, unless it was handed to `connect`. The private server stays up.

@@ -13,9 +13,10 @@ from genesim.network import Network, check_step
 from genesim.network.provenance import Provenance, describe_provenance
 from genesim.runtime.display import summary_html
 from genesim.store import header as headers
-from genesim.store import loading, queries, replacing
+from genesim.store import loading, replacing
 from genesim.store.connection import Connection, Transaction
 from genesim.store.header import Header, OvertakenError
+from genesim.store.query import asking
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,7 +130,7 @@ class Run:
         """
 
         def ask(header: Header) -> pd.DataFrame:
-            return queries.ask(self._connection, header, query, parameters)
+            return asking.ask(self._connection, header, query, parameters)
 
         return self._read_one_state(ask, may_repeat=not parameters.get("write"))
 
@@ -175,7 +176,7 @@ class Run:
         if not isinstance(values, Mapping | None):
             raise InputError(f'The parameters are {values!r}, not a dict like {{"gene": 7}}.')
         given = {"run": self._read_whole_header().name, **(values or {}), **parameters}
-        return queries.run_cypher(self._connection, text, given, write=write)
+        return asking.run_cypher(self._connection, text, given, write=write)
 
     def load(self, step: int | None = None, *, progress: bool | None = None) -> Network:
         """Bring the network into memory.

@@ -4,7 +4,7 @@ import pytest
 
 import genesim as gs
 from genesim.store import saving
-from genesim.store.catalogue import statement
+from genesim.store.statements import statement
 
 MODEL = gs.Model(0.4, 0.4)
 VALUES = {"run": "small", "ids": [*range(20)], "names": [f"g{gene}" for gene in range(20)]}
