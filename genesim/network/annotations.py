@@ -1,12 +1,12 @@
-"""What users add to a network: attributes of genes and links, and groups of paralogs.
+"""What users add to a network: attributes of genes and links, groups of paralogs, and aliases.
 
 An attribute is an Arrow array with one value for each gene or link, in the order of their ids.
 Lost links have theirs too. Most networks have none, so Arrow is imported only where needed.
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -77,8 +77,17 @@ class Paralogs(NamedTuple):
     @classmethod
     def from_memberships(cls, groups: ArrayLike, genes: ArrayLike) -> Self | None:
         """Collect pairs of a group's name and a gene's id, in any order and with any repeats."""
-        names, positions = np.unique(np.array(groups, object), return_inverse=True)
-        return cls._from_rows(tuple(names), positions, genes)
+        import pandas as pd
+
+        codes, names = pd.factorize(np.array(groups, object))
+        return cls.from_codes(names.tolist(), codes, genes)
+
+    @classmethod
+    def from_codes(cls, names: list[str], codes: NDArray[Any], genes: ArrayLike) -> Self | None:
+        """Collect memberships whose groups are positions among distinct names in any order."""
+        order = sorted(range(len(names)), key=names.__getitem__)
+        ranks = np.argsort(order)
+        return cls._from_rows(tuple(map(names.__getitem__, order)), ranks[codes], genes)
 
     @classmethod
     def _from_rows(cls, names: tuple[str, ...], group: ArrayLike, gene: ArrayLike) -> Self | None:
@@ -89,25 +98,70 @@ class Paralogs(NamedTuple):
 
     def select(self, genes: NDArray[Any]) -> Self | None:
         """Give the groups of a network whose gene i has the memberships of `genes[i]` here."""
-        by_gene = self.gene.argsort(kind="stable")
-        first, stop = (self.gene[by_gene].searchsorted(genes, side) for side in ("left", "right"))
-        counts = stop - first
-        rows = np.arange(counts.sum()) + np.repeat(stop - counts.cumsum(), counts)
-        members = np.repeat(np.arange(len(genes)), counts)
-        return self._from_rows(self.names, self.group[by_gene[rows]], members)
+        members, rows = matching_rows(genes, self.gene)
+        return self._from_rows(self.names, self.group[rows], members)
+
+
+class Aliases(NamedTuple):
+    """Further names of genes: a row for each, sorted by gene and then by name.
+
+    A gene's own name goes before any alias. An alias that several genes have is kept on each of
+    them, but stands for none.
+    """
+
+    names: tuple[str, ...]
+    gene: Ids
+
+    @classmethod
+    def from_rows(cls, names: Iterable[str], genes: ArrayLike) -> Self | None:
+        """Collect pairs of an alias and a gene's id, in any order and with any repeats."""
+        rows = sorted(set(zip(np.asarray(genes).tolist(), names, strict=True)))
+        ids = np.array([gene for gene, _ in rows], np.int32)
+        return cls(tuple(name for _, name in rows), ids) if rows else None
+
+    def by_gene(self) -> dict[int, list[str]]:
+        """List the aliases of each gene that has any."""
+        lists: dict[int, list[str]] = {}
+        for name, gene in zip(self.names, self.gene.tolist(), strict=True):
+            lists.setdefault(gene, []).append(name)
+        return lists
+
+    def genes_called(self, name: str) -> list[int]:
+        """List the genes that have this alias."""
+        return [int(self.gene[row]) for row, alias in enumerate(self.names) if alias == name]
+
+    def select(self, genes: NDArray[Any]) -> Self | None:
+        """Give the aliases of a network whose gene i is `genes[i]` here."""
+        members, rows = matching_rows(genes, self.gene)
+        return self.from_rows(map(self.names.__getitem__, rows), members)
+
+
+def matching_rows(left: NDArray[Any], right: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Give every pair of positions at which two arrays are equal, in the order of the left one."""
+    order = right.argsort(kind="stable")
+    first, stop = (right[order].searchsorted(left, side) for side in ("left", "right"))
+    counts = stop - first
+    rows = np.arange(counts.sum()) + np.repeat(stop - counts.cumsum(), counts)
+    return np.repeat(np.arange(len(left)), counts), order[rows]
 
 
 @dataclass(frozen=True, eq=False)
 class Annotations:
-    """The attributes and paralog groups of one network. It is false if there are none."""
+    """The attributes, paralog groups and aliases of one network. It is false if there are none."""
 
     genes: Attributes = field(default_factory=dict)
     links: Attributes = field(default_factory=dict)
     paralogs: Paralogs | None = None
     size: tuple[int, int] = (0, 0)  # How many genes and links they describe; `Network` sets it.
+    aliases: Aliases | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.genes or self.links or self.paralogs)
+        return bool(self.genes or self.links or self.paralogs or self.aliases)
+
+    @property
+    def format(self) -> int:
+        """The oldest format version that can hold the annotations."""
+        return 3 if self.aliases else 2 if self else 1
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Annotations) and self.record() == other.record()
@@ -119,17 +173,18 @@ class Annotations:
             {name: _take(values, links) for name, values in self.links.items()},
             self.paralogs and self.paralogs.select(genes),
             (len(genes), len(links)),
+            self.aliases and self.aliases.select(genes),
         )
 
     def inherit(self, parent: Ids, parent_link: Ids) -> "Annotations":
-        """Annotate the network as it has grown since. A copy takes what its original has."""
+        """Annotate the network as it has grown since. A copy takes all but its original's names."""
         if not self or self.size == (len(parent), len(parent_link)):
             return self
         genes, links = (
             nearest_marked_ancestors(parents, np.arange(len(parents)) < annotated)
             for parents, annotated in zip((parent, parent_link), self.size, strict=True)
         )
-        return self.select(genes, links)
+        return replace(replace(self, aliases=None).select(genes, links), aliases=self.aliases)
 
     def record(self) -> dict[str, Any]:
         """Describe the annotations as plain JSON."""
@@ -137,6 +192,8 @@ class Annotations:
         if self.paralogs is not None:
             names, group, gene = self.paralogs
             record["paralogs"] = {"group": [names[place] for place in group], "gene": gene.tolist()}
+        if self.aliases is not None:
+            record["aliases"] = {"alias": [*self.aliases.names], "gene": self.aliases.gene.tolist()}
         return record
 
     @classmethod
@@ -144,14 +201,13 @@ class Annotations:
         """Restore what `record` described. An altered record raises one of Python's own errors."""
         if record is None:
             return cls()
-        groups = record.get("paralogs", {"group": [], "gene": []})
-        members = zip(groups["group"], groups["gene"], strict=True)
-        if not all(isinstance(group, str) and 0 <= gene < genes for group, gene in members):
-            raise ValueError("a paralog group has a member that is not a gene")
+        groups = _restore_rows(record.get("paralogs"), "group", genes)
+        aliases = _restore_rows(record.get("aliases"), "alias", genes)
         return cls(
             _restore("gene", record["genes"], genes),
             _restore("link", record["links"], links),
-            Paralogs.from_memberships(groups["group"], groups["gene"]),
+            groups and Paralogs.from_memberships(*groups),
+            aliases=aliases and Aliases.from_rows(*aliases),
         )
 
 
@@ -176,6 +232,18 @@ def _record(attributes: Attributes) -> dict[str, Any]:
         name: {"type": type_of(values), "values": list_values(values)}
         for name, values in attributes.items()
     }
+
+
+def _restore_rows(
+    rows: dict[str, Any] | None, kind: str, genes: int
+) -> tuple[list[str], list[int]] | None:
+    """Check and give the two columns of a record of groups or aliases."""
+    if rows is None:
+        return None
+    for name, gene in zip(rows[kind], rows["gene"], strict=True):
+        if not (isinstance(name, str) and 0 <= gene < genes):
+            raise ValueError(f"the {kind} {name!r} belongs to no gene of the network")
+    return rows[kind], rows["gene"]
 
 
 def _restore(kind: str, record: dict[str, Any], rows: int) -> Attributes:

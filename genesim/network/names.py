@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from genesim.errors import NotFoundError, not_found
+from genesim.errors import InputError, NotFoundError, not_found
+from genesim.network.annotations import Aliases
 from genesim.runtime import checks
 
 
@@ -39,17 +40,32 @@ class Names:
         given = pa.array(self.given[:size], pa.large_string())
         return pa.concat_arrays([given, _made_up(self.prefix, len(self.given), size)])
 
-    def find(self, gene: int | str, size: int) -> int:
-        """Give the id of one of `size` genes, given by its id or its name."""
+    def find(self, gene: int | str, size: int, aliases: Aliases | None = None) -> int:
+        """Give the id of one of `size` genes, given by its id, its name or one of its aliases."""
         if not isinstance(gene, str):
             gene = checks.whole_number("The gene's id", gene, least=0)
             if gene >= size:
                 raise NotFoundError(f"There is no gene {gene}: ids go from 0 to {size - 1}.")
             return gene
         names = self.between(0, size)
-        if gene not in names:
-            raise not_found("gene", gene, names, "Give a gene's name, or its id as a number.")
-        return names.index(gene)
+        if gene in names:
+            return names.index(gene)
+        called = aliases.genes_called(gene) if aliases else []
+        if len(called) > 1:
+            raise ambiguous_alias(gene, [names[other] for other in called])
+        if not called:
+            known = [*(aliases.names if aliases else ()), *names]
+            raise not_found("gene", gene, known, "Give a gene's name, or its id as a number.")
+        return called[0]
+
+
+def ambiguous_alias(alias: str, genes: Sequence[str]) -> InputError:
+    """Make the error for an alias that several genes have."""
+    shown = ", ".join([*genes[:10], *["…"] * (len(genes) > 10)])
+    return NotFoundError(
+        f'"{alias}" is an alias of {len(genes):,} genes ({shown}), so it stands for none of them. '
+        "Give the gene's own name."
+    )
 
 
 @lru_cache(maxsize=1)  # The networks of an ensemble all have the same.
