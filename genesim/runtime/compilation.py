@@ -36,6 +36,10 @@ def compiled(function: Function, **options: Any) -> Function:
     """Compile `function` on its first call.
 
     Numba notices changes to the function's own file only, so keep what it calls in that file.
+
+    The function may return None, a number, a tuple of numbers or one array. To give several
+    arrays, it fills those of its caller. Numba runs Python code for each array that it hands back,
+    and if Ctrl-C is raised there while it builds a tuple, the interpreter crashes.
     """
     dispatcher: Any = numba.njit(function, nogil=True, **options)
     with suppress(RuntimeError):  # Numba may find no folder that it can write to.

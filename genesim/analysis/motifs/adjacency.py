@@ -66,9 +66,11 @@ def one_way(pairs: Pairs) -> Ids:
 def linked_pairs(size: int, source: Ids, target: Ids) -> Pairs:
     """The pairs that distinct links make among `size` genes."""
     lower, higher = _ends_by_degree(size, source, target)
-    return _merge_mutual_links(
-        neighbours(size, lower, higher, between_two_genes(source, target)), target
-    )
+    links = neighbours(size, lower, higher, between_two_genes(source, target))
+    start, direction = np.zeros(size + 1, np.int64), np.zeros(len(links.gene), np.int8)
+    higher, up, down = np.full((3, len(links.gene)), NONE, np.int32)
+    count = _merge_mutual_links(links, target, Pairs(start, higher, direction, up, down))
+    return Pairs(start, higher[:count], direction[:count], up[:count], down[:count])
 
 
 def triangles(pairs: Pairs) -> Iterator[Triangles]:
@@ -83,42 +85,46 @@ def triangles(pairs: Pairs) -> Iterator[Triangles]:
         yield Triangles(room.ab[:found], room.ac[:found], room.bc[:found])
 
 
-@compiled
 def neighbours(size: int, near: Ids, far: Ids, links: Ids) -> Neighbours:
     """The far ends of `links`, by their near ends and in the order given."""
     start = np.zeros(size + 2, np.int64)
-    for link in links:
-        start[near[link] + 2] += 1
-    for gene in range(size):
-        start[gene + 2] += start[gene + 1]
     genes, ids = np.empty(len(links), np.int32), np.empty(len(links), np.int32)
-    for link in links:
-        place = start[near[link] + 1]
-        start[near[link] + 1] = place + 1
-        genes[place], ids[place] = far[link], link
+    _sort_by_near_end(near, far, links, start, genes, ids)
     return Neighbours(start[:-1], genes, ids)
 
 
 @compiled
-def _ends_by_degree(size: int, source: Ids, target: Ids) -> tuple[Ids, Ids]:
+def _sort_by_near_end(near: Ids, far: Ids, links: Ids, start: Counts, genes: Ids, ids: Ids) -> None:
+    for link in links:
+        start[near[link] + 2] += 1
+    for place in range(2, len(start)):
+        start[place] += start[place - 1]
+    for link in links:
+        place = start[near[link] + 1]
+        start[near[link] + 1] = place + 1
+        genes[place], ids[place] = far[link], link
+
+
+@compiled
+def _ends_by_degree(size: int, source: Ids, target: Ids) -> Ids:
+    """Give two rows: each link's lower gene, and its higher."""
     rank = np.arange(size)
     for link in range(len(source)):
         rank[source[link]] += size
         rank[target[link]] += size
-    lower, higher = np.empty(len(source), np.int32), np.empty(len(source), np.int32)
+    ends = np.empty((2, len(source)), np.int32)
     for link in range(len(source)):
         a, b = source[link], target[link]
-        lower[link], higher[link] = (a, b) if rank[a] < rank[b] else (b, a)
-    return lower, higher
+        ends[0, link], ends[1, link] = (a, b) if rank[a] < rank[b] else (b, a)
+    return ends
 
 
 @compiled
-def _merge_mutual_links(links: Neighbours, target: Ids) -> Pairs:
-    """The same lists, with the two links of a mutual pair in one place."""
-    size, most = len(links.start) - 1, len(links.gene)
-    start, place = np.zeros(size + 1, np.int64), np.full(size, NONE, np.int32)
-    higher, direction = np.empty(most, np.int32), np.zeros(most, np.int8)
-    up, down = np.full(most, NONE, np.int32), np.full(most, NONE, np.int32)
+def _merge_mutual_links(links: Neighbours, target: Ids, room: Pairs) -> int:
+    """Copy the lists to `room`, with the two links of a mutual pair in one place. Count places."""
+    start, higher, direction, up, down = room
+    size = len(start) - 1
+    place = np.full(size, NONE, np.int32)
     count = 0
     for gene in range(size):
         for entry in range(links.start[gene], links.start[gene + 1]):
@@ -133,7 +139,7 @@ def _merge_mutual_links(links: Neighbours, target: Ids) -> Pairs:
                 down[place[other]] = link
                 direction[place[other]] |= DOWN
         start[gene + 1] = count
-    return Pairs(start, higher[:count], direction[:count], up[:count], down[:count])
+    return count
 
 
 @compiled

@@ -150,10 +150,10 @@ def motif_origins(net: Network | Run, *, induced: bool = True) -> pd.DataFrame:
     rows = [
         count(pairs, links, family, induced) for count in (feed_forward_origins, bi_fan_origins)
     ]
-    table = pd.DataFrame(rows, motif_index(("feed-forward", BI_FAN)), [*COUNTERS])
-    table = table.T.groupby(level=0).sum().T
-    origins = ["start", "inherited", "innovated"]
-    return table.assign(count=table[origins].sum(axis=1))[["count", *origins, *KINSHIPS]]
+    counters, origins = np.array(rows), ("start", "inherited", "innovated")
+    table = {name: counters @ np.equal(COUNTERS, name) for name in (*origins, *KINSHIPS)}
+    total = sum(table[origin] for origin in origins)
+    return pd.DataFrame({"count": total, **table}, motif_index(("feed-forward", BI_FAN)))
 
 
 def motif_roles(net: Network | Run, *, induced: bool = True) -> pd.DataFrame:
