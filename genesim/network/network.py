@@ -13,6 +13,7 @@ from genesim.errors import InputError, warn
 from genesim.network.annotations import Annotations
 from genesim.network.columns import Columns, add_signs
 from genesim.network.names import Names
+from genesim.network.observation import observe
 from genesim.network.provenance import Provenance, describe_provenance
 from genesim.network.schema import GeneArrays, LinkArrays
 from genesim.runtime import checks
@@ -230,6 +231,32 @@ class Network:
         """
         step = check_step(step, self.last_step)
         return self if step == self.last_step else network_of(self.columns.at(step), None)
+
+    def observed(self, seen: float, seed: int | None = None) -> Network:
+        """Take incomplete data of the network, as an experiment would.
+
+        Parameters
+        ----------
+        seen : float
+            The probability that a link is in the data, independently of all others.
+        seed : int, optional
+            The random seed. If it is missing one is drawn, and recorded in the provenance.
+
+        Returns
+        -------
+        Network
+            The seen links and the genes that have one, with their names and annotations but
+            without a history. The ids are new, so match genes by name.
+
+        Examples
+        --------
+        >>> net = gs.simulate(gs.Model(0.5, 0.5), genes=200, seed=1)
+        >>> data = net.observed(seen=0.7, seed=1)
+        >>> data.link_count < net.link_count, data.last_step
+        (True, 0)
+        """
+        warn_of_edits(self, "observed")
+        return network_of(observe(self.columns, seen, seed), attempts=0)
 
     def annotate(
         self,
