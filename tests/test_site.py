@@ -37,8 +37,10 @@ def page(chromium, site):
     """A page without a network. The test fails on an error, or on a request outside the site."""
     page, faults = chromium.new_page(offline=True), []
     inside = (site.as_uri(), "data:")
-    page.on("request", lambda it: it.url.startswith(inside) or faults.append(it.url))
-    page.on("requestfailed", lambda it: "ABORTED" in it.failure or faults.append(it.url))
+    page.on("request", lambda request: request.url.startswith(inside) or faults.append(request.url))
+    page.on(
+        "requestfailed", lambda request: "ABORTED" in request.failure or faults.append(request.url)
+    )
     page.on("pageerror", lambda error: faults.append(str(error)))
     yield page
     page.close()
@@ -48,16 +50,18 @@ def page(chromium, site):
 def sections(site, name):
     """The text under each heading of a page of the reference."""
     parts = re.split(r"<h[23] [^>]*>([^<]*)", (site / "reference" / name).read_text("utf-8"))
-    texts = (unescape(re.sub(r"<[^>]*>", "", it)) for it in parts[2::2])
+    texts = (unescape(re.sub(r"<[^>]*>", "", part)) for part in parts[2::2])
     return dict(zip(parts[1::2], texts, strict=True))
 
 
 def test_every_command_is_there_with_its_options(site):
     found, commands = sections(site, "commands.html"), dict(typer.main.get_command(app).commands)
-    commands |= {f"server {name}": it for name, it in commands.pop("server").commands.items()}
+    commands |= {
+        f"server {name}": command for name, command in commands.pop("server").commands.items()
+    }
     assert found.keys() == {f"genesim {name}" for name in commands}
     for name, command in commands.items():
-        flags = [flag for it in command.params for flag in it.opts if flag.startswith("--")]
+        flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
         assert [flag for flag in flags if flag not in found[f"genesim {name}"]] == []
 
 
@@ -73,7 +77,7 @@ def test_every_public_name_is_there_with_its_docstring(site):
 
 def test_every_question_is_there_with_its_cypher(site):
     found = sections(site, "catalogue.html")
-    files = [it for it in ROOT.glob("cypher/*/*.cypher") if it.parent.name != "store"]
+    files = [file for file in ROOT.glob("cypher/*/*.cypher") if file.parent.name != "store"]
     assert len(files) > 30
     for file in files:
         assert file.read_text("utf-8").splitlines()[-1] in found[file.stem]

@@ -128,7 +128,7 @@ def describe_commands():
     ]
     for name, command in find_commands(typer.main.get_command(app)):
         context = typer.Context(command)
-        records = filter(None, (it.get_help_record(context) for it in command.params))
+        records = filter(None, (option.get_help_record(context) for option in command.params))
         # A bar would end the table's cell, even inside code.
         rows = [[f"`{flags.replace('|', '/')}`", format_flags(text)] for flags, text in records]
         usage = " ".join(["genesim", name, *command.collect_usage_pieces(context)])
@@ -152,7 +152,9 @@ def find_commands(group, prefix=""):
 def format_flags(text):
     """Set the flags in a command's help as code, and keep the rest from being read as HTML."""
     parts = re.split(r"(`[^`]*`)", text)
-    parts[::2] = [re.sub(r"--\w[\w-]*", r"`\g<0>`", it.replace("<", "&lt;")) for it in parts[::2]]
+    parts[::2] = [
+        re.sub(r"--\w[\w-]*", r"`\g<0>`", part.replace("<", "&lt;")) for part in parts[::2]
+    ]
     return "".join(parts)
 
 
@@ -174,7 +176,7 @@ def list_members(whole):
     """Name a module's public functions, or the methods and properties that we gave a class."""
     if inspect.ismodule(whole):
         return whole.__all__
-    ours = [it for it in getattr(whole, "__mro__", ()) if it.__module__.startswith("genesim")]
+    ours = [base for base in getattr(whole, "__mro__", ()) if base.__module__.startswith("genesim")]
     return sorted(
         {
             name
@@ -195,12 +197,12 @@ def describe_object(name, thing):
     for section in ("Parameters", "Attributes", "Returns", "Yields", "Raises", "Warns"):
         rows = [
             [
-                f"`{it.name}`<br>*{escape(it.type)}*"
-                if it.name and it.type
-                else f"`{it.name or it.type}`",
-                format_prose(it.desc),
+                f"`{entry.name}`<br>*{escape(entry.type)}*"
+                if entry.name and entry.type
+                else f"`{entry.name or entry.type}`",
+                format_prose(entry.desc),
             ]
-            for it in doc[section]
+            for entry in doc[section]
         ]
         yield make_table([section, ""], rows)
     yield format_prose(doc["Notes"])
@@ -214,9 +216,9 @@ def escape(text):
 def format_call(name, thing):
     """Write how a function or a class is called, without the annotations."""
     parameters = [
-        it.replace(annotation=it.empty)
-        for it in inspect.signature(thing).parameters.values()
-        if it.name != "self" and not it.name.startswith("_")
+        parameter.replace(annotation=parameter.empty)
+        for parameter in inspect.signature(thing).parameters.values()
+        if parameter.name != "self" and not parameter.name.startswith("_")
     ]
     call = f"{name}{inspect.Signature(parameters)}"
     return textwrap.fill(call, 90, subsequent_indent="    ", break_on_hyphens=False)
@@ -226,8 +228,10 @@ def format_prose(lines):
     """Turn a docstring's lines into Markdown, with each doctest as a block of code."""
     paragraphs = "\n".join(lines).strip().split("\n\n")
     return join_blocks(
-        make_code("pycon", it) if it.startswith(">>>") else re.sub(r"::$", ":", it)
-        for it in paragraphs
+        make_code("pycon", paragraph)
+        if paragraph.startswith(">>>")
+        else re.sub(r"::$", ":", paragraph)
+        for paragraph in paragraphs
     )
 
 
@@ -239,23 +243,23 @@ def describe_catalogue():
         "gene's name wherever a question asks for its id.",
     ]
     for subject, group in gs.queries().groupby("subject"):
-        overview = [[f"[`{it.query}`](#{it.query})", it.answers] for it in group.itertuples()]
+        overview = [[f"[`{row.query}`](#{row.query})", row.answers] for row in group.itertuples()]
         blocks += [f"## Questions on {subject}", make_table(["Query", "Answer"], overview)]
         for query in map(gs.read_query, group["query"]):
             rows = [
                 [
-                    f"`{it.name}`",
-                    it.meaning,
-                    "required" if it.required else f"`{json.dumps(it.default)}`",
+                    f"`{parameter.name}`",
+                    parameter.meaning,
+                    "required" if parameter.required else f"`{json.dumps(parameter.default)}`",
                 ]
-                for it in query.parameters.values()
-                if it.name != "run"
+                for parameter in query.parameters.values()
+                if parameter.name != "run"
             ]
             blocks += [
                 f"### {query.name}",
                 query.description,
                 make_table(["Parameter", "Meaning", "Default"], rows),
-                f"The answer has the columns {', '.join(f'`{it}`' for it in query.columns)}.",
+                f"The answer has the columns {', '.join(f'`{name}`' for name in query.columns)}.",
                 make_code("cypher", re.sub(r"\A(//.*\n)+", "", query.text)),
             ]
     return join_blocks(blocks)

@@ -83,18 +83,18 @@ def _describe_attributes(annotations: Annotations) -> list[dict[str, Any]]:
         for name, values in table.items()
     ]
     room = _MOST_ATTRIBUTE_CHARACTERS
-    for length, place in sorted((len(json.dumps(it)), i) for i, it in enumerate(attributes)):
-        room -= length
+    for attribute in sorted(attributes, key=lambda attribute: len(json.dumps(attribute))):
+        room -= len(json.dumps(attribute))
         if room < 0:
-            attributes[place]["values"] = None
+            attribute["values"] = None
     return attributes
 
 
 def _exact_values(values: Any) -> list[Any]:
     """Give as text the numbers that JavaScript would round, or could not read from JSON."""
     return [
-        str(it) if isinstance(it, int) and abs(it) > _LARGEST_EXACT_INTEGER else it
-        for it in list_values(values)
+        str(value) if isinstance(value, int) and abs(value) > _LARGEST_EXACT_INTEGER else value
+        for value in list_values(values)
     ]
 
 
@@ -125,7 +125,9 @@ def _plot() -> Plot:
     plot.toolbar.active_scroll = zoom
     for name, level, glyph in _layers():
         fields = [
-            it.field for it in glyph.properties_with_values().values() if hasattr(it, "field")
+            value.field
+            for value in glyph.properties_with_values().values()
+            if hasattr(value, "field")
         ]
         source = ColumnDataSource({field: [] for field in fields})
         plot.add_glyph(source, glyph, name=name, level=level)
@@ -133,7 +135,7 @@ def _plot() -> Plot:
 
 
 def _layers() -> list[tuple[str, str, Glyph]]:
-    """From the bottom up."""
+    """List the name, level and glyph of each layer, from the bottom up."""
     # All links of one colour are one line with gaps, which is many times faster than segments.
     bundles = [
         (f"links {colour}", _NETWORK, glyphs.Line(line_color=colour))

@@ -1,4 +1,4 @@
-"""From a run to its page."""
+"""Gathers what a report says about a run, and writes it as one HTML page."""
 
 import base64
 import hashlib
@@ -137,7 +137,7 @@ def _render(contents: dict[str, Any]) -> str:
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    templates.filters |= {"figure": _figure, "with_commands": _mark_commands}
+    templates.filters |= {"formatted": _format_cell, "with_commands": _mark_commands}
     templates.globals |= {"wirings": sections.WIRINGS, "origin_colours": ORIGIN_COLOURS}
     scripts = [*explorer.library(), *(_static(f"{name}.js") for name in _SCRIPTS)]
     return templates.get_template("page.html.jinja").render(
@@ -154,8 +154,10 @@ def _static(name: str) -> str:
 
 
 def _security_policy(scripts: list[str]) -> str:
-    """The browser fetches nothing, and runs no script but these."""
-    digests = (base64.b64encode(hashlib.sha256(it.encode()).digest()).decode() for it in scripts)
+    """Write the policy that lets the browser fetch nothing, and run no script but these."""
+    digests = (
+        base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts
+    )
     allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
     return (
         f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data:; "
@@ -163,7 +165,7 @@ def _security_policy(scripts: list[str]) -> str:
     )
 
 
-def _figure(value: object, decimals: int = 1) -> str:
+def _format_cell(value: object, decimals: int = 1) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int):

@@ -48,7 +48,7 @@ class Table(NamedTuple):
 
     @property
     def rows(self) -> list[dict[Any, Any]]:
-        """Those that the page has room for."""
+        """The first rows, as many as the page shows."""
         return self.frame.head(MOST_ROWS).to_dict("records")
 
     @property
@@ -59,7 +59,7 @@ class Table(NamedTuple):
 
     @property
     def pieces(self) -> dict[str, str]:
-        """The code by what is copied at one time. Neo4j Browser takes `:param` only on its own."""
+        """The code in the pieces that are copied, since Neo4j Browser takes `:param` alone."""
         if self.language != "Cypher":
             return {"code": self.code}
         return dict(zip(("parameters", "query"), self.code.split("\n", 1), strict=True))
@@ -175,13 +175,13 @@ def homology(questions: Questions, loaded: Network) -> Section:
 
 
 def _interval(questions: Questions) -> int:
-    """Steps between rows: 1, 2 or 5 times a power of ten."""
+    """Choose the steps between the rows of a table of growth: 1, 2 or 5 times a power of ten."""
     round_numbers = (digit * int(10**power) for power in range(10) for digit in (1, 2, 5))
     return next(every for every in round_numbers if every * _POINTS_OF_GROWTH >= questions.step)
 
 
 def _power_law(growth: pd.DataFrame) -> tuple[float, pd.DataFrame]:
-    """The exponent, and the two ends of the fitted line."""
+    """Fit TFs against genes, and give the exponent and the two ends of the line."""
     genes, tfs = growth["genes"].to_numpy(float), growth["tfs"].to_numpy(float)
     exponent, offset = np.polyfit(np.log(genes), np.log(tfs), 1)
     ends = genes[[0, -1]]
@@ -227,7 +227,7 @@ def _latest_affordable(network: Network) -> Network | None:
 
 
 def _comparisons(network: Network) -> float:
-    """The queries pair each gene's regulators, and match the regulators of a link's two ends."""
+    """Estimate the motif queries' work: pairs of regulators of a gene, and of a link's ends."""
     source, target = network.columns.links.source, network.columns.links.target
     inputs = np.bincount(target, minlength=network.gene_count).astype(float)
     return float(inputs @ inputs + inputs[source] @ inputs[target])

@@ -96,7 +96,7 @@ def test_links_take_the_colour_and_the_end_of_their_sign(page):
     page.get_by_role("radio", name="Sign").check()
     assert drawn_links(page) == {BLUE: 2, VERMILION: 2, NEUTRAL: 1}
     ends = layer(page, "directions")
-    assert [it == "dash" for it in ends["marker"]] == [False, True, True, False, False]
+    assert [marker == "dash" for marker in ends["marker"]] == [False, True, True, False, False]
     find(page, "x1")
     expect(heading(page)).to_have_text("x1")
     assert layer(page, "chosen links")["colour"] == [BLUE, VERMILION]
@@ -109,8 +109,8 @@ def test_genes_are_grouped_and_coloured_by_paralog_group(page, net):
         at_rest(page)
         places = np.array(page.evaluate("[genes.x, genes.y]")).T
         return {
-            frozenset(net.genes.name[np.hypot(*(places - (it.x, it.y)).T) < it.radius])
-            for it in pd.DataFrame(layer(page, "discs")).itertuples()
+            frozenset(net.genes.name[np.hypot(*(places - (disc.x, disc.y)).T) < disc.radius])
+            for disc in pd.DataFrame(layer(page, "discs")).itertuples()
         }
 
     by_regulon, toggle = discs(), page.get_by_role("button", name="Group by paralogs")

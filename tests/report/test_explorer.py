@@ -77,8 +77,8 @@ def test_a_search_shows_regulators_targets_and_family_tree(page, genes, links):
 
 def test_a_link_is_traced_back_to_its_innovation(page, links):
     copies = links[(links.root_origin == "innovated") & (links.source != links.target)]
-    history = links.loc[max((line_of(links, "parent_link", it) for it in copies.id), key=len)]
-    pairs = [f"g{it.source} → g{it.target}" for it in history.itertuples()]
+    history = links.loc[max((line_of(links, "parent_link", link) for link in copies.id), key=len)]
+    pairs = [f"g{link.source} → g{link.target}" for link in history.itertuples()]
     assert len(pairs) > 2
     find(page, f"g{history.target.iloc[-1]}")
     block(page, "Regulators").get_by_title(pairs[-1], exact=True).click()
@@ -161,7 +161,9 @@ def test_colours_follow_family_tf_lineage_and_origin(page, genes, links):
 
     page.get_by_role("radio", name="TF lineage").check()
     largest = tfs.tf_lineage.mode()[0]
-    assert [it == BLUE for it in layer(page, "tfs")["colour"]] == list(tfs.tf_lineage == largest)
+    assert [colour == BLUE for colour in layer(page, "tfs")["colour"]] == list(
+        tfs.tf_lineage == largest
+    )
     assert len(set(layer(page, "genes")["colour"])) == 1
     expect(page.locator("#legend")).to_contain_text(f"from g{largest}")
 
@@ -261,7 +263,7 @@ def test_the_keyboard_alone_searches_recolours_zooms_and_replays(page, genes):
     def tab_to(selector):
         for _ in range(16):
             page.keyboard.press("Tab")
-            if page.evaluate("it => document.activeElement.matches(it)", selector):
+            if page.evaluate("selector => document.activeElement.matches(selector)", selector):
                 return
         pytest.fail(f"Tab does not reach {selector}")
 
@@ -296,7 +298,7 @@ def test_the_keyboard_alone_searches_recolours_zooms_and_replays(page, genes):
 
 def test_a_phone_shows_the_whole_map_and_never_scrolls_sideways(opened, grown):
     page = opened(grown.path, 360, 740, has_touch=True, device_scale_factor=2)
-    page.evaluate("document.querySelectorAll('details').forEach(it => it.open = true)")
+    page.evaluate("document.querySelectorAll('details').forEach(box => box.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     box = page.locator("#canvas").bounding_box()
     places = np.array([on_screen(page, gene) for gene in range(0, 300, 15)]) - (box["x"], box["y"])

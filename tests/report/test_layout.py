@@ -69,7 +69,7 @@ def test_each_paralog_group_is_a_disc_and_a_gene_lies_in_its_largest():
     genes, discs, disc_of, head, _ = lay_out_paralogs(network, paralogs)
     assert min(smallest_gap(genes), smallest_gap(discs)) > 0
     expected = [f"pair {i // 2}" for i in range(998)] + ["large"] * 102
-    assert [paralogs.names[it] for it in head[disc_of[:1100]]] == expected
+    assert [paralogs.names[group] for group in head[disc_of[:1100]]] == expected
     assert set(head[disc_of[1100:]]) == {-1}
 
 

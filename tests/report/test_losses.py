@@ -55,10 +55,10 @@ def test_a_gene_shows_what_it_lost_and_to_whom(page):
     own = lost[lost.loser == gene]
     find(page, f"g{gene}")
     rows = block(page, "Lost to its copies").locator("li").all_text_contents()
-    fates = [f"to g{it.copy}, step {it.lost}" for it in own.itertuples()]
+    fates = [f"to g{link.copy}, step {link.lost}" for link in own.itertuples()]
     assert sides[gene] == 2
     assert sorted(rows) == sorted(map("".join, zip(pairs(own), fates, strict=True)))
-    targets = [f"g{it}" for it in net.links.target[net.links.source == gene]]
+    targets = [f"g{target}" for target in net.links.target[net.links.source == gene]]
     expect(block(page, "Targets").locator(".name")).to_have_text(targets)
 
     link = own.iloc[0]

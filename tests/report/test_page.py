@@ -42,7 +42,7 @@ def cells(card):
     """A card's table as text, without the thousands' commas."""
     rows = card.evaluate(
         """card => [...card.querySelectorAll("tbody tr, .count, .gallery div")].map(row =>
-            (row.matches(".count") ? [row] : [...row.children]).map(it => it.textContent))"""
+            (row.matches(".count") ? [row] : [...row.children]).map(cell => cell.textContent))"""
     )
     return [[cell.strip().replace(",", "") for cell in row] for row in rows]
 
@@ -50,7 +50,8 @@ def cells(card):
 def as_text(frame):
     words = {"True": "yes", "False": "no"}
     return [
-        [words.get(str(it), str(it)) for it in row] for row in frame.round(1).astype(object).values
+        [words.get(str(cell), str(cell)) for cell in row]
+        for row in frame.round(1).astype(object).values
     ]
 
 
@@ -108,7 +109,7 @@ def test_the_page_states_the_runs_settings_and_measures(opened, grown):
     expect(page.locator("#tf-scaling")).to_contain_text(
         f"76 and 300 genes it grew with exponent {slope:.2f}"
     )
-    assert page.evaluate("[...document.images].map(it => it.naturalWidth > 0)") == [True] * 4
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
 
     page.locator("#table-hubs table").get_by_role("button").first.click()
     expect(heading(page)).to_have_text(f"g{links.source.mode()[0]}")

@@ -40,8 +40,8 @@ def drawn_links(page):
     at_rest(page)
     return page.evaluate(
         """Object.fromEntries(Bokeh.documents[0].get_model_by_name("plot").renderers
-            .filter(it => it.visible && it.name.startsWith("links"))
-            .map(it => [it.glyph.line_color.value, it.data_source.data.x.length / 3]))"""
+            .filter(layer => layer.visible && layer.name.startsWith("links"))
+            .map(layer => [layer.glyph.line_color.value, layer.data_source.data.x.length / 3]))"""
     )
 
 

@@ -19,14 +19,14 @@ const discLegend = (map) => legendItem("disc", colours.palette[0], DISC_MEANINGS
 function byDisc(own) {
   const leftovers = own === paralogMap ? PALE : colours.neutral;
   const { head, shade } = own.discs;
-  const disc = (it) => (head[it] === NONE ? leftovers : colours.palette[shade[it]]);
+  const disc = (index) => (head[index] === NONE ? leftovers : colours.palette[shade[index]]);
   const elsewhere = `genes of one ${own.kind} have one colour, which others may share`;
   return {
     map: own,
     title: own.kind[0].toUpperCase() + own.kind.slice(1),
     gene: (gene) => disc(own.discOf[gene]),
     link: () => colours.neutral,
-    disc: (it, map) => (map === own ? disc(it) : PALE),
+    disc: (index, map) => (map === own ? disc(index) : PALE),
     legend: (map) => [
       map === own ? discLegend(own) : legendItem("dot", colours.palette[0], elsewhere),
       own === paralogMap && legendItem("dot", PALE, "no known relative"),
@@ -39,8 +39,8 @@ function byLargest(title, founders, membersOfGroup, others) {
   const groups = largest(Infinity, (gene) => membersOfGroup(gene, lastStep).length);
   const named = groups.slice(0, colours.palette.length);
   const colourOf = new Map(named.map(({ gene }, rank) => [gene, colours.palette[rank]]));
-  const gene = (it) =>
-    founders[it] === NONE ? PALE : (colourOf.get(founders[it]) ?? colours.neutral);
+  const gene = (member) =>
+    founders[member] === NONE ? PALE : (colourOf.get(founders[member]) ?? colours.neutral);
   return {
     title,
     gene,

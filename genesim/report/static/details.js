@@ -48,7 +48,7 @@ class Details {
     if (hasCopies)
       facts.push(genes.parent[gene] === NONE ? "founder" : `generation ${genes.generation[gene]}`);
     const family = counted(membersOf(genes.family[gene], this.step).length, "gene");
-    const tree = hasCopies && familyTree(gene, this.step, (it) => this.geneButton(it));
+    const tree = hasCopies && familyTree(gene, this.step, (kin) => this.geneButton(kin));
     return [
       this.heading(genes.name[gene]),
       note(facts.join(" · ")),
@@ -64,11 +64,11 @@ class Details {
   neighbours(title, linked, ends) {
     const row = (link) => element("li", {}, this.geneButton(ends[link]), this.linkButton(link));
     const list = linked.length ? pagedList("list", linked, row, LINKS_A_PAGE) : note("None");
-    return block(title, list, figure(linked.length));
+    return block(title, list, formatted(linked.length));
   }
 
   relatives(gene) {
-    const member = (it) => element("li", {}, this.geneButton(it));
+    const member = (relative) => element("li", {}, this.geneButton(relative));
     const row = (group) => {
       const others = relativesIn(group, gene, this.step);
       const list = others.length
@@ -81,14 +81,14 @@ class Details {
     return block(
       "Paralog groups",
       pagedList("groups", groups, row, LINKS_A_PAGE),
-      figure(groups.length),
+      formatted(groups.length),
     );
   }
 
   losses(gene) {
     const row = (link) => {
       const copy = this.geneButton(inheritorOf(heirOf(link)));
-      const fate = element("small", {}, "to ", copy, `, step ${figure(links.lost[link])}`);
+      const fate = element("small", {}, "to ", copy, `, step ${formatted(links.lost[link])}`);
       return element("li", {}, this.pairButton(link), fate);
     };
     const lost = lossesOf(gene, this.step);
@@ -96,7 +96,7 @@ class Details {
     return block(
       "Lost to its copies",
       pagedList("list", lost, row, LINKS_A_PAGE),
-      figure(lost.length),
+      formatted(lost.length),
     );
   }
 
@@ -104,13 +104,14 @@ class Details {
     const [source, target] = [links.source[link], links.target[link]];
     const copies = copiesOfLink(link, this.step);
     const isLost = isLostBy(link, this.step);
-    const earlier = (it) => element("li", {}, this.pairButton(it), note(story(it)));
-    const copy = (it) =>
+    const earlier = (ancestor) =>
+      element("li", {}, this.pairButton(ancestor), note(story(ancestor)));
+    const copy = (heir) =>
       element(
         "li",
         {},
-        this.pairButton(it),
-        element("small", {}, `step ${figure(links.step[it])}`),
+        this.pairButton(heir),
+        element("small", {}, `step ${formatted(links.step[heir])}`),
       );
     return [
       this.heading(pairOf(link)),
@@ -129,7 +130,11 @@ class Details {
           element("ol", { className: "history" }, historyOf(link).map(earlier)),
         ),
       copies.length > 0 &&
-        block("Its copies", pagedList("list", copies, copy, LINKS_A_PAGE), figure(copies.length)),
+        block(
+          "Its copies",
+          pagedList("list", copies, copy, LINKS_A_PAGE),
+          formatted(copies.length),
+        ),
     ];
   }
 
@@ -184,7 +189,7 @@ function block(title, body, count) {
 
 /** How one link arose, in a sentence. */
 function story(link) {
-  const step = figure(links.step[link]);
+  const step = formatted(links.step[link]);
   if (originOf(link) === "start") return "In the start network.";
   if (originOf(link) === "innovated") return `Innovated at step ${step}.`;
   const copy = inheritorOf(link);
@@ -194,9 +199,9 @@ function story(link) {
 }
 
 function storyOfLoss(link) {
-  const [heir, step] = [heirOf(link), figure(links.lost[link])];
+  const [heir, step] = [heirOf(link), formatted(links.lost[link])];
   const [parent, name] = [genes.parent[inheritorOf(heir)], inheritorOf(heir)].map(
-    (it) => genes.name[it],
+    (gene) => genes.name[gene],
   );
   return `Lost at step ${step}: ${parent} was duplicated, and only its copy ${name} kept this ${inheritedAs(heir)}.`;
 }

@@ -50,7 +50,9 @@ function bundled(shown, colouring) {
 function kinOf(gene, step) {
   if (hasCopies) return ancestryOf(gene);
   const relatives = new Set(groupsOf(gene).flatMap((group) => relativesIn(group, gene, step)));
-  return [...relatives].slice(0, MOST_RELATIVES_DRAWN).flatMap((it) => [gene, it, NONE]);
+  return [...relatives]
+    .slice(0, MOST_RELATIVES_DRAWN)
+    .flatMap((relative) => [gene, relative, NONE]);
 }
 
 /** The links that a selection highlights, the genes that it names, and the line to its kin. */
@@ -67,10 +69,13 @@ function highlightOf({ chosen, step, centre }) {
     return { strong: [chosen.link], faint: history.slice(1), named, kin: [] };
   }
   const [inputs, outputs] = [inputsOf(chosen.gene, step), outputsOf(chosen.gene, step)];
-  const ends = [...inputs.map((it) => links.source[it]), ...outputs.map((it) => links.target[it])];
+  const ends = [
+    ...inputs.map((link) => links.source[link]),
+    ...outputs.map((link) => links.target[link]),
+  ];
   const kin = kinOf(chosen.gene, step);
   const named = [chosen.gene, ...(hasCopies ? [] : kin), ...ends, ...kin].filter(
-    (it) => it !== NONE,
+    (gene) => gene !== NONE,
   );
   return { strong: [], faint: [...new Set([...outputs, ...inputs])], named, kin };
 }
@@ -240,7 +245,7 @@ class Drawing {
     const { heads, loops } = this.arrowsOf(shown, look);
     const shafts = (lost) =>
       this.arrowsOf(
-        shown.filter((it) => isLostBy(it, step) === lost),
+        shown.filter((link) => isLostBy(link, step) === lost),
         look,
       ).shafts;
     this.fill("chosen links", shafts(false));

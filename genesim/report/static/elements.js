@@ -20,10 +20,10 @@ function swatch(shape, colour) {
 }
 
 const numberFormat = new Intl.NumberFormat("en");
-const figure = (count) => numberFormat.format(count);
+const formatted = (count) => numberFormat.format(count);
 
 function counted(count, one, many = `${one}s`) {
-  return `${figure(count)} ${count === 1 ? one : many}`;
+  return `${formatted(count)} ${count === 1 ? one : many}`;
 }
 
 /** A list that builds its items a page at a time, since a hub can have thousands. */
@@ -40,7 +40,7 @@ function pagedList(className, items, itemOf, pageSize) {
           .querySelector("button")
           .focus();
       };
-      const more = element("li", {}, button("more", showMore, `${figure(left)} more…`));
+      const more = element("li", {}, button("more", showMore, `${formatted(left)} more…`));
       list.append(more);
     }
     return added;

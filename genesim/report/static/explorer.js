@@ -59,7 +59,7 @@ class Explorer {
   toggleMap() {
     const map = this.state.map === usualMap ? paralogMap : usualMap;
     const colouring = this.state.colouring.map
-      ? colourings.find((it) => it.map === map)
+      ? colourings.find((other) => other.map === map)
       : this.state.colouring;
     byId("colourings").querySelectorAll("input")[colourings.indexOf(colouring)].checked = true;
     this.change({ map, colouring });

@@ -27,7 +27,8 @@ function shownIn({ centre, step }) {
 function placeGenes(map, centre) {
   Object.assign(genes, structuredClone(map.places));
   if (centre === null) return extentOf(map);
-  const others = (linked, ends) => linked.map((link) => ends[link]).filter((it) => it !== centre);
+  const others = (linked, ends) =>
+    linked.map((link) => ends[link]).filter((gene) => gene !== centre);
   const above = new Set(others(inputsEverOf(centre, lastStep), links.source));
   const waiting = [
     ...new Set([...above, ...others(outputsEverOf(centre, lastStep), links.target)]),

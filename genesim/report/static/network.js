@@ -85,7 +85,8 @@ function relativesIn(group, gene, step) {
 /** The attributes of a "gene" or a "link". Numbers that JSON cannot hold have come as text. */
 function attributesOf(kind) {
   const number = { integer: BigInt, float: (text) => (text === "inf" ? Infinity : -Infinity) };
-  const restore = (type, it) => (typeof it === "string" && type in number ? number[type](it) : it);
+  const restore = (type, value) =>
+    typeof value === "string" && type in number ? number[type](value) : value;
   return content.attributes
     .filter(({ of, values }) => of === kind && values)
     .map(({ name, type, values }) => [name, (row) => restore(type, values[row])]);
@@ -94,7 +95,7 @@ function attributesOf(kind) {
 /** From the first of its line down to `last` itself. */
 function lineOf(last, parents) {
   const line = [];
-  for (let it = last; it !== NONE; it = parents[it]) line.push(it);
+  for (let row = last; row !== NONE; row = parents[row]) line.push(row);
   return line.reverse();
 }
 

@@ -36,8 +36,8 @@ class Replay {
     const count = linksAt(step).length;
     const lost = bornBy(links, step) - count;
     const sizes = [counted(bornBy(genes, step), "gene"), counted(count, "link")];
-    if (lost) sizes.push(`${figure(lost)} lost`);
-    const moment = [`Step ${figure(step)}`, ...sizes].join(" · ");
+    if (lost) sizes.push(`${formatted(lost)} lost`);
+    const moment = [`Step ${formatted(step)}`, ...sizes].join(" · ");
     this.slider.value = step;
     this.slider.ariaValueText = byId("moment").textContent = moment;
   }

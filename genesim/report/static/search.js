@@ -53,7 +53,7 @@ class Search {
     if (!count) return;
     this.active = (index + count) % count;
     [...this.list.children].forEach(
-      (it, place) => (it.ariaSelected = String(place === this.active)),
+      (option, place) => (option.ariaSelected = String(place === this.active)),
     );
     this.input.setAttribute("aria-activedescendant", `match-${this.active}`);
   }

@@ -7,7 +7,7 @@ function familyTree(chosen, step, geneButton) {
   const line = ancestryOf(chosen);
 
   function branch(gene) {
-    const born = genes.parent[gene] === NONE ? "founder" : `step ${figure(genes.step[gene])}`;
+    const born = genes.parent[gene] === NONE ? "founder" : `step ${formatted(genes.step[gene])}`;
     const row = element("div", {}, geneButton(gene), element("small", {}, born));
     const item = element("li", {}, row);
     const heir = line.includes(gene) ? line[line.indexOf(gene) + 1] : undefined;

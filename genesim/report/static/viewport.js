@@ -105,7 +105,7 @@ class Viewport {
     const toGene = (gene) => Math.hypot(genes.x[gene] - x, genes.y[gene] - y) - genes.radius[gene];
     const gene = nearest(among.genes, toGene, reach / 3);
     if (gene !== NONE) return { gene };
-    const link = nearest(among.links, (it) => distanceToLink(it, x, y), reach / 2);
+    const link = nearest(among.links, (link) => distanceToLink(link, x, y), reach / 2);
     return link === NONE ? null : { link };
   }
 }
