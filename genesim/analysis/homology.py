@@ -310,8 +310,8 @@ def _measure_overlap(
     sets: dict[bytes, int] = {}
     set_of = np.array(
         [
-            sets.setdefault(it.tobytes(), len(sets))
-            for it in np.split(groups_of.items, groups_of.start[1:-1])
+            sets.setdefault(groups.tobytes(), len(sets))
+            for groups in np.split(groups_of.items, groups_of.start[1:-1])
         ],
         np.int64,
     )

@@ -19,7 +19,8 @@ from genesim.network.annotations import type_of
 
 Rows = Any  # an Arrow table; pyarrow has no types
 
-NEWEST_FORMAT = max(it.since for it in (*schema.GENES.columns, *schema.LINKS.columns))
+ENDS = ("source", "target")
+NEWEST_FORMAT = max(column.since for column in (*schema.GENES.columns, *schema.LINKS.columns))
 BATCH = 2**17  # rows at a time, so that writing needs little more memory than the network
 
 
@@ -79,7 +80,7 @@ class Output:
 
 
 def joined(*parts: Any) -> Texts:
-    """The parts side by side as text; missing where any part is missing."""
+    """Join the parts row by row as text. A row is missing where any of its parts is."""
     texts = [pa.scalar(part, TEXT) if isinstance(part, str) else as_text(part) for part in parts]
     return pc.binary_join_element_wise(*texts, pa.scalar("", TEXT))
 
@@ -89,7 +90,7 @@ def gene_names(network: Network) -> Texts:
 
 
 def one_line_names(network: Network, format: str) -> Texts:
-    """The names, for a format that has no way to quote a tab or a line break."""
+    """Give the names for a format that has no way to quote a tab or a line break."""
     names = gene_names(network)
     if (gene := first(matching(names, r"[\t\r\n]"))) is not None:
         raise InputError(
@@ -129,13 +130,13 @@ def xml_types(table: schema.Table[Any], network: Network) -> dict[str, str]:
     """Give the XML type of each column that is not part of a node's or an edge's own tag."""
     annotations = network.columns.annotations
     attributes = annotations.genes if table is schema.GENES else annotations.links
-    types = {it.name: it.type for it in table.columns_in(network.columns.format)}
-    for name in ("id", "source", "target", "lost"):
-        types.pop(name, None)
-    return {
-        name: _XML_TYPES[type]
-        for name, type in (types | {name: type_of(it) for name, it in attributes.items()}).items()
+    types: dict[str, str] = {
+        column.name: column.type
+        for column in table.columns_in(network.columns.format)
+        if column.name not in ("id", *ENDS, "lost")
     }
+    types |= {name: type_of(values) for name, values in attributes.items()}
+    return {name: _XML_TYPES[type] for name, type in types.items()}
 
 
 def escaped(texts: Texts) -> Texts:
@@ -156,7 +157,7 @@ def node_tables(network: Network) -> Iterator[Rows]:
 
 def edge_tables(network: Network) -> Iterator[Rows]:
     """Give the links in batches, with users' text escaped for XML."""
-    return (_escape_text(it, network.columns.annotations.links) for it in link_tables(network))
+    return (_escape_text(rows, network.columns.annotations.links) for rows in link_tables(network))
 
 
 def _escape_text(rows: Rows, names: Collection[str]) -> Rows:
@@ -167,5 +168,5 @@ def _escape_text(rows: Rows, names: Collection[str]) -> Rows:
 
 
 def optional(before: str, values: pa.Array, after: str) -> Texts:
-    """An element for each value, and nothing where the value is missing."""
+    """Make an element for each value, and nothing where the value is missing."""
     return joined(before, values, after).fill_null("")

@@ -16,7 +16,7 @@ _STARTS_FORMULA = re.compile(_FORMULA).match
 
 
 def guard_formulas(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with an apostrophe before every text or heading that a spreadsheet would run."""
+    """Put an apostrophe before each text or heading that a spreadsheet would run."""
     safe = frame.rename(columns=_guarded_cell, index=_guarded_cell)
     for position, (_, column) in enumerate(frame.items()):
         if not is_numeric_dtype(column) and column.dtype.kind not in "mM":

@@ -46,7 +46,7 @@ class Elements:
         self._lines.append(line)
 
     def pack(self) -> None:
-        """Python's strings would take ten times the memory."""
+        """Move the rows into an Arrow table, which takes a tenth of their memory."""
         # Cytoscape uses keys on edges that it has declared for nodes only.
         for key in sorted(set().union(*self.rows) - self.names.keys()):
             self.declare(key, key)
@@ -56,7 +56,7 @@ class Elements:
         self.rows, self._lines = [], []
 
     def columns(self) -> tuple[dict[str, Texts], Positions]:
-        """The values by attribute name, and each element's line."""
+        """Give the values by attribute name, and each element's line."""
         self.pack()
         table = pa.concat_tables(self._batches, promote_options="default")
         columns: dict[str, Texts] = {}

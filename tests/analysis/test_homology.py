@@ -43,7 +43,7 @@ def literal_overlap(links, related):
         return sum(len(a & b) for a, b in sets), sum(len(a | b) for a, b in sets)
 
     ends = [gene for pair in pairs for gene in pair]
-    ratios = [sums(it) for it in (pairs, [(x, y) for x in ends for y in ends if x != y])]
+    ratios = [sums(some) for some in (pairs, [(x, y) for x in ends for y in ends if x != y])]
     return [len(pairs), *ratios[0], *(a / b if b else np.nan for a, b in ratios)]
 
 
@@ -51,7 +51,7 @@ def assert_literal(net, related, **options):
     links = links_of(net)
     counts = gs.homologous_links(net, samples=0, **options)["links"]
     assert counts.tolist() == literal_classes(links, related)
-    expected = [literal_overlap(it, related) for it in (links, {(x, a) for a, x in links})]
+    expected = [literal_overlap(way, related) for way in (links, {(x, a) for a, x in links})]
     np.testing.assert_allclose(gs.paralog_overlap(net, **options).to_numpy(float), expected)
 
 

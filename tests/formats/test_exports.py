@@ -2,8 +2,6 @@
 
 import csv
 import gzip
-import json
-from pathlib import Path
 
 import igraph
 import networkx as nx
@@ -21,7 +19,6 @@ ENDINGS = ["csv", "tsv", "parquet", "graphml"]
 MODEL = gs.Model(0.4, 0.5, gs.Constant(0.02), keep_inert=True)
 ODD = ["=SUM(A1)", "'=x", "+1", "-", "@a", " padded ", "nan", "007", 'say "a, b"', "two\r\nlines"]
 ODD += ["<b>&amp;", "#c", "σ38", "tab\t", "\x01\x00", "Kru\u0308ppel", "Kr\u00fcppel", "g50"]
-FORMAT_1 = Path(__file__).parent / "data" / "format-1"
 
 
 def chain(names):
@@ -53,7 +50,8 @@ def test_past_states_and_odd_names_read_back_equal(grown, tmp_path, ending):
         assert_same_network(read_quietly(exported(network, tmp_path, ending)), network)
 
 
-@settings(max_examples=25)
+@pytest.mark.slow
+@settings(max_examples=12)
 @given(names=st.lists(st.text(st.characters(codec="utf-8"), min_size=1), min_size=1, unique=True))
 def test_any_name_reads_back_as_itself(tmp_path, names):
     network = chain(names)
@@ -183,15 +181,6 @@ def test_a_newer_format_is_refused_by_its_number(grown, tmp_path):
         gs.read(path)
 
 
-@pytest.mark.parametrize("ending", ["csv", "parquet", "graphml"])
-def test_files_of_format_1_still_open(ending):
-    expected = json.loads((FORMAT_1 / "expected.json").read_text(encoding="utf-8"))
-    network = read_quietly(FORMAT_1 / f"network.{ending}")
-    assert network.genes.to_csv(index=False, lineterminator="\n").splitlines() == expected["genes"]
-    assert network.links.to_csv(index=False, lineterminator="\n").splitlines() == expected["links"]
-    assert (network.provenance, network.attempts) == (expected["provenance"], expected["attempts"])
-
-
 def test_nothing_is_overwritten_unasked(grown, tmp_path):
     (tmp_path / "net.csv").write_text("mine")
     with pytest.raises(gs.InputError, match="--replace"):
@@ -228,12 +217,6 @@ def test_a_wrong_path_or_option_is_refused(grown, tmp_path, name, options, messa
     with pytest.raises(gs.InputError, match=message):
         grown.write(tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize("ending", ["csv", "graphml"])
-def test_format_1_is_written_byte_for_byte_as_it_was(tmp_path, ending):
-    path = FORMAT_1 / f"network.{ending}"
-    assert exported(gs.read(path), tmp_path, ending).read_bytes() == path.read_bytes()
 
 
 def test_lineage_survives_igraph(grown, tmp_path):

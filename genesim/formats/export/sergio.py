@@ -90,17 +90,17 @@ def _named(network: Network, ids: Positions) -> pd.DataFrame:
 
 
 def closing_cycles(source: Ids, target: Ids, size: int) -> Mask:
-    """Links without which no cycle is left; any one of them, put back, closes a cycle.
+    """Mark links to cut so that no cycle is left. Any one of them, put back, closes a cycle.
 
     They are the links that lead back up the path of a depth-first search. The search starts from
     the genes with most outputs over inputs, so that links running down the hierarchy are kept.
     """
-    outputs_, inputs = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
-    surplus = outputs_ - inputs
+    outputs, inputs = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
+    surplus = outputs - inputs
     order = np.lexsort((-surplus[target], source))
     # Python indexes a memory view several times faster than an array.
-    heads, stops = target[order].data, outputs_.cumsum().data
-    next_link = (outputs_.cumsum() - outputs_).data
+    heads, stops = target[order].data, outputs.cumsum().data
+    next_link = (outputs.cumsum() - outputs).data
     state, cut = bytearray(size), np.zeros(len(source), bool)
     for root in (-surplus).argsort(kind="stable").tolist():
         path = [root] if state[root] == _NEW else []

@@ -85,7 +85,7 @@ _PROTEIN_TO_DNA = "pd"
 
 
 def write_sif(network: Network, output: Output) -> None:
-    """With tabs, which tell Cytoscape that a space is part of a name."""
+    """Write SIF with tabs, which tell Cytoscape that a space is part of a name."""
     names = output_file.one_line_names(network, "SIF")
     for links in output_file.link_tables(network):
         source, target = names.take(links["source"]), names.take(links["target"])
@@ -98,7 +98,7 @@ _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9.-]*").fullmatch  # a bare _ would stand
 
 
 def write_newick(network: Network, output: Output) -> None:
-    """A branch's length is the number of steps from the parent's birth to the copy's."""
+    """Write a tree for each family, in which a branch counts the steps between two births."""
     parent, step = network.columns.genes.parent, network.columns.genes.step
     lengths = np.where(parent == NONE, 0, step - step[parent]).tolist()
     names = output_file.one_line_names(network, "Newick").tolist()

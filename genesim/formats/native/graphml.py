@@ -10,11 +10,12 @@ import pyarrow.compute as pc
 
 from genesim.formats import output_file
 from genesim.formats.grid import TEXT, Texts, matching
-from genesim.formats.native import additions, lineage
-from genesim.formats.native.lineage import RECORD, whole_numbers
-from genesim.formats.output_file import Output, Rows
+from genesim.formats.native import record as records
+from genesim.formats.native.rebuilding import Rebuilder, check_count, whole_numbers
+from genesim.formats.native.record import RECORD, Record
+from genesim.formats.output_file import ENDS, Output, Rows
 from genesim.formats.xml_document import Document
-from genesim.network import Network, schema
+from genesim.network import Network
 from genesim.network.schema import GENES, LINKS, Ids
 
 _MOST_ATTRIBUTES = 150  # The reader passes over the keys beyond some 200.
@@ -31,7 +32,7 @@ def write(network: Network, output: Output) -> None:
     output.text(_keys("graph", {RECORD: RECORD}, {RECORD: "string"}))
     output.text(_keys("node", node_keys, node_types) + _keys("edge", edge_keys, edge_types))
     exact_names = _beyond_xml(output_file.gene_names(network))
-    record = lineage.record_text(network, partial(_is_unwritable, network), exact_names=exact_names)
+    record = records.record_text(network, partial(_is_unwritable, network), exact_names=exact_names)
     output.text(f'<graph edgedefault="directed">\n<data key="{RECORD}">{escape(record)}</data>\n')
     for nodes in output_file.node_tables(network):
         output.lines('<node id="', nodes["id"], '">', *_data(nodes, node_keys), "</node>")
@@ -74,37 +75,34 @@ def read(document: Document) -> Network | None:
     file = document.file
     if (record := document.graph_attribute(RECORD)) is not None:
         if file.options.keeps_lineage:
-            with lineage.restoring(file):
-                return _restore(document, lineage.parsed_record(file, record))
-        lineage.note_lineage_dropped(file)
+            with records.refusing_edits(file):
+                return _restore(document, records.parse_record(record, file.refusal))
+        records.note_lineage_dropped(file)
     return None
 
 
-def _restore(document: Document, record: additions.Record) -> Network:
-    # igraph and networkx move our ids into an attribute "id" when they save a file again.
+def _restore(document: Document, record: Record) -> Network:
     (nodes, _), (edges, _) = document.nodes.columns(), document.edges.columns()
+    # igraph and networkx move our ids into an attribute "id" when they save a file again.
     ids: Texts = nodes.get("id", nodes["@id"])
-    ends = {end: ids.take(pc.index_in(edges[f"@{end}"], nodes["@id"])) for end in lineage.ENDS}
-    gene_ids, link_ids = whole_numbers(ids), _link_ids(record, edges)
-    order = lineage.by_id("gene", gene_ids, record["genes"])
-    genes = GENES.build(len(order), lineage.decode_arrays(GENES, record["format"], nodes))
-    links = lineage.LinkRows(record, len(link_ids))
-    links.add(link_ids, lineage.decode_arrays(LINKS, record["format"], edges | ends))
-    names = nodes["name"].take(order).tolist()
-    for gene, name in record["exact_names"]:
-        names[gene] = name
-    attributes = additions.AttributeCells(document.file, record)
-    for kind, described, cells in (("gene", gene_ids, nodes), ("link", link_ids, edges)):
-        for name in additions.attribute_names(record, kind):
-            attributes.add(kind, name, described, None if name[:1] == "@" else cells.get(name))
-    in_order = schema.select_rows(genes, order), links.by_id()
-    return lineage.restored(record, pa.array(names, TEXT), *in_order, attributes)
+    check_count("gene", len(ids), record["genes"])
+    exact, shown = dict(record["exact_names"]), nodes["name"].tolist()
+    names = pa.array(map(exact.get, whole_numbers(ids).tolist(), shown), TEXT)
+    ends = {end: ids.take(pc.index_in(edges[f"@{end}"], nodes["@id"])) for end in ENDS}
+    rebuilder = Rebuilder(document.file, record, len(ids), len(edges["@id"]))
+    link_ids = pa.array(_link_ids(edges, rebuilder.links.lost_ids))
+    rebuilder.add("gene", _data_columns(nodes) | {"id": ids, "name": names})
+    rebuilder.add("link", _data_columns(edges) | {"id": link_ids, **ends})
+    return rebuilder.finish()
 
 
-def _link_ids(record: additions.Record, edges: dict[str, Texts]) -> Ids:
+def _data_columns(columns: dict[str, Texts]) -> dict[str, Texts]:
+    return {name: cells for name, cells in columns.items() if not name.startswith("@")}
+
+
+def _link_ids(edges: dict[str, Texts], lost: Ids) -> Ids:
     """Give the edges' ids. igraph may replace them with those of nodes, but keeps their order."""
     ids = whole_numbers(edges.get("id", edges["@id"]))
-    lost = additions.lost_links(record)["id"]
     written = np.setdiff1d(np.arange(len(ids) + len(lost), dtype=np.int32), lost)[: len(ids)]
     has_own_ids = matching(edges["@id"], ".").any() or np.array_equal(np.sort(ids), written)
     return ids if has_own_ids else written

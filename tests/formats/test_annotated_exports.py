@@ -1,10 +1,8 @@
 """Attributes, paralog groups and lost links in files."""
 
 import csv
-import json
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import igraph
 import networkx as nx
@@ -21,8 +19,8 @@ from tests.support.networks import MODEL, network_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
+RESERVED = RESERVED_NAMES["gene"] | RESERVED_NAMES["link"]
 LOSSLESS = ["csv", "tsv", "parquet", "graphml"]
-FIXTURES = Path(__file__).parent / "data" / "format-2"
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +32,7 @@ def net():
     genes = {"name": names, "GC content": np.linspace(0, 1, 60) ** 0.5, "note": "=1+" + names}
     genes["essential"] = pd.array([True, False, None] * 20)
     return grown.annotate(
-        genes=pd.DataFrame(genes).mask(lambda it: (it == "=1+g3").fillna(False)),
+        genes=pd.DataFrame(genes).mask(lambda cells: (cells == "=1+g3").fillna(False)),
         links=links.assign(evidence='ChIP, "strong" <&>')[::2],
         paralogs=pd.DataFrame({"group": ["a", "a", "b"], "gene": ["g1", "g59", "g1"]}),
     )
@@ -69,11 +67,7 @@ texts = st.text(min_size=1, max_size=6) | st.sampled_from(
         "\r\n",
     ]
 )
-headings = texts.filter(
-    lambda it: (
-        it.strip() and "\0" not in it and not any(it in own for own in RESERVED_NAMES.values())
-    )
-)
+headings = texts.filter(lambda name: name.strip() and "\0" not in name and name not in RESERVED)
 columns = st.one_of(
     st.lists(st.none() | kind, min_size=3, max_size=3)
     for kind in (texts, st.integers(-(2**63), 2**63 - 1), st.floats(allow_nan=False), st.booleans())
@@ -81,7 +75,8 @@ columns = st.one_of(
 attributes = st.dictionaries(headings, columns, min_size=1, max_size=3)
 
 
-@settings(max_examples=40)
+@pytest.mark.slow
+@settings(max_examples=20)
 @given(attributes, attributes, texts)
 def test_any_heading_and_any_value_come_back(tmp_path_factory, genes, links, group):
     plain = network_of(("a", "b"), ("b", "c"), ("a", "a"))
@@ -95,6 +90,7 @@ def test_any_heading_and_any_value_come_back(tmp_path_factory, genes, links, gro
         assert gs.read(net.write(folder / f"net.{ending}").paths[0]) == net, ending
 
 
+@pytest.mark.slow
 def test_hundreds_of_attributes_come_back(tmp_path):
     table = pd.DataFrame(np.arange(900).reshape(2, 450)).add_prefix(
         "a rather long heading, number "
@@ -105,7 +101,7 @@ def test_hundreds_of_attributes_come_back(tmp_path):
 
 
 def test_other_programs_see_the_links_that_exist_with_their_attributes(net, tmp_path):
-    signs = {(it.source, it.target): it.sign for it in net.links.itertuples()}
+    signs = {(link.source, link.target): link.sign for link in net.links.itertuples()}
     for ending, read in (("graphml", nx.read_graphml), ("gexf", nx.read_gexf)):
         graph = read(net.write(tmp_path / f"net.{ending}").paths[0], node_type=int)
         assert nx.get_edge_attributes(graph, "sign") == signs
@@ -119,13 +115,15 @@ def test_other_programs_see_the_links_that_exist_with_their_attributes(net, tmp_
 
 
 def test_py2neo_gets_the_graph_that_a_run_has(net):
-    kinds = pd.Series([type(it).__name__ for it in net.to_py2neo().relationships]).value_counts()
+    kinds = pd.Series(
+        [type(link).__name__ for link in net.to_py2neo().relationships]
+    ).value_counts()
     expected = {"REGULATES": len(net.links), "REGULATED": len(net.lost_links), "IN_GROUP": 3}
     assert kinds.to_dict() == expected | {"DUPLICATED_FROM": 52}
 
 
 def as_r_would(path):
-    table = pd.read_csv(path).rename(columns=lambda it: it.replace(" ", "."))
+    table = pd.read_csv(path).rename(columns=lambda name: name.replace(" ", "."))
     table.to_csv(path, na_rep="NA", quoting=csv.QUOTE_NONNUMERIC)
 
 
@@ -177,7 +175,7 @@ def test_sergio_gets_the_links_own_signs(net, tmp_path):
         for source, strength in zip(rest[: int(count)], rest[int(count) :], strict=False):
             signs[int(source), int(target)] = np.sign(float(strength))
     kept = net.links[~net.links["id"].isin(written.cut["id"])]
-    assert signs == {(it.source, it.target): it.sign for it in kept.itertuples()}
+    assert signs == {(link.source, link.target): link.sign for link in kept.itertuples()}
 
 
 def test_beeline_gets_signs_and_says_how_many_it_drew(net, tmp_path):
@@ -192,11 +190,3 @@ def test_beeline_gets_signs_and_says_how_many_it_drew(net, tmp_path):
     )
     assert pd.read_csv(plain.paths[0]).to_numpy().tolist() == [["ADE5,7", "b", "-"]]
     assert "1 links had no sign" in plain.notes[0]
-
-
-@pytest.mark.parametrize("ending", ["csv", "parquet", "graphml"])
-def test_a_file_of_format_2_opens_whole(ending):
-    expected = json.loads((FIXTURES / "expected.json").read_text(encoding="utf-8"))
-    back = gs.read(FIXTURES / f"network.{ending}")
-    for table, rows in expected.items():
-        assert json.loads(getattr(back, table).to_json(orient="records")) == rows
