@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import genesim as gs
+from tests.support import released_seeds
 from tests.support.networks import assert_same_network
 
 # Every node and relationship of two runs, as genesim 0.1.0 stored them. "grown" has events made by
@@ -28,24 +29,22 @@ MATCH (a:Gene {run: link.run, id: link.source}), (b:Gene {run: link.run, id: lin
 CREATE (a)-[made:REGULATES]->(b) SET made = link.properties
 """
 
-HASHES = """
-import hashlib, genesim as gs
-for rule, start, genes in [
-    (None, "random", 1000),
-    (gs.Constant(0.005), "star", 1000),
-    (gs.RichGetsRicher(3000), "random:20:30", 1000),
-    (gs.RichGetsRicher(300_000), "random", 30_000),
-]:
-    net = gs.simulate(gs.Model(0.2, 0.5, rule), genes=genes, start=start, seed=2006)
-    text = "".join(frame.to_csv(lineterminator=";") for frame in (net.genes, net.links))
-    print(hashlib.sha256(text.encode()).hexdigest()[:16], net.attempts)
-"""
-STREAM_1 = [
-    "d8281a9c0cc5516d 1478",
-    "80c4494bce69f997 1890",
-    "e2ab8782043d58f2 1138",
-    "0c8eba23c2738e12 39723",
-]
+# What tests/support/released_seeds.py prints with genesim 0.2.0. The first four are also 0.1.0's.
+STREAM_1 = """\
+duplication d8281a9c0cc5516d f5e633f0 1478
+constant 80c4494bce69f997 f5e633f0 1890
+rich e2ab8782043d58f2 f5e633f0 1138
+large 0c8eba23c2738e12 f5e633f0 39723
+inert 57af8905eda5c5aa f5e633f0 990
+inert-rich 59ceb2b6538844ed 4538cfe1 990
+neighbour a2fd9db190a94165 f5e633f0 2244
+loss 03148afbefb10dd4 a558fe2e 2295
+loss-rich c330b8945ef64f11 9674a1aa 1280
+loss-neighbour f07a628b8aa964e7 157435a6 1268
+by-hand 263a8585f98adad5 f5e633f0 609
+by-hand-loss a22145cc9061b8ee fe986a67 489
+annotated 7d1127ddcdc5c075 1ba57267 350
+""".splitlines()
 
 
 @pytest.fixture
@@ -85,10 +84,14 @@ def test_a_run_from_another_random_stream_opens_but_says_why_it_cannot_grow(form
         format_1.run("grown").grow()
 
 
-@pytest.mark.parametrize("hash_seed", ["0", "4242"])
-def test_a_seed_gives_the_network_that_it_always_gave(hash_seed):
-    environment = os.environ | {"PYTHONHASHSEED": hash_seed}
-    printed = subprocess.check_output([sys.executable, "-c", HASHES], env=environment, text=True)
+def test_a_seed_gives_the_network_that_it_always_gave():
+    assert released_seeds.describe() == STREAM_1
+
+
+@pytest.mark.slow
+def test_a_seed_gives_the_same_network_in_a_process_that_hashes_text_differently():
+    command = [sys.executable, released_seeds.__file__]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": "42"}, text=True)
     assert printed.splitlines() == STREAM_1
 
 
