@@ -15,8 +15,7 @@ import inspect
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, make_dataclass
 from pathlib import Path
 from typing import Annotated, Any, get_type_hints
 
@@ -25,8 +24,9 @@ import typer
 import genesim as gs
 from genesim.cli.output import Format, say
 from genesim.errors import InputError
+from genesim.model import PARAMETERS, Parameter, make_model
+from genesim.model.parameters import combine_values
 from genesim.model.presets import PRESETS
-from genesim.runtime import checks
 
 RunName = Annotated[str, typer.Argument(metavar="NAME", help="The run's name.")]
 TableFormat = Annotated[Format, typer.Option("--format", help="How to print the table.")]
@@ -68,8 +68,8 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_groups(**arguments: Any) -> None:
         for name, group in groups.items():
-            options = [it for it in arguments if it.startswith(f"{name}__")]
-            arguments[name] = group(**{it.partition("__")[2]: arguments.pop(it) for it in options})
+            keys = [key for key in arguments if key.startswith(f"{name}__")]
+            arguments[name] = group(**{key.partition("__")[2]: arguments.pop(key) for key in keys})
         command(**arguments)
 
     with_groups.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -104,40 +104,35 @@ Start = Annotated[
 ]
 
 
-@dataclass(frozen=True)
-class ModelOptions(OptionGroup):
-    """The model and its start network."""
+Tfs = Annotated[
+    list[str] | None,
+    _model_option(
+        "--tf",
+        "GENE",
+        "A founder that is a TF, by id or name; repeat it. Default: all with an output.",
+    ),
+]
 
-    c_in: Annotated[
-        Numbers, _model_option("--c-in", "NUMBER", "Probability that a copy keeps an input.")
-    ] = None
-    c_out: Annotated[
-        Numbers, _model_option("--c-out", "NUMBER", "Probability that a copy keeps an output.")
-    ] = None
-    p: Annotated[
-        Numbers,
-        _model_option("--p", "NUMBER", "Constant innovation, with this probability for each pair."),
-    ] = None
-    n0: Annotated[
-        Numbers, _model_option("--n0", "NUMBER", "Rich-gets-richer innovation, with this scale.")
-    ] = None
-    loss_in: Annotated[
-        Numbers,
-        _model_option(
-            "--loss-in", "NUMBER", "Probability that the parent loses an input that its copy kept."
-        ),
-    ] = None
-    loss_out: Annotated[
-        Numbers,
-        _model_option(
-            "--loss-out",
-            "NUMBER",
-            "Probability that the parent loses an output that its copy kept.",
-        ),
-    ] = None
-    keep_inert: Annotated[
-        bool, _model_option("--keep-inert", None, "Keep copies without links.")
-    ] = False
+
+def _flag_for(parameter: Parameter) -> tuple[str, Any, Any]:
+    """Make the field of a dataclass that is the option for one parameter."""
+    option = _model_option(
+        parameter.flag, None if parameter.is_switch else "NUMBER", parameter.help
+    )
+    if parameter.is_switch:
+        return parameter.name, Annotated[bool, option], False
+    return parameter.name, Annotated[Numbers, option], None
+
+
+_Flags: Any = make_dataclass(
+    "_Flags", map(_flag_for, PARAMETERS.values()), bases=(OptionGroup,), frozen=True
+)
+
+
+@dataclass(frozen=True)
+class ParameterOptions(_Flags):  # type: ignore[misc]
+    """The model: a flag for each parameter in the table, and a preset."""
+
     preset: Annotated[
         str | None,
         _model_option(
@@ -146,24 +141,25 @@ class ModelOptions(OptionGroup):
             f"One of the paper's settings, which other options override: {', '.join(PRESETS)}.",
         ),
     ] = None
-    start: Start = None
 
     @property
     def names_a_model(self) -> bool:
-        """Whether any option but the start was given."""
-        return any(value for name, value in vars(self).items() if name != "start")
+        """Whether a parameter or a preset was given."""
+        return any(getattr(self, name) for name in (*PARAMETERS, "preset"))
 
-    def model(self) -> gs.Model:
-        """Make the one model that the options describe."""
-        last = {name: it[-1] for name, it in self.given().items() if isinstance(it, list)}
-        return self._model(last)
+    def model(self, base: gs.Model | None = None) -> gs.Model:
+        """Make the one model that the options describe. What they leave open comes from `base`."""
+        last = {
+            name: True if parameter.is_switch else given[-1]
+            for name, parameter in PARAMETERS.items()
+            if (given := getattr(self, name))
+        }
+        return self._model(last, base)
 
     def grid(self) -> list[gs.Model]:
         """Make a model for every combination of the values, in the order of `gs.grid`."""
-        rules = self._values("p") + self._values("n0")
-        losses = map(self._values, ("loss_in", "loss_out"))
-        axes = filter(None, (self._values("c_in"), self._values("c_out"), rules, *losses))
-        return [self._model(dict(values)) for values in product(*axes)]
+        values = {name: self._values(name) for name in PARAMETERS if getattr(self, name)}
+        return [self._model(settings) for settings in combine_values(values)]
 
     def size(self, genes: int | None) -> int:
         """Give the size that --genes or the preset asks for."""
@@ -173,48 +169,62 @@ class ModelOptions(OptionGroup):
             raise InputError("The network needs a size. Give one, such as --genes 2000.")
         return gs.preset(self.preset).genes
 
+    def _values(self, name: str) -> list[Any]:
+        if PARAMETERS[name].is_switch:
+            return [True]
+        for text in getattr(self, name):
+            if re.fullmatch(r"0,\d+", text):
+                raise InputError(
+                    f"{PARAMETERS[name].flag} is {text}, but commas separate values. "
+                    f"For a decimal, write a point: {text.replace(',', '.')}."
+                )
+        return [value for text in getattr(self, name) for value in text.split(",")]
+
+    def _model(self, texts: dict[str, Any], base: gs.Model | None = None) -> gs.Model:
+        if self.preset is not None:
+            base = gs.preset(self.preset).model
+        settings = {name: PARAMETERS[name].check(text) for name, text in texts.items()}
+        if base is None and not {"c_in", "c_out"} <= settings.keys():
+            raise InputError(
+                "The model needs both --c-in and --c-out, such as --c-in 0.2 --c-out 0.5. "
+                "Or take one of the paper's settings, such as --preset yeast."
+            )
+        return make_model(settings, base)
+
+
+@dataclass(frozen=True)
+class ModelOptions(ParameterOptions):
+    """The model and its start network."""
+
+    start: Start = None
+
     def start_network(self) -> str | gs.Network:
         """Give the start that --start or the preset names."""
         if self.start is None and self.preset is not None:
             return gs.preset(self.preset).start
         return load_start(self.start)
 
-    def _values(self, name: str) -> list[tuple[str, str]]:
-        lists = getattr(self, name) or ()
-        for text in lists:
-            if re.fullmatch(r"0,\d+", text):
-                raise InputError(
-                    f"--{name.replace('_', '-')} is {text}, but commas separate values. "
-                    f"For a decimal, write a point: {text.replace(',', '.')}."
-                )
-        return [(name, value) for text in lists for value in text.split(",")]
 
-    def _model(self, texts: dict[str, str]) -> gs.Model:
-        settings: dict[str, Any] = {}
-        if self.preset is not None:
-            settings |= vars(gs.preset(self.preset).model)
-        if rule := _innovation(texts.pop("p", None), texts.pop("n0", None)):
-            settings["innovation"] = rule
-        if self.keep_inert:
-            settings["keep_inert"] = True
-        settings |= {name: checks.probability(name, text) for name, text in texts.items()}
-        if not {"c_in", "c_out"} <= settings.keys():
-            raise InputError(
-                "The model needs both --c-in and --c-out, such as --c-in 0.2 --c-out 0.5. "
-                "Or take one of the paper's settings, such as --preset yeast."
-            )
-        return gs.Model(**settings)
+def find_tfs(texts: list[str] | None, start: str | gs.Network) -> list[int | str] | None:
+    """Turn the values of --tf into founders of the start, by id or name."""
+    if not texts:
+        return None
+    names = [] if isinstance(start, str) else start.genes["name"].tolist()
+    return [_find_founder(text, names) for text in texts]
 
 
-def _innovation(p: str | None, n0: str | None) -> gs.Rule | None:
-    if p is not None and n0 is not None:
-        raise InputError(
-            f"--p {p} selects constant innovation and --n0 {n0} rich-gets-richer, "
-            "but a model has one rule. Drop one of them."
+def _find_founder(text: str, names: list[str]) -> int | str:
+    """Take digits for an id, unless a founder has them for its name. Warn if they could be both."""
+    if not text.isdecimal():
+        return text
+    if text not in names:
+        return int(text)
+    if int(text) < len(names) and (other := names[int(text)]) != text:
+        say(
+            f'Warning: --tf {text} is taken as the founder named "{text}", whose id is '
+            f'{names.index(text)}. For the one with the id {int(text)}, give its name, "{other}".'
         )
-    if p is not None:
-        return gs.Constant(checks.number("p", p))
-    return None if n0 is None else gs.RichGetsRicher(checks.number("n0", n0))
+    return text
 
 
 def load_start(start: str | None) -> str | gs.Network:

@@ -20,7 +20,7 @@ from genesim.growth.kernel.state import (
     is_inert,
 )
 from genesim.growth.kernel.stream import start_draws
-from genesim.model import Model, check_model, model_record, starts
+from genesim.model import MODEL_PARAMETERS, Model, check_model, model_record, starts
 from genesim.model.rules import Rule, is_built_in
 from genesim.network import Network, provenance, schema
 from genesim.network.names import Names
@@ -196,10 +196,9 @@ class Engine:
         links = max(links, min(guess, budgets.MOST_LINKS))
         self._state = allocate_state(network.columns.genes, history, genes, links, model.has_loss)
         counters = self._state.counters
-        counters["c_in"], counters["c_out"] = model.c_in, model.c_out
-        if model.has_loss:
-            counters["loss_in"], counters["loss_out"] = model.loss_in, model.loss_out
-        counters["keep_inert"], counters["seed"] = model.keep_inert, self._record["seed"]
+        for name in MODEL_PARAMETERS:
+            counters[name] = getattr(model, name)
+        counters["seed"] = self._record["seed"]
         counters["founders"] = self._record["start"]["genes"]
         counters["genes"], counters["attempts"] = network.gene_count, network.attempts
         counters["links"] = counters["kept_links"] = made

@@ -5,12 +5,15 @@ if it grew by a user's rule. Any other network has the key `imported`, whose `fr
 source. Either may have `annotated`, with an account of each table that was added.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 from genesim.errors import GenesimError
 from genesim.version import STREAM_VERSION, __version__
 
 Provenance = dict[str, Any]
+
+_IN_WORDS = ("innovation", "keep_inert")
 
 
 def growth_record(model: Provenance, start: Provenance, seed: int, genes: int) -> Provenance:
@@ -53,15 +56,28 @@ def provenance_at(provenance: Provenance, step: int, genes: int) -> Provenance:
     return provenance | {"genes": genes, "by_hand": by_hand}
 
 
+def flatten_model(model: Provenance, taken: Collection[str] = ()) -> dict[str, Any]:
+    """Give a model's record as plain columns, with the rule's name and then its parameters.
+
+    A parameter of the rule is called innovation_NAME if its name is the model's own or `taken`.
+    """
+    rule = model["innovation"] or {"rule": "none", "parameters": {}}
+    flat = {}
+    for name, value in model.items():
+        flat[name] = rule["rule"] if name == "innovation" else value
+        if name == "innovation":
+            for own, number in rule["parameters"].items():
+                flat[f"innovation_{own}" if own in model or own in taken else own] = number
+    return flat
+
+
 def describe_provenance(provenance: Provenance) -> dict[str, str]:
     """Sum up the record in a few lines for people."""
     if not is_grown(provenance):
         return {"imported from": str(provenance.get("imported", {}).get("from", "unknown"))}
     model, start = provenance["model"], provenance["start"]
     facts = {
-        "c_in": f"{model['c_in']:g}",
-        "c_out": f"{model['c_out']:g}",
-        **{name: f"{model[name]:g}" for name in ("loss_in", "loss_out") if name in model},
+        **{name: f"{value:g}" for name, value in model.items() if name not in _IN_WORDS},
         "innovation": _innovation(model["innovation"]),
         "inert copies": "kept" if model["keep_inert"] else "dropped",
         "start": f"{start['kind']}, {start['genes']:,} genes",
