@@ -7,6 +7,7 @@ from genesim.errors import BudgetError, GenesimError, InputError, warn
 from genesim.growth.budget import MOST_LINKS, Budget
 from genesim.growth.engine import Engine, check_size, start_from_record, start_network
 from genesim.model import Model, model_from_record
+from genesim.model.presets import Preset, unpack_preset
 from genesim.model.rules import is_built_in
 from genesim.model.starts import Founders, Start
 from genesim.network import Network
@@ -17,10 +18,10 @@ _SPARE_LINKS = 5_000_000  # An attempt may make links and then take them back.
 
 
 def simulate(
-    model: Model,
-    genes: int,
+    model: Model | Preset,
+    genes: int | None = None,
     *,
-    start: Start = "random",
+    start: Start | None = None,
     seed: int | None = None,
     tfs: Founders | None = None,
     max_links: int | None = None,
@@ -31,11 +32,11 @@ def simulate(
 
     Parameters
     ----------
-    model : Model
-        The parameters of growth.
+    model : Model or Preset
+        The parameters of growth. A preset also gives the size and the start, unless you do.
     genes : int
         The size to reach, founders included.
-    start : str, RandomStart, StarStart or Network, default "random"
+    start : str, RandomStart, StarStart, Network or Run, default "random"
         The network to begin from: "random" or "star", either with sizes ("random:20:30",
         "star:50"), or a network whose genes become the founders.
     seed : int, optional
@@ -68,15 +69,16 @@ def simulate(
 
 
 def grow_engine(
-    model: Model,
-    genes: int,
-    start: Start,
+    model: Model | Preset,
+    genes: int | None,
+    start: Start | None,
     seed: int | None,
     tfs: Founders | None,
     budget: Budget,
     progress: bool | None,
 ) -> Engine:
     """Grow a network as `simulate` does, and give the engine that holds it."""
+    model, genes, start = unpack_preset(model, genes, start)
     founders = start_network(model, start, seed, tfs)
     genes = check_size(genes, founders)
     engine = Engine(model, founders, genes)

@@ -8,10 +8,11 @@ import math
 from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import wraps
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
-from genesim.errors import InputError
+from genesim.errors import InputError, not_found
 from genesim.model.rules import (
     Constant,
     RichGetsRicher,
@@ -22,6 +23,8 @@ from genesim.model.rules import (
     rule_from_record,
 )
 from genesim.runtime import checks
+
+_Class = TypeVar("_Class", bound=type)
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,35 @@ RULES: dict[tuple[str, ...], type[Rule]] = {
 }
 
 
+def _explaining_keywords(model_class: _Class) -> _Class:
+    """Let the class say where a rule's parameter belongs, or which keyword may have been meant."""
+    plain_init = model_class.__init__  # type: ignore[misc]
+    known = [field.name for field in fields(model_class)]
+
+    @wraps(plain_init)
+    def init(self: Any, *values: Any, **settings: Any) -> None:
+        for name in settings:
+            if name not in known:
+                raise _explain_keyword(name, settings, known)
+        plain_init(self, *values, **settings)
+
+    model_class.__init__ = init  # type: ignore[misc]
+    return model_class
+
+
+def _explain_keyword(name: str, settings: Mapping[str, Any], known: list[str]) -> InputError:
+    rules = [names for names in RULES if name in names]
+    if not rules:
+        return not_found("parameter", name, known)
+    names = max(rules, key=lambda names: len(settings.keys() & names))
+    values = ", ".join(f"{own}={settings.get(own, '...')}" for own in names)
+    return InputError(
+        f"{name} is a parameter of an innovation rule, and not of the model itself. "
+        f"Write Model(c_in, c_out, innovation={RULES[names].__name__}({values}))."
+    )
+
+
+@_explaining_keywords
 @dataclass(frozen=True)
 class Model:
     """The parameters by which a network grows. A model is checked when it is made, and is frozen.
@@ -195,9 +227,8 @@ def _settings_in_use(model: Model) -> dict[str, Any]:
 def check_model(value: object) -> Model:
     """Return `value` if it is a model, and refuse it otherwise."""
     if not isinstance(value, Model):
-        raise InputError(
-            f"The model is {value!r}, but it must be a Model, such as Model(c_in=0.2, c_out=0.5)."
-        )
+        example = f"preset({value!r})" if isinstance(value, str) else "Model(c_in=0.2, c_out=0.5)"
+        raise InputError(f"The model is {value!r}, but it must be a Model, such as {example}.")
     return value
 
 
@@ -223,9 +254,10 @@ def _make_rule(values: dict[str, Any], earlier: Rule | None) -> Rule:
         values = {"p": earlier.p, **values}
     if tuple(values) not in RULES:
         given = " and ".join(f"--{name} {value}" for name, value in values.items())
-        choices = (f"--{' with --'.join(names)} ({rule.name})" for names, rule in RULES.items())
+        advice = "Drop one of them." if len(values) > 1 else "Add --p (p=)."
+        choices = (f"--{' with --'.join(names)} is {rule.name}" for names, rule in RULES.items())
         raise InputError(
-            f"No innovation takes {given}, and a model has one rule. Give {' or '.join(choices)}."
+            f"No one rule of innovation takes {given} ({', '.join(choices)}). {advice}"
         )
     return RULES[tuple(values)](**values)
 

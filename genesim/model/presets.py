@@ -1,14 +1,24 @@
 """The paper's settings, by name."""
 
-from typing import NamedTuple
+from __future__ import annotations
 
-from genesim.errors import not_found
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from genesim.errors import InputError, not_found
 from genesim.model.parameters import Model
 from genesim.model.rules import Constant, RichGetsRicher
+
+if TYPE_CHECKING:
+    from genesim.model.starts import Start
+
+_Models = TypeVar("_Models")
 
 
 class Preset(NamedTuple):
     """A model with the size and the start that the paper gives it.
+
+    Whatever takes a model, a size and a start also takes a preset in place of the model. A size or
+    a start that you give beside it overrides the preset's.
 
     Parameters
     ----------
@@ -21,8 +31,7 @@ class Preset(NamedTuple):
 
     Examples
     --------
-    >>> model, genes, start = gs.preset("yeast")
-    >>> gs.simulate(model, genes, start=start, seed=1)
+    >>> gs.simulate(gs.preset("yeast"), seed=1)
     <Network: 2,000 genes, 9,123 links>
     """
 
@@ -68,3 +77,19 @@ def preset(name: str) -> Preset:
     if name not in PRESETS:
         raise not_found("preset", name, PRESETS)
     return PRESETS[name]
+
+
+def unpack_preset(
+    model: Preset | _Models, genes: int | None, start: Start | None
+) -> tuple[Model | _Models, int, Start]:
+    """Settle the model, the size and the start of a call. A preset gives those that are None."""
+    if isinstance(model, Preset):
+        size = model.genes if genes is None else genes
+        return model.model, size, model.start if start is None else start
+    if genes is None:
+        name = model if isinstance(model, str) else "yeast"
+        raise InputError(
+            "The network needs a size. Give one, such as genes=2000, or give a preset such as "
+            f"preset({name!r}) in place of the model."
+        )
+    return model, genes, "random" if start is None else start

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.errors import InputError, not_found
-from genesim.network import Network, schema, warn_of_edits
-from genesim.network.annotations import Annotations
+from genesim.network import Network, StoredNetwork, schema, warn_of_edits
+from genesim.network.annotations import Aliases, Annotations
 from genesim.network.names import Names
 from genesim.network.provenance import Provenance, provenance_at
 from genesim.runtime import checks
@@ -68,22 +68,24 @@ class StarStart:
         object.__setattr__(self, "genes", genes)
 
 
-Start = str | RandomStart | StarStart | Network
+Start = str | RandomStart | StarStart | Network | StoredNetwork
 Founders = Iterable[int | str]
 
-_FORMS = "Write random, random:GENES:LINKS, star or star:GENES, or give a network."
+_FORMS = "Write random, random:GENES:LINKS, star or star:GENES, or give a network or a run."
 _ALTERED = "The start network in this provenance has been altered. Pass it as genesim gave it."
 _USUAL: dict[str, RandomStart | StarStart] = {"random": RandomStart(), "star": StarStart()}
 
 
 def check_start(start: Start) -> RandomStart | StarStart | Network:
-    """Check a start, and turn text such as "star" or "random:20:30" into the start it names."""
+    """Check a start, load it if it is a run, and turn text such as "star" into what it names."""
+    if not isinstance(start, str | RandomStart | StarStart | Network):  # These are quicker to tell.
+        if not isinstance(start, StoredNetwork):
+            raise InputError(f"The start is a {type(start).__name__}. {_FORMS}")
+        start = start.load()
     if isinstance(start, Network) and start.gene_count == 0:
         raise InputError("The start network has no genes, but growth needs one to copy.")
-    if isinstance(start, RandomStart | StarStart | Network):
-        return start
     if not isinstance(start, str):
-        raise InputError(f"The start is a {type(start).__name__}. {_FORMS}")
+        return start
     kind, *sizes = start.split(":")
     if kind not in _USUAL:
         raise not_found("start", kind, _USUAL, _FORMS)
@@ -129,8 +131,9 @@ def with_tfs(record: Provenance, tfs: Founders | None) -> Provenance:
         return record
     if isinstance(tfs, str) or not isinstance(tfs, Iterable):
         raise InputError(f"tfs is {tfs!r}, but it must be a list of founders, such as [{tfs!r}].")
-    names = Names(record.get("names", ()))
-    return record | {"tfs": sorted({names.find(tf, record["genes"]) for tf in tfs})}
+    names, listed = Names(record.get("names", ())), record.get("annotations", {}).get("aliases")
+    aliases = listed and Aliases.from_rows(listed["alias"], listed["gene"])
+    return record | {"tfs": sorted({names.find(tf, record["genes"], aliases) for tf in tfs})}
 
 
 def build_start(provenance: Provenance, draw: Callable[[int], list[float]]) -> Network:

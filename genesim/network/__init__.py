@@ -1,5 +1,12 @@
 """A network in memory: its columns, its gene names, its provenance and what makes it valid."""
 
-from genesim.network.network import Network, check_network, check_step, network_of, warn_of_edits
+from genesim.network.network import (
+    Network,
+    StoredNetwork,
+    check_network,
+    check_step,
+    network_of,
+    warn_of_edits,
+)
 
-__all__ = ["Network", "check_network", "check_step", "network_of", "warn_of_edits"]
+__all__ = ["Network", "StoredNetwork", "check_network", "check_step", "network_of", "warn_of_edits"]
