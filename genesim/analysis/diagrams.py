@@ -183,9 +183,8 @@ def _lay_out_freely(net: Network, genes: Indices) -> Points:
     for _ in range(100):  # Push apart the genes that are too close for their names.
         places /= np.abs(places).max()
         away = places[:, None] - places
-        places += (np.exp(1j * np.angle(away)) * (spacing - abs(away)).clip(0) * (away != 0)).sum(
-            1
-        ) / 4
+        pushes = np.exp(1j * np.angle(away)) * (spacing - abs(away)).clip(0) * (away != 0)
+        places += pushes.sum(axis=1) / 4
     return np.asarray(places / np.abs(places).max())
 
 
@@ -358,11 +357,8 @@ def family_tree(
     shown, hidden = _select_branches(genes.parent, members, max_genes)
     named = len(shown) if len(shown) <= _MAX_NAMED_GENES else 0
     ax = style.prepare_axes(ax, inches=(4.8, 1.3 + 0.125 * (named or 36)))
-    rows, born, width = (
-        np.arange(len(shown)),
-        genes.step[shown],
-        np.clip(150 / len(shown), 0.3, 1.1),
-    )
+    rows, born = np.arange(len(shown)), genes.step[shown]
+    width = np.clip(150 / len(shown), 0.3, 1.1)
     is_tf = genes.tf_lineage[shown] != NONE
     colours = np.where(is_tf, style.VERMILION, style.BLUE).tolist()
     row_of = dict(zip(shown, rows, strict=True))
@@ -383,8 +379,8 @@ def family_tree(
     ax.set(xlim=(0, net.last_step), ylim=(len(shown) * 1.01, -1 - len(shown) / 100), xlabel="step")
     part = f"{len(shown):,} of its " if len(shown) < len(members) else ""
     _add_title(ax, f"Family of {names[0]}: {part}{len(members):,} gene{'s' * (len(members) > 1)}")
-    kinds = {"transcription factor": style.VERMILION, "other gene": style.BLUE}
-    handles = [Line2D([], [], color=it, label=kind) for kind, it in kinds.items() if it in colours]
+    kinds = {style.VERMILION: "transcription factor", style.BLUE: "other gene"}
+    handles = [Line2D([], [], color=ink, label=kinds[ink]) for ink in kinds if ink in colours]
     style.add_legend(
         ax,
         handles=handles,
@@ -411,7 +407,8 @@ def _select_branches(parent: Any, members: Indices, most: int) -> tuple[Indices,
     while waiting:  # The youngest copy comes first, so that no two branches cross.
         rows.append(waiting.pop())
         waiting += children[rows[-1]]
-    return np.array(rows), [clade[it] - 1 - sum(clade[c] for c in children[it]) for it in rows]
+    hidden = [clade[gene] - 1 - sum(map(clade.__getitem__, children[gene])) for gene in rows]
+    return np.array(rows), hidden
 
 
 def _shorten_names(net: Network, genes: Indices) -> list[str]:

@@ -104,7 +104,7 @@ class Plan:
         return self.models[row // self.replicates]
 
     def seed_of(self, row: int) -> int:
-        return _row_seed(self.seed, len(self.models), self.replicates, row)
+        return row_seed(self.seed, len(self.models), self.replicates, row)
 
     def grow(self, row: int) -> Network | str:
         """Grow a row's network, or give the cause if it cannot grow or runs past its budget."""
@@ -224,19 +224,21 @@ def describe_unchecked(recorded: Record, current: Record) -> str | None:
 
 
 def fingerprint_code(code: Mapping[str, object]) -> dict[str, str]:
-    return {name: fingerprint(it) for name, it in code.items()}
+    return {name: fingerprint(value) for name, value in code.items()}
 
 
 def collect_users_code(
     models: Iterable[Model], measures: Mapping[str, Measure] | None = None
 ) -> dict[str, object]:
     """Collect the rules and measures that a user wrote, under names that suit a message."""
-    rules = dict.fromkeys(type(it.innovation) for it in models if it.innovation is not None)
+    rules = dict.fromkeys(
+        type(model.innovation) for model in models if model.innovation is not None
+    )
     code: dict[str, object] = {}
     for rule in (rule for rule in rules if not is_built_in(rule)):
         name = f'the rule "{rule.name}"'
         code[name] = (code[name], rule) if name in code else rule  # Two classes may share a name.
-    return code | {f'the measure "{name}"': it for name, it in (measures or {}).items()}
+    return code | {f'the measure "{name}"': measure for name, measure in (measures or {}).items()}
 
 
 class TableLayout:
@@ -268,20 +270,22 @@ class TableLayout:
             **{name: [model.get(name, 0.0) for model in models] for name in losses},
         }
 
+    def describe_rows(self, rows: Sequence[int]) -> pa.Table:
+        """Give the model, its parameters and the replicate of the rows with these numbers."""
+        models, replicates = np.divmod(np.asarray(rows, np.int64), self._record["replicates"])
+        settings = {name: pa.array(values).take(models) for name, values in self.settings.items()}
+        return pa.table(settings | {"replicate": replicates})
+
     def make_rows(self, rows: Sequence[int], outcomes: Sequence[Outcome]) -> pa.Table:
         """Make the rows with these numbers from their outcomes."""
         record = self._record
         shape = len(record["models"]), record["replicates"]
-        models, replicates = np.divmod(np.asarray(rows, np.int64), record["replicates"])
-        seeds = [_row_seed(record["seed"], *shape, row) for row in rows]
-        return pa.table(
-            {name: pa.array(values).take(models) for name, values in self.settings.items()}
-            | {"replicate": replicates, "seed": pa.array(seeds, pa.int64())}
-            | {
-                name: pa.array([outcome.get(name) for outcome in outcomes], kind)
-                for name, kind in self._types.items()
-            }
-        )
+        seeds = pa.array([row_seed(record["seed"], *shape, row) for row in rows], pa.int64())
+        table = self.describe_rows(rows).append_column("seed", seeds)
+        for name, kind in self._types.items():
+            values = pa.array([outcome.get(name) for outcome in outcomes], kind)
+            table = table.append_column(name, values)
+        return table
 
 
 def join_rows(parts: Iterable[pa.Table]) -> pd.DataFrame:
@@ -289,7 +293,7 @@ def join_rows(parts: Iterable[pa.Table]) -> pd.DataFrame:
     # Nullable integers keep counts whole beside the missing counts of a network that ran away.
     kinds = {pa.int64(): pd.Int64Dtype(), pa.string(): TEXT}
     table: pd.DataFrame = pa.concat_tables(parts).to_pandas(types_mapper=kinds.get)
-    return table.astype(dict.fromkeys(("model", "replicate", "seed"), "int64"))
+    return table.astype(dict.fromkeys({"model", "replicate", "seed"} & {*table}, "int64"))
 
 
 def warn_of_errors(parts: Iterable[pa.Table], total: int) -> None:
@@ -312,8 +316,8 @@ def as_list(values: Any) -> list[Any]:
     return list(values) if several else [values]
 
 
-def _row_seed(seed: int, models: int, replicates: int, row: int) -> int:
-    """Deal the seeds replicate by replicate, so that more replicates only add networks."""
+def row_seed(seed: int, models: int, replicates: int, row: int) -> int:
+    """Give a row's seed. Seeds are numbered by replicate, so more replicates only add networks."""
     model, replicate = divmod(row, replicates)
     return replicate_seed(seed, replicate * models + model)
 

@@ -132,9 +132,8 @@ class _Walk:
             return value.__name__, getattr(value, "__wrapped__", None)
         if isinstance(value, FunctionType):
             return _parts_of_function(value)
-        members = vars(value).items()
-        own = [it for it in members if not it[0].startswith("__") or it[0] in _SPECIAL_METHODS]
-        return *value.__bases__, *sorted(own, key=lambda member: member[0])
+        names = (name for name in vars(value) if name[:2] != "__" or name in _SPECIAL_METHODS)
+        return *value.__bases__, *((name, vars(value)[name]) for name in sorted(names))
 
 
 def _parts_of_function(function: FunctionType) -> Iterator[object]:

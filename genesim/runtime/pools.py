@@ -50,10 +50,10 @@ class Pool(Protocol):
         """Wait for a batch."""
 
     def abandon(self, futures: list[Any]) -> None:
-        """Nobody will ask for these batches."""
+        """Let go of batches whose results are no longer wanted."""
 
     def close(self) -> None:
-        """Give up what this pool started, at once."""
+        """End at once the processes or the connection that this pool started."""
 
 
 def run_batch(batch: Batch) -> Finished:

@@ -120,7 +120,7 @@ class Workers:
             yield from map(function, tasks)
             return
         try:
-            expected = [(name, it, fingerprint(it)) for name, it in code.items()]
+            expected = [(name, value, fingerprint(value)) for name, value in code.items()]
             # The random id keeps a worker from using what it unpickled for an earlier call.
             pickled = cloudpickle.dumps((function, expected, uuid.uuid4()))
         except Exception as error:
@@ -152,7 +152,7 @@ def _count_cores() -> int:
 def _run_while_short(
     function: Callable[[Task], Result], tasks: Iterator[Task], total: int
 ) -> Generator[Result, None, int]:
-    """Run tasks here until the rest looks long, and return how many ran."""
+    """Run tasks in this process until the rest looks worth more processes. Count those that ran."""
     done, timed, seconds = 0, 0, 0.0
     worth_processes = _WORTH_PROCESSES_SECONDS
     for task in tasks:

@@ -78,7 +78,7 @@ class Ensemble:
         failures = zip(header.failed_rows, header.errors, strict=True)
         outcomes |= {row: {"error": cause} for row, cause in failures}
         rows = sorted(outcomes)
-        table = join_rows([_lay_out(header).make_rows(rows, [outcomes[row] for row in rows])])
+        table = join_rows([_table_layout(header).make_rows(rows, [outcomes[row] for row in rows])])
         names = [header.name_row(row) if row in contents.members else None for row in rows]
         table.insert(0, "run", pd.Series(names, dtype=TEXT), allow_duplicates=True)
         return table if len(rows) == header.rows else table.set_axis(rows)
@@ -100,7 +100,7 @@ class Ensemble:
         """
         header, runs, *_ = members.read_contents(self._connection, self.name)
         record, failed = header.record, len(header.failed_rows)
-        settings = pd.DataFrame(_lay_out(header).settings).drop(columns="model")
+        settings = pd.DataFrame(_table_layout(header).settings).drop(columns="model")
         return {
             "name": self.name,
             "status": header.describe_status(len(runs)),
@@ -259,15 +259,16 @@ class Ensemble:
         --------
         >>> db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=3).verify()
         """
+        from genesim.growth.plan import row_seed
+
         contents = self._read()
         header, record = contents.header, contents.header.record
         lost = [row for row in contents.missing_rows if row < header.reached]
         found = [f'Run "{header.name_row(row)}" is missing.' for row in lost]
         found += [f'Run "{name}" has been grown further.' for name in _find_altered(contents)]
-        rows = [*contents.members]
-        seeds = _lay_out(header).make_rows(rows, [{}] * len(rows))["seed"].to_pylist()
-        with progress_bar(f"Verifying {self.name}", len(rows), progress) as advance:
-            for row, seed in zip(rows, seeds, strict=True):
+        with progress_bar(f"Verifying {self.name}", len(contents.members), progress) as advance:
+            for row in contents.members:
+                seed = row_seed(record["seed"], len(record["models"]), record["replicates"], row)
                 run = Run(self._connection, header.name_row(row))
                 planned = {"model": record["models"][row // record["replicates"]], "seed": seed}
                 try:
@@ -330,7 +331,7 @@ class Ensemble:
         return contents
 
     def __iter__(self) -> Iterator[Run]:
-        return (Run(self._connection, it.name) for it in self._read_for_study().members.values())
+        return (Run(self._connection, run.name) for run in self._read_for_study().members.values())
 
     def __repr__(self) -> str:
         return f"<Ensemble {self.name!r}>"
@@ -376,8 +377,6 @@ def _resume(connection: Connection, contents: Contents, plan: Plan, progress: bo
     if contents.missing_count and (caveat := describe_unchecked(header.record, plan.record())):
         warn(f'Ensemble "{header.name}" is being finished. {caveat}')
     members.check_names_free(connection, header, header.created)
-    if contents.missing_count and (caveat := describe_unchecked(header.record, plan.record())):
-        warn(f'Ensemble "{header.name}" is being finished. {caveat}')
     members.announce_size(plan, header.name, contents.missing_count)
     _write(connection, contents, plan, progress)
 
@@ -389,7 +388,7 @@ def _write(connection: Connection, contents: Contents, plan: Plan, progress: boo
     with advise_resuming(contents.header.name):
         header = members.write_missing(connection, contents, plan, progress)
     causes = [{"error": cause} for cause in header.errors]
-    warn_of_errors([_lay_out(header).make_rows(header.failed_rows, causes)], header.rows)
+    warn_of_errors([_table_layout(header).make_rows(header.failed_rows, causes)], header.rows)
 
 
 def _check_whole(header: EnsembleHeader) -> None:
@@ -407,7 +406,7 @@ def _find_altered(contents: Contents) -> list[str]:
     return [run.name for run in contents.members.values() if run.step != steps]
 
 
-def _lay_out(header: EnsembleHeader) -> TableLayout:
+def _table_layout(header: EnsembleHeader) -> TableLayout:
     from genesim.analysis.census import census
     from genesim.growth.plan import TableLayout
 
@@ -416,18 +415,17 @@ def _lay_out(header: EnsembleHeader) -> TableLayout:
 
 def _describe_rows(header: EnsembleHeader, rows: Any) -> pd.DataFrame:
     """Give the model, the replicate and the parameters of each row, typed as in the table."""
-    import pyarrow as pa
-
     from genesim.growth.plan import join_rows
 
-    models, replicates = np.divmod(rows, header.record["replicates"])
-    settings = {name: pa.array(it).take(models) for name, it in _lay_out(header).settings.items()}
-    columns = {"model": models, "replicate": replicates, "seed": rows} | settings
-    return join_rows([pa.table(columns)]).drop(columns="seed")
+    table = join_rows([_table_layout(header).describe_rows(rows)])
+    return table[["model", "replicate", *table.columns[1:-1]]]
 
 
 def _list_values(values: pd.Series[Any]) -> str:
-    words = [f"{it:g}" if isinstance(it, float) else str(it) for it in values.dropna().unique()]
+    words = [
+        f"{value:g}" if isinstance(value, float) else str(value)
+        for value in values.dropna().unique()
+    ]
     if len(words) > 4 * _EXAMPLES:
         words = [*words[:_EXAMPLES], "…", f"{words[-1]} ({len(words):,} values)"]
     return ", ".join(words)

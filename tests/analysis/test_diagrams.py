@@ -34,8 +34,10 @@ def names(ax):
 
 def arrows(ax):
     """Each arrow as the genes nearest to its tail and its head, and the origin of its colour."""
-    centres = ax.transData.transform([it.center for it in ax.patches if isinstance(it, Circle)])
-    for arrow in (it for it in ax.patches if isinstance(it, FancyArrowPatch)):
+    centres = ax.transData.transform(
+        [patch.center for patch in ax.patches if isinstance(patch, Circle)]
+    )
+    for arrow in (patch for patch in ax.patches if isinstance(patch, FancyArrowPatch)):
         points = ax.transData.transform(arrow.get_path().vertices[[0, -3]])  # -3 is the tip.
         ends = (names(ax)[np.hypot(*(centres - point).T).argmin()] for point in points)
         yield *ends, ORIGINS.get(to_hex(arrow.get_edgecolor()))
@@ -57,7 +59,7 @@ def test_the_genes_in_reach_are_drawn_with_every_link_among_them(net, ax, around
 
 def heads(ax):
     """Tell each link's end by its outline: a closed triangle, an open one, or a straight bar."""
-    for arrow in (it for it in ax.patches if isinstance(it, FancyArrowPatch)):
+    for arrow in (patch for patch in ax.patches if isinstance(patch, FancyArrowPatch)):
         path = arrow.get_path()
         points = path.vertices[np.flatnonzero(path.codes == path.MOVETO)[-1] :]
         is_straight = np.linalg.matrix_rank(points - points[0], tol=1e-9) == 1
@@ -85,8 +87,8 @@ def test_a_real_network_shows_the_signs_that_can_be_read(ax, recwarn, signs, end
     links = pd.DataFrame({"source": "a", "target": ["b", "c", "d"], "sign": signs})
     gs.plots.network(gs.Network.from_links(links, attributes=True), ax=ax)
     assert list(heads(ax)) == ends
-    assert [it.get_text() for it in ax.get_legend().texts] == [*labels, "transcription factor"]
-    assert any("without signs" in str(it.message) for it in recwarn) == (not labels)
+    assert [text.get_text() for text in ax.get_legend().texts] == [*labels, "transcription factor"]
+    assert any("without signs" in str(warning.message) for warning in recwarn) == (not labels)
 
 
 def test_a_hubs_targets_do_not_hide_its_regulators_and_the_title_says_what_is_left_out(ax):
@@ -155,12 +157,12 @@ def test_a_stored_run_serves_wherever_a_network_does(db, net, ax):
     for measure in (
         gs.motif_roles,
         gs.motif_origins,
-        lambda it: gs.count_motifs(it).to_frame(),
-        lambda it: gs.motif_significance(it, null="model", samples=3, seed=1),
-        lambda it: gs.compare(it, MODEL, replicates=20, seed=1).table,
-        lambda it: gs.measures.per_network([it, net]),
+        lambda given: gs.count_motifs(given).to_frame(),
+        lambda given: gs.motif_significance(given, null="model", samples=3, seed=1),
+        lambda given: gs.compare(given, MODEL, replicates=20, seed=1).table,
+        lambda given: gs.measures.per_network([given, net]),
         gs.measures.scaling_exponent,
-        lambda it: gs.theory.preferential_limit(genes=50, start=it),
+        lambda given: gs.theory.preferential_limit(genes=50, start=given),
     ):
         assert_frame_equal(pickle.loads(pickle.dumps(measure(run))), measure(net))
     assert len(names(gs.plots.network(run, ax=ax))) == 35

@@ -63,7 +63,7 @@ def test_a_motif_that_a_loss_makes_induced_keeps_the_origin_of_its_own_links():
     model = gs.Model(0, 1, loss_out=1)
     grown = (gs.simulate(model, genes=5, start=start, seed=seed) for seed in range(100))
     net = next(
-        it for it in grown if it.lost_links[["source", "target"]].values.tolist() == [[2, 1]]
+        net for net in grown if net.lost_links[["source", "target"]].values.tolist() == [[2, 1]]
     )
     assert gs.motif_origins(net.at(0)).loc["feed-forward", "count"] == 0
     assert gs.motif_origins(net).loc["feed-forward", ["count", "start"]].tolist() == [1, 1]

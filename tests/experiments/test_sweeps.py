@@ -170,7 +170,7 @@ def test_bad_arguments_are_explained(wrong, message):
 def test_loss_varies_fastest_and_has_columns_only_where_a_model_has_it():
     models = gs.grid(c_in=[0.4, 0.6], c_out=0.5, loss_in=[0, 0.8], loss_out=[0, 0.3])
     settings = [[c, i, o] for c in (0.4, 0.6) for i in (0, 0.8) for o in (0, 0.3)]
-    assert [[it.c_in, it.loss_in, it.loss_out] for it in models] == settings
+    assert [[model.c_in, model.loss_in, model.loss_out] for model in models] == settings
     result = swept(models, replicates=1)
     for table in (result.table, result.summary):
         assert table[["c_in", "loss_in", "loss_out"]].to_numpy().tolist() == settings

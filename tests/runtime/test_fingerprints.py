@@ -72,7 +72,7 @@ def measure_of(script, file="script.py"):
     ],
 )
 def test_an_edit_anywhere_in_reach_changes_it(old, new):
-    before, after = (fingerprint(measure_of(it)) for it in (SCRIPT, SCRIPT.replace(old, new)))
+    before, after = (fingerprint(measure_of(text)) for text in (SCRIPT, SCRIPT.replace(old, new)))
     assert differs(before, after) is True
 
 
@@ -94,7 +94,9 @@ def test_what_a_function_notes_down_while_it_runs_does_not_count():
 
 @pytest.mark.slow
 def test_another_process_finds_the_same_one():
-    program = f"{SCRIPT}\nimport {fingerprint.__module__} as it; print(it.fingerprint(measure))"
+    program = (
+        f"{SCRIPT}\nimport {fingerprint.__module__} as module; print(module.fingerprint(measure))"
+    )
     environment = os.environ | {"PYTHONHASHSEED": "77"}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
     assert printed.strip() == fingerprint(measure_of(SCRIPT))

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from io import BytesIO
 from pathlib import Path
-from tempfile import TemporaryFile
 
 import matplotlib
 import pandas as pd
@@ -108,7 +107,6 @@ def _prepare_folder(out: PathLike, replace: bool) -> Path:
     folder = Path(out).expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(
             f"{folder} cannot be the folder for the results: {error.strerror}. Choose another."
