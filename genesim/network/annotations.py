@@ -20,9 +20,10 @@ Attributes = Mapping[str, Values]
 
 # The types that an attribute can have, with Arrow's name for each.
 ATTRIBUTE_TYPES = {"text": "large_string", "integer": "int64", "float": "double", "boolean": "bool"}
+# Later columns are not among these, since attributes of their names may have been stored.
 RESERVED_NAMES = {
-    "gene": frozenset({"run", *(column.name for column in GENES.columns)}),
-    "link": frozenset(column.name for column in LINKS.columns),
+    "gene": frozenset({"run", *(column.name for column in GENES.columns_in(2))}),
+    "link": frozenset(column.name for column in LINKS.columns_in(2)),
 }
 _LONGEST_NAME = 1000
 

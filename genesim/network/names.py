@@ -9,6 +9,21 @@ from genesim.errors import InputError, NotFoundError, not_found
 from genesim.network.annotations import Aliases
 from genesim.runtime import checks
 
+# What tables write where they have no name.
+NO_NAME = ["", "-", "--", "---", "–", "—", "−", ".", "N/A", "n/a", "\\N", "<NA>"]
+MAYBE_NO_NAME = ["NA", "NaN", "NULL", "null", "None", "#N/A"]  # Most could be a gene's name.
+MISSING_NAMES = frozenset(NO_NAME + MAYBE_NO_NAME)
+DATABASE_ID = r"(?:sp|tr|gi|gb|gnl|lcl|ref|jgi|emb)\|"  # As in sp|P33748|MSN2_YEAST.
+_NAME = re.compile(
+    rf"{DATABASE_ID}[^\s,;]++"
+    r"|[^\W\d][^\s,;|]*+(?:(?:,\d\d?|;\d\d?[a-z]?)(?![^\s,;|]))*+|[^\s,;|]++"
+)
+
+
+def split_names(cell: str) -> list[str]:
+    """Split a cell that lists genes. ADE5,7, CYCD3;1 and sp|P33748|MSN2_YEAST each stay whole."""
+    return _NAME.findall(cell)
+
 
 class Names:
     """The given names of the first genes, and made-up ones for all that follow."""
@@ -17,6 +32,11 @@ class Names:
         """Only `founders`, by default all the given names, were chosen by somebody else."""
         self.given = given
         self._chosen = given if founders is None else given[:founders]
+
+    def with_founders(self, founders: int) -> "Names":
+        """Give the same names, of which only the first `founders` were chosen by somebody else."""
+        is_same = len(self._chosen) == min(founders, len(self.given))
+        return self if is_same else Names(self.given, founders)
 
     @cached_property
     def prefix(self) -> str:
@@ -47,16 +67,26 @@ class Names:
             if gene >= size:
                 raise NotFoundError(f"There is no gene {gene}: ids go from 0 to {size - 1}.")
             return gene
-        names = self.between(0, size)
-        if gene in names:
-            return names.index(gene)
+        if (own := self._id_of(gene)) is not None and own < size:
+            return own
         called = aliases.genes_called(gene) if aliases else []
-        if len(called) > 1:
+        if len(called) == 1:
+            return called[0]
+        names = self.between(0, size)
+        if called:
             raise ambiguous_alias(gene, [names[other] for other in called])
-        if not called:
-            known = [*(aliases.names if aliases else ()), *names]
-            raise not_found("gene", gene, known, "Give a gene's name, or its id as a number.")
-        return called[0]
+        known = [*(aliases.names if aliases else ()), *names]
+        raise not_found("gene", gene, known, "Give a gene's name, or its id as a number.")
+
+    def _id_of(self, name: str) -> int | None:
+        if name in self._ids:
+            return self._ids[name]
+        made_up = re.fullmatch(rf"{self.prefix}(0|[1-9][0-9]{{0,9}})", name)
+        return int(made_up[1]) if made_up and int(made_up[1]) >= len(self.given) else None
+
+    @cached_property
+    def _ids(self) -> dict[str, int]:
+        return {name: gene for gene, name in enumerate(self.given)}
 
 
 def ambiguous_alias(alias: str, genes: Sequence[str]) -> InputError:

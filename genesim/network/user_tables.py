@@ -1,13 +1,6 @@
-"""From users' own tables to a network's data: links, attributes and groups of paralogs.
+"""From the columns of users' own tables to a network's data: names, links and attributes."""
 
-Files are read into DataFrames first, so the same rules hold wherever a table came from.
-"""
-
-import re
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -17,11 +10,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from genesim.errors import InputError, not_found, warn
-from genesim.network import schema
+from genesim.network import schema, signs
 from genesim.network.annotations import (
     Annotations,
-    Attributes,
-    Paralogs,
     Values,
     check_attribute_name,
     make_attribute,
@@ -37,9 +28,7 @@ Choice = bool | str | Sequence[str] | Mapping[str, str] | None
 KEY_COLUMNS = {"genes": ("name",), "links": ("source", "target"), "paralogs": ("group", "gene")}
 RENAMING = 'pass --rename OLD=NEW (rename={"OLD": "NEW"})'
 _ENDS = KEY_COLUMNS["links"]
-_EXAMPLES = 5
-_DIGITS = re.compile(r"\d+")
-_PUNCTUATION = re.compile(r"[\W_]+")
+_NUMBER = r"^[-+−]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?$"
 # For each of pandas' words for what a column holds, the type of attribute that it becomes.
 _TYPE_OF_CONTENTS = {
     "boolean": "boolean",
@@ -55,7 +44,7 @@ def network_from_links(frame: pd.DataFrame, attributes: Choice) -> Columns:
     Genes are numbered in order of appearance. If all are whole numbers they are numbered in
     ascending order instead, so that ids which count from 0 stay what they are.
     """
-    _check_table("links", frame)
+    check_table("links", frame)
     for end in _ENDS:
         if (empty := frame[end].isna() | frame[end].eq("")).any():
             raise InputError(f"Row {empty.idxmax()!r}: the {end} is empty. Fill it in or drop it.")
@@ -68,6 +57,11 @@ def network_from_links(frame: pd.DataFrame, attributes: Choice) -> Columns:
     ids, names = pd.factorize(values.ravel(), sort=numbered)
     link_of_row, source, target = number_links(ids[0::2], ids[1::2])
 
+    if attributes is not None and attributes is not False:
+        frame, renames = with_sign_of_flags(
+            frame, attributes if isinstance(attributes, dict) else {}
+        )
+        attributes = renames or attributes
     further = [name for name in frame.columns if name not in _ENDS]
     if attributes is None and further:
         warn(
@@ -75,9 +69,10 @@ def network_from_links(frame: pd.DataFrame, attributes: Choice) -> Columns:
             "keep them, a list to keep some, or attributes=False to leave them out in silence."
         )
     chosen = choose_attributes("link", further, attributes)
-    kept, disagreements = collect_attributes(frame, chosen, link_of_row, len(source))
-    if disagreements:
-        warn(" ".join(describe_disagreements("link", disagreements)))
+    typed = {name: typed_values(frame[heading]) for heading, name in chosen.items()}
+    kept, notes = merge_attributes("link", typed, link_of_row, len(source))
+    if notes:
+        warn(" ".join(notes))
     return Columns(
         *schema.founder_arrays(len(names), source, target),
         Names([str(name) for name in names]),
@@ -88,14 +83,24 @@ def network_from_links(frame: pd.DataFrame, attributes: Choice) -> Columns:
 
 def number_links(source: NDArray[Any], target: NDArray[Any]) -> tuple[NDArray[Any], Ids, Ids]:
     """Give each row the id of its link, in order of appearance, and give each link's two ends."""
-    link_of_row, pairs = pd.factorize(_pair_numbers(source, target))
+    link_of_row, pairs = pd.factorize(pair_numbers(source, target))
     return link_of_row, (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
 
 
 def names_as_text(values: "pd.Series[Any]") -> NDArray[np.object_]:
     """Spell names as text, with "" for a missing one. The numbers 2 and 2.0 are both "2"."""
+    codes, distinct = distinct_names(values)
+    return np.array(distinct, object)[codes]
+
+
+def distinct_names(values: "pd.Series[Any]") -> tuple[NDArray[Any], list[str]]:
+    """Give each row's position among the distinct names, and those as `names_as_text` has them."""
+    if isinstance(values.dtype, pd.StringDtype):
+        codes, texts = pd.factorize(values.fillna(""))
+        return codes, texts.tolist()
     codes, distinct = pd.factorize(values.astype(object))
-    return np.array([*map(_as_text, distinct), ""], object)[codes]
+    merged, texts = pd.factorize(np.array([*map(_as_text, distinct), ""], object))
+    return merged[codes], texts.tolist()
 
 
 def _as_text(value: object) -> str:
@@ -103,12 +108,12 @@ def _as_text(value: object) -> str:
     return str(int(value) if is_whole else value)  # type: ignore[call-overload]
 
 
-def _pair_numbers(source: NDArray[Any], target: NDArray[Any]) -> Any:
+def pair_numbers(source: NDArray[Any], target: NDArray[Any]) -> Any:
     """Make one number of each pair of ids. It is negative if either id is `NONE`."""
     return source.astype(np.int64) << 32 | target.astype(np.int64)
 
 
-def _check_table(table: str, frame: object) -> None:
+def check_table(table: str, frame: object) -> None:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"The {table} are a {type(frame).__name__}, but they must be a DataFrame.")
     if any(list(frame.columns).count(key) != 1 for key in KEY_COLUMNS[table]):
@@ -139,6 +144,49 @@ def choose_attributes(
         if list(headings).count(heading) > 1 or list(choice.values()).count(name) > 1:
             raise InputError(f"Two columns are named {name!r}. Give each a name of its own.")
     return dict(choice)
+
+
+def with_sign_of_flags(
+    frame: pd.DataFrame, rename: Mapping[str, str]
+) -> tuple[pd.DataFrame, Mapping[str, str]]:
+    """Add a column "sign" to a table that has two flags for it, and adjust the new names."""
+    flags = signs.flag_columns(list(frame.columns), rename) if frame.columns.is_unique else []
+    values = signs.signs_of_flags(*(typed_values(frame[flag]) for flag in flags)) if flags else None
+    if values is None or "sign" in frame:
+        return frame, rename
+    renames = {("sign" if new == "sign" else old): new for old, new in rename.items()}
+    return frame.assign(sign=values.tolist()), renames
+
+
+def merge_attributes(
+    kind: str, columns: Mapping[str, Values], id_of_row: NDArray[Any], size: int
+) -> tuple[dict[str, Values], list[str]]:
+    """Turn a table's columns into attributes of `size` genes or links, and give notes on them."""
+    attributes, notes = {}, list[str]()
+    for name, values in columns.items():
+        merged = None
+        if (kind, name) == ("link", "sign"):
+            merged, doubts = signs.merge_signs(values, id_of_row, size)
+            notes += doubts
+        if merged is None:
+            merged, disputed = merge_rows(values, id_of_row, size)
+            notes += describe_disagreements(kind, {name: disputed} if disputed else {})
+            notes += _doubt_text_among_numbers(name, values)
+        attributes[name] = merged
+    return attributes, notes
+
+
+def _doubt_text_among_numbers(name: str, values: Values) -> list[str]:
+    if type_of(values) != "text":
+        return []
+    present = values.drop_null()
+    odd = present.filter(pc.invert(pc.match_substring_regex(present, _NUMBER)))
+    if not 0 < len(odd) <= max(len(present) // 20, min(2, len(present) // 4)):
+        return []
+    return [
+        f'The column "{name}" holds numbers but for {len(odd):,} of its cells, such as '
+        f'"{odd[0].as_py()[:40]}", so it was kept as text. To make it numeric, write NA in those.'
+    ]
 
 
 def collect_attributes(
@@ -199,192 +247,7 @@ def describe_disagreements(kind: str, disagreements: Mapping[str, int]) -> list[
     ]
 
 
-@dataclass
-class _Match:
-    """The names in one table, matched to a network's genes, and what to tell the user."""
+def annotate(columns: Columns, tables: Any, rename: Any, loose_names: bool) -> Columns:
+    from genesim.network import annotating
 
-    table: str
-    ids: dict[str, int]  # The gene's id for each distinct name, or NONE.
-    near_misses: dict[str, str]
-    matched_loosely: int
-    could_match_loosely: int
-    notes: list[str] = field(default_factory=list)
-
-    def ids_of(self, names: "pd.Series[Any]") -> NDArray[Any]:
-        return np.array([self.ids.get(name, NONE) for name in names_as_text(names)], np.int64)
-
-    @property
-    def count(self) -> int:
-        return sum(gene != NONE for gene in self.ids.values())
-
-    def sentences(self) -> list[str]:
-        loosely = f", {self.matched_loosely:,} of them loosely" if self.matched_loosely else ""
-        told = [
-            f"{self.count:,} of the {len(self.ids):,} names in the table of {self.table} are genes "
-            f"of the network{loosely}."
-        ]
-        if self.near_misses:
-            misses = (f'"{theirs}" for "{ours}"' for theirs, ours in self.near_misses.items())
-            told.append(f"Near misses: {', '.join(misses)}.")
-        elif missing := [name for name, gene in self.ids.items() if gene == NONE][:_EXAMPLES]:
-            told.append(f"Among the others: {', '.join(missing)}.")
-        if self.could_match_loosely:
-            told.append(
-                f"{self.could_match_loosely:,} more would match regardless of case and "
-                "punctuation, with --loose-names (loose_names=True)."
-            )
-        return told + self.notes
-
-
-def _match_names(table: str, columns: list[Any], genes: list[str], loose: bool) -> _Match:
-    id_of = {name: gene for gene, name in enumerate(genes)}
-    ids = {
-        name: id_of.get(name, NONE) for column in columns for name in names_as_text(column) if name
-    }
-    ours, theirs = _by_loose_form(genes), _by_loose_form(list(ids))
-    unmatched = [name for name, gene in ids.items() if gene == NONE]
-    similar = {name: form for name in unmatched if (form := _loose_form(name)) and form in ours}
-    # A loose match is taken only where neither side has a second name of the same form.
-    certain = {
-        name: ours[form][0]
-        for name, form in similar.items()
-        if len(ours[form]) == len(theirs[form]) == 1
-    }
-    if loose:
-        ids |= certain
-        unmatched = [name for name in unmatched if name not in certain]
-    near = [(name, genes[ours[similar[name]][0]]) for name in unmatched if name in similar]
-    near_misses = dict(near[:_EXAMPLES]) or _misspellings(unmatched, ids, genes)
-    return _Match(table, ids, near_misses, len(certain) * loose, len(certain) * (not loose))
-
-
-def _loose_form(name: str) -> str:
-    return _PUNCTUATION.sub("", name.casefold())
-
-
-def _by_loose_form(names: list[str]) -> dict[str, list[int]]:
-    positions = defaultdict(list)
-    for position, name in enumerate(names):
-        positions[_loose_form(name)].append(position)
-    return positions
-
-
-def _misspellings(unmatched: list[str], ids: dict[str, int], genes: list[str]) -> dict[str, str]:
-    """Pair a few unmatched names with similar genes that the table does not name."""
-    if len(unmatched) > _EXAMPLES or len(genes) > 50_000:
-        return {}  # Such a table is about other genes too, and whatever resembles them is chance.
-    unnamed = [gene for gene in genes if gene not in ids]
-    found = {name: get_close_matches(name, unnamed, n=1, cutoff=0.75) for name in unmatched}
-    # Names that differ only in their digits, as YNL314W and YNL324W do, are those of other genes.
-    return {
-        name: nearest[0]
-        for name, nearest in found.items()
-        if nearest and _DIGITS.sub("0", name) != _DIGITS.sub("0", nearest[0])
-    }
-
-
-def annotate(
-    columns: Columns,
-    tables: Mapping[str, tuple[pd.DataFrame, str]],
-    rename: Mapping[str, str],
-    loose_names: bool,
-) -> Columns:
-    """Add what the tables of "genes", "links" and "paralogs" say. Each comes with its source.
-
-    The provenance gains an account of each table, which is also a warning if rows were passed over.
-    """
-    headings = [str(heading) for frame, _ in tables.values() for heading in frame.columns]
-    for heading in rename.keys() - set(headings):
-        raise not_found("column to rename", heading, headings)
-    genes = columns.names.between(0, len(columns.genes.step))
-    annotations, accounts, doubts = columns.annotations, [], []
-    for table, (given, source) in tables.items():
-        frame = given.rename(columns=dict(rename))
-        for old in (
-            heading for heading in given.columns if rename.get(heading) in KEY_COLUMNS[table]
-        ):
-            if old in genes and not old.isdecimal():
-                raise InputError(
-                    f'The heading "{old}" is a gene, so the table seems to have no header, and its '
-                    "first row would be lost. Give it one, or name its columns by position, as in "
-                    "--rename 1=name --rename 2=symbol."
-                )
-        _check_table(table, frame)
-        keys = [frame[key] for key in KEY_COLUMNS[table] if key != "group"]
-        match = _match_names(table, keys, genes, loose_names)
-        if not match.ids:
-            raise InputError(f"The table of {table} names no gene. Check that it has its rows.")
-        if not match.count:
-            examples = ", ".join(genes[:_EXAMPLES])
-            raise InputError(
-                " ".join([*match.sentences(), f"Its genes have names like {examples}."])
-            )
-        add: Any = _add_paralogs if table == "paralogs" else _add_attributes
-        annotations = replace(annotations, **{table: add(columns, frame, match)})
-        if match.count < len(match.ids) or match.notes:
-            doubts.append(" ".join(match.sentences()))
-        counts = {"names": len(match.ids), "matched": match.count}
-        accounts.append({"table": table, "from": source, **counts, "notes": match.sentences()})
-    for doubt in doubts:
-        warn(doubt)
-    return columns.with_annotations(annotations, accounts)
-
-
-def _add_paralogs(columns: Columns, frame: pd.DataFrame, match: _Match) -> Paralogs | None:
-    groups, genes = names_as_text(frame["group"]), match.ids_of(frame["gene"])
-    if ungrouped := int((groups == "").sum()):
-        match.notes.append(f"Rows without a group were passed over: {ungrouped:,}.")
-    if columns.annotations.paralogs is not None:
-        match.notes.append("These groups replace the ones that the network had.")
-    kept = (groups != "") & (genes != NONE)
-    return Paralogs.from_memberships(groups[kept], genes[kept])
-
-
-def _add_attributes(columns: Columns, frame: pd.DataFrame, match: _Match) -> Attributes:
-    kind, keys = match.table.removesuffix("s"), KEY_COLUMNS[match.table]
-    further = [heading for heading in frame.columns if heading not in keys]
-    if not further:
-        raise InputError(f"The table of {kind}s has only names. Add a column for each attribute.")
-    chosen = choose_attributes(kind, further, True, RENAMING)
-    if kind == "gene":
-        ids, size = match.ids_of(frame["name"]), len(columns.genes.step)
-        before = columns.annotations.genes
-    else:
-        ids, size = _link_ids(columns, frame, match), len(columns.history.step)
-        before = columns.annotations.links
-    added, disagreements = collect_attributes(frame, chosen, ids, size)
-    match.notes += describe_disagreements(kind, disagreements)
-    named = np.zeros(size, bool)
-    named[ids[ids != NONE]] = True
-    updated = {name: _update(name, before.get(name), new, named) for name, new in added.items()}
-    return {**before, **updated}
-
-
-def _link_ids(columns: Columns, frame: pd.DataFrame, match: _Match) -> NDArray[Any]:
-    ours = pd.Index(_pair_numbers(columns.links.source, columns.links.target))
-    source, target = (match.ids_of(frame[end]) for end in _ENDS)
-    ids: NDArray[Any] = ours.get_indexer(pd.Index(_pair_numbers(source, target)))
-    if (missing := ids == NONE).any():
-        note = f"{missing.sum():,} of its {len(ids):,} rows are not links of the network"
-        if reverse := np.isin(_pair_numbers(target, source)[missing], ours).sum():
-            note += f", and {reverse:,} of those are links in the other direction"
-        if missing.all():
-            raise InputError(f"The table of links does not fit: {note}. Check its two columns.")
-        match.notes.append(f"{note}.")
-    return np.where(missing, NONE, columns.link_ids[ids])
-
-
-def _update(name: str, old: Values | None, new: Values, named: NDArray[np.bool_]) -> Values:
-    """Give the rows that a table names their new values, and leave the others as they were."""
-    if old is None or not np.asarray(old.is_valid())[~named].any():
-        return new
-    if new.null_count == len(new):
-        new = make_attribute(new.tolist(), type_of(old))
-    if {type_of(old), type_of(new)} == {"integer", "float"}:
-        old, new = (values.cast(pa.float64(), safe=False) for values in (old, new))
-    if old.type != new.type:
-        raise InputError(
-            f'The attribute "{name}" has the type {type_of(old)}, but the new values have the type '
-            f"{type_of(new)}. Convert them, or give them another name."
-        )
-    return pc.if_else(named, new, old)
+    return annotating.annotate(columns, {k: v[0] for k, v in tables.items()}, rename, loose_names)

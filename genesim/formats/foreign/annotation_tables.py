@@ -21,6 +21,7 @@ from genesim.formats.read_options import Column, ReadOptions
 from genesim.formats.spreadsheet import unguarded_texts
 from genesim.network.annotations import type_of
 from genesim.network.frames import ATTRIBUTE_DTYPES, TEXT
+from genesim.network.names import NO_NAME, split_names
 from genesim.runtime.atomic_files import PathLike
 
 Memberships = Iterator[tuple[str, str]]  # The name of a group, and that of one of its genes.
@@ -238,8 +239,8 @@ def _names(file: Input, cells: Texts) -> list[str]:
 def _list_genes(file: Input, table: Table, columns: list[int]) -> Iterator[list[str]]:
     """Give the genes in these columns, row by row."""
     for cells in zip(*(_names(file, table.body.column(column)) for column in columns), strict=True):
-        filled = (cell for cell in cells if cell not in vocabulary.NO_NAME)
-        yield [name for cell in filled for name in vocabulary.split_names(cell)]
+        filled = (cell for cell in cells if cell not in NO_NAME)
+        yield [name for cell in filled for name in split_names(cell)]
 
 
 def _pairs(file: Input, table: Table, columns: list[int]) -> Memberships:
@@ -295,7 +296,7 @@ def read_annotation_table(
     frame = pd.concat(columns, axis=1)
     if table == "genes" and plain(rows.header[keys["name"]]).endswith("names"):
         # UniProt's column "Gene names" lists all the names of a gene, and each gets a row.
-        lists = [vocabulary.split_names(cell) for cell in columns[0]]
+        lists = [split_names(cell) for cell in columns[0]]
         frame = frame.iloc[np.repeat(np.arange(len(frame)), [*map(len, lists)])].copy()
         frame.iloc[:, 0] = [name for names in lists for name in names]
     return frame, file.path.name

@@ -15,7 +15,7 @@ from genesim.formats.grid import TEXT, Mask, Positions, Texts, among, first, mas
 from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.spreadsheet import unguarded_texts
 from genesim.network import Network, schema
-from genesim.network.names import Names
+from genesim.network.names import MAYBE_NO_NAME, NO_NAME, Names
 from genesim.network.schema import NONE, Ids
 from genesim.network.user_tables import number_links
 
@@ -70,8 +70,8 @@ def _check_directed(file: Input, found: Found) -> None:
 
 def _skip_unnamed(file: Input, found: Found) -> Found:
     """Refuse a link that lacks a name, or skip it if the user has asked for that."""
-    doubtful = vocabulary.MAYBE_NO_NAME if file.options.skip_unnamed else []
-    if not (unnamed := among(found.mentions, vocabulary.NO_NAME + doubtful)).any():
+    doubtful = MAYBE_NO_NAME if file.options.skip_unnamed else []
+    if not (unnamed := among(found.mentions, NO_NAME + doubtful)).any():
         return found
     lacking = unnamed[found.source] | unnamed[found.target]
     if (link := first(lacking)) is not None and not file.options.skip_unnamed:

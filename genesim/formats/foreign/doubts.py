@@ -8,6 +8,7 @@ from genesim.formats.foreign import vocabulary
 from genesim.formats.grid import Positions, Texts, among, first, mask, matching
 from genesim.formats.input_file import Input, quoted
 from genesim.formats.spreadsheet import unguarded_texts
+from genesim.network.names import MAYBE_NO_NAME
 from genesim.network.schema import Ids
 
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
@@ -64,7 +65,7 @@ def _doubt_names(file: Input, names: Texts, lines: Positions) -> None:
     ] = mask(pc.not_equal(opening, closing))
     if (fractions := matching(names, _FRACTION)).sum() > 1:
         doubts["looks like a weight, not a gene. Check --source and --target"] = fractions
-    if (words := among(names, vocabulary.MAYBE_NO_NAME)).sum() == 1:
+    if (words := among(names, MAYBE_NO_NAME)).sum() == 1:
         doubts["may stand for a missing name. If so, pass --skip-unnamed"] = words
     twins = among(pc.replace_substring_regex(names, r"^(\d+)\.0$", r"\1"), names)
     doubts["also occurs as a whole number, which is another gene. Write them alike"] = (

@@ -12,6 +12,7 @@ from genesim.formats.foreign.link_list import link_ends
 from genesim.formats.foreign.vocabulary import is_effect, is_number, is_numbered_alike, is_value
 from genesim.formats.grid import Grid, among, distinct, first, matching, trimmed
 from genesim.formats.input_file import Input, listed, quoted
+from genesim.network.names import split_names
 
 _WEIGHT_AFTER_NAME = r"[,:]-?\d+\.\d+(?:[eE][-+]?\d+)?$"
 
@@ -68,7 +69,7 @@ def has_weights(body: Grid) -> bool:
         return False
     if any(is_effect(cell) or (is_number(cell) and not cell.isdecimal()) for cell in targets):
         return False
-    if any(len(vocabulary.split_names(cell)) > 1 for cell in targets):
+    if any(len(split_names(cell)) > 1 for cell in targets):
         return False
     return not any(map(is_number, targets)) or not all(map(str.isdecimal, weights))
 
@@ -105,7 +106,7 @@ def read_list(file: Input, table: Table) -> Found:
 def _with_cells_split(body: Grid, leader: int, listing: int) -> Grid:
     """Give each gene of a list such as "lacZ, lacY, lacA" a cell of its own."""
     rows = zip(body.lines, body.column(leader).tolist(), body.column(listing).tolist(), strict=True)
-    return Grid.of_rows((line, [name, *vocabulary.split_names(cell)]) for line, name, cell in rows)
+    return Grid.of_rows((line, [name, *split_names(cell)]) for line, name, cell in rows)
 
 
 def _directed(file: Input, table: Table, found: Found) -> Found:

@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from genesim.network.names import split_names
+
 # Headings of the regulators' and the targets' columns, in three ranks from the clearest to the
 # vaguest. The clearest one wins: in a table that has a column "TF", "source" names a database.
 _SOURCE_WORDS = (
@@ -36,8 +38,6 @@ _VARIABLES = ("12", "ab", "nm", "st", "uv", "xy")  # The usual marks of a first 
 
 LEFT_ARROW = r"(?i)^(?:<[-=]+|\|-+|←|[a-z]+ed[-_ ]by)$"
 DOUBLE_ARROW = r"^(?:<[-=]+>|↔)$"
-NO_NAME = ["", "-", "--", "---", "–", "—", "−", ".", "N/A", "n/a", "\\N", "<NA>"]
-MAYBE_NO_NAME = ["NA", "NaN", "NULL", "null", "None", "#N/A"]  # Most could be a gene's name.
 
 P_VALUE = re.compile(r"(adj(usted)?)?([pq](val(ue)?s?)?|fdr)(adj(usted)?)?")
 INTERACTION = re.compile(
@@ -146,11 +146,6 @@ def side_in_words(corner: str) -> str | None:
         if len(sides) == 1 and regulates != bool(re.search(r"target|affected|regulated", part)):
             return "rows" if (sides[0] == "row") == regulates else "columns"
     return None
-
-
-def split_names(cell: str) -> list[str]:
-    """Split a cell that lists genes. A name such as ADE5,7 stays whole."""
-    return re.findall(r"[^\W\d][^\s,;|]*+(?:,\d\d?(?![^\s,;|]))*+|[^\s,;|]++", cell)
 
 
 def split_list(cell: str) -> list[tuple[str, str]]:

@@ -1,0 +1,147 @@
+"""From a table in which a row lists the names of one gene to the aliases of a network's genes.
+
+Public tables, such as NCBI's gene_info and SGD's features, also have columns that are no names,
+and their synonyms are often the proper names of other genes.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from genesim.errors import InputError
+from genesim.network.annotations import Aliases
+from genesim.network.matching import EXAMPLES, Lookup, match_names
+from genesim.network.names import DATABASE_ID, MISSING_NAMES, split_names
+from genesim.network.schema import NONE
+from genesim.network.user_tables import distinct_names
+
+NAME_HEADING = re.compile(
+    r"(?i)name|symbol|alias|synonym|ids?\b|id_|orf|locus.?tag|accession|ensembl|entre?[yz]|uniprot"
+    r"|refseq|xref|^(gene|locus|protein|hgnc|old|new)s?$"
+)
+_OTHER_HEADING = re.compile(r"(?i)group|family|type|pubmed|date|status|tax|species|chrom|parent")
+_NARROW = 3  # A table of so few columns was made for the purpose, and is taken at its word.
+_PROSE_WORD = re.compile(r"\b[A-Za-z][a-z]{4,}\b")
+_NUMBER_OR_DATE = r"[-+]?\d[-\d./:]*(?:e[-+]?\d+)?"
+
+
+def add_aliases(
+    old: Aliases | None, frame: pd.DataFrame, lookup: Lookup, loose: bool
+) -> tuple[Aliases | None, dict[str, Any], bool]:
+    """Add a table's aliases. Also give its account, and whether anything was passed over."""
+    headings = [str(heading) for heading in frame.columns]
+    chosen = "alias" in headings and "name" in headings and len(headings) > _NARROW
+    columns = {
+        place: _list_names(frame.iloc[:, place], heading, lookup)
+        for place, heading in enumerate(headings)
+        if not chosen or heading in ("name", "alias")
+    }
+    every = [names["name"] for names in columns.values()]
+    match = match_names("aliases", every, lookup, loose, lists=False)
+    match.check_any()
+    for names in columns.values():
+        names["gene"] = match.ids_of(names["name"])
+    # The column that names the most genes says which gene a row is about, and others fill its gaps.
+    order = sorted(columns, key=lambda place: -len({*columns[place]["gene"]} - {NONE}))
+    key = columns[order[0]]
+    used = [
+        place
+        for place in order
+        if place == order[0] or chosen or _holds_names(columns[place], headings, place, key)
+    ]
+    subjects = _find_subjects([columns[place] for place in used])
+    names = pd.concat([columns[place][["row", "name"]] for place in used])
+    rows = names.merge(subjects, on="row")[["name", "gene"]].drop_duplicates()
+    rows = rows[rows["name"] != np.array(lookup.names, object)[rows["gene"]]]
+    taken = rows["name"].isin(lookup.names)
+    foreign = rows["name"].isin(names["name"][~names["row"].isin(subjects["row"])]) & ~taken
+    kept = rows[~taken & ~foreign]
+    before = old or Aliases((), np.empty(0, np.int32))
+    aliases = Aliases.from_rows([*before.names, *kept["name"]], [*before.gene, *kept["gene"]])
+    if len(headings) == 1 and rows.empty:
+        raise InputError("The table of aliases has one name in each row. List all names of a gene.")
+
+    held = pd.Series(aliases.names if aliases else (), dtype=object)
+    shared = [*held[held.duplicated()], *rows["name"][foreign]]
+    matched = subjects["row"].nunique()
+    notes = [
+        f"{matched:,} of the {len(frame):,} rows in the table of aliases name a gene of the "
+        f"network, and give {kept['gene'].nunique():,} genes {len(kept):,} further names."
+    ]
+    if len(used) < len(headings):
+        notes.append(
+            f"They are from the columns {', '.join(headings[place] for place in sorted(used))}. To "
+            "choose, pass --rename COLUMN=name for one and --rename COLUMN=alias for each other."
+        )
+    if match.loose_count and not loose:
+        notes.append(f"{match.loose_count:,} more names would match with --loose-names.")
+    doubts = [
+        *_count("Aliases of several genes match none of them", shared),
+        *_count("Aliases that are another gene's own name were left out", rows["name"][taken]),
+    ]
+    account = {"names": len(frame), "matched": matched, "notes": notes + doubts}
+    return aliases, account, bool(doubts) or matched < len(frame)
+
+
+def _count(what: str, names: Iterable[str]) -> list[str]:
+    distinct = sorted(set(names))
+    return [f"{what}: {len(distinct):,} ({', '.join(distinct[:EXAMPLES])})."] * bool(distinct)
+
+
+def _list_names(cells: "pd.Series[Any]", heading: str, lookup: Lookup) -> pd.DataFrame:
+    """Make a table with the `row` and the `name` of each name in a column."""
+    cells = cells.reset_index(drop=True).explode()  # A DataFrame's cell may be a list.
+    codes, distinct = distinct_names(cells)
+    lists = pd.Series([_split(cell, lookup) for cell in distinct], dtype=object)
+    names = lists.take(codes).set_axis(cells.index).explode().dropna()
+    if "xref" in heading.lower():  # NCBI puts the database in front, as in Ensembl:ENSG00000141510.
+        names = names.str.replace(r"^[A-Za-z]+:(?=[A-Za-z])", "", regex=True)
+    return pd.DataFrame({"row": names.index, "name": names.to_numpy(object)})
+
+
+def _split(cell: str, lookup: Lookup) -> list[str]:
+    """Split a cell into names. A phrase stays whole, and so does any name that the network has."""
+    if cell in lookup.exact or re.fullmatch(rf"{DATABASE_ID}\S+", cell):
+        return [cell]
+    names = []
+    for piece in map(str.strip, re.split(r"\||;(?!\d)|///", cell)):
+        is_one = piece in lookup.exact or (" " in piece and _is_phrase(piece))
+        names += [piece] if is_one else split_names(piece)
+    return [name for name in names if name not in MISSING_NAMES]
+
+
+def _is_phrase(text: str) -> bool:
+    return any(" " in part and _PROSE_WORD.search(part) for part in text.split(", "))
+
+
+def _holds_names(names: pd.DataFrame, headings: list[str], place: int, key: pd.DataFrame) -> bool:
+    """Tell a column of names from one of descriptions, positions or kinds of gene."""
+    heading, is_narrow = headings[place], len(headings) <= _NARROW
+    if len(headings) <= 2:
+        return True
+    is_named = bool(NAME_HEADING.search(heading)) and not _OTHER_HEADING.search(heading)
+    if not (is_named or is_narrow or heading.isdecimal()):
+        return False
+    found = names.merge(key.drop_duplicates("row"), on="row", suffixes=("", "_in_key"))
+    found = found[["name", "name_in_key"]].drop_duplicates()["name"]
+    numbers = r"\d+\.\d+" if is_named or is_narrow else _NUMBER_OR_DATE
+    odd = found.duplicated(keep=False) | found.str.fullmatch(numbers)
+    # SGD lists descriptions among its aliases, so one name in five is enough.
+    is_plain = ~found.str.contains(" ") | (is_named and is_narrow)
+    return bool(odd.mean() <= 0.5 and is_plain.mean() > 0.2) if len(found) else is_named
+
+
+def _find_subjects(columns: list[pd.DataFrame]) -> pd.DataFrame:
+    """Give each `row` with the `gene` that it is about, by the first column that names one."""
+    subjects = columns[0].loc[columns[0]["gene"] != NONE, ["row", "gene"]]
+    first_name = columns[0].drop_duplicates("row").set_index("row")["name"]
+    for names in columns[1:]:
+        is_free = ~names["row"].isin(subjects["row"]) & ~names["gene"].isin(subjects["gene"])
+        found = names.loc[is_free & (names["gene"] != NONE), ["row", "gene"]]
+        # A synonym that the rows of two different genes list identifies neither.
+        claims = found["row"].map(first_name).groupby(found["gene"]).transform("nunique")
+        subjects = pd.concat([subjects, found[claims <= 1]])
+    return subjects

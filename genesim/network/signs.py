@@ -1,0 +1,131 @@
+"""The attribute "sign", from the words, weights and flags in which people's tables give it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from genesim.network.annotations import Values, type_of
+
+# What rows say of a link, as bits, so that the rows of one link can be combined with "or".
+_UNKNOWN, _ACTIVATES, _REPRESSES, _BOTH = range(4)
+_WORDS = {
+    _ACTIVATES: r"\+|-+>|→|act|pos|plus|up|promotes?|(activat|induc|stimulat|enhanc|increas)[a-z]*"
+    r"|positive(ly)?( regulat.*)?|up ?regulat.*",
+    _REPRESSES: r"[-−–]|-+\||⊣|rep|inh|neg|minus|down|(repress|inhibit|suppress|decreas)[a-z]*"
+    r"|(silenc|inactivat|deactivat)[a-z]*|negative(ly)?( regulat.*)?|down ?regulat.*",
+    _BOTH: r"\+[-−]|[-−]\+|±|dual|both|mixed|ambiguous",
+    _UNKNOWN: r"|\?|\.|n ?[ad]|nan|none|null|unknown|undefined|unspecified|unsigned|unclear",
+}
+_SYMBOLS = frozenset(["+", "-", "−", "+-", "?"])  # These are stored as they are written.
+_FLAGS = re.compile(r"(?i)(.*?)(stimulation|activation|inhibition|repression)")
+
+
+def merge_signs(values: Values, id_of_row: NDArray[Any], size: int) -> tuple[Values, list[str]]:
+    """Give each of `size` links the sign that its rows report, and notes for the user.
+
+    A row of unknown sign cancels none that is known, and a link that is reported both ways has
+    none. The signs are None if the values are no signs at all.
+    """
+    coded = values.dictionary_encode()
+    distinct = coded.dictionary.tolist()
+    meanings, notes = _interpret(distinct, type_of(values))
+    if meanings is None:
+        return None, notes
+    rows = np.flatnonzero((id_of_row >= 0) & np.asarray(values.is_valid()))
+    codes, ids = coded.indices.take(rows).to_numpy(), id_of_row[rows]
+    said, of_link = np.array(meanings, np.int8)[codes], np.zeros(size, np.int8)
+    np.bitwise_or.at(of_link, ids, said)
+    if set(distinct) <= _SYMBOLS or set(distinct) <= {1, -1, 0}:
+        # A link takes the cell of a row that says all that is known, so "?" and "+-" remain.
+        chosen, telling = np.full(size, -1), said == of_link[ids]
+        chosen[ids[telling]] = rows[telling]
+        signs = values.take(pa.array(chosen, mask=chosen < 0))
+        signs = signs if type_of(signs) == "text" else signs.cast(pa.int64())
+    else:
+        signs = pa.array([None, 1, -1, None], pa.int64()).take(of_link)
+    if both := int(((of_link == _BOTH) & np.asarray(signs.is_null())).sum()):
+        notes.append(
+            f'The rows of {both:,} repeated link{"s" * (both > 1)} disagree on "sign", or report '
+            "it both ways, so it is missing there."
+        )
+    return signs, notes
+
+
+def _interpret(values: list[Any], type: str) -> tuple[list[int] | None, list[str]]:
+    """Give the meaning of each distinct value, or None if they are no signs, and any doubts."""
+    if type == "boolean" or not values:
+        return None, []
+    if type != "text":
+        meanings = [_of_number(value) for value in values]
+        if _REPRESSES in meanings or set(values) <= {0, 1}:
+            return meanings, []
+        if all(float(value).is_integer() for value in values):
+            return None, [
+                f'The column "sign" has codes such as {max(values):g} and no negative value, so it '
+                "does not say which links repress. Write them as 1 and -1."
+            ]
+        return meanings, ['No weight in "sign" is negative, so all were taken for activation.']
+    found = {value: _of_text(value) for value in values}
+    if "+" not in found and {"-"} < found.keys() and not found.keys() <= _SYMBOLS:
+        found["-"] = _UNKNOWN  # Among words, a dash marks an empty cell.
+    strange = [f'"{value[:40]}"' for value, meaning in found.items() if meaning is None]
+    if strange and not any(found.values()):
+        return None, []
+    doubt = f"These values are no signs, and count as unknown: {', '.join(strange[:5])}."
+    return [meaning or _UNKNOWN for meaning in found.values()], [doubt] * bool(strange)
+
+
+def _of_number(number: float) -> int:
+    return _ACTIVATES if number > 0 else _REPRESSES if number < 0 else _UNKNOWN
+
+
+def _of_text(text: str) -> int | None:
+    """Read a cell such as "Activation", "-0.5" or "up;down". Give None if it is not understood."""
+    words = re.sub(r"(?<=[a-z])[-_./ ]+(?=[a-z])", " ", text[:200].lower().strip())
+    words = re.sub(r"^transcriptional | ?\(.*\)$|(?<=[a-z])\.$", "", words)
+    for meaning, pattern in _WORDS.items():
+        if re.fullmatch(pattern, words):
+            return meaning
+    if re.fullmatch(r"[-+−]?\d+(\.\d*)?(e[-+]?\d+)?", words):
+        return _of_number(float(words.replace("−", "-")))
+    parts = re.split(r"[;,|/]| and | or ", text[:200])
+    known = [_of_text(part) for part in parts] if len(parts) > 1 else [None]
+    return None if None in known else int(np.bitwise_or.reduce(np.array(known)))
+
+
+def are_signs_in_words(cells: Sequence[str]) -> bool:
+    """Tell whether a column seems to hold signs: most of its cells are words for them."""
+    meanings = [_of_text(cell) for cell in cells if not re.search(r"\d", cell)]
+    return any(meanings) and 2 * sum(meaning is not None for meaning in meanings) > len(cells)
+
+
+def flag_columns(headings: Sequence[Any], rename: Mapping[Any, str]) -> list[str]:
+    """Find the two flags that make a sign, such as OmniPath's is_stimulation and is_inhibition.
+
+    They are the pair of which the user calls one "sign", or the first if no column is so named.
+    """
+    pairs: dict[str, dict[bool, str]] = {}
+    for heading in headings:
+        if flag := _FLAGS.fullmatch(str(heading)):
+            represses = flag[2].lower() in ("inhibition", "repression")
+            pairs.setdefault(flag[1], {})[represses] = heading
+    named = {heading for heading in headings if rename.get(heading, heading) == "sign"}
+    found = ([pair[False], pair[True]] for pair in pairs.values() if len(pair) == 2)
+    return next((pair for pair in found if named <= set(pair)), [])
+
+
+def signs_of_flags(activates: Values, represses: Values) -> Values:
+    """Make one column of signs in words from two of flags. Give None if they are not flags."""
+    words = [
+        pc.utf8_lower(flags.cast(pa.string())).fill_null("") for flags in (activates, represses)
+    ]
+    true, false = ["1", "1.0", "true", "yes"], ["0", "0.0", "false", "no", ""]
+    if not all(set(column.unique().tolist()) <= {*true, *false} for column in words):
+        return None
+    up, down = (np.asarray(pc.is_in(column, pa.array(true))) for column in words)
+    return pa.array(["unknown", "up", "down", "both"], pa.large_string()).take(up + 2 * down)
