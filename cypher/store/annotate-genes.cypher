@@ -1,11 +1,9 @@
-// Give genes attributes, and put them into paralog groups, which are made when they are first named.
-// $genes: for each gene, its run, its id, the values to set, in which null removes one, and its groups
-UNWIND $genes AS row
-MATCH (gene:Gene {run: row.run, id: row.id})
+// Give genes attributes. Each parameter is a column.
+// $run: the run of each gene
+// $id: its id
+// $values: the properties to set; null removes one
+UNWIND range(0, size($id) - 1) AS i
+MATCH (gene:Gene {run: $run[i], id: $id[i]})
 USING INDEX SEEK gene:Gene(run, id)
-SET gene += row.values
-FOREACH (name IN row.groups |
-  MERGE (group:ParalogGroup {run: row.run, name: name})
-  CREATE (gene)-[:IN_GROUP]->(group)
-)
+SET gene += $values[i]
 RETURN count(*) AS rows

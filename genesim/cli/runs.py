@@ -155,7 +155,7 @@ def verify(name: Name) -> None:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", gs.IncompleteCheckWarning)
             stored.verify()
-        is_certain = not any(it.category is gs.IncompleteCheckWarning for it in caught)
+        is_certain = not any(warning.category is gs.IncompleteCheckWarning for warning in caught)
         verdict = "All are as genesim wrote them." if is_certain else "No damage was found."
         say(f"{_describe_size(stored)} {verdict}")
         for warning in caught:
@@ -175,7 +175,12 @@ def delete(
     with open_database() as db:
         found = {name: db.find(name) for name in names}
         # Members and replacements go first, since they would otherwise go with their owners.
-        owned = {name for name in found for it in found if name.startswith((f"{it}/", f"{it} ("))}
+        owned = {
+            name
+            for name in found
+            for owner in found
+            if name.startswith((f"{owner}/", f"{owner} ("))
+        }
         for name in sorted(found, key=lambda name: name not in owned):
             found[name].delete(detach=detach, progress=True)
             say(f'Deleted {type(found[name]).__name__.lower()} "{name}".')

@@ -16,21 +16,23 @@ from genesim.network.annotations import (
     Values,
     make_attribute,
 )
-from genesim.network.columns import Columns
 from genesim.network.user_tables import typed_values
-from genesim.store import deleting, format_2, loading, migration
-from genesim.store.batches import BEYOND_EVERY_ID
-from genesim.store.connection import Connection, Transaction
-from genesim.store.format_2 import Additions, Row
-from genesim.store.header import Header, commit
+from genesim.store import changes, deleting, loading, migration, saving
+from genesim.store.changes import Change, Cut
+from genesim.store.checksums import sum_additions
+from genesim.store.connection import Connection
+from genesim.store.header import Header
 
-Lists = dict[str, list[Any]]  # The values of each property, as they are stored.
+Stored = dict[str, list[Any]]  # For each property, its values in Neo4j in the order of ids.
 
 
 def annotate(
     connection: Connection, header: Header, add: Callable[[Network], Network], adopt: bool
 ) -> None:
-    """Store what `add` adds to the run's network."""
+    """Load the run, annotate its network with the function `add`, and store the difference.
+
+    With `adopt`, the properties that users have set in Cypher first become attributes.
+    """
     [found] = connection.rows("list-properties", run=header.name)
     undeclared = {
         kind: sorted(set(found[kind]) - RESERVED_NAMES[kind] - declared.keys())
@@ -40,12 +42,12 @@ def annotate(
         old, stored = _load_adopting(connection, header, undeclared)
     else:
         old = loading.load(connection, header, header.step, None)
-        annotations = old.columns.annotations
         stored = [
-            {name: it.tolist() for name, it in of.items()}
-            for of in (annotations.genes, annotations.links)
+            {name: values.tolist() for name, values in attributes.items()}
+            for attributes in (old.columns.annotations.genes, old.columns.annotations.links)
         ]
-    new = add(old).columns
+    network = add(old)
+    new = network.columns
     for kind, attributes in (("gene", new.annotations.genes), ("link", new.annotations.links)):
         for name in () if adopt else attributes.keys() & undeclared[kind]:
             raise InputError(
@@ -53,61 +55,45 @@ def annotate(
                 "Cypher, and it would be overwritten. Give the column another name with --rename, "
                 "or take that property over as well with --adopt (adopt=True)."
             )
-    everything = format_2.list_additions(new, range(header.genes), range(header.links))
+    everything = changes.list_change(network, Cut(), changes.cut_after(network, header.step))
     annotated = dataclasses.replace(
         header,
         format=new.format,
         provenance=json.dumps(new.provenance),
-        format_2_checksums=everything.extend_checksums(None),
-        **format_2.describe_annotations(new.annotations),
+        format_2_checksums=sum_additions(everything),
+        **saving.describe_annotations(new.annotations),
     )
     migration.prepare_schema(connection)
     regroups = new.annotations.paralogs is not old.columns.annotations.paralogs
     if regroups:
         deleting.check_groups_removable(connection, [header])
-    commit(connection, header, annotated, _plan_changes(header, stored, new, regroups))
-
-
-def _plan_changes(
-    header: Header, stored: list[Lists], new: Columns, regroups: bool
-) -> Callable[[Transaction], None]:
-    """Give the work that turns the `stored` values of genes and of links into the new ones."""
-    groups = format_2.list_groups(new.annotations.paralogs, range(header.genes)) if regroups else {}
-    of_genes = _list_changes(stored[0], new.annotations.genes)
-    of_links = _list_changes(stored[1], new.annotations.links)
-    changes = Additions(
-        [
-            {"id": gene, "values": of_genes.get(gene, {}), "groups": groups.get(gene, [])}
-            for gene in sorted(of_genes.keys() | groups.keys())
-        ],
-        format_2.locate_links(new, [*of_links], values=of_links.values()),
-        [],
+    change = Change(
+        drops_groups=regroups and header.groups > 0,
+        gene_values=changes.tabulate_genes(_compare(stored[0], new.annotations.genes)),
+        link_values=changes.tabulate_links(new.history, _compare(stored[1], new.annotations.links)),
+        memberships=everything.memberships if regroups else {},
     )
-
-    def work(transaction: Transaction) -> None:
-        if regroups:
-            runs = [{"name": header.name, "groups": header.groups}]
-            transaction.change("delete-groups", runs=runs, most=BEYOND_EVERY_ID)
-        format_2.write_additions({header.name: changes}, transaction)
-
-    return work
+    saving.commit_change(connection, header, annotated, change)
 
 
-def _list_changes(stored: Lists, new: Attributes) -> dict[int, Row]:
-    """Give the values that differ for each id. None stands for one that is to be removed."""
-    changes: dict[int, Row] = {}
+def _compare(stored: Stored, new: Attributes) -> changes.Values:
+    """Give the new values that differ from the stored ones. None is one that is to be removed."""
+    differing: changes.Values = {}
     for name, values in new.items():
         before = stored.get(name, [None] * len(values))
         for id, (was, value) in enumerate(zip(before, values.tolist(), strict=True)):
             if (type(was), was) != (type(value), value):
-                changes.setdefault(id, {})[name] = value
-    return changes
+                differing.setdefault(id, {})[name] = value
+    return differing
 
 
 def _load_adopting(
     connection: Connection, header: Header, undeclared: dict[str, list[str]]
-) -> tuple[Network, list[Lists]]:
-    """Load a run with all its properties as attributes. Give what is stored for them, too."""
+) -> tuple[Network, list[Stored]]:
+    """Load a run with all its properties as attributes.
+
+    Also give the values of genes and of links as Neo4j has them, since some may change their type.
+    """
     bare = loading.load(connection, dataclasses.replace(header, attributes=None), header.step, None)
     found, typed, refused = [], [], list[str]()
     for kind, declared, size in (
@@ -115,7 +101,7 @@ def _load_adopting(
         ("link", header.link_attributes, header.links),
     ):
         names = [*declared, *undeclared[kind]]
-        columns, _ = format_2.read_properties(connection, header, kind, names, size)
+        columns, _ = loading.read_properties(connection, header, kind, names, size)
         found.append(columns)
         converted = {name: _convert(name, values, declared) for name, values in columns.items()}
         typed.append({name: values for name, values in converted.items() if values is not None})

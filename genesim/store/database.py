@@ -16,6 +16,7 @@ from genesim.network.frames import TEXT
 from genesim.network.provenance import describe_provenance, growth_record, is_grown
 from genesim.store import header as headers
 from genesim.store import members, migration, replacing, saving
+from genesim.store.changes import Cut, cut_after
 from genesim.store.connection import Connection, open_connection
 from genesim.store.endpoint import Auth
 from genesim.store.ensemble import Ensemble, grow_ensemble
@@ -199,9 +200,9 @@ class Database:
         engine = grow_engine(model, genes, start, seed, tfs, budget, None if progress else progress)
         network = engine.network()
         header = saving.make_header(name, network, batch=batch, **dataclasses.asdict(budget))
-        whole_start, has_start = saving.cut_after(network, 0), False
+        whole_start, has_start = cut_after(network, 0), False
 
-        def describe(cut: saving.Cut) -> dict[str, Any]:
+        def describe(cut: Cut) -> dict[str, Any]:
             nonlocal has_start
             has_start = cut > whole_start  # The start ends a transaction, so it is committed.
             if cut < whole_start:
@@ -447,11 +448,11 @@ class Database:
             migration.upgrade_old_runs(self._connection)
         rows = [_list_run(node) for node in nodes]
         ensembles = [] if members else self._connection.rows("read-ensembles")
-        rows += [_list_ensemble(**it.data()) for it in ensembles]
+        rows += [_list_ensemble(**row.data()) for row in ensembles]
         rows.sort(key=_place_in_listing)
         columns = {}
         used = {
-            name: kind for name, kind in _LISTED_IF_USED.items() if any(name in it for it in rows)
+            name: kind for name, kind in _LISTED_IF_USED.items() if any(name in row for row in rows)
         }
         for name, kind in (_LISTED | used).items():
             values: list[Any] = [row.get(name) for row in rows]
@@ -543,7 +544,11 @@ def _list_ensemble(ensemble: dict[str, Any], **totals: int) -> dict[str, Any]:
         _list_settings(growth_record(model, plan["start"], plan["seed"], plan["genes"]))
         for model in plan["models"]
     )
-    shared = {key: it for key, it in first.items() if all(it == each.get(key) for each in others)}
+    shared = {
+        key: value
+        for key, value in first.items()
+        if all(value == other.get(key) for other in others)
+    }
     row = {"name": header.name, "status": header.describe_status(totals["members"])}
     return row | totals | shared | {"created": f"{header.created[:19]}Z"}
 

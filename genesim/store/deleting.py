@@ -102,7 +102,9 @@ def mark_for_deletion(
     doomed = dataclasses.replace(header, phase=Phase.DELETING.value)
     if holding is None:
         return commit(connection, header, doomed)
-    return commit(connection, header, doomed, lambda it: headers.hold(it, holding))
+    return commit(
+        connection, header, doomed, lambda transaction: headers.hold(transaction, holding)
+    )
 
 
 def remove_marked(
@@ -131,7 +133,7 @@ def remove_together(runs: Sequence[Header], detach: bool, transaction: Transacti
     everything = {"first": 0, "stop": batches.BEYOND_EVERY_ID, "most": batches.BEYOND_EVERY_ID}
     for statement in (
         *_STATEMENTS,
-        *["delete-groups"] * any(it.groups for it in runs),
+        *["delete-groups"] * any(run.groups for run in runs),
         "delete-runs",
     ):
         transaction.change(statement, runs=_list_sizes(runs), detach=detach, **everything)
@@ -140,7 +142,9 @@ def remove_together(runs: Sequence[Header], detach: bool, transaction: Transacti
 def finish_with(connection: Connection, header: Header, statement: str, **parameters: Any) -> None:
     """Take a last step. It removes the revision that guards it, so a second try does nothing."""
     with suppress(ConflictError):
-        headers.run_guarded(connection, header, lambda it: it.change(statement, **parameters))
+        headers.run_guarded(
+            connection, header, lambda transaction: transaction.change(statement, **parameters)
+        )
 
 
 def _list_sizes(runs: Sequence[Header]) -> list[dict[str, Any]]:

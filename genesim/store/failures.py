@@ -49,23 +49,23 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
 
 def lacks_memory(error: BaseException) -> bool:
     """Whether the server ran out of memory."""
-    return any("OutOfMemory" in code(it) for it in _causes(error))
+    return any("OutOfMemory" in code(cause) for cause in _causes(error))
 
 
 def exceeds_quota(error: BaseException) -> bool:
     """Whether the database may hold no more nodes or relationships, as on Aura's free tier."""
     return any(
-        isinstance(it, Neo4jError) and "logical size limit" in (it.message or "")
-        for it in _causes(error)
+        isinstance(cause, Neo4jError) and "logical size limit" in (cause.message or "")
+        for cause in _causes(error)
     )
 
 
 def refuses_writes(error: BaseException) -> bool:
     """Whether the database is read-only, has no leader here, or denies this user the right."""
     return any(
-        code(it) in (*_READ_ONLY, "NotALeader", "Forbidden")
-        or isinstance(it, WriteServiceUnavailable)
-        for it in _causes(error)
+        code(cause) in (*_READ_ONLY, "NotALeader", "Forbidden")
+        or isinstance(cause, WriteServiceUnavailable)
+        for cause in _causes(error)
     )
 
 
@@ -106,7 +106,7 @@ def explain_first_contact(endpoint: Endpoint) -> Iterator[None]:
         try:
             yield
         except Exception as error:
-            if any(type(it).__name__ in _NO_COMMON_PROTOCOL for it in _causes(error)):
+            if any(type(cause).__name__ in _NO_COMMON_PROTOCOL for cause in _causes(error)):
                 old = f"{_name_server(endpoint)} is too old for the driver, or is another product"
                 raise ServerError(f"{old}: {_UPGRADE}") from error
             is_users = endpoint.uri is not None and endpoint.private is None
@@ -150,7 +150,9 @@ def _probe_tls(uri: str) -> str | None:
 
 
 def _untrusted_certificate(error: BaseException) -> ssl.SSLCertVerificationError | None:
-    return next((it for it in _causes(error) if isinstance(it, ssl.SSLCertVerificationError)), None)
+    return next(
+        (cause for cause in _causes(error) if isinstance(cause, ssl.SSLCertVerificationError)), None
+    )
 
 
 def _explain_certificate(server: str, error: ssl.SSLCertVerificationError) -> str:

@@ -188,11 +188,13 @@ class Grower:
             return Event(network.last_step, None, None, links)
         parent, history = int(network.columns.genes.parent[-1]), network.columns.history
         originals = history.parent_link[old.links :].tolist()
-        lost = tuple(it for it in originals if it >= 0 and history.lost[it] == network.last_step)
+        lost = tuple(
+            link for link in originals if link >= 0 and history.lost[link] == network.last_step
+        )
         return Event(network.last_step, old.genes, parent, links, lost)
 
     def _write(self, changes: dict[str, Any], batch: int | None, progress: bool | None) -> None:
-        self.header = saving.write_rows(
+        self.header = saving.write_history(
             self._connection,
             self.header,
             self._engine.network(),

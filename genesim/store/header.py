@@ -227,7 +227,7 @@ def explain_absence(connection: Connection, kind: str, name: str) -> InputError:
         return not_found(kind, name, (), f"{advice} In Python, db.ensemble opens it.")
     if kind == "ensemble" and name in runs:
         return not_found(kind, name, (), "That is a single run, which db.run opens.")
-    names = [it for it in runs + ensembles if not it.endswith(REPLACEMENT)]
+    names = [other for other in runs + ensembles if not other.endswith(REPLACEMENT)]
     maker = "`genesim sweep --into`" if kind == "ensemble" else "`genesim grow`"
     advice = "`genesim runs` lists them all." if names else f"Make one with {maker}."
     return not_found(kind, name.replace(REPLACEMENT, SHOWN_REPLACEMENT), names, advice)
@@ -248,7 +248,7 @@ def commit(connection: Connection, old: Header, new: Header, work: Work = lambda
     if old.revision is None:
         changes = new.list_properties()
     else:
-        changes = {key: it for key, it in vars(new).items() if it != getattr(old, key)}
+        changes = {key: value for key, value in vars(new).items() if value != getattr(old, key)}
     revision = commit_node(connection, "run", old.name, old.revision, changes, work)
     return dataclasses.replace(new, revision=revision)
 

@@ -2,6 +2,7 @@
 
 import threading
 from array import array
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,23 @@ from numpy.typing import NDArray
 
 from genesim.errors import DamagedRunError
 from genesim.network import Network, invariants
+from genesim.network.annotations import Annotations, Attributes, Paralogs, make_attribute
 from genesim.network.names import Names
 from genesim.network.provenance import provenance_at
 from genesim.network.schema import GENES, LINKS, Table, count_born_by
 from genesim.runtime.progress import Advance, progress_bar
 from genesim.store.batches import visit_pages
 from genesim.store.connection import Connection
-from genesim.store.format_2 import load_annotations
 from genesim.store.header import Header
 
 _PAGES_AT_ONCE = 3
 _LINKS_WORTH_A_BAR = 500_000
+_PYTHON_TYPES: dict[str, Any] = {
+    "text": [str],
+    "integer": [int],
+    "float": [float, int],
+    "boolean": [bool],
+}
 
 
 class _Rows:
@@ -49,7 +56,7 @@ class _Rows:
         return len(np.trim_zeros(self._seen, "b"))
 
     def build(self, rows: int) -> Any:
-        return self._table.build(rows, {name: it[:rows] for name, it in self.arrays.items()})
+        return self._table.build(rows, {name: array[:rows] for name, array in self.arrays.items()})
 
     def find_problems(self, rows: int) -> list[str]:
         kind = self._table.kind.capitalize()
@@ -99,8 +106,57 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
     if found := invariants.find_fatal_problems(*columns):
         raise describe_damage(header, found)
     attempts = header.attempts if latest else None
-    annotations = load_annotations(connection, header, size, link_count)
+    annotations = _load_annotations(connection, header, size, link_count)
     return Network(*columns, names, provenance_at(header.record, step, size), attempts, annotations)
+
+
+def read_properties(
+    connection: Connection, header: Header, kind: str, names: Sequence[str], size: int
+) -> tuple[dict[str, list[Any]], Paralogs | None]:
+    """Read properties of the first `size` genes or links as they are, and the genes' groups."""
+    table, groups, members = np.full((size, len(names)), None, object), list[str](), list[int]()
+
+    def visit(first: int, stop: int) -> int:
+        page = {"run": header.name, "first": first, "stop": stop, "names": [*names]}
+        [found] = connection.rows(f"read-{kind}-annotations", **page)
+        joined = found.get("groups") or [()] * len(found["id"])
+        for id, values, its_groups in zip(found["id"], found["values"], joined, strict=True):
+            if isinstance(id, int) and 0 <= id < size:
+                for place, value in enumerate(values):
+                    table[id, place] = value
+                groups.extend(map(str, its_groups))
+                members.extend([id] * len(its_groups))
+        return len(found["id"]) + sum(map(len, joined))
+
+    if names or (kind == "gene" and header.groups):
+        visit_pages(header.genes, visit)
+    paralogs = Paralogs.from_memberships(groups, members) if header.groups else None
+    return dict(zip(names, table.T.tolist(), strict=True)), paralogs
+
+
+def _load_annotations(
+    connection: Connection, header: Header, genes: int, links: int
+) -> Annotations:
+    """Load the attributes and groups of a run's first so many genes and links."""
+    gene_types, link_types = header.gene_attributes, header.link_attributes
+    of_genes, paralogs = read_properties(connection, header, "gene", [*gene_types], genes)
+    of_links, _ = read_properties(connection, header, "link", [*link_types], links)
+    return Annotations(
+        _check_types(header, gene_types, of_genes),
+        _check_types(header, link_types, of_links),
+        paralogs,
+    )
+
+
+def _check_types(header: Header, types: dict[str, str], columns: dict[str, Any]) -> Attributes:
+    for name, values in columns.items():
+        if not set(map(type, values)) <= {type(None), *_PYTHON_TYPES[types[name]]}:
+            raise DamagedRunError(
+                f'The attribute "{name}" of run "{header.name}" has the type {types[name]}, but a '
+                "value of another type was set in Cypher. Correct that value, or accept it with "
+                f"{header.command('annotate --adopt')} (adopt=True)."
+            )
+    return {name: make_attribute(values, types[name]) for name, values in columns.items()}
 
 
 def describe_damage(header: Header, problems: list[str]) -> DamagedRunError:

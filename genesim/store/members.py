@@ -1,9 +1,12 @@
 """An ensemble's own node, `:GenesimEnsemble`, and the writing and deleting of its members.
 
-A member is an ordinary run that is named after its row and was `created` with its ensemble. Small
-members are written and deleted many to a transaction, so each is there whole or not at all. One
-that is too large for that is written as any run is, and gains the property `ensemble` only once it
-is whole. The ensemble's node guards these commits as a run's node guards its events.
+A member is an ordinary run with the name "ensemble/row". Its property `created` equals the
+ensemble's, which tells it from an unrelated run of the same name.
+
+Small members are written and deleted many to a transaction, so each is there whole or not at all.
+A member that is too large for that is written like any other run, and gains the property
+`ensemble` once it is whole. Every such commit checks and renews the revision of the ensemble's
+node, so two writers never add the same member.
 """
 
 from __future__ import annotations
@@ -21,10 +24,10 @@ from neo4j.exceptions import ConstraintError
 from genesim.errors import ConflictError, DamagedRunError, InputError, warn
 from genesim.network import Network
 from genesim.runtime.progress import progress_bar
-from genesim.store import batches, deleting, migration, replacing, saving
+from genesim.store import batches, changes, deleting, migration, replacing, saving
 from genesim.store import header as headers
+from genesim.store.changes import Change, Cut
 from genesim.store.connection import Connection, Transaction
-from genesim.store.format_2 import Additions
 from genesim.store.header import REPLACEMENT, Header, Phase, format_command
 
 if TYPE_CHECKING:
@@ -102,7 +105,7 @@ class Contents(NamedTuple):
 
 def parse(node: dict[str, Any]) -> EnsembleHeader:
     headers.check_node("Ensemble", node, {"plan"})
-    known = {it.name for it in dataclasses.fields(EnsembleHeader)}
+    known = {field.name for field in dataclasses.fields(EnsembleHeader)}
     return EnsembleHeader(**{key: value for key, value in node.items() if key in known})
 
 
@@ -140,11 +143,11 @@ def _read_runs(
 
 
 def _commit(
-    connection: Connection, old: EnsembleHeader, work: headers.Work = lambda _: None, **changes: Any
+    connection: Connection, old: EnsembleHeader, work: headers.Work = lambda _: None, **new: Any
 ) -> EnsembleHeader:
-    sent = dataclasses.asdict(old) | changes if old.revision is None else changes
+    sent = dataclasses.asdict(old) | new if old.revision is None else new
     revision = headers.commit_node(connection, "ensemble", old.name, old.revision, sent, work)
-    return dataclasses.replace(old, revision=revision, **changes)
+    return dataclasses.replace(old, revision=revision, **new)
 
 
 def check_names_free(connection: Connection, header: EnsembleHeader, own: str | None) -> None:
@@ -237,53 +240,50 @@ class _Writer:
         return _Grown(row, network, json.dumps(self.plan.measure(row, network)))
 
     def write_group(self, group: list[_Grown]) -> None:
-        runs: list[dict[str, Any]] = []
-        parts, additions = [], {}
-        for it in group:
-            if isinstance(network := it.network, Network):
-                end = saving.cut_after(network, network.last_step)
+        """Write several small members in one transaction."""
+        nodes, by_name = [], {}
+        for member in group:
+            if isinstance(network := member.network, Network):
+                end = changes.cut_after(network, network.last_step)
                 ready = saving.describe_saved(network, end) | {"revision": headers.make_token()}
-                run = self._make_header(it.row, network)
-                additions[run.name] = saving.list_additions(network, saving.Cut(), end)
-                run = saving.advance_header(run, network, end, additions[run.name], ready)
-                runs.append(run.list_properties() | self._describe_membership(it))
-                parts.append((network, saving.Cut(), end))
-        parameters = saving.pack_rows(parts, max(run["format"] for run in runs)) if runs else {}
-        self._commit(group, partial(_add_members, runs, additions, parameters))
+                run = self._make_header(member.row, network)
+                by_name[run.name] = change = changes.list_change(network, Cut(), end)
+                run = saving.advance_header(run, change, end, ready)
+                nodes.append(run.list_properties() | self._describe_membership(member))
+        self._commit(group, partial(_add_members, nodes, by_name))
 
-    def write_one(self, it: _Grown) -> None:
-        if isinstance(network := it.network, str):
-            self.write_group([it])
+    def write_one(self, member: _Grown) -> None:
+        """Write a member that needs several transactions, and then enrol it."""
+        if isinstance(network := member.network, str):
+            self.write_group([member])
             return
-        run, describe = self._make_header(it.row, network), partial(saving.describe_saved, network)
+        run = self._make_header(member.row, network)
+        describe = partial(saving.describe_saved, network)
         replacing.create_run(self.connection, run, None, network, describe, progress=False)
-        runs = [{"name": run.name, "created": run.created, **self._describe_membership(it)}]
-        self._commit([it], lambda transaction: transaction.change("update-runs", runs=runs))
+        runs = [{"name": run.name, "created": run.created, **self._describe_membership(member)}]
+        self._commit([member], lambda transaction: transaction.change("update-runs", runs=runs))
 
     def _make_header(self, row: int, network: Network) -> Header:
         settings = {"created": self.header.created, **vars(self.plan.budget)}
         return saving.make_header(self.header.name_row(row), network, **settings)
 
-    def _describe_membership(self, it: _Grown) -> dict[str, Any]:
-        replicate = it.row % self.plan.replicates
-        return {"ensemble": self.header.name, "replicate": replicate, "measures": it.measures}
+    def _describe_membership(self, member: _Grown) -> dict[str, Any]:
+        replicate = member.row % self.plan.replicates
+        return {"ensemble": self.header.name, "replicate": replicate, "measures": member.measures}
 
     def _commit(self, group: list[_Grown], work: headers.Work) -> None:
         old = self.header
-        changes: dict[str, Any] = {"reached": max(old.reached, group[-1].row + 1)}
-        if failed := {it.row: it.network for it in group if isinstance(it.network, str)}:
-            changes["failed_rows"] = [*old.failed_rows, *failed]
-            changes["errors"] = [*old.errors, *failed.values()]
-        self.header = _commit(self.connection, old, work, **changes)
+        properties: dict[str, Any] = {"reached": max(old.reached, group[-1].row + 1)}
+        if failed := {row: cause for row, cause, _ in group if isinstance(cause, str)}:
+            properties["failed_rows"] = [*old.failed_rows, *failed]
+            properties["errors"] = [*old.errors, *failed.values()]
+        self.header = _commit(self.connection, old, work, **properties)
         if old.reached == len(old.failed_rows):  # These may be the database's first genes.
             migration.refresh_statistics(self.connection)
 
 
 def _add_members(
-    runs: list[dict[str, Any]],
-    additions: dict[str, Additions],
-    parameters: dict[str, Any],
-    transaction: Transaction,
+    runs: list[dict[str, Any]], by_name: dict[str, Change], transaction: Transaction
 ) -> None:
     if not runs:
         return
@@ -291,7 +291,7 @@ def _add_members(
         transaction.change("create-members", runs=runs)
     except ConstraintError as error:
         raise headers.describe_conflict(runs[0]["ensemble"], "ensemble") from error
-    saving.add_rows(additions, parameters, transaction)
+    changes.write(by_name, transaction)
 
 
 def delete(connection: Connection, name: str, *, detach: bool, progress: bool | None) -> None:

@@ -40,7 +40,7 @@ def prepare_schema(connection: Connection) -> None:
 
 
 def _make(group: dict[str, str], transaction: Transaction) -> list[str]:
-    return [name for name, it in group.items() if transaction.change(it).indexes_added]
+    return [name for name in group if transaction.change(group[name]).indexes_added]
 
 
 def refresh_statistics(connection: Connection) -> None:

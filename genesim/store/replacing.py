@@ -27,7 +27,7 @@ from genesim.network import Network
 from genesim.store import batches, deleting, failures, migration, saving
 from genesim.store import header as headers
 from genesim.store.connection import Connection
-from genesim.store.header import REPLACEMENT, Header, Phase, commit, format_command
+from genesim.store.header import REPLACEMENT, Header, Phase, commit, format_command, hold
 
 
 def find_old_run(connection: Connection, name: str, replace: bool) -> Header | None:
@@ -66,7 +66,7 @@ def create_run(
         _discard_replacement(connection, old, detach=False)
         header = dataclasses.replace(header, name=old.name + REPLACEMENT)
     try:
-        header = saving.write_rows(connection, header, network, describe, progress, header.batch)
+        header = saving.write_history(connection, header, network, describe, progress, header.batch)
     except GenesimError as error:
         if not isinstance(error.__cause__, failures.LOST):
             _drop_if_useless(connection, header, batches.BEYOND_EVERY_ID)
@@ -99,7 +99,7 @@ def _swap(connection: Connection, old: Header, new: Header, progress: bool | Non
     """Let the replacement, which is wholly stored, take the place of the old run."""
     clearing = dataclasses.replace(old, phase=Phase.CLEARING.value)
     try:
-        clearing = commit(connection, old, clearing, lambda it: headers.hold(it, new))
+        clearing = commit(connection, old, clearing, lambda transaction: hold(transaction, new))
     except ConflictError:
         _drop_if_useless(connection, new, batches.BEYOND_EVERY_ID)
         raise

@@ -9,8 +9,10 @@ from genesim.model.rules import built_in_names
 from genesim.network import Network, invariants
 from genesim.network.provenance import Provenance, is_grown
 from genesim.store import header as headers
-from genesim.store import loading, saving
+from genesim.store import loading
 from genesim.store.batches import visit_pages
+from genesim.store.changes import Cut, cut_after, list_change
+from genesim.store.checksums import Checksums, read_checksums, sum_additions
 from genesim.store.connection import Connection
 from genesim.store.header import Header
 from genesim.version import STREAM_VERSION
@@ -45,11 +47,12 @@ def verify(connection: Connection, header: Header, progress: bool | None) -> Non
     found = _check_lineage(network) + _check_graph(connection, header)
     if not found and can_replay and not _grows_again(network):
         found = ["The genes, names or links are not those that its model and seed give."]
-    if found := found or _check_sums(header, network) + _check_additions(
+    found = found or _check_sums(header, network) + _check_additions(
         header, network
-    ) + _check_settings(connection, header):
+    ) + _check_settings(connection, header)
+    if found:
         raise loading.describe_damage(header, found)
-    sums = saving.read_checksums(header)
+    sums = read_checksums(header)
     genes, links = header.genes - sums.gene_count, header.links - sums.link_count
     if (genes or links) and not can_replay and not _grows_again(network):
         why = "It was imported, so it has no seed to be grown again from"
@@ -100,10 +103,12 @@ def _check_graph(connection: Connection, header: Header) -> list[str]:
 
 def _check_sums(header: Header, network: Network) -> list[str]:
     """Catch what leaves the lineage plausible, such as an innovated link that was moved."""
-    stored = saving.read_checksums(header)
+    stored = read_checksums(header)
     if not (0 <= stored.gene_count <= header.genes and 0 <= stored.link_count <= header.links):
         return ["It has fewer genes or links than were written."]
-    now = saving.Checksums().extend(network, stored.gene_count, stored.link_count, header.format)
+    now = Checksums().extend(
+        list_change(network, Cut(), Cut(0, stored.gene_count, stored.link_count))
+    )
     return [
         f"{what} has changed since it was written: the checksum of the {name} is another."
         for name, what in _CHECKED.items()
@@ -114,8 +119,7 @@ def _check_sums(header: Header, network: Network) -> list[str]:
 def _check_additions(header: Header, network: Network) -> list[str]:
     if header.format == 1:
         return []
-    whole = saving.cut_after(network, header.step)
-    now = saving.list_additions(network, saving.Cut(), whole).extend_checksums(None)
+    now = sum_additions(list_change(network, Cut(), cut_after(network, header.step)))
     advice = f" If that was meant, keep it with {header.command('annotate --adopt')}."
     problems = (
         f"A gene's attributes or paralog groups have changed since they were written.{advice}",
@@ -123,7 +127,7 @@ def _check_additions(header: Header, network: Network) -> list[str]:
         "Its lost links, or the steps of their loss, have changed since they were written.",
     )
     stored = header.format_2_checksums or [-1] * len(now)
-    return [it for it, was, sum in zip(problems, stored, now, strict=False) if was != sum]
+    return [problem for problem, was, sum in zip(problems, stored, now, strict=False) if was != sum]
 
 
 def _check_settings(connection: Connection, header: Header) -> list[str]:

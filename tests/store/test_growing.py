@@ -4,7 +4,7 @@ import pytest
 from neo4j.exceptions import ClientError
 
 import genesim as gs
-from genesim.store import batches, saving
+from genesim.store import batches, changes
 from tests.support.networks import MODEL, assert_same_network, network_of
 
 MODELS = [MODEL, gs.Model(0.3, 0.5, gs.RichGetsRicher(300), keep_inert=True), gs.Model(0.2, 0.5)]
@@ -165,7 +165,7 @@ def test_a_full_database_is_not_met_with_advice_to_resume(db, monkeypatch):
         raise FullError
 
     run = db.grow("a", MODEL, genes=20)
-    monkeypatch.setattr(saving, "add_rows", refuse)
+    monkeypatch.setattr(changes, "write", refuse)
     with pytest.raises(gs.ServerError, match="is full") as refusal:
         run.grow(genes=30)
     assert "resume" not in str(refusal.value)

@@ -3,7 +3,7 @@
 import pytest
 
 import genesim as gs
-from genesim.store import saving
+from genesim.store import changes
 from genesim.store.statements import statement
 
 MODEL = gs.Model(0.4, 0.4)
@@ -65,9 +65,8 @@ def test_an_event_costs_no_more_in_a_large_run_than_in_a_small_one(db):
         options = {"model": gs.Model(1, 1), "start": f"star:{size}", "seed": 1}
         db.grow(str(size), genes=size, **options)
         after = gs.simulate(genes=size + 1, **options)
-        rows = saving.pack_rows(
-            [(after, saving.cut_after(after, 0), saving.cut_after(after, 1))], 1
-        )
+        cuts = changes.cut_after(after, 0), changes.cut_after(after, 1)
+        rows = changes.pack_genes_and_links([changes.list_change(after, *cuts)])
         summary = profile(db, statement("write-events"), runs=[str(size)], **rows)
         assert summary.counters.relationships_created == 2
         costs.append(count_hits(summary.profile))
