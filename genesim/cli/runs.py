@@ -24,15 +24,6 @@ Batch = Annotated[
     int | None,
     typer.Option(help="How many duplications each transaction stores. Default: sized for speed."),
 ]
-Tfs = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--tf",
-        metavar="GENE",
-        help="A founder that is a TF, by id or name; repeat it. Default: all with an output.",
-        rich_help_panel="Model",
-    ),
-]
 
 
 @commands.command(rich_help_panel=_GROW)
@@ -40,7 +31,7 @@ Tfs = Annotated[
 def grow(
     name: RunName,
     genes: Genes = None,
-    tf: Tfs = None,
+    tf: options.Tfs = None,
     seed: options.Seed = None,
     batch: Batch = None,
     replace: options.Replace = False,
@@ -50,7 +41,7 @@ def grow(
 ) -> None:
     """Grow a network into the database."""
     model, size, start = settings.model(), settings.size(genes), settings.start_network()
-    tfs = [_find_founder(gene, start) for gene in tf] if tf else None
+    tfs = options.find_tfs(tf, start)
     drawn = checks.seed_or_random(seed)
     # One attempt in memory shows a slip in the options before the wait for a server to start.
     if batch is not None:
@@ -73,21 +64,6 @@ def grow(
             progress=True,
         )
         say(_describe_size(run))
-
-
-def _find_founder(text: str, start: str | gs.Network) -> int | str:
-    """Take digits for an id, unless a founder has them for its name. Warn if they could be both."""
-    if not text.isdecimal():
-        return text
-    names = [] if isinstance(start, str) else start.genes["name"].tolist()
-    if text not in names:
-        return int(text)
-    if int(text) < len(names) and (other := names[int(text)]) != text:
-        say(
-            f'Warning: --tf {text} is taken as the founder named "{text}", whose id is '
-            f'{names.index(text)}. For the one with the id {int(text)}, give its name, "{other}".'
-        )
-    return text
 
 
 @commands.command(rich_help_panel=_GROW)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from genesim.errors import DamagedRunError, GenesimError, InputError
+from genesim.model import MODEL_PARAMETERS
 from genesim.network import Network, check_network, warn_of_edits
 from genesim.network.frames import TEXT
 from genesim.network.provenance import describe_provenance, growth_record, is_grown
@@ -30,20 +31,24 @@ if TYPE_CHECKING:
     from genesim.model import Model
     from genesim.model.starts import Founders, Start
 
+_NUMBERS = {
+    name: parameter for name, parameter in MODEL_PARAMETERS.items() if not parameter.is_switch
+}
 # The columns of `Database.runs`. Numbers take the nullable type only where a value is missing.
 _LISTED: dict[str, Any] = {
     "name": TEXT,
     "status": TEXT,
     "genes": "int64",
     "links": "int64",
-    "c_in": "float64",
-    "c_out": "float64",
+    **{name: "float64" for name, parameter in _NUMBERS.items() if not parameter.group},
     "innovation": TEXT,
     "start": TEXT,
     "seed": "int64",
     "created": TEXT,
 }
-_LISTED_IF_USED = {"members": "int64", "loss_in": "float64", "loss_out": "float64"}
+_LISTED_IF_USED = {"members": "int64"} | {
+    name: "float64" for name in _NUMBERS if name not in _LISTED
+}
 _NULLABLE: dict[Any, Any] = {"int64": "Int64", "float64": "Float64", TEXT: TEXT}
 
 

@@ -18,6 +18,7 @@ from enum import StrEnum
 from typing import Any, Literal, TypeVar
 
 from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError, not_found
+from genesim.model import MODEL_PARAMETERS, flatten_model
 from genesim.network.provenance import Provenance, describe_provenance, is_grown
 from genesim.store.connection import Connection, Transaction
 from genesim.version import __version__
@@ -140,8 +141,8 @@ class Header:
 
 
 _FIELDS = frozenset(field.name for field in dataclasses.fields(Header))
-_RESERVED = _FIELDS | {"c_in", "c_out", "innovation", "keep_inert", "loss_in", "loss_out"}
-_RESERVED |= {"start", "seed", "replicate", "measures", "locked"}
+# A rule's parameter cannot be a property under one of these names.
+_RESERVED = _FIELDS | {*MODEL_PARAMETERS, "start", "seed", "replicate", "measures", "locked"}
 
 
 def format_command(verb: str, name: str) -> str:
@@ -161,19 +162,8 @@ def flatten_settings(record: Provenance) -> dict[str, Any]:
     """Give the settings in a provenance as the plain properties that Cypher can filter on."""
     if not is_grown(record):
         return {"grown": False}
-    model = record["model"]
-    rule = model["innovation"] or {"rule": "none", "parameters": {}}
-    return {
-        "grown": True,
-        **model,
-        "innovation": rule["rule"],
-        **{
-            f"innovation_{name}" if name in _RESERVED or name in model else name: value
-            for name, value in rule["parameters"].items()
-        },
-        "start": record["start"]["kind"],
-        "seed": record["seed"],
-    }
+    model = flatten_model(record["model"], taken=_RESERVED)
+    return {"grown": True, **model, "start": record["start"]["kind"], "seed": record["seed"]}
 
 
 def check_name(name: object, kind: str = "run") -> str:
