@@ -4,7 +4,7 @@ import dataclasses
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
-from itertools import product
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -29,8 +29,9 @@ from genesim.growth.plan import (
     make_plan,
     warn_of_errors,
 )
-from genesim.model import Model
-from genesim.model.rules import Constant, RichGetsRicher, Rule
+from genesim.model import MODEL_PARAMETERS, PARAMETERS, Model, make_model
+from genesim.model.parameters import combine_values
+from genesim.model.rules import Rule
 from genesim.model.starts import Founders, Start
 from genesim.network import Network
 from genesim.runtime import checks
@@ -195,25 +196,15 @@ def grid(
     >>> len(gs.grid(c_in=[0.1, 0.3, 0.5], c_out=0.5, p=[0.001, 0.01]))
     6
     """
-    rules = [*as_list(innovation), *map(Constant, as_list(p)), *map(RichGetsRicher, as_list(n0))]
-    axes = {
-        "c_in": as_list(c_in),
-        "c_out": as_list(c_out),
-        "innovation": rules or [None],
-        "keep_inert": as_list(keep_inert),
-        "loss_in": as_list(loss_in),
-        "loss_out": as_list(loss_out),
-    }
-    count = 1
-    for name, values in axes.items():
-        count *= len(values)
-        if not values:
+    given = locals()
+    values = {name: as_list(given[name]) for name in ("innovation", *PARAMETERS) if name in given}
+    for name in MODEL_PARAMETERS:
+        if values.get(name) == []:
             raise InputError(f"{name} is empty, so the grid has no model. Give it a value.")
-    if count > _MOST_MODELS:
-        raise InputError(
-            f"The grid has {count:,} models, but it can have {_MOST_MODELS:,}. Take fewer values."
-        )
-    return [Model(*values) for values in product(*axes.values())]
+    settings = list(islice(combine_values(values), _MOST_MODELS + 1))
+    if len(settings) > _MOST_MODELS:
+        raise InputError(f"The grid has more than {_MOST_MODELS:,} models. Take fewer values.")
+    return [make_model(setting) for setting in settings]
 
 
 def sweep(

@@ -7,7 +7,7 @@ measures of a network as a named tuple.
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from numbers import Real
 from typing import Any, Self, get_type_hints
@@ -20,7 +20,14 @@ from genesim.errors import BudgetError, InputError, warn
 from genesim.growth.budget import Budget
 from genesim.growth.engine import check_size, start_from_record, start_network
 from genesim.growth.simulation import simulate
-from genesim.model import Model, check_model, model_from_record, model_record
+from genesim.model import (
+    PARAMETERS,
+    Model,
+    check_model,
+    flatten_model,
+    model_from_record,
+    model_record,
+)
 from genesim.model.rules import is_built_in
 from genesim.model.starts import (
     Founders,
@@ -46,8 +53,7 @@ Record = dict[str, Any]
 
 CODE = "fingerprints"  # Records of the first release lack this key.
 
-_FIXED_COLUMNS = ("model", "c_in", "c_out", "innovation", "keep_inert", "replicate", "seed")
-_LOSS_COLUMNS = ("loss_in", "loss_out")  # A table has these only if one of its models has loss.
+_ROW_COLUMNS = ("model", "replicate", "seed")
 
 
 @dataclass(frozen=True)
@@ -253,22 +259,17 @@ class TableLayout:
     def settings(self) -> dict[str, list[Any]]:
         """The columns that describe the models, with a value for each model."""
         models = self._record["models"]
-        rules = [model["innovation"] or {"rule": "none", "parameters": {}} for model in models]
-        values = [rule["parameters"] for rule in rules]
-        losses = [name for name in _LOSS_COLUMNS if any(name in model for model in models)]
-        taken = {*_FIXED_COLUMNS, *losses, *self._types}
-        return {
-            "model": list(range(len(models))),
-            "c_in": [model["c_in"] for model in models],
-            "c_out": [model["c_out"] for model in models],
-            "innovation": [rule["rule"] for rule in rules],
-            **{
-                f"innovation_{name}" if name in taken else name: [v.get(name) for v in values]
-                for name in dict.fromkeys(name for given in values for name in given)
-            },
-            "keep_inert": [model["keep_inert"] for model in models],
-            **{name: [model.get(name, 0.0) for model in models] for name in losses},
-        }
+        # A parameter that only some of the models use has its default in the others.
+        used = {name for model in models for name in model}
+        names = [field.name for field in fields(Model) if field.name in used]
+        defaults = {name: PARAMETERS[name].default for name in used - {"innovation"}}
+        taken = {*_ROW_COLUMNS, *self._types}
+        rows = [flatten_model(defaults | model, taken) for model in models]
+        of_rules = dict.fromkeys(name for row in rows for name in row if name not in used)
+        after = names.index("innovation") + 1
+        names[after:after] = of_rules
+        columns = {name: [row.get(name) for row in rows] for name in names}
+        return {"model": list(range(len(models))), **columns}
 
     def describe_rows(self, rows: Sequence[int]) -> pa.Table:
         """Give the model, its parameters and the replicate of the rows with these numbers."""
@@ -293,7 +294,7 @@ def join_rows(parts: Iterable[pa.Table]) -> pd.DataFrame:
     # Nullable integers keep counts whole beside the missing counts of a network that ran away.
     kinds = {pa.int64(): pd.Int64Dtype(), pa.string(): TEXT}
     table: pd.DataFrame = pa.concat_tables(parts).to_pandas(types_mapper=kinds.get)
-    return table.astype(dict.fromkeys({"model", "replicate", "seed"} & {*table}, "int64"))
+    return table.astype(dict.fromkeys({*_ROW_COLUMNS} & {*table}, "int64"))
 
 
 def warn_of_errors(parts: Iterable[pa.Table], total: int) -> None:
@@ -356,13 +357,13 @@ def _check_measures(
             f"measures is a {type(measures).__name__}, but it must be a dict from column names to "
             f"functions of a network, {example}."
         )
-    losses = _LOSS_COLUMNS if any(model.has_loss for model in models) else ()
+    settings = {name for model in models for name in model_record(model)}
     for name, measure in measures.items():
         if not isinstance(name, str) or not name or not callable(measure):
             raise InputError(
                 f"The measure {name!r} is {measure!r}, but each needs a name and a function of a "
                 f"network, {example}."
             )
-        if name in (*_FIXED_COLUMNS, *losses, *built_in_types(census), "error"):
+        if name in (*_ROW_COLUMNS, *settings, *built_in_types(census), "error"):
             raise InputError(f'The table already has a column "{name}". Rename your measure.')
     return dict(measures)
