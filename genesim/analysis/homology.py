@@ -1,32 +1,31 @@
 """How much of a network's wiring is shared between related genes.
 
-Two genes are relatives if they share a group. Everything here is counted group by group and never
-pair by pair, so a group of thousands of genes needs no more memory than its links do.
+Everything is counted for a whole set of genes with the same relatives at a time, as `relatives`
+describes, so a group of thousands of genes needs no more memory than its links do.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
-from genesim.errors import InputError
+from genesim.analysis.relatives import (
+    Lists,
+    Relatives,
+    compare_with_chance,
+    find_relatives,
+    make_lists,
+    shuffle_genes,
+)
+from genesim.errors import warn
 from genesim.network import Network, check_network
-from genesim.network.schema import NONE, Ids
+from genesim.network.schema import Ids
 from genesim.runtime import checks
 from genesim.runtime.compilation import compiled
-from genesim.runtime.progress import progress_bar
 
 CLASSES = ("target", "regulator", "both", "any")
-_LINKS_WORTH_A_PROGRESS_BAR = 20_000_000  # Over all shuffles.
-
-
-class _Lists(NamedTuple):
-    """A list for each row: that of row i is `items[start[i] : start[i + 1]]`."""
-
-    start: NDArray[np.int64]
-    items: Ids
+_SETS_IN_A_LINKS_TIME = 8  # Looking at one related set takes a fraction of the time of a link.
 
 
 def homologous_links(
@@ -84,43 +83,31 @@ def homologous_links(
     net = check_network(net)
     samples = checks.whole_number("samples", samples, least=0, most=10**7)
     seed = checks.seed_or_random(seed)
-    group, gene, relatives = _find_groups(net, within)
-    size, source, target = net.gene_count, net.columns.links.source, net.columns.links.target
-    outputs = _make_lists(size, source, np.arange(len(source)))
+    relatives, in_words = find_relatives(net, within)
+    targets = make_lists(net.gene_count, net.columns.links.source, net.columns.links.target)
+    shuffles = shuffle_genes(net, np.random.default_rng(seed))
 
-    def count(genes: NDArray[Any]) -> NDArray[np.int64]:
-        members, groups_of = (
-            _make_lists(_count_groups(group), group, genes),
-            _make_lists(size, genes, group),
-        )
-        found = _classify_links(outputs, target, members, groups_of)
-        return np.append(found.sum(axis=1), found.any(axis=0).sum())
+    def count_shuffled() -> NDArray[np.int64]:
+        shuffled, set_of = next(shuffles), np.empty_like(relatives.set_of)
+        set_of[shuffled] = relatives.set_of
+        genes_in = relatives.genes_in._replace(items=shuffled[relatives.genes_in.items])
+        return _count_homologous(targets, relatives._replace(set_of=set_of, genes_in=genes_in))
 
-    observed, null = count(gene), np.empty((samples, len(CLASSES)))
-    kind, random = _kinds_of_genes(size, source, target), np.random.default_rng(seed)
-    by_kind, shuffled = kind.argsort(kind="stable"), np.empty(size, np.int32)
-    brief = samples * len(source) < _LINKS_WORTH_A_PROGRESS_BAR
-    with progress_bar("Shuffling relatives", samples, progress, brief=brief) as advance:
-        for sample in range(samples):
-            shuffled[by_kind] = (kind + random.random(size)).argsort()
-            null[sample] = count(shuffled[gene])
-            advance(1)
-
-    links = len(source) or np.nan
-    shares = pd.DataFrame(null / links)
-    as_large = (1 + (null >= observed).sum(axis=0)) / (1 + samples)
-    table = pd.DataFrame(
-        {
-            "links": observed,
-            "share": observed / links,
-            "null_mean": shares.mean().to_numpy(),
-            "null_sd": shares.std().to_numpy(),
-            "p_value": as_large if samples else np.nan,
-        },
-        pd.Index(CLASSES, name="homologous_by"),
+    links, work = _count_homologous(targets, relatives), shuffle_work(net, relatives)
+    shares = compare_with_chance(
+        links, net.link_count, count_shuffled, samples, work=work, progress=progress
     )
-    table.attrs = {"relatives": relatives, "samples": samples, "seed": seed}
+    table = pd.DataFrame({"links": links, **shares}, pd.Index(CLASSES, name="homologous_by"))
+    table.attrs = {"relatives": in_words, "samples": samples, "seed": seed}
     return table
+
+
+def shuffle_work(net: Network, relatives: Relatives | None = None) -> int:
+    """Estimate how long one shuffle takes, counted in links of a network with plain families."""
+    set_of, _, groups_of, sets_in = relatives or find_relatives(net)[0]
+    looked_at = np.concatenate([[0], np.diff(sets_in.start)[groups_of.items].cumsum()])
+    sets_for_each_link = np.diff(looked_at[groups_of.start])[set_of].mean()
+    return int(net.gene_count + net.link_count * (1 + sets_for_each_link / _SETS_IN_A_LINKS_TIME))
 
 
 def paralog_overlap(
@@ -138,7 +125,7 @@ def paralog_overlap(
         Take as relatives the genes of a grown network that are at most so many duplications
         apart. With 1, they are parents and their copies.
     seed : int, optional
-        Accepted as in `homologous_links`. It has no effect, because chance is worked out exactly.
+        This has no effect, because chance is worked out exactly. Giving one raises a warning.
 
     Returns
     -------
@@ -163,201 +150,167 @@ def paralog_overlap(
     0.5
     """
     net = check_network(net)
-    checks.seed_or_random(seed)
-    group, gene, relatives = _find_groups(net, within)
+    if seed is not None:
+        checks.seed_or_random(seed)
+        warn("paralog_overlap works out chance exactly, so its seed has no effect. Leave it out.")
+    relatives, in_words = find_relatives(net, within)
     source, target = net.columns.links.source, net.columns.links.target
-    rows = [
-        _measure_overlap(net.gene_count, group, gene, near, far)
-        for near, far in ((target, source), (source, target))
-    ]
+    rows = [_measure_overlap(relatives, *ends) for ends in ((target, source), (source, target))]
     table = pd.DataFrame(rows, pd.Index(["regulators", "targets"], name="shared_neighbours"))
-    table.attrs = {"relatives": relatives}
+    table.attrs = {"relatives": in_words}
     return table
 
 
-def _find_groups(net: Network, within: int | None) -> tuple[NDArray[Any], NDArray[Any], str]:
-    """Give the group and the gene of every membership, and say in words who the relatives are."""
-    genes, paralogs = net.columns.genes, net.columns.annotations.paralogs
-    if within is None and paralogs is not None:
-        return paralogs.group, paralogs.gene, "genes that share a paralog group"
-    if not (genes.parent != NONE).any():
-        raise InputError(
-            "No gene of this network is known to be a copy of another, so "
-            + (
-                "`within` has no duplications to count. Leave it out to use its paralog groups."
-                if paralogs is not None
-                else "it needs paralog groups. Add them with `genesim annotate NAME --paralogs "
-                "FILE` (annotate(paralogs=))."
-            )
-        )
-    if within is None:
-        return genes.family, np.arange(net.gene_count), "genes of one family"
-    within = checks.whole_number("within", within)
-    relatives = f"genes at most {within} duplication{'s' * (within > 1)} apart"
-    if within >= 2 * genes.generation.max():
-        return genes.family, np.arange(net.gene_count), relatives
-    return *_neighbourhoods(genes.parent, within), relatives
-
-
-def _neighbourhoods(parent: Ids, distance: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Make groups in which genes meet just if their path in the family tree is at most so long.
-
-    Such a path has a middle, which is a gene or a duplication. So there is a group for each middle,
-    with the genes that are at most half the distance away from it.
-    """
-    size, copies = len(parent), np.flatnonzero(parent != NONE)
-    itself = sparse.eye_array(size, dtype=bool, format="csr")
-    descent = sparse.csr_array((np.ones(len(copies), bool), (copies, parent[copies])), (size, size))
-    groups = itself + descent if distance % 2 else itself
-    for _ in range(distance // 2):
-        groups = groups @ (itself + descent + descent.T)
-    group, gene = groups.nonzero()
-    return group, gene
-
-
-def _count_groups(group: NDArray[Any]) -> int:
-    return int(group.max(initial=NONE)) + 1
-
-
-def _kinds_of_genes(size: int, source: Ids, target: Ids) -> NDArray[Any]:
-    """Number the sets within which the null shuffles: regulators by outputs, the rest by inputs."""
-    outputs, inputs = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
-    digits = np.frexp(np.where(outputs > 0, outputs, inputs))[1]  # This is ⌊log₂ degree⌋ + 1.
-    kinds: NDArray[Any] = 2 * digits + (outputs > 0)
-    return kinds
-
-
-def _make_lists(rows: int, row: NDArray[Any], item: NDArray[Any]) -> _Lists:
-    start = np.concatenate([[0], np.bincount(row, minlength=rows).cumsum()])
-    return _Lists(start, item.astype(np.int32)[row.argsort(kind="stable")])
-
-
 @compiled
-def _row(lists: _Lists, row: int) -> Ids:
+def _row(lists: Lists, row: int) -> Ids:
     return lists.items[lists.start[row] : lists.start[row + 1]]
 
 
 @compiled
-def _count_links(links: Ids, target: Ids, groups_of: _Lists, into_group: Ids, change: int) -> None:
-    """Count the links into each group of targets, or with a `change` of −1 take them off again."""
-    for link in links:
-        for group in _row(groups_of, target[link]):
-            into_group[group] += change
+def _related_sets(one: int, relatives: Relatives, met_by: Ids, room: Ids) -> Ids:
+    """List each set that holds relatives of a set once. `met_by` must not have that set yet."""
+    found = 0
+    for group in _row(relatives.groups_of, one):
+        for other in _row(relatives.sets_in, group):
+            if met_by[other] != one:
+                met_by[other], room[found] = one, other
+                found += 1
+    return room[:found]
 
 
 @compiled
-def _classify_links(
-    outputs: _Lists, target: Ids, members: _Lists, groups_of: _Lists
-) -> NDArray[np.bool_]:
-    """Mark each link that has a homologous link by its target, by its regulator, and by both."""
-    genes, groups = len(outputs.start) - 1, len(members.start) - 1
-    found = np.zeros((3, len(target)), np.bool_)
-    # These count the links from one regulator, and from one group of regulators.
-    from_gene, from_group = np.zeros(groups, np.int32), np.zeros(groups, np.int32)
-    from_group_to_gene = np.zeros(genes, np.int32)
-    for regulator in range(genes):
-        links = _row(outputs, regulator)
-        _count_links(links, target, groups_of, from_gene, 1)
-        for link in links:
-            for group in _row(groups_of, target[link]):
-                found[0, link] |= from_gene[group] > 1
-        _count_links(links, target, groups_of, from_gene, -1)
-    for group in range(groups):
-        regulators = _row(members, group)
-        _count_links_of_group(
-            regulators, outputs, target, groups_of, from_group, from_group_to_gene, 1
-        )
+def _count_homologous(targets: Lists, relatives: Relatives) -> NDArray[np.int64]:
+    """Count the links that have a homologous link, for each of `CLASSES`."""
+    set_of, sets = relatives.set_of, len(relatives.genes_in.start) - 1
+    met_by, room = np.full(sets, -1, np.int32), np.empty(sets, np.int32)
+    # These count the links from a regulator and its relatives, and from the regulator alone.
+    into_gene, into_set = np.zeros(len(set_of), np.int32), np.zeros(sets, np.int32)
+    own_into_set, counts = np.zeros(sets, np.int32), np.zeros(4, np.int64)
+    for one in range(sets):
+        regulators = _row(relatives.genes_in, one)
+        if not _has_links(regulators, targets):
+            continue
+        related = _related_sets(one, relatives, met_by, room)
+        links = _tally(related, relatives, targets, into_gene, into_set, 1)
         for regulator in regulators:
-            links = _row(outputs, regulator)
-            _count_links(links, target, groups_of, from_gene, 1)
-            for link in links:
-                to_target = from_group_to_gene[target[link]]
-                found[1, link] |= to_target > 1
-                for other in _row(groups_of, target[link]):
-                    # Of the links between the two groups, some share an end with this one.
-                    found[2, link] |= from_group[other] > from_gene[other] + to_target - 1
-            _count_links(links, target, groups_of, from_gene, -1)
-        _count_links_of_group(
-            regulators, outputs, target, groups_of, from_group, from_group_to_gene, -1
-        )
-    return found
+            own = _row(targets, regulator)
+            for target in own:
+                own_into_set[set_of[target]] += 1
+            _classify(own, links > len(own), relatives, into_gene, into_set, own_into_set, counts)
+            for target in own:
+                own_into_set[set_of[target]] = 0
+        _tally(related, relatives, targets, into_gene, into_set, -1)
+    return counts
 
 
 @compiled
-def _count_links_of_group(
-    regulators: Ids,
-    outputs: _Lists,
-    target: Ids,
-    groups_of: _Lists,
-    into_group: Ids,
+def _has_links(genes: Ids, targets: Lists) -> bool:
+    links = 0
+    for gene in genes:
+        links += targets.start[gene + 1] - targets.start[gene]
+    return links > 0
+
+
+@compiled
+def _tally(
+    sets: Ids, relatives: Relatives, targets: Lists, into_gene: Ids, into_set: Ids, change: int
+) -> int:
+    """Count the links from some sets by their targets, or with a `change` of −1 take them off."""
+    links, genes_in = 0, relatives.genes_in
+    for one in sets:
+        for member in range(genes_in.start[one], genes_in.start[one + 1]):
+            regulator = genes_in.items[member]
+            for link in range(targets.start[regulator], targets.start[regulator + 1]):
+                into_gene[targets.items[link]] += change
+                into_set[relatives.set_of[targets.items[link]]] += change
+                links += 1
+    return links
+
+
+@compiled
+def _classify(
+    targets: Ids,
+    relatives_regulate: bool,
+    relatives: Relatives,
     into_gene: Ids,
-    change: int,
+    into_set: Ids,
+    own_into_set: Ids,
+    counts: NDArray[np.int64],
 ) -> None:
-    for regulator in regulators:
-        _count_links(_row(outputs, regulator), target, groups_of, into_group, change)
-        for link in _row(outputs, regulator):
-            into_gene[target[link]] += change
+    """Add the links of one regulator to the counts of `CLASSES`."""
+    groups_of, sets_in = relatives.groups_of, relatives.sets_in
+    for target in targets:
+        home, by_target, by_both = relatives.set_of[target], False, False
+        for membership in range(groups_of.start[home], groups_of.start[home + 1]):
+            group = groups_of.items[membership]
+            for place in range(sets_in.start[group], sets_in.start[group + 1]):
+                other = sets_in.items[place]
+                own, of_all = own_into_set[other], into_set[other]
+                if other == home:  # The target is not its own relative.
+                    own, of_all = own - 1, of_all - into_gene[target]
+                by_target |= own > 0
+                by_both |= of_all > own
+                if by_target and (by_both or not relatives_regulate):
+                    break
+        by_regulator = into_gene[target] > 1
+        counts[0] += by_target
+        counts[1] += by_regulator
+        counts[2] += by_both
+        counts[3] += by_target | by_regulator | by_both
 
 
-def _measure_overlap(
-    size: int, group: NDArray[Any], gene: NDArray[Any], near: Ids, far: Ids
-) -> dict[str, float]:
+def _measure_overlap(relatives: Relatives, near: Ids, far: Ids) -> dict[str, float]:
     """Compare relatives by their neighbours, which are the `far` ends of their links."""
-    degree = np.bincount(near, minlength=size)
-    group, gene = group[degree[gene] > 0], gene[degree[gene] > 0]
-    # Genes that are in just the same groups have the same relatives, so they are taken together.
-    groups_of = _make_lists(size, gene, group)
-    sets: dict[bytes, int] = {}
-    set_of = np.array(
-        [
-            sets.setdefault(groups.tobytes(), len(sets))
-            for groups in np.split(groups_of.items, groups_of.start[1:-1])
-        ],
-        np.int64,
-    )
-    in_group, of_set = np.divmod(np.unique(group * np.int64(len(sets)) + set_of[gene]), len(sets))
-    related, shared = _compare_sets(
-        _make_lists(len(sets), of_set, in_group),
-        _make_lists(_count_groups(group), in_group, of_set),
-        _make_lists(len(sets), set_of[near], far),
-        np.bincount(set_of),
-    )
-    grouped = np.diff(groups_of.start) > 0
-    relatives = np.where(grouped, related[set_of] - 1, 0)
+    set_of, sets = relatives.set_of, len(relatives.genes_in.start) - 1
+    degree = np.bincount(near, minlength=len(set_of))
+    partners = count_relatives(relatives, degree > 0)
+    shared = _count_shared(relatives, make_lists(sets, set_of[near], far))
     # So far each pair has been counted from both sides, and each gene has been paired with itself.
-    shared = (shared - degree[grouped].sum()) // 2
-    union = relatives @ degree - shared
+    shared = (shared - degree[np.diff(relatives.groups_of.start)[set_of] > 0].sum()) // 2
+    union = partners @ degree - shared
     return {
-        "pairs": relatives.sum() // 2,
+        "pairs": partners.sum() // 2,
         "shared": shared,
         "union": union,
         "jaccard": shared / union if union else np.nan,
-        "chance": _overlap_by_chance(relatives.astype(float), degree, near, far)
+        "chance": _overlap_by_chance(partners.astype(float), degree, near, far)
         if union
         else np.nan,
     }
 
 
+def count_relatives(relatives: Relatives, among: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Count how many of some genes each of them is related to. Other genes get 0."""
+    sizes = np.bincount(relatives.set_of[among], minlength=len(relatives.genes_in.start) - 1)
+    with_itself = _add_up_related(relatives, sizes)[relatives.set_of]
+    return np.where(among & (with_itself > 0), with_itself - 1, 0)
+
+
 @compiled
-def _compare_sets(
-    groups_of: _Lists, sets_in: _Lists, neighbours: _Lists, sizes: NDArray[np.int64]
-) -> tuple[NDArray[np.int64], int]:
-    """Count the genes in each set's groups, and the neighbours that all such pairs share."""
-    related, met_by, shared = np.zeros(len(sizes), np.int64), np.full(len(sizes), NONE), 0
-    links_to = np.zeros(neighbours.items.max() + 1 if len(neighbours.items) else 0, np.int64)
+def _add_up_related(relatives: Relatives, sizes: NDArray[np.int64]) -> NDArray[np.int64]:
+    met_by, room = np.full(len(sizes), -1, np.int32), np.empty(len(sizes), np.int32)
+    sums = np.zeros(len(sizes), np.int64)
     for one in range(len(sizes)):
+        for other in _related_sets(one, relatives, met_by, room):
+            sums[one] += sizes[other]
+    return sums
+
+
+@compiled
+def _count_shared(relatives: Relatives, neighbours: Lists) -> int:
+    """Add up the shared neighbours of all ordered pairs of genes from two related sets."""
+    sets, shared = len(neighbours.start) - 1, 0
+    met_by, room = np.full(sets, -1, np.int32), np.empty(sets, np.int32)
+    links_to = np.zeros(len(relatives.set_of), np.int64)
+    for one in range(sets):
         for neighbour in _row(neighbours, one):
             links_to[neighbour] += 1
-        for group in _row(groups_of, one):
-            for other in _row(sets_in, group):
-                if met_by[other] != one:
-                    met_by[other] = one
-                    related[one] += sizes[other]
-                    for neighbour in _row(neighbours, other):
-                        shared += links_to[neighbour]
+        for other in _related_sets(one, relatives, met_by, room):
+            for neighbour in _row(neighbours, other):
+                shared += links_to[neighbour]
         for neighbour in _row(neighbours, one):
             links_to[neighbour] = 0
-    return related, shared
+    return shared
 
 
 def _overlap_by_chance(weight: NDArray[Any], degree: NDArray[Any], near: Ids, far: Ids) -> float:

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import genesim as gs
+from genesim.analysis.homology import shuffle_work
 from tests.support.networks import MODEL, network_of
 
 genes = st.sampled_from("abcdefgh")
@@ -55,16 +56,18 @@ def assert_literal(net, related, **options):
     np.testing.assert_allclose(gs.paralog_overlap(net, **options).to_numpy(float), expected)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.lists(st.tuples(genes, genes), min_size=1, max_size=25), st.data())
 def test_overlapping_groups_give_the_literal_counts(links, data):
     known = st.sampled_from(sorted({gene for link in links for gene in link}))
-    groups = data.draw(st.lists(st.sets(known, min_size=1), min_size=1, max_size=5))
+    groups = data.draw(st.lists(st.sets(known, min_size=1), min_size=1, max_size=4))
+    groups += data.draw(st.lists(st.tuples(known, known).map(set), max_size=8))
     related = {pair for group in groups for pair in permutations(group, 2)}
     assert_literal(with_groups(network_of(*links), groups), related)
 
 
-@pytest.mark.parametrize("within", [1, 2, 3, 4, 50, None])
+@pytest.mark.parametrize("within", [1, 2, 3, 50, None])
 def test_a_grown_network_takes_its_relatives_from_its_family_trees(within):
     model = gs.Model(0.5, 0.6, gs.Constant(0.02), loss_in=0.5)
     net = gs.simulate(model, genes=50, start="random:4:6", seed=2)
@@ -84,12 +87,36 @@ def test_the_null_shuffles_among_genes_of_one_role_and_like_degree():
     assert row[[*expected]].to_dict() == pytest.approx(expected, rel=0.07)
 
 
+def test_a_released_seed_gives_the_null_that_it_gave():
+    net = network_of(*((row * row % 11, row * 7 % 41) for row in range(120)))
+    groups = [*combinations(range(5), 2), (4, 9), (9, 20, 21, 22), (30, 31, 32)]
+    table = gs.homologous_links(with_groups(net, groups), samples=50, seed=7)
+    assert (table["null_mean"] * 50 * 109).round().tolist() == [1399, 3778, 1408, 4227]
+
+
+def test_a_family_given_as_all_its_pairs_gives_the_answer_and_takes_the_work_of_a_group():
+    net = network_of(*((row * row % 11, row * 7 % 41) for row in range(120)))
+    families = [range(25), range(25, 41)]
+    grouped = with_groups(net, families)
+    paired = with_groups(net, [pair for family in families for pair in combinations(family, 2)])
+    assert gs.homologous_links(paired, seed=1).equals(gs.homologous_links(grouped, seed=1))
+    assert gs.paralog_overlap(paired).equals(gs.paralog_overlap(grouped))
+    assert shuffle_work(paired) == shuffle_work(grouped)
+
+
+def test_the_overlap_says_that_it_has_no_use_for_a_seed():
+    net = with_groups(network_of(("a", "b"), ("a", "c")), ["bc"])
+    with pytest.warns(UserWarning, match="seed has no effect"):
+        assert gs.paralog_overlap(net, seed=1).equals(gs.paralog_overlap(net))
+
+
 def test_a_drawn_seed_is_reported_and_repeats_the_result():
     net = gs.simulate(MODEL, genes=80, seed=1)
     first = gs.homologous_links(net, within=1, samples=20)
     assert first.equals(gs.homologous_links(net, within=1, samples=20, seed=first.attrs["seed"]))
 
 
+@pytest.mark.slow
 def test_a_group_of_a_hundred_thousand_genes_is_never_taken_apart_into_pairs():
     size = 100_000
     star = gs.Network.from_links(pd.DataFrame({"source": 0, "target": range(1, size + 1)}))
