@@ -16,42 +16,51 @@ from genesim.cli.reading import parse_renames
 
 commands = typer.Typer()
 
+_ONLY_PARALOGS = {"gene", "group", "each_label", "each_row"}
+LooseNames = Annotated[
+    bool,
+    typer.Option("--loose-names", help="Match names whatever their case, punctuation and version."),
+]
+
 
 def _table(help: str) -> Any:
     return typer.Option(metavar="FILE", help=help)
 
 
-def _of_paralogs(flag: str, metavar: str | None, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Reading the paralogs")
+def _reading(flag: str, metavar: str | None, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Reading the tables")
 
 
 @dataclass(frozen=True)
 class ParalogOptions(options.OptionGroup):
-    """The options of `read_paralogs`."""
+    """The options of `read_paralogs`. Without paralogs, the last four serve the other tables."""
 
     gene: Annotated[
         list[str] | None,
-        _of_paralogs("--gene", "COLUMN", "The genes, or a species; for pairs, give it twice."),
+        _reading("--gene", "COLUMN", "The genes, or a species; for pairs, give it twice."),
     ] = None
     group: Annotated[
-        str | None, _of_paralogs("--group", "COLUMN", "The families, domains or groups.")
+        str | None, _reading("--group", "COLUMN", "The families, domains or groups.")
     ] = None
     each_label: Annotated[
         bool | None,
-        _of_paralogs("--each-label", None, "Make a group of each label in a list, not of the set."),
+        _reading("--each-label", None, "Make a group of each label in a list, not of the set."),
+    ] = None
+    each_row: Annotated[
+        bool | None, _reading("--each-row", None, "Make a group of the genes in each row.")
     ] = None
     header: Annotated[
         bool | None,
-        _of_paralogs("--header/--no-header", None, "Whether the first row is a header."),
+        _reading("--header/--no-header", None, "Whether the first row is a header."),
     ] = None
     separator: Annotated[
-        str | None, _of_paralogs("--separator", "CHARACTER", "Between cells; or tab, or space.")
+        str | None, _reading("--separator", "CHARACTER", "Between cells; or tab, or space.")
     ] = None
     encoding: Annotated[
-        str | None, _of_paralogs("--encoding", "NAME", "The text's encoding, such as cp1251.")
+        str | None, _reading("--encoding", "NAME", "The text's encoding, such as cp1251.")
     ] = None
     sheet: Annotated[
-        str | None, _of_paralogs("--sheet", "SHEET", "A workbook's sheet, by name or position.")
+        str | None, _reading("--sheet", "SHEET", "A workbook's sheet, by name or position.")
     ] = None
 
 
@@ -62,9 +71,8 @@ def annotate(
     genes: Annotated[Path | None, _table("A column `name`, and attributes of genes.")] = None,
     links: Annotated[Path | None, _table("`source`, `target`, and attributes of links.")] = None,
     paralogs: Annotated[Path | None, _table("Pairs of paralogs, or genes and families.")] = None,
-    loose_names: Annotated[
-        bool, typer.Option("--loose-names", help="Match names whatever their case and punctuation.")
-    ] = False,
+    aliases: Annotated[Path | None, _table("A row lists the names of one gene.")] = None,
+    loose_names: LooseNames = False,
     rename: Annotated[
         list[str] | None,
         typer.Option(metavar="OLD=NEW", help="Give a column another name; repeatable."),
@@ -75,28 +83,34 @@ def annotate(
     *,
     reading: ParalogOptions,
 ) -> None:
-    """Add attributes of genes or links, or groups of paralogs, to a run."""
-    if not (genes or links or paralogs or adopt):
+    """Add attributes of genes or links, groups of paralogs, or aliases to a run."""
+    from genesim.formats import read_annotation_table
+
+    given = {"genes": genes, "links": links, "paralogs": paralogs, "aliases": aliases}
+    paths = {kind: path for kind, path in given.items() if path is not None}
+    if not (paths or adopt):
         raise gs.InputError(
-            "There is nothing to add. Give --genes, --links, --paralogs or --adopt."
+            "There is nothing to add. Give --genes, --links, --paralogs, --aliases or --adopt."
         )
-    if reading.given() and paralogs is None:
+    settings, renames = reading.given(), parse_renames(rename)
+    if paralogs is None and (settings.keys() & _ONLY_PARALOGS or (settings and not paths)):
         raise gs.InputError("Options for reading paralogs were given, but no file in --paralogs.")
-    renames = parse_renames(rename)
-    groups = None
+    tables = {}
+    for kind, path in paths.items():
+        applies = kind == "paralogs" or paralogs is None
+        tables[kind] = read_annotation_table(kind, path, renames, **settings if applies else {})
     if paralogs is not None:
-        groups = gs.read_paralogs(paralogs, **reading.given())
-        say(f"Read {paralogs.name}: {groups.attrs['understood']}.")
+        say(f"Read {paralogs.name}: {tables['paralogs'].attrs['understood']}.")
     with options.open_database() as db, warnings.catch_warnings(record=True) as caught:
         run = db.run(name)
         earlier = len(run.provenance.get("annotated", ()))
-        run.annotate(genes, links, groups, loose_names=loose_names, rename=renames, adopt=adopt)
+        run.annotate(**tables, loose_names=loose_names, rename=renames, adopt=adopt)
         accounts = [" ".join(table["notes"]) for table in run.provenance["annotated"][earlier:]]
         facts = run.summary()
     # Python shows a table's account as a warning when rows were passed over. It is said just once.
     others = [text for issued in caught if (text := str(issued.message)) not in " ".join(accounts)]
     say("\n".join([*accounts, *(f"Warning: {text}" for text in others)]))
-    kinds = ("gene attributes", "link attributes", "paralog groups")
+    kinds = ("gene attributes", "link attributes", "paralog groups", "aliases")
     now = "; ".join(f"{kind}: {facts[kind]}" for kind in kinds if kind in facts)
     print(f'Annotated "{name}" ({now or "nothing was found to add"}).')
 

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from genesim.formats.foreign.annotation_tables import (
         read_annotation_table as read_annotation_table,
     )
-    from genesim.formats.foreign.annotation_tables import read_paralogs as read_paralogs
+    from genesim.formats.foreign.orthologs import read_orthologs as read_orthologs
+    from genesim.formats.foreign.paralogs import read_paralogs as read_paralogs
     from genesim.formats.output_file import Written as Written
     from genesim.formats.spreadsheet import guard_formulas as guard_formulas
 else:
@@ -26,7 +27,9 @@ else:
         submod_attrs={
             "dispatch": ["check_write", "read", "write"],
             "export.graph_tools": ["to_networkx", "to_py2neo"],
-            "foreign.annotation_tables": ["read_annotation_table", "read_paralogs"],
+            "foreign.annotation_tables": ["read_annotation_table"],
+            "foreign.orthologs": ["read_orthologs"],
+            "foreign.paralogs": ["read_paralogs"],
             "output_file": ["Written"],
             "spreadsheet": ["guard_formulas"],
         },

@@ -147,7 +147,8 @@ def read(
     fold_case : bool, default False
         Take names that differ only in case as one gene.
     name_map : dict, str or path-like, optional
-        New names for genes: a dict, or a file with the old and the new name in each row.
+        New names for genes: a dict, or a file with the old and the new name in each row. The
+        old names remain as aliases.
     interaction : str or list of str, optional
         The type of link to keep, such as ``"pd"``, or several types.
     weight : str or int, optional
@@ -177,7 +178,8 @@ def read(
         a list of headings or positions. Where the rows of a repeated link disagree, its value is
         missing.
     rename : dict, optional
-        Further columns to keep under another name, such as ``{"weight": "sign"}``.
+        Further columns to keep under another name, such as ``{"weight": "sign"}``. Words, signed
+        weights and OmniPath's flags become 1 and -1 in a column called ``sign``.
     explain : bool, default False
         Print what was understood to standard error, as ``genesim import`` does.
 

@@ -38,9 +38,10 @@ _UNPACKING_ERRORS = (
 class Input:
     """One file, its options, and what its reader has to say about it."""
 
-    def __init__(self, path: Path, options: ReadOptions) -> None:
+    def __init__(self, path: Path, options: ReadOptions, row: str = "a link") -> None:
         self.path = path
         self.options = options
+        self.row = row  # What messages call a row of the file.
         self.facts: dict[str, Any] = {}
         self.notes: list[str] = []
         self.doubts: list[str] = []
@@ -72,7 +73,7 @@ class Input:
         if count > limit:
             raise self.refusal(
                 f"it is too large, with more than the limit of {limit:,} {unit}. "
-                "Keep only the links that you need."
+                "Keep only the rows that you need."
             )
 
     def check_unpacked_size(self, count: int) -> None:
@@ -106,7 +107,7 @@ class Input:
         try:
             if not self.path.is_file():
                 state = "is not a file" if self.path.exists() else "does not exist"
-                raise InputError(f"{self.path} {state}. Give the path of a network file.")
+                raise InputError(f"{self.path} {state}. Give the path of a file.")
             size = self.path.stat().st_size
         except OSError as error:
             raise InputError(f"Cannot open {self.path}: {error.strerror}.") from error
@@ -135,7 +136,7 @@ class Input:
             if len(members) != 1:
                 raise self.refusal(
                     f"it is an archive of {len(members)} files ({listed(members)}). Unpack the "
-                    "one with the network; save an OpenDocument workbook as xlsx or CSV."
+                    "one that you need; save an OpenDocument workbook as xlsx or CSV."
                 )
             return zipfile.ZipFile(file).open(members[0])
         unpack = next((how for mark, how in _UNPACKERS.items() if re.match(mark, start)), None)
@@ -225,11 +226,11 @@ def _as_western(file: Input, content: bytes | bytearray) -> str:
     return mixed.translate({0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)})
 
 
-def open_input(path: object, options: ReadOptions) -> Input:
+def open_input(path: object, options: ReadOptions, row: str = "a link") -> Input:
     """Check that a user's path names a file, and make it ready to be read."""
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(
             f"The path is a {type(path).__name__}, but it must name a file. "
             "For a DataFrame, use Network.from_links or annotate."
         )
-    return Input(Path(path).expanduser(), options)
+    return Input(Path(path).expanduser(), options, row)

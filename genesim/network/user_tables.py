@@ -250,4 +250,5 @@ def describe_disagreements(kind: str, disagreements: Mapping[str, int]) -> list[
 def annotate(columns: Columns, tables: Any, rename: Any, loose_names: bool) -> Columns:
     from genesim.network import annotating
 
-    return annotating.annotate(columns, {k: v[0] for k, v in tables.items()}, rename, loose_names)
+    given = {k: v[0] if isinstance(v, tuple) else v for k, v in tables.items()}
+    return annotating.annotate(columns, given, rename, loose_names)

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ from genesim.formats.grid import TEXT, Mask, Positions, Texts, among, first, mas
 from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.spreadsheet import unguarded_texts
 from genesim.network import Network, schema
-from genesim.network.names import MAYBE_NO_NAME, NO_NAME, Names
+from genesim.network.annotations import Aliases
+from genesim.network.names import MAYBE_NO_NAME, MISSING_NAMES, NO_NAME, Names
 from genesim.network.schema import NONE, Ids
 from genesim.network.user_tables import number_links
 
@@ -127,6 +129,7 @@ def assembled(file: Input, found: Found, name_map: Mapping[str, str]) -> Network
         (found.gene_columns, gene_of_mention[:nodes], len(names)),
         (found.link_rows, found.ends, link_ids, len(source)),
     )
+    annotations = replace(annotations, aliases=_old_names(file, names, name_map))
 
     counts = {"genes": len(names), "links": len(source)}
     account = {"from": file.path.name, **file.facts, **counts, "notes": file.notes}
@@ -157,6 +160,19 @@ def _renamed(file: Input, names: list[str], name_map: Mapping[str, str]) -> list
     if not changed:
         file.doubt("the name map renames no gene. Its first column must hold this file's names.")
     return renamed
+
+
+def _old_names(file: Input, genes: list[str], name_map: Mapping[str, str]) -> Aliases | None:
+    """Keep the names that the map replaces as aliases, so that other tables may still use them."""
+    key = str.casefold if file.options.fold_case else str
+    gene_of = {key(name): gene for gene, name in enumerate(genes)} if name_map else {}
+    old = {
+        name: gene_of[key(new)]
+        for name, new in name_map.items()
+        if key(new) in gene_of and key(name) not in gene_of and name not in MISSING_NAMES
+    }
+    file.note(len(old), "kept {} old name(s) as aliases")
+    return Aliases.from_rows(old, [*old.values()])
 
 
 def _with_case_settled(file: Input, names: list[str]) -> list[str]:

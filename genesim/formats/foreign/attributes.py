@@ -1,5 +1,6 @@
 """The further columns of a file as attributes: which are kept, and what type each has."""
 
+import shlex
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -14,11 +15,12 @@ from genesim.formats.foreign.headings import Table
 from genesim.formats.grid import Texts, among, matching, trimmed
 from genesim.formats.input_file import Input, listed
 from genesim.formats.spreadsheet import unguarded_texts
-from genesim.network import user_tables
+from genesim.network import signs, user_tables
 from genesim.network.annotations import Annotations, Values
 
 _INTEGER = r"^[-+]?(?:0|[1-9]\d*)$"
 _FLOAT = r"(?i)^[-+]?(?:(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?)$"
+_NOT_MEASURED = r"(?i:n\.[ad]\.?|n/d|--|–|—)"
 _ROW_NUMBERS = ("", "Unnamed: 0")
 
 
@@ -47,19 +49,41 @@ def keep_attributes(
     (of_genes, gene_ids, gene_count), (table, ends, link_ids, link_count) = genes, links
     of_links = [] if table is None else further_columns(table, ends)
     headings = [*of_genes, *(heading for heading, _ in of_links)]
-    names = _choose_names(file, headings, {str(at + 1): heading for heading, at in of_links})
+    by_position = {str(column + 1): heading for heading, column in of_links}
+    flags = signs.flag_columns([heading for heading, _ in of_links], {})
+    offered = headings + ["sign"] * (bool(flags) and "sign" not in headings)
+    names = _choose_names(file, offered, by_position)
+    link_cells = [(name, table.body.column(at)) for name, at in of_links if table and name in names]
+    if table and "sign" in names.values():
+        link_cells, names = _with_sign_of_flags(table, dict(of_links), link_cells, names)
     if left_out := [heading for heading in dict.fromkeys(headings) if heading not in names]:
         file.notes.append(
             f"left out the column{'s' * (len(left_out) > 1)} {listed(left_out)}; keep one with "
             "--attribute NAME, or all with --all-attributes (attributes=)"
         )
+    if table and "sign" not in names.values():
+        worded = (name for name, at in of_links if signs.are_signs_in_words(table.body.sampled(at)))
+        if column := next(iter(flags), None) or next(worded, None):
+            file.notes.append(f"to keep its signs, pass --rename {shlex.quote(f'{column}=sign')}")
     file.note(len(names), "kept {} column(s) as attributes", listed([*names.values()]))
     gene_cells = [(name, trimmed(cells)) for name, cells in of_genes.items() if name in names]
-    link_cells = [(name, table.body.column(at)) for name, at in of_links if table and name in names]
     return Annotations(
         _collect(file, "gene", gene_cells, names, gene_ids, gene_count),
         _collect(file, "link", link_cells, names, link_ids, link_count),
     )
+
+
+def _with_sign_of_flags(
+    table: Table, places: dict[str, int], cells: list[tuple[str, Texts]], names: dict[str, str]
+) -> tuple[list[tuple[str, Texts]], dict[str, str]]:
+    """Make the column "sign" from two flags, if the table has those and no other sign is chosen."""
+    flags = signs.flag_columns([*places], names)
+    words = flags and signs.signs_of_flags(*(table.body.column(places[flag]) for flag in flags))
+    if not words or "sign" in places:
+        return cells, names
+    others = {old: new for old, new in names.items() if new != "sign"}
+    kept = [(heading, column) for heading, column in cells if heading in others]
+    return [*kept, ("sign", words)], others | {"sign": "sign"}
 
 
 def _choose_names(file: Input, headings: list[str], by_position: dict[str, str]) -> dict[str, str]:
@@ -91,13 +115,10 @@ def _collect(
     headings = [heading for heading, _ in columns]
     chosen = {heading: names[heading] for heading in headings}
     user_tables.choose_attributes(kind, headings, chosen, user_tables.RENAMING)
-    attributes = {}
-    for heading, cells in columns:
-        values = typed_cells(file, heading, cells)
-        attributes[names[heading]], disputed = user_tables.merge_rows(values, ids, size)
-        if disputed:
-            [sentence] = user_tables.describe_disagreements(kind, {names[heading]: disputed})
-            file.doubt(sentence[0].lower() + sentence[1:])
+    typed = {names[heading]: typed_cells(file, heading, cells) for heading, cells in columns}
+    attributes, notes = user_tables.merge_attributes(kind, typed, ids, size)
+    for sentence in notes:
+        file.doubt(sentence[0].lower() + sentence[1:])
     return attributes
 
 
@@ -106,8 +127,13 @@ def typed_cells(file: Input, heading: str, cells: Texts) -> Values:
 
     A number with a leading zero, such as 007, is an identifier and makes the column text.
     """
+    coded = cells.dictionary_encode()
+    return _typed(file, heading, coded.dictionary).take(coded.indices)
+
+
+def _typed(file: Input, heading: str, cells: Texts) -> Values:
     declared = file.declared_types.get(heading)
-    present = ~matching(cells, f"^{vocabulary.MISSING}$")
+    present = ~matching(cells, f"^(?:{vocabulary.MISSING}|{_NOT_MEASURED})$")
     if declared != "text" and present.any():
         words = pc.if_else(present, _respell_numbers(file, cells), None)
         if among(pc.utf8_lower(words), ["true", "false"])[present].all():

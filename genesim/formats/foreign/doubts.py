@@ -21,6 +21,7 @@ _ODD_NAMES = {
     r"^[(\[]*'.+'[)\]]*$": "keeps its single quotes. If they are not part of it, remove them",
     r'^"|"$': "keeps a double quote. If that is not part of it, remove it",
     r"^[\[{].*[\]}]$|^\(.*\)$|.\([-+]\)$": "keeps its brackets. Check that it is one gene",
+    r".[,;]$": "ends in a separator, so it may be part of a list. Check --separator and --format",
     r".=.": "looks like a note of the form key=value, not a gene. Check the columns",
     r"[&!]| [|+] |->|<-|-\|| (and|or|not) |. \(\w+\) .|^[-+<>|=]+$": "holds an operator, so it "
     "may be a formula, a sign or a whole link. For Boolean rules, pass --format bnet",

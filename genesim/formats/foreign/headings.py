@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
@@ -14,6 +14,7 @@ from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.read_options import WHITESPACE, Column
 
 _TITLE_ROWS = 50
+_GENES_LIKE_HEADINGS = {"SRC", "TG", "DST", "Src", "Tg", "Dst"}  # In humans and in mice.
 _WIDEST_HEADER = 200  # the ends of a link are not sought among a matrix's thousands of columns
 
 
@@ -63,20 +64,47 @@ def named_table(file: Input, grid: Grid) -> Table | None:
     if not named:
         return _under_comment(file, grid)
     index = (fitting or named)[0]
+    if index == 0 and _is_link_after_all(file, grid):
+        file.options = replace(file.options, header=False)
+        return None
     if index + 1 in fitting and "" in rows[index][1:]:  # it only groups the headings below it
         index += 1
     if (
         index
         and len(rows[index - 1]) == len(rows[index])
-        and _recurs(rows[index - 1], grid[index + 1 :])
+        and recurs(rows[index - 1], grid[index + 1 :])
     ):
         raise file.refusal(
             f"{listed(rows[index])} looks like a header, but links stand above it. "
             "Move it to the top, or if these are genes, pass --no-header.",
             grid.lines[index],
         )
-    _account_for_titles(file, grid[:index], grid[index + 1 :])
+    account_for_titles(file, grid[:index], grid[index + 1 :])
     return headed(file, grid[index:])
+
+
+def _is_link_after_all(file: Input, grid: Grid) -> bool:
+    """Judge a first row of headings that are also genes, as SRC, TG and DST are, and warn of it."""
+    top, body = grid.row(0)[:_WIDEST_HEADER], grid[1:]
+    if file.options.header or grid.has_header or _has_given_headings(file, top):
+        return False
+    if any(_heads_values(cell, body.sampled(column)) for column, cell in enumerate(top)):
+        return False
+    names = [cell for cell in top if not is_value(cell) and not is_effect(cell)]
+    are_symbols = {*names} <= _GENES_LIKE_HEADINGS
+    if not (are_symbols or recurs(top, body, least=2)):
+        return False
+    is_link = are_symbols and (
+        len(names) < len(top)
+        or names not in (["SRC", "DST"], ["Src", "Dst"])
+        or recurs(top, body, least=2)
+    )
+    file.doubt(
+        f"{listed(top)} could be headings or genes, and the row was read as a "
+        f"{'link' if is_link else 'header'}. Say which with --header or --no-header.",
+        grid.lines[0],
+    )
+    return is_link
 
 
 def _names_ends(file: Input, row: Sequence[str]) -> bool:
@@ -133,7 +161,7 @@ def _is_subheading(body: Grid) -> bool:
         worded
         and not alike
         and not any(map(str.isdigit, "".join(top)))
-        and not _recurs(top, body[1:])
+        and not recurs(top, body[1:])
     )
 
 
@@ -161,7 +189,7 @@ def without_titles(file: Input, grid: Grid) -> Grid:
         if len(below) and _stand_apart(above, below):
             count = gap
     count = max(count, _numbered_header(grid, rows))
-    _account_for_titles(file, grid[:count], grid[count:])
+    account_for_titles(file, grid[:count], grid[count:])
     return grid[count:]
 
 
@@ -172,7 +200,7 @@ def _numbered_header(grid: Grid, rows: Sequence[Sequence[str]]) -> int:
     below = grid[index + 1 :]
     if not index or len(rows[index]) < below.width or any(map(is_heading, rows[index - 1][1:2])):
         return 0
-    return 0 if _recurs(rows[index], below) or _recurs(rows[index - 1], below) else index
+    return 0 if recurs(rows[index], below) or recurs(rows[index - 1], below) else index
 
 
 def _stand_apart(above: Positions, below: Positions) -> bool:
@@ -187,19 +215,22 @@ def _is_title(row: Sequence[str]) -> bool:
     return (len(cells) == 1 and " " in cells[0]) or (len(cells) == 2 and cells[0].endswith(":"))
 
 
-def _account_for_titles(file: Input, titles: Grid, body: Grid) -> None:
+def account_for_titles(file: Input, titles: Grid, body: Grid) -> None:
+    """Note the rows that were skipped above a table, and warn if they may belong to it."""
     if len(titles):
         start = " ".join(filter(None, titles.row(0)))
         file.note(len(titles), "skipped {} row(s) above the table", quoted(start))
     if (titles.widths > 1).sum() > 10:
-        file.doubt(f"{len(titles)} rows above the header were skipped. Check that none is a link.")
+        file.doubt(
+            f"{len(titles)} rows above the header were skipped. Check that none is {file.row}."
+        )
     elif len(titles):
         genes = {cell for row in body.sample[1:] for cell in row[:3] if not is_value(cell)}
         for line, row in zip(titles.lines, titles.sample, strict=False):
             words = " ".join(row[:3]).split()
             if 1 < len(words) <= body.width and genes & {w for w in words if not is_heading(w)}:
                 file.doubt(
-                    f"{quoted(' '.join(row))} was skipped as a title, but may be a link.", line
+                    f"{quoted(' '.join(row))} was skipped as a title, but may be {file.row}.", line
                 )
                 break
 
@@ -222,7 +253,7 @@ def _starts_with_header(file: Input, grid: Grid) -> bool:
     if _is_pandas_default(top, columns):
         return True
     pairs = [(cell, column) for cell, column in zip(top, columns, strict=True) if cell and column]
-    if _recurs(top, body) or all(
+    if recurs(top, body) or all(
         vocabulary.is_numbered_alike(cell, column) for cell, column in pairs[:2]
     ):
         return False
@@ -234,14 +265,14 @@ def _starts_with_header(file: Input, grid: Grid) -> bool:
     unlike = [_is_unlike(cell, column) for cell, column in pairs[:2]]
     if any(headings) or (unlike and all(unlike)):
         raise file.refusal(
-            f"{listed(top)} may be a header or a link. Say which with --header or --no-header.",
+            f"{listed(top)} may be a header or {file.row}. Say which with --header or --no-header.",
             grid.lines[0],
         )
     worded = not any(re.search(r"\d", cell) for cell in top[:2])
     connected = len(body) >= 5 and distinct(body.column(0)) < 0.7 * len(body)
     if worded and (connected or any(unlike)):
         file.doubt(
-            f"{listed(top[:2])} was read as a link, but neither name occurs again. "
+            f"{listed(top[:2])} was read as {file.row}, but neither name occurs again. "
             "If it is a header, pass --header.",
             grid.lines[0],
         )
@@ -256,15 +287,16 @@ def _is_pandas_default(top: Sequence[str], columns: Sequence[Sequence[str]]) -> 
     return not top[0] or not any(map(is_number, columns[0]))
 
 
-def _recurs(top: Sequence[str], body: Grid) -> bool:
-    """Tell whether a name in the first row occurs again, as genes do and headings do not."""
+def recurs(top: Sequence[str], body: Grid, least: int = 1) -> bool:
+    """Tell whether `least` names of a row occur again below, as genes do and headings do not."""
     if not len(body):
         return False
     names = [cell for cell in top[:3] if cell and not is_effect(cell)]
     names = [cell for cell in names if not is_number(cell) or cell in top[:2]]
-    found = np.array([among(body.column(column), names) for column in range(min(3, body.width))])
-    repeats = np.all([among(body.column(i), [cell]) for i, cell in enumerate(top[:3])], axis=0)
-    return bool(found[:, ~repeats].any())
+    columns = [body.column(column) for column in range(3)]
+    repeats = np.all([among(columns[i], [cell]) for i, cell in enumerate(top[:3])], axis=0)
+    found = (cells.filter(among(cells, names) & ~repeats).unique().tolist() for cells in columns)
+    return len(set().union(*found)) >= least
 
 
 def _is_one_of_series(cell: str, column: Sequence[str]) -> bool:

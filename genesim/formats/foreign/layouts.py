@@ -13,6 +13,7 @@ from genesim.formats.foreign.vocabulary import is_heading
 from genesim.formats.grid import Grid
 from genesim.formats.input_file import Input, quoted
 from genesim.formats.read_options import ReadOptions
+from genesim.network.names import MISSING_NAMES
 from genesim.runtime.atomic_files import PathLike
 
 
@@ -81,7 +82,7 @@ def read_name_map(given: PathLike | Mapping[str, str] | None) -> dict[str, str]:
     if given is None:
         return {}
     if not isinstance(given, Mapping):
-        return _from_file(Input(Path(given).expanduser(), ReadOptions()))
+        return _from_file(Input(Path(given).expanduser(), ReadOptions(), "a row of names"))
     for old, new in given.items():
         if not (isinstance(old, str) and isinstance(new, str) and new):
             raise InputError(f"name_map has {old!r}: {new!r}, but both must be names, as text.")
@@ -99,7 +100,11 @@ def _from_file(file: Input) -> dict[str, str]:
         for column in (0, 1)
     )
     for line, old, new in zip(grid.lines, olds, news, strict=True):
-        if new and names.setdefault(old, new) != new:
+        if (
+            new not in MISSING_NAMES
+            and old not in MISSING_NAMES
+            and names.setdefault(old, new) != new
+        ):
             raise file.refusal(
                 f"{quoted(old)} becomes both {quoted(names[old])} and {quoted(new)}. Keep one.",
                 line,

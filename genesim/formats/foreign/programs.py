@@ -68,7 +68,7 @@ def _scenic_motifs(file: Input, grid: Grid) -> Found | None:
 
 
 def _scenic_regulons(file: Input, grid: Grid) -> Found | None:
-    if not matching(grid[:50].column(1), "^tf=").all():
+    if not matching(grid[:50].column(1), "^,?tf=").all():
         return None
     return target_lists.read_gmt(file, Table([], grid))
 

@@ -80,7 +80,7 @@ def _account_for_comments(
     if (row := first(matching(within, rf"^[#!%][^\s#].*\x{ord(separator):02x}."))) is not None:
         file.doubt(
             f"{quoted(within[row].as_py())} was skipped as a comment. "
-            "If it is a link, put its first name in double quotes.",
+            f"If it is {file.row}, put its first name in double quotes.",
             comments[above + row] + 1,
         )
     opening = lines.take(comments[:above])
@@ -123,7 +123,8 @@ def _fit(sample: list[str], separator: str) -> tuple[int, int]:
     rows = [line.split(separator) for line in sample if separator in line]
     if separator == "|":  # also stands within identifiers
         rows = [row for row in rows if all(len(cell.split()) < 2 for cell in row)]
-    clean = sum(not re.search(r"[\t;,]", row[0] + row[1]) for row in rows)
+    # The semicolon in CYCD3;1 is no rival to a comma.
+    clean = sum(not re.search(r"[\t,]|;(?!\d\d?\b)", f"{row[0]} {row[1]}") for row in rows)
     # A tab is never part of a name, so it needs to be on half of the lines only.
     return (len(rows) * 2, len(rows)) if separator == "\t" else (len(rows), clean)
 
@@ -232,7 +233,7 @@ def _chosen_sheet(file: Input, sheets: dict[str, Any]) -> tuple[str, Grid]:
         headed = ["network"]  # GRNsight's other sheets hold rates, weights and expression.
     names = headed or tables or list(grids)[:1]
     if len(names) != 1:
-        raise file.refusal(f"the network may be on any of {listed(names)}. Choose with --sheet.")
+        raise file.refusal(f"the table may be on any of {listed(names)}. Choose with --sheet.")
     others = [name for name in sheets if name != names[0]]
     file.note(len(others), "skipped {} other sheet(s)", listed(others))
     width = grids[names[0]].width
@@ -242,7 +243,9 @@ def _chosen_sheet(file: Input, sheets: dict[str, Any]) -> tuple[str, Grid]:
         if name != names[0] and grids[name].width == width < len(grids[name])
     ]
     if alike and names != ["network"]:
-        file.doubt(f"{listed(alike)} may also hold links, and was skipped. Choose with --sheet.")
+        file.doubt(
+            f"{listed(alike)} may hold more such rows, and was skipped. Choose with --sheet."
+        )
     return names[0], grids[names[0]]
 
 

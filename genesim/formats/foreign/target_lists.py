@@ -137,10 +137,13 @@ def read_gmt(file: Input, table: Table) -> Found:
     file.facts["format"] = "gmt"
     file.refuse_options("interaction", because="a GMT file has no types of link")
     body = table.body
+    _doubt_descriptions(file, body)
     if body.width == 3 and matching(body.column(2), r"\pL.*,\pL").any():
         found = read_rows(file, _with_cells_split(body, 0, 2), 1)
     else:
         found = read_rows(file, body, 2)
+    if matching(body.column(1), "^,.*,$").all():  # Since ctxcore 0.2, commas stand around it.
+        found = found._replace(mentions=pc.utf8_rtrim(found.mentions, ","))
     # pySCENIC adds notes such as score=3.21, and Enrichr adds a weight to each gene: "lacZ,1.0".
     targets = found.mentions.take(found.target)
     found = found.select_links(~matching(targets, r"^\w+="))
@@ -148,6 +151,25 @@ def read_gmt(file: Input, table: Table) -> Found:
         names = pc.replace_substring_regex(found.mentions, _WEIGHT_AFTER_NAME, "")
         found = found._replace(mentions=names)
     return _directed(file, table, found)
+
+
+def _doubt_descriptions(file: Input, body: Grid) -> None:
+    """Warn if the second cells look like targets, since some programs write no description."""
+    rows = [row for row in body.sample if len(row) > 1]
+    like_genes = [
+        second
+        for name, second, *_ in rows
+        if re.fullmatch(r"[\w.'()/@-]+(,\d\d?)?", second) and second not in name
+        if second.isdecimal() or not is_value(second)
+    ]
+    is_one_word = len(like_genes) > 1 and len(set(like_genes)) == 1
+    if is_one_word and not any(like_genes[0] in row[2:] for row in rows):
+        return
+    if 2 * len(like_genes) > len(rows):
+        file.doubt(
+            f"the second cell of each row, such as {quoted(like_genes[0])}, was taken for a "
+            "description and skipped. If it is a target, pass --format adjacency."
+        )
 
 
 def read_sif(file: Input, table: Table) -> Found:
