@@ -5,8 +5,16 @@ import secrets
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
-from genesim.server import PrivateServer
+from genesim.server import PrivateServer, configuration
+
+# Planning a statement costs as much as many tests. Neo4j would plan it again whenever a test has
+# emptied the database, and for each size of parameter. The tests of plans ask for fresh ones.
+_KEEP_PLANS = {
+    "dbms.cypher.min_replan_interval": "1d",
+    "internal.cypher.use_parameter_size": "false",
+}
 
 
 @contextmanager
@@ -15,9 +23,8 @@ def running_neo4j(home):
         server = _in_docker()
     elif kept := os.environ.get("GENESIM_TEST_HOME"):
         # This server stays up, which spares the next run its start. Each worker has its own.
-        server = nullcontext(
-            PrivateServer(Path(kept, os.environ.get("PYTEST_XDIST_WORKER", ""))).start()
-        )
+        folder = Path(kept, os.environ.get("PYTEST_XDIST_WORKER", ""))
+        server = nullcontext(_start(PrivateServer(folder)))
     else:
         server = _private(home)
     with server as address:
@@ -45,6 +52,11 @@ def _in_docker():
 def _private(home):
     server = PrivateServer(home)
     try:
-        yield server.start()
+        yield _start(server)
     finally:
         server.stop()
+
+
+def _start(server):
+    with mock.patch.dict(configuration._FIXED, _KEEP_PLANS):
+        return server.start()
