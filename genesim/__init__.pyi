@@ -26,6 +26,7 @@ from .experiments.sweep import grid as grid
 from .experiments.sweep import sweep as sweep
 from .formats import Written as Written
 from .formats import read as read
+from .formats import read_orthologs as read_orthologs
 from .formats import read_paralogs as read_paralogs
 from .growth.simulation import replay as replay
 from .growth.simulation import simulate as simulate
