@@ -446,6 +446,10 @@ class Network:
     def __hash__(self) -> int:
         return hash((self.gene_count, self.columns.links.target[-64:].tobytes()))
 
+    def __fingerprint__(self) -> list[pd.DataFrame]:
+        """Give all that a user's measure or rule may read, so that a sweep notices a change."""
+        return [self.genes, self.links, self.lost_links, self.paralogs]
+
     def __repr__(self) -> str:
         return f"<Network: {self.gene_count:,} genes, {self.link_count:,} links>"
 
