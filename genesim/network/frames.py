@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from genesim.network import schema
-from genesim.network.annotations import Attributes, Paralogs, type_of
+from genesim.network.annotations import Aliases, Attributes, Paralogs, type_of
 from genesim.network.schema import GENES, LINKS, NONE, Column
 
 if TYPE_CHECKING:
@@ -56,6 +56,12 @@ def paralog_frame(columns: Columns) -> pd.DataFrame:
     """Make the DataFrame of a network's paralog groups, with a row for each member."""
     names, group, gene = columns.annotations.paralogs or Paralogs((), *np.empty((2, 0), np.int32))
     return pd.DataFrame({"group": pd.array(names, TEXT).take(group), "gene": gene.astype(np.int64)})
+
+
+def alias_frame(columns: Columns) -> pd.DataFrame:
+    """Make the DataFrame of the further names of a network's genes."""
+    names, gene = columns.annotations.aliases or Aliases((), np.empty(0, np.int32))
+    return pd.DataFrame({"alias": pd.array(names, TEXT), "gene": gene.astype(np.int64)})
 
 
 def gene_table(columns: Columns) -> Any:

@@ -176,6 +176,13 @@ class Network:
         return paralog_frame(self.columns)
 
     @property
+    def aliases(self) -> pd.DataFrame:
+        """A row for each further name of a gene: the ``alias``, and the ``gene`` by id."""
+        from genesim.network.frames import alias_frame
+
+        return alias_frame(self.columns)
+
+    @property
     def columns(self) -> Columns:
         """The network as read-only numpy arrays, which cost nothing to get.
 
@@ -264,10 +271,11 @@ class Network:
         links: pd.DataFrame | PathLike | None = None,
         paralogs: pd.DataFrame | PathLike | None = None,
         *,
+        aliases: pd.DataFrame | PathLike | None = None,
         loose_names: bool = False,
         rename: Mapping[str, str] | None = None,
     ) -> Network:
-        """Add attributes or paralog groups from tables, each a DataFrame or a file.
+        """Add attributes, paralog groups or aliases from tables, each a DataFrame or a file.
 
         An attribute is text, an integer, a float or a boolean, and may be missing. If the network
         has it already, the rows that the table names get their new values and the others keep
@@ -283,8 +291,12 @@ class Network:
         paralogs : pandas.DataFrame or path, optional
             The columns ``group`` and ``gene``, as `read_paralogs` gives them. They replace any
             groups that the network has.
+        aliases : pandas.DataFrame or path, optional
+            A row lists the names of one gene, in any columns. They are added to the aliases that
+            the network has, and serve wherever a name does. An alias of two genes matches neither.
         loose_names : bool, default False
-            Whether to match names regardless of case and punctuation, where that is unambiguous.
+            Whether to match names regardless of case, punctuation and a version or transcript
+            suffix, where that is unambiguous.
         rename : dict, optional
             New names for the tables' columns, such as ``{"ORF": "name", "family": "tf_family"}``.
 
@@ -306,25 +318,11 @@ class Network:
         >>> net.annotate(genes=table).genes["essential"].head(3).tolist()
         [True, False, <NA>]
         """
-        import pandas as pd
+        from genesim.network.annotating import annotate
 
-        from genesim.formats import read_annotation_table
-        from genesim.network.user_tables import annotate
-
-        given = {"genes": genes, "links": links, "paralogs": paralogs}
-        if not isinstance(rename, Mapping | None):
-            raise InputError(f'rename is {rename!r}, but it must be a dict like {{"ORF": "name"}}.')
-        tables = {
-            kind: (table, str(table.attrs.get("from", "a DataFrame")))
-            if isinstance(table, pd.DataFrame)
-            else read_annotation_table(kind, table, rename or {})
-            for kind, table in given.items()
-            if table is not None
-        }
-        if not tables:
-            raise InputError("There is nothing to add. Give a table of genes, links or paralogs.")
+        given = {"genes": genes, "links": links, "paralogs": paralogs, "aliases": aliases}
         warn_of_edits(self, "annotate")
-        return network_of(annotate(self.columns, tables, rename or {}, loose_names), self.attempts)
+        return network_of(annotate(self.columns, given, rename, loose_names), self.attempts)
 
     def with_signs(self, repressing: float = 0.25, *, seed: int | None = None) -> Network:
         """Give the links signs that follow their lineage.
@@ -468,6 +466,7 @@ class Network:
             "gene attributes": ", ".join(annotations.genes),
             "link attributes": ", ".join(annotations.links),
             "paralog groups": annotations.paralogs and f"{len(annotations.paralogs.names):,}",
+            "aliases": annotations.aliases and f"{len(annotations.aliases.names):,}",
         }
         facts |= {name: text for name, text in annotated.items() if text}
         return summary_html("Network", facts | describe_provenance(self.columns.provenance))
