@@ -48,8 +48,7 @@ def census(network: Network) -> Census:
         regulators=_count(outputs > 0),
         tfs=_count(genes.tf_lineage != NONE),
         constitutive=_count((outputs > 0) & (inputs == 0)),
-        # A founder without links is not inert: it may still gain some.
-        inert=_count((inputs + outputs == 0) & (genes.parent != NONE)),
+        inert=_count_inert(network, (inputs + outputs == 0) & (genes.parent != NONE)),
         self_loops=_count(links.source == links.target),
         max_in_degree=int(inputs.max(initial=0)),
         max_out_degree=int(outputs.max(initial=0)),
@@ -97,6 +96,14 @@ def signs_to_draw(network: Network) -> NDArray[np.int8]:
     except InputError as error:
         warn(f"The links are drawn without signs. {error}")
         return np.zeros(len(network.columns.history.step), np.int8)
+
+
+def _count_inert(network: Network, linkless_copies: NDArray[np.bool_]) -> int:
+    """Count the copies that never had a link. One that has lost its last may still gain another."""
+    history = network.columns.history
+    if network.columns.has_lost_links and linkless_copies.any():
+        linkless_copies[history.source] = linkless_copies[history.target] = False
+    return _count(linkless_copies)
 
 
 def _count(chosen: NDArray[np.bool_]) -> int:

@@ -108,8 +108,12 @@ def _find_centres(net: Network, around: Any, most: int) -> Indices:
             f"around names {len(asked):,} genes, but it must name from 1 to max_genes, which is "
             f"{most}. Give other genes, or raise max_genes."
         )
-    found = dict.fromkeys(net.columns.names.find(gene, net.gene_count) for gene in asked)
+    found = dict.fromkeys(_find_gene(net, gene) for gene in asked)
     return np.array([*found], np.intp)
+
+
+def _find_gene(net: Network, gene: int | str) -> int:
+    return net.columns.names.find(gene, net.gene_count, net.columns.annotations.aliases)
 
 
 def _select_rings(
@@ -347,8 +351,8 @@ def family_tree(
     max_genes = checks.whole_number("max_genes", max_genes, most=_MAX_GENES_IN_TREE)
     net = check_network(net)
     genes = net.columns.genes
-    founder = int(genes.family[net.columns.names.find(family, net.gene_count)])
-    if not net.last_step:
+    founder = int(genes.family[_find_gene(net, family)])
+    if census.founder_count(net) == net.gene_count:
         raise InputError(
             "This network has only founders, so it has no family trees. Give a grown one. "
             "To draw a gene's regulators and targets, use plots.network(net, around=gene)."

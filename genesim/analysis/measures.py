@@ -11,11 +11,12 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from genesim.analysis import averages, census
 from genesim.analysis.averages import Floats, Networks
 from genesim.analysis.census import Direction
-from genesim.errors import InputError, not_found
+from genesim.errors import InputError, not_found, warn
 from genesim.network import Network
 from genesim.network.schema import NONE
 from genesim.runtime import checks
@@ -240,7 +241,8 @@ def tail_exponent(
         The range of degrees to fit. By default it runs from 1 to the largest degree.
     method : {"likelihood", "least squares"}, default "likelihood"
         The first fits a discrete power law, cut to the range, to all the genes in it. The second
-        fits a line to the log-binned distribution, as a reader of the plot would.
+        fits a line to the log-binned distribution, as a reader of the plot would. A line cannot
+        include an empty bin, so in a sparse tail it gives too low an exponent, and a warning.
 
     Returns
     -------
@@ -276,7 +278,20 @@ def tail_exponent(
             f"Too few different {direction}-degrees from {low:,} to {high:,} occur for an exponent "
             f"(the largest is {histograms.shape[1] - 1:,}). Widen the range with low= and high=."
         )
+    if method == "least squares":
+        _warn_of_empty_bins(histograms.sum(axis=0), low, high)
     return _exponent_frame(exponent, se, low, high, method)
+
+
+def _warn_of_empty_bins(histogram: Floats, low: int, high: int) -> None:
+    edges = _bin_edges(low, high)
+    empty = np.flatnonzero(averages.bin_histograms(histogram[None], edges)[0] == 0)
+    if len(empty):
+        warn(
+            f"Least squares leaves out the empty bins, {len(empty)} of {len(edges) - 1} with the "
+            f"first at degree {edges[empty[0]]:,}, so the exponent may be far too low. Use "
+            'method="likelihood", more networks, or a range without empty bins.'
+        )
 
 
 def scaling_exponent(
@@ -350,9 +365,13 @@ def _slope(x: Floats, y: Floats) -> float:
     return float(np.polyfit(np.log(x[shown]), np.log(y[shown]), 1)[0])
 
 
-def _least_squares(histogram: Floats, *, low: int, high: int) -> float:
+def _bin_edges(low: int, high: int) -> NDArray[np.int64]:
     steps = averages.log_steps(high)
-    edges = np.r_[low, steps[(low < steps) & (steps <= high)], high + 1]
+    return np.asarray(np.r_[low, steps[(low < steps) & (steps <= high)], high + 1])
+
+
+def _least_squares(histogram: Floats, *, low: int, high: int) -> float:
+    edges = _bin_edges(low, high)
     if high <= low:
         return math.nan
     return -_slope(averages.bin_centres(edges), averages.bin_histograms(histogram[None], edges)[0])

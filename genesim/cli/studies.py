@@ -37,6 +37,7 @@ def sweep(
         typer.Option(metavar="NAME", help="Store the networks in Neo4j as this ensemble."),
     ] = None,
     replace: options.Replace = False,
+    tf: options.Tfs = None,
     *,
     settings: options.ModelOptions,
     workers: options.WorkerOptions,
@@ -54,7 +55,7 @@ def sweep(
         )
     models = settings.grid()
     plan: dict[str, Any] = {"genes": settings.size(genes), "start": settings.start_network()}
-    plan |= {"replicates": replicates, **budget.given()}
+    plan |= {"replicates": replicates, "tfs": options.find_tfs(tf, plan["start"]), **budget.given()}
     wants_table = summary or format is not None or (out is None and into is None)
     if into is None:
         result = gs.sweep(models, **plan, seed=seed, out=out, replace=replace, **workers.given())

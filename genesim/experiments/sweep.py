@@ -12,26 +12,23 @@ import pandas as pd
 import pyarrow as pa
 
 from genesim.analysis.census import census
-from genesim.errors import InputError
+from genesim.errors import BudgetError, InputError, warn
+from genesim.experiments.grid import grid as grid
 from genesim.experiments.sweep_folder import SweepFolder
 from genesim.growth.plan import (
     Measure,
+    Models,
     Outcome,
     Plan,
     Record,
-    TableLayout,
-    as_list,
-    built_in_types,
     collect_users_code,
     find_edited_code,
     fingerprint_code,
-    join_rows,
     make_plan,
-    warn_of_errors,
+    own_measures,
 )
-from genesim.model import MODEL_PARAMETERS, PARAMETERS, Model, make_model
-from genesim.model.parameters import combine_values
-from genesim.model.rules import Rule
+from genesim.growth.plan_table import TableLayout, join_rows, warn_of_errors
+from genesim.model import Model
 from genesim.model.starts import Founders, Start
 from genesim.network import Network
 from genesim.runtime import checks
@@ -41,9 +38,6 @@ from genesim.runtime.workers import Workers
 
 Parts = Callable[[], Iterable[pa.Table]]
 
-Values = float | Iterable[float]
-
-_MOST_MODELS = 1_000_000
 _MIN_SECONDS_PER_GENE = 2e-7
 _ROWS_PER_FILE = 20_000
 _SAVE_SECONDS = (1, 60)  # The shortest and the longest time between two files.
@@ -81,13 +75,11 @@ class Sweep:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """One row for each model, with the `networks` that grew and each mean and its `…_se`."""
-        settings, names = self._settings, self._record["measures"]
-        by_model = self.table.astype(dict.fromkeys(names, float)).groupby("model")
-        columns = {"networks": by_model["genes"].count()}
-        for name in names:
-            columns |= {name: by_model[name].mean(), f"{name}_se": by_model[name].sem()}
-        return by_model[settings[1:]].first().join(pd.DataFrame(columns)).reset_index()
+        """One row for each model, with the `networks` that grew and each mean and its `…_se`.
+
+        A measure that some of those networks lack also has `…_networks`, the number in its mean.
+        """
+        return _summarise(self.table, self._settings, self._record["measures"])
 
     def network(self, row: int) -> Network:
         """Grow the network of one row again.
@@ -95,7 +87,8 @@ class Sweep:
         Parameters
         ----------
         row : int
-            The index of the row in `table`.
+            The index of the row in `table`. If you have sorted or renumbered that table in place,
+            it is the index that the row has now.
 
         Returns
         -------
@@ -114,13 +107,38 @@ class Sweep:
         >>> result.network(4).link_count == int(result.table["links"][4])
         True
         """
-        row = checks.whole_number("row", row, least=0, most=len(self._plan) - 1)
+        row = self._find_row(checks.whole_number("row", row, least=0, most=len(self._plan) - 1))
         code = fingerprint_code(collect_users_code([self._plan.model_of(row)]))
         if edited := find_edited_code(self._record, code):
             raise InputError(
                 f"Row {row} cannot be grown again: {edited}. Undo the edit, or sweep again."
             )
         return self._plan.simulate(row)
+
+    def _find_row(self, label: int) -> int:
+        """Give the number in the plan of the row that has this label in `table`, by its seed."""
+        table = vars(self).get("table")  # Until it has been handed out, nobody has changed it.
+        if table is None:
+            return label
+        if "seed" not in table:
+            warn(
+                f"The table has lost its column seed, so row {label} is counted in the order in "
+                "which the sweep made the rows. Keep that column if you sort the table in place."
+            )
+            return label
+        if not pd.api.types.is_integer_dtype(table.index):  # Rows have no other numbers then.
+            return label
+        seeds = table["seed"]
+        shown = {self._plan.find_row(seed) for seed in seeds[seeds.index == label].dropna()}
+        # A row that was dropped keeps its number, unless the others have been renumbered.
+        if not shown and [*map(self._plan.find_row, seeds.dropna())] == [*seeds.index]:
+            return label
+        if len(shown) != 1 or (row := shown.pop()) is None:
+            raise InputError(
+                f"The table has been edited, and it now has no single row {label} with a seed of "
+                "this sweep. Give the index of one of its rows, or edit a copy of the table."
+            )
+        return row
 
     @property
     def _settings(self) -> list[str]:
@@ -148,70 +166,47 @@ class Sweep:
             "not grown": f"{self.table['error'].count():,}",
             **({"folder": self._path} if self._path else {}),
         }
-        own = [name for name in self._record["measures"] if name not in built_in_types(census)]
-        means = self.summary[[*self._settings, *_SHOWN, *own]]
+        own = own_measures(self._record)
+        means = self.summary[
+            [*self._settings, *_SHOWN, *(name for name in own if name in self.summary)]
+        ]
         return summary_html("Sweep", facts) + means.to_html(
             index=False, max_rows=20, na_rep="", float_format="{:.5g}".format
         )
 
 
-def grid(
-    *,
-    c_in: Values,
-    c_out: Values,
-    p: Values = (),
-    n0: Values = (),
-    innovation: Rule | Iterable[Rule | None] | None = (),
-    keep_inert: bool | Iterable[bool] = False,
-    loss_in: Values = 0.0,
-    loss_out: Values = 0.0,
-) -> list[Model]:
-    """Make a model for every combination of the values, each given singly or as a list.
-
-    The rules to try are those in `innovation`, one for each `p` and one for each `n0`.
-
-    Parameters
-    ----------
-    c_in, c_out : float or list of float
-        The probabilities that a copy keeps each input and each output.
-    p : float or list of float, optional
-        The probabilities of `Constant` innovation.
-    n0 : float or list of float, optional
-        The scales of `RichGetsRicher` innovation.
-    innovation : Rule, None or a list of them, optional
-        Any other rules. None stands for no innovation.
-    keep_inert : bool or list of bool, default False
-        Whether copies without a link are kept.
-    loss_in, loss_out : float or list of float, default 0
-        The probabilities that the parent loses an input, and an output, that its copy has kept.
-
-    Returns
-    -------
-    list of Model
-        The models. `c_in` varies slowest, then `c_out`, the rule, `keep_inert`, `loss_in` and
-        `loss_out`.
-
-    Examples
-    --------
-    >>> len(gs.grid(c_in=[0.1, 0.3, 0.5], c_out=0.5, p=[0.001, 0.01]))
-    6
-    """
-    given = locals()
-    values = {name: as_list(given[name]) for name in ("innovation", *PARAMETERS) if name in given}
-    for name in MODEL_PARAMETERS:
-        if values.get(name) == []:
-            raise InputError(f"{name} is empty, so the grid has no model. Give it a value.")
-    settings = list(islice(combine_values(values), _MOST_MODELS + 1))
-    if len(settings) > _MOST_MODELS:
-        raise InputError(f"The grid has more than {_MOST_MODELS:,} models. Take fewer values.")
-    return [make_model(setting) for setting in settings]
+def _summarise(table: pd.DataFrame, settings: list[str], measures: list[str]) -> pd.DataFrame:
+    """Make `Sweep.summary`. A user's name for a measure never displaces another column."""
+    by_model = table.astype(dict.fromkeys(measures, float)).groupby("model")
+    networks, counts = by_model["genes"].count(), by_model[measures].count()
+    incomplete = [name for name in measures if (counts[name] != networks).any()]
+    derived = {"networks", *(f"{name}_se" for name in measures)}
+    derived |= {f"{name}_networks" for name in incomplete}
+    columns = {"networks": networks}
+    for name in measures:
+        label = name
+        while label in derived or (label != name and label in measures):
+            label += "_mean"
+        if label != name:
+            warn(f'The summary has its own column "{name}", so that measure\'s mean is "{label}".')
+        columns |= {label: by_model[name].mean(), f"{name}_se": by_model[name].sem()}
+        if name in incomplete:
+            columns[f"{name}_networks"] = counts[name]
+            warn(
+                f'The measure "{name}" is missing for {(networks - counts[name]).sum():,} of '
+                f'{networks.sum():,} networks. Its means leave them out, and "{name}_networks" '
+                "counts the others."
+            )
+    lead = by_model[settings[1:]].first()
+    lead = lead.rename(columns={name: f"innovation_{name}" for name in columns})
+    return lead.join(pd.DataFrame(columns)).reset_index()
 
 
 def sweep(
-    models: Model | Iterable[Model],
+    models: Models,
     *,
-    genes: int,
-    start: Start = "random",
+    genes: int | None = None,
+    start: Start | None = None,
     replicates: int = 100,
     seed: int | None = None,
     measures: Mapping[str, Measure] | None = None,
@@ -227,16 +222,17 @@ def sweep(
     """Grow and measure many networks of each model, without a database.
 
     A network that cannot grow, or runs past a budget, does not end the sweep. Its row has the cause
-    in `error` and no measures, and one warning counts such rows.
+    in `error` and no measures, and one warning counts such rows. But if the first 20 or so all
+    fail, and they include every model, a larger sweep stops there.
 
     Parameters
     ----------
-    models : Model or iterable of Model
+    models : Model, Preset or an iterable of them
         The models, such as those from `grid`.
-    genes : int
-        The size of each network.
-    start : str, RandomStart, StarStart or Network, default "random"
-        The start network, as in `simulate`.
+    genes : int, optional
+        The size of each network. It is required unless presets give it.
+    start : str, RandomStart, StarStart, Network or Run, optional
+        The start network, as in `simulate`. By default it is the presets', or else "random".
     replicates : int, default 100
         The number of networks for each model.
     seed : int, optional
@@ -268,6 +264,8 @@ def sweep(
     ------
     InputError
         If a measure or a rule fails, or `out` holds a sweep with other settings or other code.
+    BudgetError
+        If none of the first networks grows. With `out`, the same call then goes on regardless.
     ConflictError
         If another sweep is writing to `out`.
 
@@ -297,33 +295,44 @@ def sweep(
         measures=measures,
     )
     record = plan.record()
-    layout = TableLayout(record, census)
     with pool:
         if folder is None:
             parts: list[pa.Table] = []
-            _save(layout, 0, _outcomes(plan, 0, pool, progress), lambda _, rows: parts.append(rows))
+            _save(record, 0, _outcomes(plan, 0, pool, progress), lambda _, rows: parts.append(rows))
             warn_of_errors(parts, len(plan))
             return Sweep(plan, record, parts.copy, None)
-        with folder.claim(record, replace=replace) as done:
-            _save(layout, done, _outcomes(plan, done, pool, progress), folder.append)
+        with folder.claim(record, plan.users_code, replace=replace) as (record, done):
+            _save(record, done, _outcomes(plan, done, pool, progress), folder.append)
             warn_of_errors(folder.read(record, ["error"]), len(plan))
             return Sweep(plan, record, partial(folder.read, record), folder.path)
 
 
 def _outcomes(plan: Plan, first: int, pool: Workers, progress: bool | None) -> Iterator[Outcome]:
-    rows = range(first, len(plan))
-    return pool.map(
-        plan.outcome,
+    """Grow and measure the rows from `first` on. A new sweep stops if its trial rows all fail."""
+    rows, run = range(first, len(plan)), partial(pool.map, plan.outcome, code=plan.users_code)
+    outcomes = run(
         rows,
-        code=collect_users_code(plan.models, plan.measures),
         seconds=len(rows) * plan.genes * _MIN_SECONDS_PER_GENE,
         label=f"Sweeping from row {first:,}" if first else "Sweeping",
         progress=progress,
     )
+    trial = [] if first else plan.trial_rows
+    causes = []
+    # The first model's trial rows come first anyway. The others are tried only if those all fail.
+    for outcome in islice(outcomes, len(trial) // len(plan.models)):
+        causes.append(outcome.get("error"))
+        yield outcome
+    others = [row for row in trial if row >= plan.replicates] if all(causes) else []
+    if causes and all(causes) and all("error" in outcome for outcome in run(others)):
+        raise BudgetError(
+            f"{plan.describe_failed_trial(str(causes[0]))} To try them all the same, give a folder "
+            "with --out (out=) and run the sweep again after it stops."
+        )
+    yield from outcomes
 
 
 def _save(
-    layout: TableLayout,
+    record: Record,
     first: int,
     outcomes: Iterable[Outcome],
     keep: Callable[[int, pa.Table], None],
@@ -332,6 +341,7 @@ def _save(
 
     The wait grows with the time so far, so that a killed sweep loses about a twentieth of its work.
     """
+    layout = TableLayout(record, census)
     waiting: list[Outcome] = []
     began = saved_at = time.monotonic()
     soonest, latest = _SAVE_SECONDS

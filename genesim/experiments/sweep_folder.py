@@ -5,7 +5,7 @@ on disk are therefore always the beginning of the table, and a sweep resumes by 
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -47,23 +47,30 @@ class SweepFolder:
             raise InputError(f"{self._record} is damaged. {_WAY_OUT}") from error
 
     @contextmanager
-    def claim(self, record: dict[str, Any], *, replace: bool) -> Iterator[int]:
-        """Hold the folder for the sweep that `record` describes, and give the rows it has."""
+    def claim(
+        self, record: dict[str, Any], code: Mapping[str, object], *, replace: bool
+    ) -> Iterator[tuple[dict[str, Any], int]]:
+        """Hold the folder for the sweep that `record` describes, with the user's `code`.
+
+        It gives the record to go on with, and the number of rows that are there already.
+        """
         with self._locked():
             if replace:
                 for part in reversed(self._parts()):
                     part.unlink()
-            elif recorded := self.recorded():
-                # Where no row has been saved, a mended measure has nothing to be mixed with.
-                saved = bool(self._parts())
-                self._check_same(recorded if saved else recorded | {CODE: {}}, record)
-                if saved and (caveat := describe_unchecked(recorded, record)):
+            elif (recorded := self.recorded()) and self._parts():
+                self._check_same(recorded, record)
+                if caveat := describe_unchecked(recorded, code):
                     warn(f"Resuming {self.path}. {caveat}")
+                # All files need the same columns, although this release may know more measures.
+                record = record | {"measures": recorded["measures"]}
+            elif recorded:  # No row has been saved, so a mended measure is mixed with nothing.
+                self._check_same(recorded | {CODE: {}}, record)
             for scratch in self.path.glob(".*.rows-*.parquet"):  # from a writer that was killed
                 scratch.unlink()
             with atomic_file(self._record, replace=True) as scratch:
                 scratch.write_text(json.dumps(record), encoding="utf-8")
-            yield self._whole_rows()
+            yield record, self._whole_rows()
 
     def append(self, first: int, rows: pa.Table) -> None:
         with atomic_file(self._part(first), replace=True) as scratch:

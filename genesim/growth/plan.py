@@ -1,4 +1,4 @@
-"""The plan of an ensemble: which network each row stands for, and the table of its measures.
+"""The plan of an ensemble: which network each row stands for, and how it is measured.
 
 Sweeps and stored ensembles share this module, so that they have the same networks and the same
 table. Growth may not import analysis, so the callers pass in `census`, which gives the built-in
@@ -6,8 +6,8 @@ measures of a network as a named tuple.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from numbers import Real
 from typing import Any, Self, get_type_hints
@@ -16,18 +16,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from genesim.errors import BudgetError, InputError, warn
+from genesim.errors import BudgetError, InputError
 from genesim.growth.budget import Budget
 from genesim.growth.engine import check_size, start_from_record, start_network
 from genesim.growth.simulation import simulate
 from genesim.model import (
-    PARAMETERS,
     Model,
     check_model,
-    flatten_model,
     model_from_record,
     model_record,
 )
+from genesim.model.presets import Preset, unpack_preset
 from genesim.model.rules import is_built_in
 from genesim.model.starts import (
     Founders,
@@ -39,21 +38,23 @@ from genesim.model.starts import (
     with_tfs,
 )
 from genesim.network import Network
-from genesim.network.frames import TEXT
 from genesim.network.provenance import growth_record
 from genesim.runtime import checks
-from genesim.runtime.fingerprints import differs, fingerprint
-from genesim.runtime.seeds import replicate_seed
+from genesim.runtime.fingerprints import differs, find_unchecked, fingerprint, has_same_python
+from genesim.runtime.seeds import replicate_index, replicate_seed
 from genesim.version import STREAM_VERSION
 
 Measure = Callable[[Network], float]
 Census = Callable[[Network], tuple[Any, ...]]
 Outcome = dict[str, Any]  # A row's measures by name, or else its "error". It is plain data.
 Record = dict[str, Any]
+Models = Model | Preset | Iterable[Model | Preset]
 
 CODE = "fingerprints"  # Records of the first release lack this key.
 
-_ROW_COLUMNS = ("model", "replicate", "seed")
+ROW_COLUMNS = ("model", "replicate", "seed")
+_LAST_BUILT_IN = "attempts"  # In a record of any release, the user's own measures follow this one.
+_TRIAL_NETWORKS = 20
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Plan:
             "measures": [*built_in_types(self.census), *self.measures],
             **asdict(self.budget),
             "random stream": STREAM_VERSION,
-            CODE: fingerprint_code(collect_users_code(self.models, self.measures)),
+            CODE: fingerprint_code(self.users_code),
         }
 
     def __len__(self) -> int:
@@ -111,6 +112,37 @@ class Plan:
 
     def seed_of(self, row: int) -> int:
         return row_seed(self.seed, len(self.models), self.replicates, row)
+
+    def find_row(self, seed: int) -> int | None:
+        """Give the row that has this seed, if one has."""
+        replicate, model = divmod(replicate_index(self.seed, seed), len(self.models))
+        return model * self.replicates + replicate if replicate < self.replicates else None
+
+    @property
+    def users_code(self) -> dict[str, object]:
+        """The rules and measures that a user wrote, under names that suit a message."""
+        return collect_users_code(self.models, self.measures)
+
+    @property
+    def trial_rows(self) -> list[int]:
+        """The first few replicates of every model. If none of them grows, the rest is not tried.
+
+        A plan that is hardly larger than that has no trial.
+        """
+        replicates = math.ceil(_TRIAL_NETWORKS / len(self.models))
+        if self.replicates <= 2 * replicates:
+            return []
+        firsts = range(0, len(self), self.replicates)
+        return [first + replicate for replicate in range(replicates) for first in firsts]
+
+    def describe_failed_trial(self, cause: str) -> str:
+        """Say why the work stops, given the cause for the first of `trial_rows`."""
+        among = ", which include every model," if len(self.models) > 1 else ""
+        tried = len(self.trial_rows)
+        return (
+            f"The first {tried:,} networks{among} all failed to grow, so the other "
+            f"{len(self) - tried:,} were not tried. The first: {cause}"
+        )
 
     def grow(self, row: int) -> Network | str:
         """Grow a row's network, or give the cause if it cannot grow or runs past its budget."""
@@ -157,7 +189,7 @@ class Plan:
                 f'{self._describe_row(row)}: the measure "{name}" raised {error!r}. '
                 "Try it on that network, which simulate grows from the model and the seed."
             ) from error
-        if value is None:
+        if value is None or value is pd.NA or value is np.ma.masked:
             return math.nan
         if not isinstance(value, Real | np.bool_):
             raise InputError(
@@ -172,10 +204,10 @@ class Plan:
 
 
 def make_plan(
-    models: Model | Iterable[Model],
+    models: Models,
     *,
-    genes: int,
-    start: Start,
+    genes: int | None,
+    start: Start | None,
     replicates: int,
     seed: int | None,
     tfs: Founders | None,
@@ -185,7 +217,7 @@ def make_plan(
     measures: Mapping[str, Measure] | None = None,
 ) -> Plan:
     """Check the arguments of `sweep` or `grow_ensemble`, and draw a seed if none is given."""
-    models, start = _check_models(models), check_start(start)
+    models, genes, start = _unpack_models(models, genes, start)
     tfs = None if tfs is None else as_list(tfs)
     return Plan(
         models=models,
@@ -202,6 +234,8 @@ def make_plan(
 
 def find_difference(recorded: Record, current: Record) -> str | None:
     """Say in a few words why rows of these two plans must not be mixed, if they must not."""
+    # A later release may have more built-in measures. Rows keep those with which they began.
+    recorded, current = (plan | {"measures": own_measures(plan)} for plan in (recorded, current))
     for name, value in current.items():
         if name != CODE and (before := recorded.get(name)) != value:
             brief = not isinstance(value, list | dict)
@@ -217,16 +251,31 @@ def find_edited_code(recorded: Record, fingerprints: Mapping[str, str]) -> str |
     return None
 
 
-def describe_unchecked(recorded: Record, current: Record) -> str | None:
+def describe_unchecked(recorded: Record, code: Mapping[str, object]) -> str | None:
     """Say which rules and measures may have changed unnoticed since the record was made."""
-    before = recorded.get(CODE, {})
-    names = [name for name, now in current[CODE].items() if differs(before.get(name), now) is None]
-    maker = "another version of Python" if before else "an older genesim"
-    caveat = (
-        f"Its rows were saved by {maker}, so genesim cannot tell whether {' or '.join(names)} has "
-        "been edited since. If so, start afresh with --replace (replace=True)."
-    )
-    return caveat if names else None
+    doubts = []
+    for name, value in code.items():
+        before = recorded.get(CODE, {}).get(name)
+        if differs(before, fingerprint(value)) is None:
+            is_older = before is None or has_same_python(before)
+            maker = "an older genesim" if is_older else "another version of Python"
+            doubts.append(
+                f"Its rows were saved by {maker}, so genesim cannot tell whether {name} has been "
+                "edited since."
+            )
+        elif unchecked := find_unchecked(value):
+            doubts.append(
+                f"genesim cannot tell whether {name} has changed since its rows were saved, "
+                f"because it uses {' and '.join(unchecked)}."
+            )
+    way_out = "If so, start afresh with --replace (replace=True)."
+    return " ".join([*doubts, way_out]) if doubts else None
+
+
+def own_measures(record: Record) -> list[str]:
+    """Name the measures that the user added to the built-in ones."""
+    names = list(record.get("measures", ()))
+    return names[names.index(_LAST_BUILT_IN) + 1 :] if _LAST_BUILT_IN in names else names
 
 
 def fingerprint_code(code: Mapping[str, object]) -> dict[str, str]:
@@ -245,70 +294,6 @@ def collect_users_code(
         name = f'the rule "{rule.name}"'
         code[name] = (code[name], rule) if name in code else rule  # Two classes may share a name.
     return code | {f'the measure "{name}"': measure for name, measure in (measures or {}).items()}
-
-
-class TableLayout:
-    """The columns of an ensemble's table. They need only the record, and no user's code."""
-
-    def __init__(self, record: Record, census: Census) -> None:
-        self._record = record
-        own = dict.fromkeys(record["measures"], pa.float64())
-        self._types = own | built_in_types(census) | {"error": pa.string()}
-
-    @cached_property
-    def settings(self) -> dict[str, list[Any]]:
-        """The columns that describe the models, with a value for each model."""
-        models = self._record["models"]
-        # A parameter that only some of the models use has its default in the others.
-        used = {name for model in models for name in model}
-        names = [field.name for field in fields(Model) if field.name in used]
-        defaults = {name: PARAMETERS[name].default for name in used - {"innovation"}}
-        taken = {*_ROW_COLUMNS, *self._types}
-        rows = [flatten_model(defaults | model, taken) for model in models]
-        of_rules = dict.fromkeys(name for row in rows for name in row if name not in used)
-        after = names.index("innovation") + 1
-        names[after:after] = of_rules
-        columns = {name: [row.get(name) for row in rows] for name in names}
-        return {"model": list(range(len(models))), **columns}
-
-    def describe_rows(self, rows: Sequence[int]) -> pa.Table:
-        """Give the model, its parameters and the replicate of the rows with these numbers."""
-        models, replicates = np.divmod(np.asarray(rows, np.int64), self._record["replicates"])
-        settings = {name: pa.array(values).take(models) for name, values in self.settings.items()}
-        return pa.table(settings | {"replicate": replicates})
-
-    def make_rows(self, rows: Sequence[int], outcomes: Sequence[Outcome]) -> pa.Table:
-        """Make the rows with these numbers from their outcomes."""
-        record = self._record
-        shape = len(record["models"]), record["replicates"]
-        seeds = pa.array([row_seed(record["seed"], *shape, row) for row in rows], pa.int64())
-        table = self.describe_rows(rows).append_column("seed", seeds)
-        for name, kind in self._types.items():
-            values = pa.array([outcome.get(name) for outcome in outcomes], kind)
-            table = table.append_column(name, values)
-        return table
-
-
-def join_rows(parts: Iterable[pa.Table]) -> pd.DataFrame:
-    """Join tables from `make_rows` into the DataFrame that users see."""
-    # Nullable integers keep counts whole beside the missing counts of a network that ran away.
-    kinds = {pa.int64(): pd.Int64Dtype(), pa.string(): TEXT}
-    table: pd.DataFrame = pa.concat_tables(parts).to_pandas(types_mapper=kinds.get)
-    return table.astype(dict.fromkeys({*_ROW_COLUMNS} & {*table}, "int64"))
-
-
-def warn_of_errors(parts: Iterable[pa.Table], total: int) -> None:
-    """Warn if some of an ensemble's `total` networks did not grow."""
-    count, example = 0, None
-    for part in parts:
-        causes = part["error"].drop_null()
-        count += len(causes)
-        example = example or next(iter(causes[:1].to_pylist()), None)
-    if count:
-        warn(
-            f'{count:,} of {total:,} networks did not grow; the "error" column has each cause. '
-            f"The first: {example}"
-        )
 
 
 def as_list(values: Any) -> list[Any]:
@@ -333,17 +318,27 @@ def _recorded_start(record: Record) -> Start:
 
 
 def built_in_types(census: Census) -> dict[str, pa.DataType]:
-    kinds = get_type_hints(get_type_hints(census)["return"]) | {"attempts": int}
+    kinds = get_type_hints(get_type_hints(census)["return"]) | {_LAST_BUILT_IN: int}
     return {name: pa.int64() if kind is int else pa.float64() for name, kind in kinds.items()}
 
 
-def _check_models(models: Model | Iterable[Model]) -> tuple[Model, ...]:
+def _unpack_models(
+    models: Models, genes: int | None, start: Start | None
+) -> tuple[tuple[Model, ...], int, Start]:
+    """Check the models, and settle their one size and start, which presets may supply."""
     if isinstance(models, Mapping):
         raise InputError("The models are a dict. To make models of it, write grid(**that_dict).")
-    checked = tuple(map(check_model, as_list(models)))
-    if not checked:
+    given = [models] if isinstance(models, Preset) else as_list(models)
+    if not given:
         raise InputError("There are no models to sweep. Give a Model, a list of them or a grid.")
-    return checked
+    found, sizes, starts = zip(*(unpack_preset(one, genes, start) for one in given), strict=True)
+    for name, chosen, values in (("genes", genes, sizes), ("start", start, starts)):
+        if chosen is None and (other := next((v for v in values if v != values[0]), None)):
+            raise InputError(
+                f"The models have {name}={values[0]!r} and {name}={other!r}, but all the networks "
+                f"of a sweep share that setting. Give {name}=, or sweep each preset by itself."
+            )
+    return tuple(map(check_model, found)), sizes[0], check_start(starts[0])
 
 
 def _check_measures(
@@ -364,6 +359,6 @@ def _check_measures(
                 f"The measure {name!r} is {measure!r}, but each needs a name and a function of a "
                 f"network, {example}."
             )
-        if name in (*_ROW_COLUMNS, *settings, *built_in_types(census), "error"):
+        if name in (*ROW_COLUMNS, *settings, *built_in_types(census), "error"):
             raise InputError(f'The table already has a column "{name}". Rename your measure.')
     return dict(measures)

@@ -16,6 +16,12 @@ def replicate_seed(seed: int, index: int, *, stream: str = "") -> int:
     return (first + int(index) * stride) % _SEEDS
 
 
+def replicate_index(seed: int, of_replicate: int) -> int:
+    """The index for which `replicate_seed` gives that seed."""
+    first, stride = _progression(int(seed), "")
+    return (int(of_replicate) - first) * pow(stride, -1, _SEEDS) % _SEEDS
+
+
 @lru_cache(maxsize=64)
 def _progression(seed: int, stream: str) -> tuple[int, int]:
     """Any stride visits every remainder of a prime once before it repeats."""

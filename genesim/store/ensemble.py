@@ -24,7 +24,8 @@ from genesim.store.query import asking
 from genesim.store.run import Run
 
 if TYPE_CHECKING:
-    from genesim.growth.plan import Plan, TableLayout
+    from genesim.growth.plan import Plan
+    from genesim.growth.plan_table import TableLayout
 
 _EXAMPLES = 3
 
@@ -70,7 +71,7 @@ class Ensemble:
         It has a row for each network, with its parameters, seed and measures. A network that ran
         away has the cause in ``error`` and no run. Rows that are not stored yet are left out.
         """
-        from genesim.growth.plan import join_rows
+        from genesim.growth.plan_table import join_rows
 
         contents = self._read_for_study(measures=True)
         header = contents.header
@@ -374,7 +375,7 @@ def _resume(connection: Connection, contents: Contents, plan: Plan, progress: bo
             f'Ensemble "{header.name}" cannot be finished as it was begun ({difference}), so '
             "nothing was added. Restore what has changed, or grow it again with --replace."
         )
-    if contents.missing_count and (caveat := describe_unchecked(header.record, plan.record())):
+    if contents.missing_count and (caveat := describe_unchecked(header.record, plan.users_code)):
         warn(f'Ensemble "{header.name}" is being finished. {caveat}')
     members.check_names_free(connection, header, header.created)
     members.announce_size(plan, header.name, contents.missing_count)
@@ -382,7 +383,7 @@ def _resume(connection: Connection, contents: Contents, plan: Plan, progress: bo
 
 
 def _write(connection: Connection, contents: Contents, plan: Plan, progress: bool | None) -> None:
-    from genesim.growth.plan import warn_of_errors
+    from genesim.growth.plan_table import warn_of_errors
     from genesim.store.growing import advise_resuming
 
     with advise_resuming(contents.header.name):
@@ -408,14 +409,14 @@ def _find_altered(contents: Contents) -> list[str]:
 
 def _table_layout(header: EnsembleHeader) -> TableLayout:
     from genesim.analysis.census import census
-    from genesim.growth.plan import TableLayout
+    from genesim.growth.plan_table import TableLayout
 
     return TableLayout(header.record, census)
 
 
 def _describe_rows(header: EnsembleHeader, rows: Any) -> pd.DataFrame:
     """Give the model, the replicate and the parameters of each row, typed as in the table."""
-    from genesim.growth.plan import join_rows
+    from genesim.growth.plan_table import join_rows
 
     table = join_rows([_table_layout(header).describe_rows(rows)])
     return table[["model", "replicate", *table.columns[1:-1]]]

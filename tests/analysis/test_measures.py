@@ -121,12 +121,19 @@ def test_tf_growth_keeps_to_the_sizes_that_networks_share(ensemble):
     assert measures.tf_growth([ensemble[0], ensemble[1].at(80)])["genes"].iloc[-1] == 100
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("method", ["likelihood", "least squares"])
 def test_tail_exponent_of_a_built_power_law(method):
     degrees = [k for k in range(1, 31) for _ in range(round(20_000 * k**-2.0))]
     found = measures.tail_exponent(with_in_degrees(degrees), low=2, high=25, method=method).iloc[0]
     assert found["exponent"] == pytest.approx(2, abs=0.02)
     assert found[["low", "high", "method"]].tolist() == [2, 25, method]
+
+
+def test_least_squares_warns_that_it_leaves_out_empty_bins():
+    sparse = with_in_degrees([1] * 50 + [2] * 9 + [3] * 3 + [4, 5, 40])
+    with pytest.warns(UserWarning, match="empty bins, 6 of 11 with the first at degree 6.*too low"):
+        measures.tail_exponent(sparse, method="least squares")
 
 
 def test_tail_exponent_error_is_that_of_the_likelihood():

@@ -28,6 +28,11 @@ def test_sweep_varies_a_preset_saves_and_summarises(cli, tmp_path):
     assert len(pd.read_parquet(tmp_path / "rows")) == 6
 
 
+def test_sweep_takes_the_founders_that_are_tfs(cli):
+    arguments = "--c-in 0.2 --c-out 0.5 --start star:5 --genes 5 --replicates 1 --tf 0 --tf g3"
+    assert json.loads(cli("sweep", *arguments.split(), "--format", "json").stdout)[0]["tfs"] == 2
+
+
 def test_sweep_stores_an_ensemble_and_the_same_command_finds_it_again(cli, db):
     arguments = "sweep --c-in 0.2,0.4 --c-out 0.5 --genes 30 --replicates 2 --into study"
     first = cli(*arguments.split())

@@ -8,7 +8,8 @@ from pandas.testing import assert_frame_equal
 
 import genesim as gs
 from genesim.analysis.census import census
-from genesim.growth.plan import Plan, TableLayout, join_rows, make_plan
+from genesim.growth.plan import Plan, make_plan
+from genesim.growth.plan_table import TableLayout, join_rows
 
 NAMED = gs.Network.from_links(pd.DataFrame({"source": ["b", "a", "1"], "target": ["1", "b", "0"]}))
 ANNOTATED = NAMED.with_signs(seed=1).annotate(

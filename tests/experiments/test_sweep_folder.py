@@ -3,15 +3,22 @@ import pickle
 import shutil
 import subprocess
 import sys
+import warnings
 import weakref
 from pathlib import Path
 from types import SimpleNamespace
+from typing import NamedTuple, get_type_hints
 
+import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
+from genesim.analysis.census import Census, census
+
+# The measures here keep a list of their calls, which no fingerprint can cover.
+pytestmark = pytest.mark.filterwarnings("ignore:Resuming .* because it uses the variable")
 
 MODELS = gs.grid(c_in=[0.2, 0.4], c_out=0.5, innovation=None, p=0.01)
 
@@ -103,7 +110,7 @@ def test_a_killed_sweep_has_saved_rows_as_they_came_and_resumes_in_a_new_process
     assert subprocess.run([sys.executable, "-c", KILLED, "first"], cwd=out.parent).returncode == 9
     assert 10 <= len(pd.read_parquet(out)) < 15
     again = [sys.executable, "-c", f"# A comment moves every line.\n{KILLED}", "second"]
-    assert subprocess.run(again, cwd=out.parent, capture_output=True).stderr == b""
+    subprocess.run(again, cwd=out.parent, check=True)
     assert_frame_equal(pd.read_parquet(out)[["seed", "size"]], swept(None).table[["seed", "size"]])
 
 
@@ -125,6 +132,36 @@ def test_rows_of_old_and_mended_code_are_never_mixed(out):
     names["BOOST"] = 50
     with pytest.raises(gs.InputError, match=r'rule "Mine".* has changed'):
         first.network(1)
+
+
+def test_a_captured_network_counts_and_what_cannot_count_is_reported(out):
+    def links_of(real):
+        return lambda net: real.link_count
+
+    one, other = (gs.simulate(MODELS[0], genes=30, seed=seed) for seed in (1, 2))
+    swept(out, links_of(one))
+    with warnings.catch_warnings(action="error"):
+        swept(out, links_of(gs.simulate(MODELS[0], genes=30, seed=1)))
+    with pytest.raises(gs.InputError, match=r'measure "size".* has changed'):
+        swept(out, links_of(other))
+    generator = np.random.default_rng(1)
+    swept(out, drawn := lambda net: generator.random(), replace=True)
+    with pytest.warns(UserWarning, match='measure "size" has changed.*uses a Generator.*--replace'):
+        swept(out, drawn)
+
+
+def test_a_folder_keeps_its_columns_when_genesim_has_gained_a_measure(out, monkeypatch):
+    longer = NamedTuple("Longer", [*get_type_hints(Census).items(), ("new", int)])
+
+    def later_census(network) -> longer:
+        return longer(*census(network), 1)
+
+    interrupted(out, 7)
+    expected = swept(None)
+    monkeypatch.setattr("genesim.experiments.sweep.census", later_census)
+    assert "new" in swept(None).table
+    assert_frame_equal(swept(out).table, expected.table)
+    assert_frame_equal(swept(out).summary, expected.summary)
 
 
 def test_a_measure_that_failed_before_any_row_may_be_mended(out):

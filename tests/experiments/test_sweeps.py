@@ -51,6 +51,29 @@ def test_grid_has_every_combination_in_order():
         gs.grid(c_in=0.1, c_out=[])
 
 
+def test_a_grid_varies_a_model_or_a_preset_and_takes_any_parameter():
+    base = gs.Model(0.2, 0.5, gs.Constant(0.01), keep_inert=True, loss_in=0.3)
+    assert gs.grid(base, c_out=[0.1], strength=2) == [
+        gs.Model(0.2, 0.1, gs.SharedNeighbour(0.01, 2), keep_inert=True, loss_in=0.3)
+    ]
+    assert gs.grid(gs.preset("yeast"), innovation=None) == [gs.preset("bacteria")]
+    with pytest.raises(gs.NotFoundError, match='Did you mean "loss_in"'):
+        gs.grid(base, lossin=0.1)
+    with pytest.raises(gs.InputError, match="needs c_out"):
+        gs.grid(c_in=0.1)
+    with pytest.raises(gs.InputError, match="has 2,000,000 models"):
+        gs.grid(c_in=[0.1] * 1000, c_out=[0.1] * 1000, p=0.1, n0=100)
+
+
+def test_presets_give_their_size_and_start():
+    yeast, options = gs.preset("yeast"), {"replicates": 1, "seed": 1}
+    expected = gs.sweep(yeast.model, genes=2000, start="star", **options).table
+    assert_frame_equal(gs.sweep(yeast, **options).table, expected)
+    both = swept([yeast, gs.preset("bacteria")], genes=120)
+    assert both.network(7).at(0).link_count == 100
+    assert set(both.table["genes"]) == {120}
+
+
 def test_rows_go_by_model_and_then_replicate():
     table = swept().table
     assert table["model"].tolist() == [model for model in range(6) for _ in range(4)]
@@ -137,8 +160,56 @@ def test_summary_has_each_models_mean_and_standard_error():
     assert result.summary["links_se"].tolist() == pytest.approx(links.std(axis=1, ddof=1) / 2)
 
 
+@pytest.mark.parametrize("missing", [None, pd.NA, np.nan])
+def test_a_mean_comes_with_the_number_of_networks_that_have_the_measure(missing):
+    measures = {"odd": lambda net: net.link_count if net.link_count % 2 else missing}
+    result = swept(MODELS[0], replicates=20, measures=measures)
+    odd = [links for links in result.table["links"] if links % 2]
+    with pytest.warns(UserWarning, match=f'"odd" is missing for {20 - len(odd)} of 20'):
+        [means] = result.summary.to_dict("records")
+    assert (means["networks"], means["odd_networks"]) == (20, len(odd))
+    assert means["odd"] == pytest.approx(np.mean(odd))
+
+
+def test_a_measures_name_never_displaces_a_column_of_the_summary():
+    names = ["links_se", "networks", "networks_mean"]
+    result = swept(measures=dict.fromkeys(names, lambda net: -1))
+    with pytest.warns(UserWarning, match="its own column"):
+        summary = result.summary
+    usual = swept().summary
+    assert_frame_equal(summary[usual.columns], usual)
+    assert (summary[["links_se_mean", "networks_mean_mean", "networks_mean"]] == -1).all(axis=None)
+
+
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
+def test_a_row_is_the_one_that_the_table_shows_after_edits_in_place():
+    result = swept()
+    table, seeds = result.table, result.table["seed"].tolist()
+    table.drop(3, inplace=True)
+    assert result.network(3).provenance["seed"] == seeds[3]
+    table.sort_values("links", inplace=True, ignore_index=True)
+    assert [result.network(row).provenance["seed"] for row in table.index] == [*table["seed"]]
+    with pytest.raises(gs.InputError, match="no single row 23"):
+        result.network(23)
+    del table["seed"]
+    with pytest.warns(UserWarning, match="lost its column seed"):
+        assert result.network(7).provenance["seed"] == seeds[7]
+
+
+def test_a_large_sweep_stops_if_no_model_grows_and_a_folder_goes_on(tmp_path):
+    flooding, options = [gs.Model(1, 1), gs.Model(0.9, 1)], {"max_links": 100, "replicates": 21}
+    with pytest.raises(gs.BudgetError, match=r"first 20 .* other 1,999,980 .* budget of 100"):
+        swept(flooding, max_links=100, replicates=10**6)
+    with pytest.warns(UserWarning, match="42 of 63"):
+        swept([*flooding, gs.Model(0.05, 0.05)], **options)
+    with pytest.raises(gs.BudgetError):
+        swept(flooding, out=tmp_path / "rows", **options)
+    with pytest.warns(UserWarning, match="42 of 42"):
+        swept(flooding, out=tmp_path / "rows", **options)
+
+
 def test_the_notebook_summary_keeps_names_as_text():
-    shown = swept(measures={"<i>": lambda net: None})._repr_html_()
+    shown = swept(measures={"<i>": lambda net: 1})._repr_html_()
     assert "&lt;i&gt;" in shown
     assert "<i>" not in shown
     assert "rich-gets-richer" in shown
@@ -152,6 +223,8 @@ def test_the_notebook_summary_keeps_names_as_text():
         ({"models": [0.2]}, "must be a Model"),
         ({"genes": 50, "start": "star"}, "already has 100"),
         ({"start": "stra"}, 'Did you mean "star"'),
+        ({"genes": None}, "needs a size"),
+        ({"models": [gs.preset("yeast"), MODELS[0]], "genes": 200}, "start='star' and start='rand"),
         ({"replicates": 0}, "1 or more"),
         ({"seed": -1}, "0 or more"),
         ({"max_links": 0}, "1 or more"),

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from genesim.analysis import averages, census
 from genesim.analysis.averages import Floats
 from genesim.analysis.census import Direction
-from genesim.experiments.sweep import grid, sweep
+from genesim.experiments.grid import grid
+from genesim.experiments.sweep import sweep
 from genesim.growth.simulation import simulate
 from genesim.model import Model
 from genesim.model.presets import preset
