@@ -45,7 +45,7 @@ def add_aliases(
     for names in columns.values():
         names["gene"] = match.ids_of(names["name"])
     # The column that names the most genes says which gene a row is about, and others fill its gaps.
-    order = sorted(columns, key=lambda place: -len({*columns[place]["gene"]} - {NONE}))
+    order = sorted(columns, key=lambda place: -_rate_as_key(columns[place], headings[place]))
     key = columns[order[0]]
     used = [
         place
@@ -115,6 +115,12 @@ def _split(cell: str, lookup: Lookup) -> list[str]:
 
 def _is_phrase(text: str) -> bool:
     return any(" " in part and _PROSE_WORD.search(part) for part in text.split(", "))
+
+
+def _rate_as_key(names: pd.DataFrame, heading: str) -> float:
+    """Count the genes that a column names. Synonyms count less, since many are other genes'."""
+    are_synonyms = names["row"].duplicated().any() or re.search("(?i)alias|synonym|prev", heading)
+    return len({*names["gene"]} - {NONE}) / (4 if are_synonyms else 1)
 
 
 def _holds_names(names: pd.DataFrame, headings: list[str], place: int, key: pd.DataFrame) -> bool:

@@ -40,19 +40,25 @@ def merge_signs(values: Values, id_of_row: NDArray[Any], size: int) -> tuple[Val
     codes, ids = coded.indices.take(rows).to_numpy(), id_of_row[rows]
     said, of_link = np.array(meanings, np.int8)[codes], np.zeros(size, np.int8)
     np.bitwise_or.at(of_link, ids, said)
-    if set(distinct) <= _SYMBOLS or set(distinct) <= {1, -1, 0}:
+    known = {value for value, meaning in zip(distinct, meanings, strict=True) if meaning}
+    if (known and known <= _SYMBOLS) or {*distinct} <= {1, -1, 0, "?"}:
         # A link takes the cell of a row that says all that is known, so "?" and "+-" remain.
         chosen, telling = np.full(size, -1), said == of_link[ids]
+        telling &= np.array([value in known or value in (0, "?") for value in distinct])[codes]
         chosen[ids[telling]] = rows[telling]
         signs = values.take(pa.array(chosen, mask=chosen < 0))
         signs = signs if type_of(signs) == "text" else signs.cast(pa.int64())
     else:
         signs = pa.array([None, 1, -1, None], pa.int64()).take(of_link)
-    if both := int(((of_link == _BOTH) & np.asarray(signs.is_null())).sum()):
+    is_dual = np.zeros(size, bool)
+    is_dual[ids[said == _BOTH]] = True
+    if count := int(((of_link == _BOTH) & ~is_dual).sum()):
         notes.append(
-            f'The rows of {both:,} repeated link{"s" * (both > 1)} disagree on "sign", or report '
-            "it both ways, so it is missing there."
+            f'The rows of {count:,} repeated link{"s" * (count > 1)} disagree on "sign", so it '
+            "is missing there: each is reported both ways."
         )
+    if count := int((is_dual & np.asarray(signs.is_null())).sum()):
+        notes.append(f"Links that are said to act both ways have no sign: {count:,}.")
     return signs, notes
 
 

@@ -1,8 +1,5 @@
-"""Attributes from network files, the tables of `annotate`, and tables of paralogs."""
+"""Attributes from network files, and the tables of genes and links that `annotate` takes."""
 
-import csv
-import io
-import json
 import random
 
 import networkx as nx
@@ -11,7 +8,7 @@ import pytest
 from pandas import NA
 
 import genesim as gs
-from tests.support.files import as_saved, read_quietly, read_with_warnings, saved
+from tests.support.files import advice_in, in_some_dialect, read_quietly, read_with_warnings, saved
 from tests.support.networks import network_of
 
 LINKS = "tf,target,weight,effect,code\ncrp,lacZ,0.5,+,007\nlacI,lacZ,NA,-,12\ncrp,crp,-2,,3\n"
@@ -93,14 +90,6 @@ def test_a_graphs_nodes_and_edges_keep_their_attributes(write, tmp_path):
     assert (net.links["strength"].tolist(), net.links["strength"].dtype.kind) == ([1, 2], "f")
 
 
-def in_some_dialect(rows, chance):
-    separator, text = chance.choice(",;\t"), io.StringIO()
-    quoting = chance.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-    csv.writer(text, delimiter=separator, quoting=quoting, lineterminator="\n").writerows(rows)
-    above = chance.choice([[], ["# exported on a Monday"], ["Table S1. What we found", ""]])
-    return as_saved([*above, *text.getvalue().splitlines()], chance)
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(15))
 def test_the_tables_of_annotate_read_alike_however_they_were_saved(seed, tmp_path):
@@ -111,7 +100,7 @@ def test_the_tables_of_annotate_read_alike_however_they_were_saved(seed, tmp_pat
         "paralogs": [["gene", "group"], ["crp", "HTH"], ["lacI", "HTH"], ["lacZ", "Unknown"]],
     }
     files = {
-        kind: saved(tmp_path, in_some_dialect(it, chance), kind) for kind, it in tables.items()
+        kind: saved(tmp_path, in_some_dialect(rows, chance), kind) for kind, rows in tables.items()
     }
     net = LAC.annotate(**files)
     assert net.genes[["length", "note"]].to_numpy().tolist() == [
@@ -131,104 +120,6 @@ def test_a_table_of_genes_may_be_a_workbook_or_parquet(ending, tmp_path):
         LAC.annotate(genes=path)
     net = LAC.annotate(genes=path, rename={"b number": "name", "family": "score"})
     assert net.genes["score"].tolist() == [2.5, NA, NA]
-
-
-BIOMART = [
-    [
-        "Gene stable ID",
-        "Gene name",
-        "Human paralogue gene stable ID",
-        "Human paralogue associated gene name",
-    ],
-    ["ENSG01", "MSN2", "ENSG02", "MSN4"],
-    ["ENSG02", "MSN4", "ENSG01", "MSN2"],
-    ["ENSG03", "ACT1", "", ""],
-]
-BIOMART_FROM_R = [["ensembl_gene_id", "hsapiens_paralog_ensembl_gene"], ["E1", "E2"], ["E3", ""]]
-UNIPROT = [
-    ["Entry", "Gene Names", "Pfam"],
-    ["P1", "ADE5,7 YGL234W", "PF2;PF1;"],
-    ["P2", "B", "PF1;PF2;"],
-    ["P3", "C", "PF1;"],
-    ["P4", "D", ""],
-]
-ORTHOFINDER = [["Orthogroup", "yeast", "fly"], ["OG0", "a.m1, b.m1", "x"], ["OG1", "", "y, z"]]
-SHAPES = [
-    ([["MSN2", "MSN4"], ["SWI5", "ACE2"]], {}, ["MSN2 MSN4", "ACE2 SWI5"]),
-    ([["P1", "P2", "Identity"], ["A1", "B1", 50], ["A1", "C1", 9]], {}, ["A1 B1", "A1 C1"]),
-    ([["x", "y", "z"], ["q", "A1", "B1"]], {"gene": ["y", "z"]}, ["A1 B1"]),
-    (
-        [
-            ["DBID", "TF_Name", "Family_Name"],
-            *[[it, "n", "bZIP"] for it in "AAB"],
-            ["C", "n", "Unknown"],
-        ],
-        {},
-        ["A B"],
-    ),
-    (BIOMART, {}, ["ENSG01 ENSG02"]),
-    (BIOMART, {"gene": "Gene name"}, ["MSN2 MSN4"]),
-    (BIOMART_FROM_R, {}, ["E1 E2"]),
-    (UNIPROT, {}, ["ADE5,7 B YGL234W", "C"]),
-    (UNIPROT, {"each_label": True}, ["ADE5,7 B C YGL234W", "ADE5,7 B YGL234W"]),
-    (ORTHOFINDER, {"gene": "yeast"}, ["a.m1 b.m1"]),
-    (ORTHOFINDER, {"gene": "fly", "group": "Orthogroup"}, ["x", "y z"]),
-]
-
-
-def groups_in(frame):
-    return sorted(" ".join(sorted(genes)) for _, genes in frame.groupby("group")["gene"])
-
-
-@pytest.mark.parametrize(("rows", "options", "groups"), SHAPES)
-def test_each_shape_of_paralog_table_reads_however_it_was_saved(rows, options, groups, tmp_path):
-    for seed in range(12):
-        path = saved(tmp_path, in_some_dialect(rows, random.Random(seed)))
-        assert groups_in(gs.read_paralogs(path, **options)) == sorted(groups), seed
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        (ORTHOFINDER, "that of your species, with --gene"),
-        (
-            [[f"g{it}", f"F{it % 2}"] for it in range(12)],
-            "name both columns with --gene and --group",
-        ),
-        ([["gene", "family"], ["a", "Unknown"]], "puts no gene in a group"),
-    ],
-)
-def test_a_paralog_table_whose_shape_is_unclear_is_refused(rows, message, tmp_path):
-    with pytest.raises(gs.InputError, match=message):
-        gs.read_paralogs(saved(tmp_path, in_some_dialect(rows, random.Random(1))))
-
-
-UNIPROT_COLUMNS = {"gene": "Gene names", "group": "Cross-reference (Pfam)"}
-
-
-@pytest.mark.filterwarnings("ignore:.*names in the table")
-@pytest.mark.parametrize(
-    ("file", "view", "options"),
-    [
-        ("yeast_ohnolog_pairs_WGD.csv", None, {}),
-        ("yeast_paralog_pairs_with_identity.txt", None, {}),
-        ("yeast_cisbp_TF_Information.txt", None, {}),
-        ("yeast_uniprot_pfam.tab", "whole set of domains", {}),
-        ("yeast_uniprot_pfam.tab", "each domain", UNIPROT_COLUMNS | {"each_label": True}),
-    ],
-)
-def test_published_families_give_the_expected_counts(file, view, options, networks, families):
-    expected = json.loads((families / "expected.json").read_text())[file]
-    expected = expected.get(view, expected)
-    net = gs.read(networks / "yeast_transcriptional_network_Balaji2006.tsv")
-    net = net.annotate(paralogs=gs.read_paralogs(families / file, **options), loose_names=True)
-    links = gs.homologous_links(net, seed=1)
-    assert links["links"].to_dict() == expected["homologous_links"]
-    overlap = gs.paralog_overlap(net)[["pairs", "shared", "union"]]
-    assert overlap.to_dict("index") == expected["paralog_overlap"]
-    if null := expected.get("null_any_share"):
-        found = links.loc["any", ["null_mean", "null_sd"]].tolist()
-        assert found == pytest.approx([null["mean"], null["sd"]], abs=0.003)
 
 
 def test_a_table_of_genes_without_a_header_never_loses_its_first_row(tmp_path):
@@ -256,7 +147,7 @@ def test_a_point_that_may_separate_thousands_is_not_read_in_silence(tmp_path):
     path = saved(tmp_path, "name;length;score\ncrp;210;0.125\nlacZ;1.024;3.500\n")
     with pytest.warns(UserWarning, match=r'"length", the point in 1\.024') as caught:
         LAC.annotate(genes=path)
-    assert not any('"score"' in str(it.message) for it in caught)
+    assert not any('"score"' in str(warning.message) for warning in caught)
 
 
 def test_a_table_without_rows_is_refused_as_such(tmp_path):
@@ -264,3 +155,39 @@ def test_a_table_without_rows_is_refused_as_such(tmp_path):
         LAC.annotate(genes=saved(tmp_path, "name,length\n"))
     with pytest.raises(gs.InputError, match="it is empty"):
         gs.read_paralogs(saved(tmp_path, "\n"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#tax_id\tSymbol\tlength\n511145\tcrp\t633\n511145\tlacZ\tn.d.\n",
+        '"length"\n"crp" 633\n"lacZ" NA\n',
+        ",length\ncrp,633\nlacZ,\n",
+    ],
+)
+def test_a_header_may_be_a_comment_or_leave_the_genes_unnamed(text, tmp_path):
+    assert LAC.annotate(genes=saved(tmp_path, text)).genes["length"].tolist() == [633, NA, NA]
+
+
+def test_a_column_of_numbers_but_for_a_few_cells_stays_text_with_a_warning(tmp_path):
+    rows = "".join(f"crp,g{row},{cell}\n" for row, cell in enumerate([0.5, 0.1, "<0.001", 0.2]))
+    net, doubts = read_with_warnings(saved(tmp_path, f"tf,target,fit\n{rows}"), attributes=True)
+    assert net.links["fit"].tolist() == ["0.5", "0.1", "<0.001", "0.2"]
+    assert 'column "fit" holds numbers but for 1 of its cells, such as "<0.001"' in doubts
+
+
+def test_a_column_that_names_more_genes_is_pointed_out_with_advice_that_works(tmp_path):
+    path = saved(tmp_path, "name,symbol,size\nreceptor,crp,1\nlacZ,lacZ,2\nrepressor,lacI,3\n")
+    with pytest.warns(UserWarning, match='Another column names 3 .* "symbol"') as caught:
+        LAC.annotate(genes=path)
+    net = LAC.annotate(genes=path, **advice_in(caught[0].message)[-1])
+    assert net.genes["size"].tolist() == [1, 2, 3]
+
+
+def test_a_table_of_links_without_a_header_never_loses_its_first_row(tmp_path):
+    path = saved(tmp_path, "crp\tlacZ\t+\nlacI\tlacZ\t-\n")
+    with pytest.raises(gs.InputError, match="--rename 1=source --rename 2=target --rename 3=sign"):
+        LAC.annotate(links=path)
+    net = LAC.annotate(links=path, rename={"1": "source", "2": "target", "3": "sign"})
+    assert net.links["sign"].tolist() == ["+", "-", NA]

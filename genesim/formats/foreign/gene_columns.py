@@ -7,6 +7,7 @@ import re
 import shlex
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from genesim.formats.foreign import headings, layouts, vocabulary
 from genesim.formats.foreign.headings import Table
 from genesim.formats.foreign.vocabulary import plain
 from genesim.formats.grid import TEXT, Grid, Texts, among, distinct, matching
-from genesim.formats.input_file import Input, open_input
+from genesim.formats.input_file import Input, listed, open_input
 from genesim.formats.read_options import WHITESPACE, Column, ReadOptions
 from genesim.formats.spreadsheet import unguarded_texts
 from genesim.network.annotations import matching_rows
@@ -37,7 +38,7 @@ _TITLE_ROWS = 50
 _WIDEST = 200
 _NAMES_REMEMBERED = 20_000
 _HALF_OF_PAIR = re.compile(
-    r"(p|g|a|gene|orf|paralogu?e?|ohno(?:logu?e?)?|protein|copy|duplicate|dup|seq|locus)?"
+    r"(p|g|gene|orf|paralogu?e?|ohno(?:logu?e?)?|protein|copy|duplicate|dup|seq|locus)?"
     r"(name|id|symbol)?([12abxy])(name|id|symbol)?"
 )
 _SEARCH = ("query(id|gene)?|qseqid|qacc(ver)?", "(hit|subject|target)(id|gene)?|sseqid|sacc(ver)?")
@@ -78,7 +79,7 @@ def find_table(
 
     is_certain = wanted or file.options.header or grid.has_header
     for index, row in enumerate(grid.sample[:_TITLE_ROWS]):
-        if is_header(row) and (is_certain or not _belongs_to_body(grid, index)):
+        if is_header(row) and (is_certain or not _belongs_to_body(file, grid, index)):
             headings.account_for_titles(file, grid[:index], grid[index + 1 :])
             return headings.headed(file, grid[index:])
     separator = None if grid.separator == WHITESPACE else grid.separator
@@ -87,11 +88,26 @@ def find_table(
     return Table(comment, grid) if fits and is_header(comment) else None
 
 
-def _belongs_to_body(grid: Grid, index: int) -> bool:
+def _belongs_to_body(file: Input, grid: Grid, index: int) -> bool:
     """Tell whether a row only looks like a header: P1 can be a gene, and "Cluster" a family."""
     row, below = grid.row(index), grid[index + 1 : 100_000]
-    follows_like_row = index > 0 and len(grid.row(index - 1)) >= len(row)
-    return headings.recurs(row, below, least=1 if follows_like_row else 2)
+    above = grid.row(index - 1) if index else []
+    if len(above) > 1 and all(cell and " " not in cell and cell[-1] != ":" for cell in above):
+        return headings.recurs(row, below) or bool(re.search(r"\d", "".join(row)))
+    pair = find_halves(row)
+    is_alike = pair and all(vocabulary.is_numbered_alike(row[at], below.sampled(at)) for at in pair)
+    scores = below.sampled(len(row) - 1)
+    if len(row) > 2 and scores and all(map(vocabulary.is_number, scores)):
+        return bool(is_alike) and vocabulary.is_number(row[-1])
+    if is_alike or headings.recurs(row, below, least=2):
+        file.doubt(
+            f"{listed(row)} could be headings, but was read as genes like those below it. "
+            "Say which with --header or --no-header.",
+            grid.lines[index],
+        )
+        file.options = replace(file.options, header=False)
+        return True
+    return False
 
 
 def guess_table(file: Input, grid: Grid) -> Table:
@@ -185,9 +201,9 @@ def list_genes(file: Input, cells: Texts, rows: NDArray[Any]) -> Listed:
     lists = [
         [name.replace("\0", "|") for name in split_names(text.replace("|", bar))] for text in texts
     ]
-    names = sorted({name for listed in lists for name in listed})
+    names = sorted({name for parts in lists for name in parts})
     code_of = {name: code for code, name in enumerate(names)}
-    listed_codes = np.array([code_of[name] for listed in lists for name in listed], np.int32)
+    listed_codes = np.array([code_of[name] for parts in lists for name in parts], np.int32)
     cell, place = matching_rows(codes, np.repeat(np.arange(len(lists)), [*map(len, lists)]))
     order = rows[cell].argsort(kind="stable")
     return Listed(rows[cell[order]], listed_codes[place[order]], pa.array(names, TEXT))

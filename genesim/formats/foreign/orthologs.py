@@ -80,7 +80,7 @@ def read_orthologs(
     file, grid = gene_columns.open_table(
         path, header=header, separator=separator, encoding=encoding, sheet=sheet
     )
-    is_by_organism = find_heading(grid.row(0), _ORGANISM) is not None
+    is_by_organism = any(find_heading(row, _ORGANISM) is not None for row in grid.sample[:10])
     table = gene_columns.find_table(file, grid, _is_header, () if is_by_organism else columns or ())
     table = table or gene_columns.guess_table(file, grid)
     unused = {}

@@ -273,8 +273,6 @@ def _find_label(
     if label is None:
         free = ["" if column in genes else name for column, name in enumerate(header)]
         label = find_heading(free, _GROUP_HEADINGS)
-    if label is None and header[:1] == [""] and matching(body.column(0), r"^OG\d+$").all():
-        label = 0  # OrthoFinder 1 gives its first column no heading.
     others = [column for column in range(max(body.width, len(header))) if column != label]
     if not genes and label is not None:
         usable = [
