@@ -245,10 +245,3 @@ def describe_disagreements(kind: str, disagreements: Mapping[str, int]) -> list[
         "missing there."
         for name, count in disagreements.items()
     ]
-
-
-def annotate(columns: Columns, tables: Any, rename: Any, loose_names: bool) -> Columns:
-    from genesim.network import annotating
-
-    given = {k: v[0] if isinstance(v, tuple) else v for k, v in tables.items()}
-    return annotating.annotate(columns, given, rename, loose_names)
