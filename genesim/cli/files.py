@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+import tempfile
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +18,7 @@ from genesim.cli.reading import FileOptions
 commands = typer.Typer()
 
 _SERGIO = "SERGIO and BEELINE"
+_DRAWN = re.compile(rb"-?\d+\.\d+|[+-]\n")  # their strengths, rates and signs
 
 
 @commands.command("import", rich_help_panel="Files")
@@ -66,22 +70,66 @@ def export(
         int | None, typer.Option(help="Seed for signs and strengths.", rich_help_panel=_SERGIO)
     ] = None,
 ) -> None:
-    """Write a run to a file, or each member of an ensemble to one that is named after its row."""
+    """Write a run to a file, or each member of an ensemble to one that is named after its row.
+
+    If an ensemble's export is interrupted, the same command goes on where it stopped.
+    """
     from genesim.formats import check_write
 
     given = {"cell_types": cell_types, "repressing": repressing, "seed": seed}
-    settings = {setting: value for setting, value in given.items() if value is not None}
-    check_write(file, format=format, replace=replace, **settings)
+    options = {"format": format} | {key: value for key, value in given.items() if value is not None}
+    check_write(file, replace=replace, **options)
     with open_database() as db:
         stored = db.find(name)
         if isinstance(stored, gs.Run):
-            _write(stored.load(step=step), file, format=format, replace=replace, **settings)
-            return
-        files = {run: _name_after_row(file, run.name) for run in stored}
-        for path in files.values():
-            check_write(path, format=format, replace=replace, **settings)
+            files = {stored: file}
+        else:
+            files = {run: _name_after_row(file, run.name) for run in stored}
+            files = files if replace else _still_to_write(files, step, options)
         for run, path in files.items():
-            _write(run.load(step=step), path, format=format, replace=replace, **settings)
+            _write(run.load(step=step), path, replace=replace, **options)
+
+
+def _still_to_write(
+    files: dict[gs.Run, Path], step: int | None, options: dict[str, Any]
+) -> dict[gs.Run, Path]:
+    """Leave out the members that an interrupted export has written, and refuse to overwrite."""
+    from genesim.formats import check_write
+
+    refusals = {}
+    for run, path in files.items():
+        try:
+            check_write(path, **options)
+        except gs.InputError as refusal:
+            check_write(path, replace=True, **options)  # Is there more in the way than a file?
+            refusals[run] = refusal
+    if done := list(refusals):
+        # Members are written in order, so the first and the last file tell whose they all are.
+        for run in dict.fromkeys([done[0], done[-1]]):
+            if len(done) == len(files) or not _is_export_of(
+                run.load(step=step), files[run], options
+            ):
+                raise refusals[run]
+        say(
+            f"Going on with an earlier export, which wrote {len(done):,} of {len(files):,} members."
+        )
+    return {run: path for run, path in files.items() if run not in refusals}
+
+
+def _is_export_of(network: gs.Network, path: Path, options: dict[str, Any]) -> bool:
+    """Tell whether writing the network would give the files that are there."""
+    from genesim.formats.dispatch import FORMATS
+
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        written = network.write(Path(folder, path.name), **options)
+        is_drawn = FORMATS[written.format].settings is not None and "seed" not in options
+        for new in (*written.paths, *written.companions):
+            if not (old := path.with_name(new.name)).exists():
+                return False
+            texts = (file.read_bytes() for file in (old, new))
+            if len({_DRAWN.sub(b"", text) if is_drawn else text for text in texts}) > 1:
+                return False
+    return True
 
 
 def _name_after_row(file: Path, member: str) -> Path:
@@ -93,7 +141,7 @@ def _name_after_row(file: Path, member: str) -> Path:
 def _write(network: gs.Network, file: Path, **options: Any) -> None:
     written = network.write(file, **options)
     paths, cut = (
-        " and ".join(map(str, written.paths)),
+        ", ".join(map(str, [*written.paths, *written.companions])),
         0 if written.cut is None else len(written.cut),
     )
     size = _size(network) + (f", less {cut:,} that were cut" if cut else "")

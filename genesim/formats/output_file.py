@@ -1,6 +1,6 @@
 """What the writers share: their open files, the network as Arrow tables, and XML markup."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -31,7 +31,7 @@ class Written:
     Attributes
     ----------
     paths : list of pathlib.Path
-        The files that were written. Only SERGIO's format has more than one.
+        The files of the format. Only SERGIO's has more than one.
     format : str
         The name of the format, such as ``"csv"``.
     notes : list of str
@@ -39,12 +39,16 @@ class Written:
     cut : pandas.DataFrame or None
         For SERGIO, the ``id``, ``source`` and ``target`` of each link that was left out to break a
         cycle.
+    companions : list of pathlib.Path
+        For SERGIO, the two files that go with its own: the genes' names by id, and the ground truth
+        of exactly the links that were exported.
     """
 
     paths: list[Path]
     format: str
     notes: list[str] = field(default_factory=list)
     cut: pd.DataFrame | None = field(default=None, repr=False)
+    companions: list[Path] = field(default_factory=list)
 
 
 @dataclass
@@ -64,6 +68,7 @@ class Output:
         left_out = {
             "attributes": attributes is not None and others,
             "paralog groups": annotations.paralogs,
+            "aliases": annotations.aliases,
             "lost links": network.columns.has_lost_links,
         }
         if named := [name for name, has_any in left_out.items() if has_any]:
@@ -111,6 +116,14 @@ def link_tables(network: Network) -> Iterator[Rows]:
         yield frames.link_table(network.columns, slice(start, stop))
 
 
+def present_values(tables: Iterable[Rows]) -> Iterator[dict[str, Any]]:
+    """Give each row as a dict of plain values, without those that are missing."""
+    for table in tables:
+        names = table.column_names
+        for row in zip(*(column.to_pylist() for column in table.columns), strict=True):
+            yield {name: value for name, value in zip(names, row, strict=True) if value is not None}
+
+
 def linkless(network: Network) -> schema.Ids:
     alone = np.ones(network.gene_count, bool)
     alone[network.columns.links.source] = alone[network.columns.links.target] = False
@@ -150,20 +163,25 @@ def escaped_name(name: str) -> str:
 
 
 def node_tables(network: Network) -> Iterator[Rows]:
-    """Give the genes in batches, with users' text escaped for XML."""
-    genes = _escape_text(gene_table(network), ["name", *network.columns.annotations.genes])
+    """Give the genes in batches, with users' values spelled for XML."""
+    genes = _spell(gene_table(network), ["name", *network.columns.annotations.genes])
     return (genes.slice(start, BATCH) for start in range(0, len(genes), BATCH))
 
 
 def edge_tables(network: Network) -> Iterator[Rows]:
-    """Give the links in batches, with users' text escaped for XML."""
-    return (_escape_text(rows, network.columns.annotations.links) for rows in link_tables(network))
+    """Give the links in batches, with users' values spelled for XML."""
+    return (_spell(rows, network.columns.annotations.links) for rows in link_tables(network))
 
 
-def _escape_text(rows: Rows, names: Collection[str]) -> Rows:
+def _spell(rows: Rows, names: Collection[str]) -> Rows:
     for name in names:
-        if rows[name].type == TEXT:
-            rows = rows.set_column(rows.column_names.index(name), name, escaped(rows[name]))
+        values = rows[name]
+        if values.type == TEXT:
+            values = escaped(values)
+        elif pa.types.is_floating(values.type):
+            # Cytoscape and Gephi parse numbers as Java does, which knows neither inf nor INF.
+            values = pc.replace_substring(as_text(values), "inf", "Infinity")
+        rows = rows.set_column(rows.column_names.index(name), name, values)
     return rows
 
 

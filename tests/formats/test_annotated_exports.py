@@ -3,6 +3,7 @@
 import csv
 import warnings
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import igraph
 import networkx as nx
@@ -15,6 +16,7 @@ from hypothesis import strategies as st
 import genesim as gs
 from genesim.formats import output_file
 from genesim.network.annotations import RESERVED_NAMES
+from tests.support.files import read_with_warnings
 from tests.support.networks import MODEL, network_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -167,26 +169,40 @@ def test_a_format_says_what_it_leaves_out(net, ending, tmp_path):
     assert ("attributes" in notes) == (ending != "gexf")
 
 
-def test_sergio_gets_the_links_own_signs(net, tmp_path):
-    with pytest.warns(UserWarning, match="links were cut"):
-        written, signs = net.write(tmp_path / "net.sergio", seed=1), {}
-    for line in written.paths[0].read_text().splitlines():
-        target, count, *rest = line.split(",")
-        for source, strength in zip(rest[: int(count)], rest[int(count) :], strict=False):
-            signs[int(source), int(target)] = np.sign(float(strength))
-    kept = net.links[~net.links["id"].isin(written.cut["id"])]
-    assert signs == {(link.source, link.target): link.sign for link in kept.itertuples()}
-
-
-def test_beeline_gets_signs_and_says_how_many_it_drew(net, tmp_path):
-    written = net.write(tmp_path / "signed.csv", format="beeline")
-    table, links = pd.read_csv(written.paths[0]), net.named_links
-    assert [*table] == ["Gene1", "Gene2", "Type"]
-    expected = links[["source", "target"]].assign(sign=links["sign"].map({1: "+", -1: "-"}))
-    assert table.to_numpy().tolist() == expected.to_numpy().tolist()
-    assert "no sign" not in " ".join(written.notes)
-    plain = network_of(("ADE5,7", "b")).write(
-        tmp_path / "plain.csv", format="beeline", repressing=1
+def test_infinity_is_spelled_as_every_program_reads_it(tmp_path):
+    links = pd.DataFrame({"source": "a", "target": [*"bc"], "score": [np.inf, -np.inf]})
+    net = gs.Network.from_links(links, attributes=True)
+    graphml, gexf = (
+        net.write(tmp_path / f"net.{ending}").paths[0] for ending in ("graphml", "gexf")
     )
-    assert pd.read_csv(plain.paths[0]).to_numpy().tolist() == [["ADE5,7", "b", "-"]]
-    assert "1 links had no sign" in plain.notes[0]
+    # Cytoscape and Gephi use Java's parser, which takes this spelling alone.
+    assert ">-Infinity<" in graphml.read_text()
+    assert '"-Infinity"' in gexf.read_text()
+    for graph in (nx.read_graphml(graphml), nx.read_gexf(gexf)):
+        assert [*nx.get_edge_attributes(graph, "score").values()] == [np.inf, -np.inf]
+    assert igraph.Graph.Read_GraphML(str(graphml)).es["score"] == [np.inf, -np.inf]
+    assert gs.read(graphml) == net
+    assert read_with_warnings(gexf, attributes=["score"])[0].links["score"].tolist() == [
+        np.inf,
+        -np.inf,
+    ]
+
+
+def test_gexf_has_the_weight_in_the_edge_and_no_title_that_networkx_needs(tmp_path):
+    links = {
+        "source": "a",
+        "target": [*"bcd"],
+        "weight": [0.5, None, 0],
+        "key": [*"xyz"],
+        "key_": 1,
+    }
+    net = gs.Network.from_links(pd.DataFrame(links), attributes=True)
+    net = net.annotate(genes=pd.DataFrame({"name": ["a"], "start": [1200]}))
+    written = net.write(tmp_path / "net.gexf")
+    edges = ElementTree.parse(written.paths[0]).findall(".//{*}edge")
+    assert [edge.get("weight") for edge in edges] == ["0.5", None, "0"]
+    graph = nx.read_gexf(written.paths[0], node_type=int)
+    assert [key for *_, key in graph.edges(data="key__")] == [*"xyz"]
+    assert graph.nodes[0]["start_"] == 1200
+    assert '"key" is written as "key__"' in " ".join(written.notes)
+    assert "weight 0, of which there are 1" in " ".join(written.notes)

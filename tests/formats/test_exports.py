@@ -2,6 +2,9 @@
 
 import csv
 import gzip
+import signal
+import subprocess
+import sys
 
 import igraph
 import networkx as nx
@@ -237,6 +240,21 @@ def test_a_set_of_files_is_never_left_half_written(grown, tmp_path, monkeypatch,
     with pytest.raises(gs.GenesimError, match=r"net_targets\.txt"):
         grown.write(tmp_path / "net.sergio", replace=replace)
     assert {path.name: path.read_text() for path in tmp_path.iterdir() if path.is_file()} == old
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal.")
+def test_an_export_that_is_told_to_end_leaves_no_file(tmp_path):
+    program = """if True:
+        import signal, pandas, genesim
+        from genesim.formats.export import sergio
+        sergio.closing_cycles = lambda *_: signal.raise_signal(signal.SIGTERM)
+        links = pandas.DataFrame({"source": [1], "target": [2]})
+        genesim.Network.from_links(links).write("net.sergio")
+    """
+    ended = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=False)
+    assert ended.returncode == -signal.SIGTERM
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_gold_standard_says_that_it_has_self_loops(tmp_path):

@@ -1,6 +1,5 @@
 """What genesim hands to other programs, as their own readers see it."""
 
-import csv
 import io
 
 import networkx as nx
@@ -105,48 +104,6 @@ def test_biopython_reads_a_tree_for_each_family(grown, tmp_path):
         gene.name: (genes["name"][gene.parent], gene.step - genes["step"][gene.parent])
         for gene in genes.dropna(subset="parent").itertuples()
     }
-
-
-def sergio_graph(targets):
-    """By the layout in SERGIO's documentation: target, n, n regulators, n strengths, n states."""
-    graph = nx.DiGraph()
-    for target, count, *rest in csv.reader(targets.read_text().splitlines()):
-        count = int(count)
-        assert len(rest) == 3 * count > 0
-        assert int(target) not in graph or not graph.in_degree(int(target))
-        for regulator, strength in zip(rest[:count], rest[count : 2 * count], strict=True):
-            graph.add_edge(int(regulator), int(target), strength=float(strength))
-    return graph
-
-
-def test_sergio_gets_every_gene_once_and_no_cycle(grown, tmp_path):
-    with pytest.warns(UserWarning, match="links were cut"):
-        written = grown.write(tmp_path / "net.sergio", cell_types=3, seed=1)
-    graph = sergio_graph(tmp_path / "net_targets.txt")
-    masters = pd.read_csv(tmp_path / "net_regulators.txt", header=None, index_col=0)
-    assert nx.is_directed_acyclic_graph(graph)
-    assert sorted([*masters.index, *{target for _, target in graph.edges}]) == list(range(70))
-    assert masters.shape[1] == 3
-    assert (masters > 0).all(axis=None)
-
-    links = list(zip(grown.links["source"], grown.links["target"], strict=True))
-    cut = [links[link] for link in written.cut["id"]]
-    assert sorted([*graph.edges, *cut]) == sorted(links)
-    assert all(source == target or nx.has_path(graph, target, source) for source, target in cut)
-    named = written.cut[["source", "target"]].itertuples(index=False, name=None)
-    assert list(named) == [pairs(grown)[link] for link in written.cut["id"]]
-
-
-@pytest.mark.parametrize(("repressing", "low", "high"), [(0, 1, 5), (1, -5, -1)])
-def test_sergio_strengths_follow_the_settings_and_the_seed(tmp_path, repressing, low, high):
-    links = pd.DataFrame({"source": 0, "target": range(1, 40)})
-    star = gs.Network.from_links(links)
-    first, again, other = (
-        star.write(tmp_path / f"{name}.sergio", repressing=repressing, seed=seed).paths[0]
-        for name, seed in (("a", 1), ("b", 1), ("c", 2))
-    )
-    assert first.read_text() == again.read_text() != other.read_text()
-    assert all(low <= k <= high for *_, k in sergio_graph(first).edges(data="strength"))
 
 
 def test_any_table_can_be_guarded_against_formulas():

@@ -1,7 +1,8 @@
-"""The two input files of SERGIO, a simulator of single-cell expression.
+"""The files for a benchmark of network inference: SERGIO's to simulate, BEELINE's to score.
 
-SERGIO needs a network without cycles, and a sign and a strength for each link. So cycles are cut,
-and strengths are drawn at random, as are the signs of the links that have no attribute "sign".
+Both need a sign for each link, and `Signs` draws the missing ones for both. SERGIO, a simulator of
+single-cell expression, also needs strengths, which are drawn, and a network without cycles, so
+links are cut. The ground truth that goes with its files therefore lacks those links too.
 """
 
 from collections.abc import Iterator
@@ -10,16 +11,19 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from genesim.formats import output_file
-from genesim.formats.grid import Mask, Positions
-from genesim.formats.output_file import Output
+from genesim.formats.export.text_formats import quote_names
+from genesim.formats.grid import Mask, Positions, Texts
+from genesim.formats.output_file import BATCH, Output
 from genesim.network import Network
-from genesim.network.columns import read_signs
+from genesim.network.columns import add_signs, read_signs
 from genesim.network.schema import Ids
 from genesim.runtime import checks
 
-PARTS = ("_targets.txt", "_regulators.txt")
+PARTS = ("_targets.txt", "_regulators.txt", "_gene_names.csv", "_ground_truth.csv")
 
 _STRENGTHS = (1, 5)
 _PRODUCTION_RATES = (0.25, 4)
@@ -28,44 +32,83 @@ _NEW, _ON_PATH, _DONE = range(3)
 
 
 @dataclass
-class Kinetics:
-    """What SERGIO needs and the model does not give."""
+class Signs:
+    """How to draw the signs of the links that have none."""
 
-    cell_types: int = 1
     repressing: float = 0.25
     seed: int | None = None
 
     def __post_init__(self) -> None:
-        self.cell_types = checks.whole_number("cell_types", self.cell_types, most=1_000)
         self.repressing = checks.probability("repressing", self.repressing)
         self.seed = checks.seed_or_random(self.seed)
 
+    def complete(self, network: Network, output: Output) -> NDArray[np.int8]:
+        """Give each link that exists the sign that it has after `with_signs`."""
+        columns, seed = network.columns, checks.seed_or_random(self.seed)
+        if unsigned := np.count_nonzero(read_signs(columns)[columns.link_ids] == 0):
+            output.report.notes.append(
+                f"{unsigned:,} links had no sign, and were given one with seed {seed}."
+            )
+        return read_signs(add_signs(columns, self.repressing, seed))[columns.link_ids]
+
+
+@dataclass
+class Kinetics(Signs):
+    """What SERGIO needs and the model does not give."""
+
+    cell_types: int = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.cell_types = checks.whole_number("cell_types", self.cell_types, most=1_000)
+
+
+def write_beeline(network: Network, output: Output, missing: Signs) -> None:
+    """Write the reference network against which BEELINE scores methods of inference."""
+    names = quote_names(output_file.one_line_names(network, "BEELINE's format"), ",")
+    links = network.columns.links
+    _write_truth(output, names, links.source, links.target, missing.complete(network, output))
+    output.note_left_out(network, attributes=["sign"])
+
+
+def _write_truth(output: Output, names: Texts, source: Ids, target: Ids, signs: np.ndarray) -> None:
+    output.text("Gene1,Gene2,Type\n")
+    for start in range(0, len(signs), BATCH):
+        rows = slice(start, start + BATCH)
+        types = pa.array(np.where(signs[rows] > 0, "+", "-"))
+        output.lines(names.take(source[rows]), ",", names.take(target[rows]), ",", types)
+
 
 def write(network: Network, output: Output, kinetics: Kinetics) -> None:
-    links, size = network.columns.links, network.gene_count
+    """Write SERGIO's two files, the names of its genes, and the truth to score against."""
+    links, size, report = network.columns.links, network.gene_count, output.report
+    of_targets, of_masters, of_names, of_truth = (Output([file], report) for file in output.files)
+    signs = kinetics.complete(network, output)
     random = np.random.default_rng(kinetics.seed)
-    signs = np.where(random.random(len(links.source)) < kinetics.repressing, -1, 1)
-    known = read_signs(network.columns)[network.columns.link_ids]
-    signs = np.where(known == 0, signs, known)
+    random.random(len(signs))  # The seed's first numbers have gone into the signs.
     strengths = (signs * random.uniform(*_STRENGTHS, len(signs))).round(3)
     cut = closing_cycles(links.source, links.target, size)
 
     kept = np.flatnonzero(~cut)
+    names = quote_names(output_file.gene_names(network), ",")
+    of_names.text("id,name\n")
+    of_names.lines(pa.array(np.arange(size)), ",", names)
+    _write_truth(of_truth, names, links.source[kept], links.target[kept], signs[kept])
+
     kept = kept[links.target[kept].argsort(kind="stable")]
     targets = links.target[kept]
-    output.files[0].writelines(_target_rows(targets, links.source[kept], strengths[kept]))
-    masters = np.setdiff1d(np.arange(size), targets)
-    for gene in masters.tolist():
+    of_targets.files[0].writelines(_target_rows(targets, links.source[kept], strengths[kept]))
+    for gene in np.setdiff1d(np.arange(size), targets).tolist():
         rates = random.uniform(*_PRODUCTION_RATES, kinetics.cell_types).round(3)
-        output.files[1].write(_row(gene, *rates.tolist()))
+        of_masters.files[0].write(_row(gene, *rates.tolist()))
 
-    output.report.cut = _named(network, np.flatnonzero(cut))
-    drawn = "Signs, strengths and rates are"
-    if known.any():
-        drawn = f"{np.count_nonzero(known):,} links have their own sign. The rest is"
-    output.report.notes.append(
-        f"{drawn} drawn with seed {kinetics.seed}. "
-        f"Give SERGIO number_genes={size} and number_bins={kinetics.cell_types}."
+    report.cut = _named(network, np.flatnonzero(cut))
+    report.paths, report.companions = report.paths[:2], report.paths[2:]
+    report.notes.append(
+        f"Strengths and rates are drawn with seed {kinetics.seed}. "
+        f"Give SERGIO number_genes={size} and number_bins={kinetics.cell_types}. Its genes are "
+        f"named in {report.companions[0].name}. Score against {report.companions[1].name}, which "
+        "has exactly the links that SERGIO gets."
     )
     output.note_left_out(network, attributes=["sign"])
 

@@ -20,7 +20,7 @@ MOST_PAIRS = 10_000_000  # pairs grow with the square of the genes
 
 
 def write_dream(network: Network, output: Output) -> None:
-    names = _cells(output_file.one_line_names(network, "a DREAM gold standard"))
+    names = quote_names(output_file.one_line_names(network, "a DREAM gold standard"))
     output.note_left_out(network)
     for links in output_file.link_tables(network):
         output.lines(names.take(links["source"]), "\t", names.take(links["target"]), "\t1")
@@ -62,7 +62,7 @@ class Signs:
 
 def write_beeline(network: Network, output: Output, missing: Signs) -> None:
     """Write the reference network against which BEELINE scores methods of inference."""
-    names = _cells(output_file.one_line_names(network, "BEELINE's format"), ",")
+    names = quote_names(output_file.one_line_names(network, "BEELINE's format"), ",")
     if unsigned := np.count_nonzero(read_signs(network.columns)[network.columns.link_ids] == 0):
         output.report.notes.append(
             f"{unsigned:,} links had no sign, and were given one with seed {missing.seed}."
@@ -74,11 +74,11 @@ def write_beeline(network: Network, output: Output, missing: Signs) -> None:
     output.note_left_out(network, attributes=["sign"])
 
 
-def _cells(names: Texts, separator: str = "\t") -> Texts:
+def quote_names(names: Texts, separator: str = "\t") -> Texts:
     """Quote only the names that would be misread, since these programs' files have no quotes."""
     names = guarded_texts(names)
     in_quotes = joined('"', pc.replace_substring(names, '"', '""'), '"')
-    return pc.if_else(matching(names, f'^[#!%/]|["{separator}]'), in_quotes, names)
+    return pc.if_else(matching(names, f'^[#!%/]|["\\r\\n{separator}]'), in_quotes, names)
 
 
 _PROTEIN_TO_DNA = "pd"

@@ -43,9 +43,8 @@ class Rebuilder:
                 self._attributes[kind, name].append((ids, _parse(name, cells[name], about["type"])))
 
     def finish(self) -> Network:
-        record, links, (names, genes) = self._record, self.links.finish(), self.genes.finish()
-        if problems := invariants.find_problems(genes, links):
-            raise EditedError(" ".join(problems[:3]))
+        record = self._record
+        given, genes, links = finish_lineage(record, self.genes, self.links)
         sizes = len(genes.step), len(links.step)
         of_genes, of_links = (
             {name: self._merge(table, name, size) for name in record["attributes"][table.kind]}
@@ -53,7 +52,6 @@ class Rebuilder:
         )
         others = Annotations.from_record(record[OTHER_ANNOTATIONS], *sizes)
         annotations = replace(others, genes=of_genes, links=of_links)
-        given = given_names(names, record["named"])
         return Network(genes, links, given, record["provenance"], record["attempts"], annotations)
 
     def _merge(self, table: schema.Table[Any], name: str, size: int) -> Values:
@@ -83,7 +81,17 @@ class Rebuilder:
         return values
 
 
-def given_names(names: Texts, named: int) -> Names:
+def finish_lineage(
+    record: Record, gene_rows: "GeneRows", link_rows: "LinkRows"
+) -> tuple[Names, GeneArrays, LinkArrays]:
+    """Give the names and the arrays that the rows describe, if they are a valid lineage."""
+    links, (names, genes) = link_rows.finish(), gene_rows.finish()
+    if problems := invariants.find_problems(genes, links):
+        raise EditedError(" ".join(problems[:3]))
+    return _given_names(names, record["named"]), genes, links
+
+
+def _given_names(names: Texts, named: int) -> Names:
     """Check the genes' names. Made-up ones stay so, and the network grows on as it would have."""
     if Names(names[:named].tolist()).column(len(names)).equals(names):
         names = names[:named]

@@ -98,10 +98,13 @@ def parse_record(text: str | bytes, refusal: Callable[[str], InputError]) -> Rec
         raise EditedError("Its counts are not whole numbers.")
     if not isinstance(record["attempts"], int | None):
         raise EditedError("Its attempts are not a whole number.")
-    if record["format"] <= 1:
-        record["attributes"], record["lost_links"] = {"gene": {}, "link": {}}, defaultdict(list)
-        record[OTHER_ANNOTATIONS] = None
-    return record
+    return record | nothing_more() if record["format"] <= 1 else record
+
+
+def nothing_more() -> Record:
+    """Give the entries that say that a network has no annotation and no lost link."""
+    attributes: Record = {"gene": {}, "link": {}}
+    return {"attributes": attributes, "lost_links": defaultdict(list), OTHER_ANNOTATIONS: None}
 
 
 @contextmanager
