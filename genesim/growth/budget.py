@@ -29,11 +29,11 @@ class Budget:
                     self, name, checks.whole_number(name, getattr(self, name), most=most)
                 )
 
-    def links(self, model: Model, genes: int, links_so_far: int) -> int:
-        """Give the most links that growth to `genes` genes may reach."""
+    def links(self, model: Model | None, genes: int, links_so_far: int) -> int:
+        """Give the most links that may be made on the way to `genes` genes, by any model."""
         if self.max_links is not None:
             return self.max_links
-        if _cause_of_flood(model, genes):
+        if model and _cause_of_flood(model, genes):
             return links_so_far + _LINKS_IF_BOUND_TO_FLOOD
         return min(
             links_so_far + min(_BASE_LINKS + _LINKS_PER_GENE * genes, _MOST_DEFAULT_LINKS),
@@ -45,6 +45,9 @@ class Budget:
         if self.max_attempts is not None:
             return self.max_attempts
         return attempts_so_far + int(_BASE_ATTEMPTS / max(slowdown, 1)) + _ATTEMPTS_PER_GENE * genes
+
+
+DEFAULT = Budget()
 
 
 def _cause_of_flood(model: Model, genes: int) -> str | None:
@@ -70,6 +73,13 @@ def too_many_links(model: Model, limit: int, reached: int, genes: int) -> Budget
     )
 
 
+def too_many_links_by_event(limit: int, needed: int) -> BudgetError:
+    return BudgetError(
+        f"The event would make {needed:,} links in all, lost ones included, but the budget is "
+        f"{limit:,}. Raise it with --max-links (max_links=)."
+    )
+
+
 def too_many_attempts(model: Model, limit: int, reached: int, genes: int) -> BudgetError:
     return BudgetError(
         f"Growth used its budget of {limit:,} attempts at {reached:,} of {genes:,} genes. "
@@ -78,7 +88,7 @@ def too_many_attempts(model: Model, limit: int, reached: int, genes: int) -> Bud
     )
 
 
-def check_can_grow(model: Model, links: int, tfs: int) -> None:
+def check_can_grow(model: Model, links: int, tfs: int, has_grown: bool) -> None:
     """Refuse settings under which every copy is sure to be inert."""
     rule = model.innovation
     can_innovate = rule is not None
@@ -92,7 +102,8 @@ def check_can_grow(model: Model, links: int, tfs: int) -> None:
             "the network cannot grow. Raise c_in or c_out above 0, or add innovation."
         )
     if links == 0:
+        advice = "Innovate one first" if has_grown else "Choose a start with at least one link"
         raise InputError(
-            "The start network has no links and none can be innovated, so every copy is inert and "
-            "the network cannot grow. Choose a start with at least one link."
+            f"The {'network' if has_grown else 'start network'} has no links and none can be "
+            f"innovated, so every copy is inert and the network cannot grow. {advice}."
         )

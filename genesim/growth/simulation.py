@@ -1,19 +1,29 @@
-"""Growth in memory."""
+"""Growth and other events in memory: from a start, from a network, or again from a provenance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from genesim.errors import BudgetError, GenesimError, InputError, warn
+from genesim.growth import budget as budgets
 from genesim.growth.budget import MOST_LINKS, Budget
 from genesim.growth.engine import Engine, check_size, start_from_record, start_network
+from genesim.growth.events import check_events
 from genesim.model import Model, model_from_record
-from genesim.model.presets import Preset, unpack_preset
-from genesim.model.rules import is_built_in
+from genesim.model.presets import Preset, model_of, unpack_preset
+from genesim.model.rules import Rule, is_built_in
 from genesim.model.starts import Founders, Start
-from genesim.network import Network
-from genesim.network.provenance import Provenance, is_grown
+from genesim.network import Network, network_of
+from genesim.network.columns import Columns
+from genesim.network.provenance import Provenance, is_grown, model_records, settings_in_turn
+from genesim.network.schema import NONE
 from genesim.runtime.fingerprints import differs, fingerprint
 
+# Networks that had to be grown again before they could go on, so that many futures need that once.
+_CONFIRMED: WeakKeyDictionary[Columns, Network] = WeakKeyDictionary()
 _SPARE_LINKS = 5_000_000  # An attempt may make links and then take them back.
 
 
@@ -86,8 +96,108 @@ def grow_engine(
     return engine
 
 
+def evolve(
+    network: Network,
+    events: Iterable[object],
+    model: Model | Preset | None,
+    seed: int | None,
+    max_links: int | None,
+    max_attempts: int | None,
+    progress: bool | None,
+) -> Network:
+    """Do the work of `Network.evolve`."""
+    checked = check_events(events)
+    is_default = max_links is None and max_attempts is None
+    budget = budgets.DEFAULT if is_default else Budget(max_links, max_attempts)
+    engine = take_over(network, model, seed)
+    engine.evolve(checked, budget, progress)
+    return engine.network()
+
+
+def take_over(
+    network: Network, model: Model | Preset | None = None, seed: int | None = None
+) -> Engine:
+    """Make the engine that continues any network, by another model or seed if one is given."""
+    model = None if model is None else model_of(model)
+    if not is_grown(network.columns.record):
+        return _begin_history(network, model, seed)
+    with _refusing_altered_provenance():
+        network = _CONFIRMED.get(network.columns, network)
+        settings = network.columns.log.settings
+        in_use = model or model_from_record(settings["model"])
+        rule = None if model else _users_rule(in_use)
+        is_doubtful = rule is not None and (
+            not network.columns.is_from_engine
+            or settings.get("rule_code") != fingerprint(type(rule))
+        )
+        if is_doubtful or network.attempts is None:
+            network = _confirm(network)
+        engine = Engine(in_use, network)
+    engine.change(model, seed)
+    return engine
+
+
+def _begin_history(network: Network, model: Model | None, seed: int | None) -> Engine:
+    if model is None:
+        raise InputError(
+            "This network was imported, so it has no model to evolve by. Give one, such as "
+            "model=Model(c_in=0.2, c_out=0.5) (--c-in 0.2 --c-out 0.5)."
+        )
+    if network.last_step:
+        raise InputError(
+            "This network has a lineage, but no record of how it grew, so that history cannot go "
+            "on. Make its genes the founders of a new one: simulate(model, genes, start=network)."
+        )
+    columns = network.columns
+    tfs = np.flatnonzero(columns.genes.tf_lineage != NONE)
+    are_regulators = np.array_equal(tfs, np.unique(columns.links.source))
+    unedited = network_of(columns, 0)  # `evolve` has already warned of any edited DataFrame.
+    start = start_network(model, unedited, seed, None if are_regulators else tfs.tolist()).columns
+    record = start.record | {"start": start.record["start"] | {"origin": columns.provenance}}
+    return Engine(model, network_of(replace(columns, record=record), 0))
+
+
+def _confirm(network: Network) -> Network:
+    """Grow a network again, which finds its attempts and shows that its rules are as they were."""
+    columns = network.columns
+    models = map(model_from_record, model_records(columns.provenance))
+    rules = [rule for rule in map(_users_rule, models) if rule is not None]
+    if (again := regrow(network)) is not None:
+        confirmed = network_of(replace(columns, record=again.columns.record), again.attempts)
+        _CONFIRMED[columns] = confirmed
+        return confirmed
+    if not rules:
+        raise InputError(
+            "The network's links are not those that its model and seed give, so its history cannot "
+            "go on. To make its genes the founders of a new one, pass it as start= to simulate."
+        )
+    raise InputError(
+        f'The rule "{rules[-1].name}", as it is defined now, does not grow the network that is to '
+        "go on, so nothing was added. Define it as it was, with all randomness from "
+        "attempt.random(), or grow the network again."
+    )
+
+
+def _users_rule(model: Model) -> Rule | None:
+    rule = model.innovation
+    return None if rule is None or is_built_in(type(rule)) else rule
+
+
+def finish(stored: Network, goal: Provenance, budget: Budget) -> Engine:
+    """Replay the history that `stored` is the beginning of, and carry on its annotations."""
+    with _refusing_altered_provenance():
+        engine = _replay(goal, Budget(budget.max_links or MOST_LINKS, budget.max_attempts))
+    if not engine.network().columns.at(stored.last_step).has_same_lineage(stored.columns):
+        raise InputError(
+            "The events that were begun do not give the genes and links that are stored, so "
+            "nothing was added. If they use a rule of yours, define it as it was."
+        )
+    engine.annotations = stored.columns.annotations
+    return engine
+
+
 def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Network:
-    """Grow a network again from its provenance, events made by hand included.
+    """Grow a network again from its provenance, with all its events.
 
     Parameters
     ----------
@@ -121,15 +231,14 @@ def replay(provenance: Provenance, *, max_attempts: int | None = None) -> Networ
         warn("This network was annotated after it grew, and a replay has only what growth made.")
     record = {key: value for key, value in provenance.items() if key != "annotated"}
     with _refusing_altered_provenance():
-        _check_rule_is_unedited(record)
-        return _replay(record, Budget(MOST_LINKS, max_attempts))
+        for settings in settings_in_turn(record):
+            if rule := _users_rule(model_from_record(settings["model"])):
+                _check_rule_is_unedited(rule, settings.get("rule_code"))
+        return _replay(record, Budget(MOST_LINKS, max_attempts)).network()
 
 
-def _check_rule_is_unedited(record: Provenance) -> None:
-    rule = model_from_record(record["model"]).innovation
-    if rule is None or is_built_in(type(rule)):
-        return
-    edited = differs(record.get("rule_code"), fingerprint(type(rule)))
+def _check_rule_is_unedited(rule: Rule, recorded: str | None) -> None:
+    edited = differs(recorded, fingerprint(type(rule)))
     if edited:
         raise InputError(
             f'The rule "{rule.name}", or a function or variable that it uses, has been edited '
@@ -150,7 +259,7 @@ def regrow(network: Network) -> Network | None:
     try:
         with _refusing_altered_provenance():
             budget = Budget(most_links, network.attempts or None)
-            again = _replay(network.columns.provenance, budget)
+            again = _replay(network.columns.provenance, budget).network()
     except InputError as error:
         if isinstance(error, BudgetError) and network.attempts is None:
             raise  # It may only need more attempts than usual.
@@ -170,16 +279,9 @@ def _refusing_altered_provenance() -> Iterator[None]:
         ) from error
 
 
-def _replay(record: Provenance, budget: Budget) -> Network:
-    model, founders = model_from_record(record["model"]), start_from_record(record)
+def _replay(record: Provenance, budget: Budget) -> Engine:
+    founders = start_from_record(record)
     genes = check_size(record["genes"], founders)
-    engine = Engine(model, founders, genes)
-    for event in record["by_hand"]:
-        so_far = engine.network()
-        engine.grow(so_far.gene_count + event["step"] - 1 - so_far.last_step, budget)
-        if event["event"] == "duplicate":
-            engine.duplicate(event["gene"], budget)
-        else:
-            engine.innovate(event["source"], event["target"])
-    engine.grow(genes, budget)
-    return engine.network()
+    engine = Engine(model_from_record(record["model"]), founders, genes)
+    engine.replay(record, budget)
+    return engine

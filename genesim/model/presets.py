@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from genesim.errors import InputError, not_found
-from genesim.model.parameters import Model
+from genesim.model.parameters import Model, check_model
 from genesim.model.rules import Constant, RichGetsRicher
 
 if TYPE_CHECKING:
@@ -77,6 +77,11 @@ def preset(name: str) -> Preset:
     if name not in PRESETS:
         raise not_found("preset", name, PRESETS)
     return PRESETS[name]
+
+
+def model_of(model: Model | Preset) -> Model:
+    """Check a model, or take a preset's where its size and its start have no meaning."""
+    return model.model if isinstance(model, Preset) else check_model(model)
 
 
 def unpack_preset(

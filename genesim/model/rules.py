@@ -117,7 +117,7 @@ class Attempt(Protocol):
     def link_targets(self) -> Ids:
         """List the target of every link.
 
-        Where a link has been lost, the copy of it that was made at that step has its place.
+        Where a parent has lost a link, the copy of it that was made at that step has its place.
 
         Returns
         -------
@@ -270,7 +270,8 @@ def check_rule(rule: Rule) -> None:
 def parameters(rule: Rule) -> dict[str, float]:
     """Give the rule's fields as plain numbers."""
     kind: Any = type(rule)
-    names = [it.name for it in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    names = [field.name for field in fields]
     return {name: _plain_number(f"{rule.name}'s {name}", getattr(rule, name)) for name in names}
 
 

@@ -10,7 +10,7 @@ from genesim.errors import InputError, not_found
 from genesim.network import Network, StoredNetwork, schema, warn_of_edits
 from genesim.network.annotations import Aliases, Annotations
 from genesim.network.names import Names
-from genesim.network.provenance import Provenance, provenance_at
+from genesim.network.provenance import Provenance, plain_growth
 from genesim.runtime import checks
 
 MOST_GENES = 100_000_000
@@ -152,7 +152,7 @@ def build_start(provenance: Provenance, draw: Callable[[int], list[float]]) -> N
     return Network(
         *schema.founder_arrays(size, source, target, record.get("tfs")),
         Names(record.get("names", ())),
-        provenance_at(provenance, 0, size),
+        plain_growth(provenance) | {"genes": size},
         annotations=Annotations.from_record(record.get("annotations"), size, len(source)),
     )
 

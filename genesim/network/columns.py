@@ -15,8 +15,9 @@ from genesim.network.annotations import (
     nearest_marked_ancestors,
     type_of,
 )
+from genesim.network.history import Log
 from genesim.network.names import Names
-from genesim.network.provenance import Provenance, has_loss, provenance_at
+from genesim.network.provenance import Provenance, format_of, is_grown, provenance_at, with_events
 from genesim.network.schema import GENES, LINKS, NONE, GeneArrays, LinkArrays
 
 # Databases mark a link whose effect is unknown, or goes both ways, with 0, "?" or "+-".
@@ -35,7 +36,7 @@ class Columns:
     genes: GeneArrays
     history: LinkArrays
     names: Names
-    provenance: Provenance  # This is the record itself, whereas `Network.provenance` is a copy.
+    record: Provenance  # This is `provenance`, except that its list of events may be a `Log`.
     annotations: Annotations
 
     def __post_init__(self) -> None:
@@ -43,10 +44,50 @@ class Columns:
         if self.annotations:
             size = len(self.genes.step), len(self.history.step)
             object.__setattr__(self, "annotations", replace(self.annotations, size=size))
+            self._check_attribute_names()
+
+    def _check_attribute_names(self) -> None:
+        """Refuse an attribute with the name of a column that only a newer format brings."""
+        for column in GENES.columns:
+            if column.name in self.annotations.genes and column.since <= self.format:
+                raise InputError(
+                    f'The genes have an attribute "{column.name}", but a network with events or '
+                    "aliases has a column of that name itself. Give the attribute another name as "
+                    f'you add it, with rename={{"{column.name}": NEW}} (--rename).'
+                )
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle through the constructor, so that the arrays come back read-only."""
         return Columns, (self.genes, self.history, self.names, self.provenance, self.annotations)
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        """The provenance as plain JSON. `Network.provenance` is a copy of it."""
+        if not isinstance(self._events, Log):
+            return self.record
+        return with_events(self.record, self._events.since(0), by_hand="by_hand" in self.record)
+
+    @cached_property
+    def log(self) -> Log:
+        """The provenance's entries, in the form that can be added to."""
+        return self._events if isinstance(self._events, Log) else Log.from_provenance(self.record)
+
+    @property
+    def is_from_engine(self) -> bool:
+        """Whether this process has made the network from its record, so that the two must agree."""
+        return isinstance(self._events, Log)
+
+    @property
+    def _events(self) -> object:
+        return self.record.get("events") or self.record.get("by_hand")
+
+    @cached_property
+    def last_step(self) -> int:
+        """The step of the latest event, which need not have made or removed anything."""
+        born = (int(steps[-1]) for steps in (self.genes.step, self.history.step) if len(steps))
+        if is_grown(self.record):
+            return max([self.log.last_step, *born])
+        return max([int(self.history.lost.max()) if self.has_lost_links else 0, *born])
 
     @cached_property
     def links(self) -> LinkArrays:
@@ -69,13 +110,13 @@ class Columns:
     @cached_property
     def format(self) -> int:
         """The oldest format version that can hold the network, and in which it is stored."""
-        # An older genesim would grow a model with loss wrongly, even if no link is lost yet.
-        needed = 2 if self.annotations or has_loss(self.provenance) else 1
+        needed = max(self.annotations.format, format_of(self.record))
         return max(needed, GENES.format_of(self.genes), LINKS.format_of(self.history))
 
     def at(self, step: int) -> "Columns":
         """Give the data of the network as it was after `step`."""
-        genes, links = (schema.count_born_by(it.step, step) for it in (self.genes, self.history))
+        genes = schema.count_born_by(self.genes.step, step)
+        links = schema.count_born_by(self.history.step, step)
         history = schema.select_rows(self.history, slice(links))
         if self.has_lost_links:
             history = history._replace(lost=np.where(history.lost > step, NONE, history.lost))
@@ -89,9 +130,8 @@ class Columns:
 
     def with_annotations(self, annotations: Annotations, accounts: list[Provenance]) -> "Columns":
         """Give the same data with other annotations, and add their accounts to the provenance."""
-        annotated = [*self.provenance.get("annotated", ()), *accounts]
-        provenance = self.provenance | {"annotated": annotated}
-        return replace(self, annotations=annotations, provenance=provenance)
+        annotated = [*self.record.get("annotated", ()), *accounts]
+        return replace(self, annotations=annotations, record=self.record | {"annotated": annotated})
 
     def has_same_lineage(self, other: "Columns") -> bool:
         """Tell whether two networks have the same genes and links, names and annotations aside."""
@@ -109,7 +149,7 @@ def read_signs(columns: Columns) -> NDArray[np.int8]:
             'The links have an attribute "sign" with values other than 1 and -1, or "+" and "-". '
             "Convert it to those, or give it another name."
         )
-    return np.array([_SIGNS[it] for it in values.tolist()], np.int8)
+    return np.array([_SIGNS[value] for value in values.tolist()], np.int8)
 
 
 def add_signs(columns: Columns, repressing: float, seed: int) -> Columns:

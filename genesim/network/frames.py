@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 
 from genesim.network import schema
 from genesim.network.annotations import Aliases, Attributes, Paralogs, type_of
+from genesim.network.history import list_events
+from genesim.network.provenance import Provenance
 from genesim.network.schema import GENES, LINKS, NONE, Column
 
 if TYPE_CHECKING:
@@ -64,6 +67,19 @@ def alias_frame(columns: Columns) -> pd.DataFrame:
     return pd.DataFrame({"alias": pd.array(names, TEXT), "gene": gene.astype(np.int64)})
 
 
+def event_frame(provenance: Provenance) -> pd.DataFrame:
+    """Make the DataFrame of a history's events. The settings that an event lacks are missing."""
+    rows = list_events(provenance)
+    names = dict.fromkeys(name for row in rows for name in takewhile("seed".__ne__, row))
+    names |= dict.fromkeys(name for row in rows for name in row)
+    columns = {name: pd.array([row.get(name) for row in rows]) for name in names}
+    spans = {
+        name: np.array(columns.get(name, []), np.int64) for name in ("first_step", "last_step")
+    }
+    frame = pd.DataFrame({"event": [], **spans} | columns | spans)
+    return frame.astype({name: TEXT for name in ("event", "innovation") if name in frame})
+
+
 def gene_table(columns: Columns) -> Any:
     """Make the Arrow table of a network's genes."""
     return pa.table({**_gene_values(columns), **columns.annotations.genes})
@@ -98,10 +114,13 @@ def _link_values(
     history = columns.history
     ids = np.arange(*rows.indices(len(history.step))) if isinstance(rows, slice) else rows
     shown = [
-        it for it in LINKS.columns if (lost if it.name == "lost" else it.since <= columns.format)
+        column
+        for column in LINKS.columns
+        if (lost if column.name == "lost" else column.since <= columns.format)
     ]
     values = _values(shown, schema.select_rows(history, rows), id=ids.astype(np.int64, copy=False))
-    return values, {name: it.take(ids) for name, it in columns.annotations.links.items()}
+    attributes = columns.annotations.links
+    return values, {name: attribute.take(ids) for name, attribute in attributes.items()}
 
 
 def _as_pandas(attributes: Attributes) -> dict[str, Any]:
@@ -113,8 +132,10 @@ def _as_pandas(attributes: Attributes) -> dict[str, Any]:
 
 def _values(columns: Sequence[Column], arrays: object, **without_array: Any) -> dict[str, Any]:
     return {
-        it.name: _derive(it, getattr(arrays, it.array)) if it.array else without_array[it.name]
-        for it in columns
+        column.name: _derive(column, getattr(arrays, column.array))
+        if column.array
+        else without_array[column.name]
+        for column in columns
     }
 
 

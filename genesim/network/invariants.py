@@ -71,17 +71,20 @@ def _fatal_link_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
     yield "inherited, but the parent link is not an older link", (links.kind >= INPUT) & ~older
     yield "not inherited, but there is a parent link", (links.kind < INPUT) & (parent != NONE)
     if schema.differs_from(links.lost, NONE):
-        yield from _loss_faults(links, np.flatnonzero(older))
+        yield from _loss_faults(genes, links, np.flatnonzero(older))
 
 
-def _loss_faults(links: LinkArrays, inherited: NDArray[np.intp]) -> Faults:
+def _loss_faults(genes: GeneArrays, links: LinkArrays, inherited: NDArray[np.intp]) -> Faults:
+    """A parent loses a link to its copy. A link lost at any other step was removed or rewired."""
     originals, lost = links.parent_link[inherited], links.lost != NONE
+    yield "it was lost, but not after it was made", lost & (links.lost <= links.step)
     heirs = originals[links.lost[originals] == links.step[inherited]]
+    by_parent = lost & np.isin(links.lost, genes.step)
     yield (
         "it was lost, but not to one copy of it that was made at that step",
-        lost & (np.bincount(heirs, minlength=len(lost)) != 1),
+        lost & (np.bincount(heirs, minlength=len(lost)) != by_parent),
     )
-    yield "it is a self-loop, but it was lost", lost & (links.source == links.target)
+    yield "it is a self-loop, but it was lost", by_parent & (links.source == links.target)
     too_late = np.zeros(len(lost), bool)
     too_late[inherited] = lost[originals] & (links.lost[originals] < links.step[inherited])
     yield "it was copied from a link that had been lost", too_late
@@ -101,6 +104,9 @@ def _gene_faults(genes: GeneArrays, links: LinkArrays) -> Faults:
     by_designation = np.where(genes.tf_lineage == NONE, NONE, ids)
     lineage = np.where(founder, by_designation, by_descent)
     yield "the TF lineage does not follow from descent", genes.tf_lineage != lineage
+    if schema.differs_from(number := genes.genome_duplication, NONE):
+        impossible = founder | (number < np.maximum.accumulate(number).clip(1))
+        yield "that genome duplication cannot have made it", (number != NONE) & impossible
 
 
 def _block_by_block(genes: GeneArrays, links: LinkArrays) -> Faults:

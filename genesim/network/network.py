@@ -7,8 +7,6 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
-import numpy as np
-
 from genesim.errors import InputError, warn
 from genesim.network.annotations import Annotations
 from genesim.network.columns import Columns, add_signs
@@ -24,6 +22,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from genesim.formats import Written
+    from genesim.growth.events import Event
+    from genesim.model import Model
+    from genesim.model.presets import Preset
     from genesim.network.user_tables import Choice
     from genesim.runtime.atomic_files import PathLike
 
@@ -136,7 +137,8 @@ class Network:
         """A row for each gene, in order of id.
 
         The columns are ``id``, ``name``, ``family``, ``parent``, ``generation``, ``step``,
-        ``is_tf`` and ``tf_lineage``, and then any attributes.
+        ``is_tf`` and ``tf_lineage``, and then any attributes. A network of format 3, such as one
+        whose genome was duplicated, also has ``genome_duplication``.
         """
         from genesim.network.frames import gene_frame
 
@@ -166,7 +168,8 @@ class Network:
         from genesim.network.frames import gene_frame, link_frame
 
         names, links = gene_frame(self.columns)["name"].array, link_frame(self.columns)
-        return links.assign(**{it: names.take(links[it].to_numpy()) for it in ("source", "target")})
+        ends = {end: names.take(links[end].to_numpy()) for end in ("source", "target")}
+        return links.assign(**ends)
 
     @property
     def paralogs(self) -> pd.DataFrame:
@@ -181,6 +184,17 @@ class Network:
         from genesim.network.frames import alias_frame
 
         return alias_frame(self.columns)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """A row for each event of the history, with each stretch of growth as one.
+
+        The columns are ``event``, ``first_step``, ``last_step``, the events' settings with genes
+        as ids, and the ``seed``. If the model changed on the way, its parameters follow.
+        """
+        from genesim.network.frames import event_frame
+
+        return event_frame(self.columns.provenance)
 
     @property
     def columns(self) -> Columns:
@@ -205,8 +219,7 @@ class Network:
     @property
     def last_step(self) -> int:
         """The step of the latest event, which is 0 for a network that has not grown."""
-        genes, links = self.columns.genes.step, self.columns.history.step
-        return max(int(steps[-1]) if len(steps) else 0 for steps in (genes, links))
+        return self.columns.last_step
 
     @property
     def attempts(self) -> int | None:
@@ -238,6 +251,62 @@ class Network:
         """
         step = check_step(step, self.last_step)
         return self if step == self.last_step else network_of(self.columns.at(step), None)
+
+    def evolve(
+        self,
+        *events: Event,
+        model: Model | Preset | None = None,
+        seed: int | None = None,
+        max_links: int | None = None,
+        max_attempts: int | None = None,
+        progress: bool | None = None,
+    ) -> Network:
+        """Continue the network's history with some events.
+
+        The same events give the same network, whether they come in one call or in several. Copies
+        inherit attributes and paralog groups.
+
+        Parameters
+        ----------
+        *events : event
+            Values from `genesim.events`, in the order in which they are to happen.
+        model : Model or Preset, optional
+            The model that holds from here on. An imported network needs one, and its genes become
+            the founders.
+        seed : int, optional
+            The seed that holds from here on. Without it the network goes on as it would have, so
+            give a new one for each different future. For an imported network one is drawn.
+        max_links, max_attempts : int, optional
+            The most links, lost ones included, and the most attempts that the history may reach,
+            in place of the default budgets.
+        progress : bool, optional
+            Whether to show a progress bar. By default, long growth shows one in a terminal.
+
+        Returns
+        -------
+        Network
+            A new network, with the whole history of this one and the events after it.
+
+        Raises
+        ------
+        InputError
+            If an event cannot happen, such as the removal of a link that does not exist.
+        BudgetError
+            If the events need more links or attempts than the budget allows.
+
+        Examples
+        --------
+        >>> from genesim.events import DuplicateGenome, Grow, Rewire
+        >>> net = gs.simulate(gs.Model(0.4, 0.5), genes=150, seed=1)
+        >>> later = net.evolve(DuplicateGenome(0.12), Rewire(0.3), Grow(200), seed=2)
+        >>> later.events["event"].tolist()
+        ['grow', 'duplicate-genome', 'rewire', 'grow']
+        """
+        from genesim.growth.simulation import evolve
+
+        if _has_other_shape(self):
+            warn_of_edits(self, "evolve")
+        return evolve(self, events, model, seed, max_links, max_attempts, progress)
 
     def observed(self, seen: float, seed: int | None = None) -> Network:
         """Take incomplete data of the network, as an experiment would.
@@ -473,9 +542,7 @@ class Network:
 
 
 def network_of(data: Columns, attempts: int | None) -> Network:
-    return Network(
-        data.genes, data.history, data.names, data.provenance, attempts, data.annotations
-    )
+    return Network(data.genes, data.history, data.names, data.record, attempts, data.annotations)
 
 
 @runtime_checkable
@@ -490,8 +557,7 @@ class StoredNetwork(Protocol):
 def check_network(value: object) -> Network:
     """Give the network that a user has passed, loading it if it is a run."""
     if isinstance(value, Network):
-        if _has_other_rows(value):
-            warn_of_edits(value, "this")
+        warn_of_edits(value, "this", added_columns=False)
         return value
     if isinstance(value, StoredNetwork):
         return value.load()
@@ -501,20 +567,27 @@ def check_network(value: object) -> Network:
     )
 
 
-def _has_other_rows(network: Network) -> bool:
-    """Tell cheaply whether the user has removed, added or rewired rows of the DataFrames."""
+def _has_other_shape(network: Network) -> bool:
+    """Tell at almost no cost whether the user has added or removed rows of the DataFrames."""
     genes, links = (vars(network).get(name) for name in ("genes", "links"))
     if genes is not None and len(genes) != network.gene_count:
         return True
-    ends = {"source": network.columns.links.source, "target": network.columns.links.target}
-    return links is not None and not all(np.array_equal(links.get(it), ends[it]) for it in ends)
+    return links is not None and len(links) != network.link_count
 
 
-def warn_of_edits(network: Network, action: str) -> None:
-    """Warn that `action`, such as "save", will not see edits to the network's DataFrames."""
+def warn_of_edits(network: Network, action: str, *, added_columns: bool = True) -> None:
+    """Warn that `action`, such as "save", will not see edits to the network's DataFrames.
+
+    Without `added_columns`, those of the user's own do not count as edits.
+    """
     for name, frame in [*vars(network).items()]:
         table = getattr(Network, name, None)
-        if isinstance(table, cached_property) and not table.func(network).equals(frame):
+        if not isinstance(table, cached_property):
+            continue
+        original = table.func(network)
+        if not added_columns and len(frame.columns) > len(original.columns):
+            frame = frame.filter(original.columns)
+        if not original.equals(frame):
             warn(
                 f"net.{name} has been edited, but a network never changes, so {action} uses the "
                 f"{name} as they were. Add columns with net.annotate, or make a network of other "

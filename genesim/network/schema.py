@@ -33,6 +33,7 @@ class GeneArrays(NamedTuple):
     generation: Ids
     step: Ids
     tf_lineage: Ids
+    genome_duplication: Ids  # Which one made this copy, counting from 1, or NONE.
 
 
 class LinkArrays(NamedTuple):
@@ -100,8 +101,11 @@ class Table(Generic[Arrays]):
 
     def format_of(self, arrays: Arrays) -> int:
         """Give the oldest format version that can hold all that these arrays say."""
-        newer = ((name, column) for name, column in self._stored.items() if column.since > 1)
-        used = (it.since for name, it in newer if differs_from(getattr(arrays, name), it.default))
+        used = (
+            column.since
+            for name, column in self._stored.items()
+            if column.since > 1 and differs_from(getattr(arrays, name), column.default)
+        )
         return max(used, default=1)
 
     @cached_property
@@ -130,6 +134,14 @@ GENES = Table(
         Column("step", "integer", "step"),
         Column("is_tf", "boolean", "tf_lineage"),
         Column("tf_lineage", "integer", "tf_lineage", optional=True, default=NONE),
+        Column(
+            "genome_duplication",
+            "integer",
+            "genome_duplication",
+            optional=True,
+            default=NONE,
+            since=3,
+        ),
     ),
 )
 LINKS = Table(
@@ -161,7 +173,7 @@ def founder_arrays(
     return genes, links
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def constant(value: int, rows: int, dtype: Any = np.int32) -> NDArray[Any]:
     """Make a read-only array that has one value in every row, and takes no memory."""
     return np.ndarray(rows, dtype, dtype(value).tobytes(), strides=0)

@@ -53,7 +53,8 @@ def _disown(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     """
     if isinstance(kind, types.BaseTuple):
         members = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
-        return context.make_tuple(builder, kind, [_disown(context, builder, *it) for it in members])
+        disowned = [_disown(context, builder, *member) for member in members]
+        return context.make_tuple(builder, kind, disowned)
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder, value)
         array.meminfo = cgutils.get_null_value(array.meminfo.type)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from numba.extending import register_jitable
+from numpy.typing import NDArray
 
 from genesim.growth.kernel import attempt, binding, duplication, loss, prefetch, rule_errors, stream
 from genesim.growth.kernel import state as kernel_state
@@ -62,7 +63,8 @@ def kernel_for(rule: Rule | None, state: State) -> Kernel:
         return Kernel(_compile_built_in(_no_innovation), None)
     values, innovate = parameters(rule), type(rule).innovate
     # In compiled code a rule's `self` is a record with the same fields.
-    record = np.array(tuple(values.values()), [(k, type(v)) for k, v in values.items()])[()]
+    types = [(name, type(value)) for name, value in values.items()]
+    record = np.array(tuple(values.values()), types)[()]
     if is_built_in(type(rule)):
         return Kernel(_compile_built_in(innovate), record)
     signature = tuple(map(numba.typeof, (state, record, 0, 0, 0)))
@@ -72,6 +74,26 @@ def kernel_for(rule: Rule | None, state: State) -> Kernel:
             raise rule_errors.stale(rule)
         return Kernel(partial(_in_background, rule.name, advance), record)
     return Kernel(_make_python_loop(innovate), rule, _INTERPRETER_SLOWDOWN)
+
+
+def kernel_for_parents(parents: NDArray[np.intp]) -> Kernel:
+    """Give the loop that copies these genes in turn. Its `parent` is the first attempt's number."""
+    return Kernel(_compile_step(_copy_in_turn), parents)
+
+
+@inlined
+def _copy_in_turn(
+    state: State, parents: NDArray[np.intp], first: int, genes: int, attempts: int
+) -> None:
+    counters = state.counters
+    counters["work"] = 0
+    while (
+        counters["genes"] < genes
+        and counters["attempts"] < attempts
+        and counters["work"] < _WORK_AT_A_TIME
+    ):
+        open_attempt(state, parents[counters["attempts"] - first])
+        close_attempt(state)
 
 
 def _make_loop(
@@ -163,3 +185,4 @@ def _index(state: State) -> None:
     index_links(state)
     if kernel_state.can_lose(state):
         loss.place_targets(state, 0)
+        loss.drop_removed_targets(state)

@@ -5,6 +5,7 @@ of its two genes until `state.drop_lost_entries` is called for a list that is ab
 
 The link that the copy inherited is the lost one's heir. In `state.targets`, which has an entry for
 each link that exists, the heir takes the lost link's place, so that no other entry has to move.
+A link that an event has removed has no heir, and the entries after it move up.
 """
 
 from genesim.growth.kernel.state import COUNT, INPUTS, LOST, OUTPUTS, State, has_link, random
@@ -55,9 +56,30 @@ def place_targets(state: State, first: int) -> None:
         original = links.parent_link[link]
         if original != NONE and links.lost[original] == links.step[link]:
             state.places[link] = state.places[original]
-            state.lists[links.target[original], INPUTS, LOST] += 1
-            state.lists[links.source[original], OUTPUTS, LOST] += 1
-            counters["lost_links"] += 1
+            _count_loss(state, original)
         else:
             state.places[link] = link - counters["lost_links"]
         state.targets[state.places[link]] = links.target[link]
+
+
+@inlined
+def drop_removed_targets(state: State) -> None:
+    """After `place_targets` has placed all links, take out those that were lost without an heir."""
+    counters, links, holders = state.counters, state.links, state.targets
+    for link in range(counters["links"]):
+        holders[state.places[link]] = link
+    end = 0
+    for place in range(counters["links"] - counters["lost_links"]):
+        link = holders[place]
+        if links.lost[link] == NONE:
+            state.places[link], state.targets[end] = end, links.target[link]
+            end += 1
+        else:
+            _count_loss(state, link)
+
+
+@inlined
+def _count_loss(state: State, link: int) -> None:
+    state.lists[state.links.target[link], INPUTS, LOST] += 1
+    state.lists[state.links.source[link], OUTPUTS, LOST] += 1
+    state.counters["lost_links"] += 1

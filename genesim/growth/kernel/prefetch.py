@@ -61,8 +61,8 @@ def fetch(_: Any, array: Any, row: Any) -> Any:
         index = context.cast(builder, arguments[1], row, types.intp)
         offset = builder.mul(index, builder.extract_value(rows.strides, 0))
         address = cgutils.pointer_add(builder, rows.data, offset, cgutils.voidptr_t)
-        options = [cgutils.int32_t(it) for it in (0, 3, 1)]  # to read, into every level, as data
-        kind = ir.FunctionType(ir.VoidType(), [it.type for it in (address, *options)])
+        options = [*map(cgutils.int32_t, (0, 3, 1))]  # to read, into every level, as data
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
         prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(prefetch, [address, *options])
 

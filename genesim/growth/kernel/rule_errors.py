@@ -61,7 +61,8 @@ def explain(rule: Rule, state: State, error: Exception) -> InputError:
         fault = f"named gene {counters['unknown_gene']}, but ids go from 0 to {counters['genes']}"
     else:
         fault = f"raised {error!r}"
-    lines = [it.lineno for it in traceback.extract_tb(error.__traceback__) if it.filename == file]
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == file]
     place = f" ({Path(file).name}, line {lines[-1]})" if lines else ""
     return InputError(
         f"At step {counters['step'] + 1}, the rule {rule.name} {fault}{place}. "

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.growth.kernel import stream
+from genesim.model import MODEL_PARAMETERS
 from genesim.network.schema import INNOVATED, NONE, GeneArrays, Ids, LinkArrays
 from genesim.runtime.compilation import inlined
 
@@ -23,11 +24,8 @@ FULL, UNKNOWN_GENE, INTERRUPTED = 1, 2, 3  # faults
 
 _COUNTERS = np.dtype(
     [
-        ("c_in", "f8"),
-        ("c_out", "f8"),
-        ("loss_in", "f8"),
-        ("loss_out", "f8"),
-        ("keep_inert", "i8"),
+        *((name, "i8" if row.is_switch else "f8") for name, row in MODEL_PARAMETERS.items()),
+        ("any_inert", "i8"),  # An earlier model may have kept inert copies, if this one does not.
         ("seed", "i8"),
         ("founders", "i8"),
         ("most_links", "i8"),
@@ -72,24 +70,39 @@ class State(NamedTuple):
     places: Ids  # Each link's place in `targets`. Without loss it is empty, as is `links.lost`.
 
 
-def allocate_state(
+def make_counters() -> Any:
+    return np.zeros(1, _COUNTERS)[0]
+
+
+def make_room(
     genes: GeneArrays, links: LinkArrays, gene_room: int, link_room: int, with_loss: bool
+) -> tuple[GeneArrays, LinkArrays]:
+    """Copy genes and links into arrays of these lengths. Without loss, `lost` is left empty."""
+    roomy = GeneArrays._make([_resize(array, gene_room) for array in genes])
+    roomy.genome_duplication[len(genes.step) :] = NONE  # The kernel never writes this array.
+    *fixed, lost = links
+    lost = _resize(lost, link_room) if with_loss else _UNUSED
+    return roomy, LinkArrays._make([*(_resize(array, link_room) for array in fixed), lost])
+
+
+def make_state(
+    counters: Any, genes: GeneArrays, links: LinkArrays, attempts: NDArray[np.int64]
 ) -> State:
-    """Make a state with these genes and links, whose lists `index_links` has yet to fill."""
-    roomy = LinkArrays._make(
-        [_UNUSED if it is links.lost and not with_loss else _resize(it, link_room) for it in links]
-    )
+    """Make a state around the arrays from `make_room`, whose lists `index_links` must fill."""
+    gene_room, link_room, with_loss = len(genes.step), len(links.step), len(links.lost) > 0
+    counters["links"] = counters["kept_links"]
+    counters["tfs"] = counters["lost_links"] = counters["pooled"] = counters["fault"] = 0
     return State(
-        np.zeros(1, _COUNTERS)[0],
-        GeneArrays._make([_resize(column, gene_room) for column in genes]),
-        roomy,
-        np.empty(gene_room, np.int64),
+        counters,
+        genes,
+        links,
+        attempts,
         np.arange(gene_room, dtype=np.int32),
         np.empty(gene_room, np.int32),
         np.zeros((gene_room, 2, 4), np.int32),
         np.empty((_pool_room(gene_room, link_room), 2), np.int32),
         np.empty((2 * gene_room + 1, 2), np.int32),
-        np.empty(link_room, np.int32) if with_loss else roomy.target,
+        np.empty(link_room, np.int32) if with_loss else links.target,
         np.empty(link_room, np.int32) if with_loss else _UNUSED,
     )
 
@@ -106,10 +119,10 @@ def _pool_room(gene_room: int, link_room: int) -> int:
     return min(8 * link_room + 8 * gene_room, 2**31 - 1)
 
 
-def has_room_for_a_link(state: State) -> bool:
-    longest_moves = 2 * (2 * state.counters["genes"] + 2)
-    pool_has_room = state.counters["pooled"] + longest_moves <= len(state.pool)
-    return bool(pool_has_room and state.counters["links"] < len(state.links.source))
+def can_list_a_link(state: State) -> bool:
+    """Tell whether the pool has room even if a new link makes the two longest lists move."""
+    longest_moves = 2 * (2 * state.counters["kept_links"] + 2)
+    return bool(state.counters["pooled"] + longest_moves <= len(state.pool))
 
 
 @inlined
@@ -137,11 +150,20 @@ def index_links(state: State) -> None:
     for link in range(counters["links"]):
         state.lists[target[link], INPUTS, ROOM] += 1
         state.lists[source[link], OUTPUTS, ROOM] += 1
+    counters["any_inert"] = counters["keep_inert"]
     for gene in range(counters["genes"]):
         reserve(state, gene, INPUTS, state.lists[gene, INPUTS, ROOM])
         reserve(state, gene, OUTPUTS, state.lists[gene, OUTPUTS, ROOM])
         list_if_tf(state, gene)
-    for link in range(counters["links"]):
+        counters["any_inert"] |= _never_had_a_link(state, gene) & (gene >= counters["founders"])
+    list_links(state, 0)
+
+
+@inlined
+def list_links(state: State, first: int) -> None:
+    """Add the links from `first` on to the lists of their genes."""
+    source, target = state.links.source, state.links.target
+    for link in range(first, state.counters["links"]):
         _append(state, target[link], INPUTS, link, source[link])
         _append(state, source[link], OUTPUTS, link, target[link])
 
@@ -225,17 +247,22 @@ def drop_lost_entries(state: State, gene: int, side: int) -> None:
 
 @inlined
 def degree(state: State, gene: int) -> int:
-    """Count a gene's links. Lost ones may be among them, but never make the difference to 0."""
+    """Count the entries in a gene's lists. Lost links may be among them."""
     return int(state.lists[gene, INPUTS, COUNT] + state.lists[gene, OUTPUTS, COUNT])
 
 
 @inlined
+def _never_had_a_link(state: State, gene: int) -> bool:
+    return bool(state.lists[gene, INPUTS, ROOM] + state.lists[gene, OUTPUTS, ROOM] == 0)
+
+
+@inlined
 def is_inert(state: State, gene: int) -> bool:
-    """Whether `gene` is a finished copy without links, which can never gain one."""
+    """Tell whether `gene` is a copy that was born without a link, and so can never gain one."""
     counters = state.counters
-    if not counters["keep_inert"]:
+    if not counters["any_inert"]:
         return False
-    return bool(counters["founders"] <= gene < counters["genes"] and degree(state, gene) == 0)
+    return bool(counters["founders"] <= gene < counters["genes"] and _never_had_a_link(state, gene))
 
 
 @inlined

@@ -15,7 +15,7 @@ from genesim.runtime.compilation import compiled, inlined
 Position = np.uint64
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
-_START_NETWORK = -1  # the attempt number whose stream draws a random start
+_START_NETWORK = -1  # the attempt number whose stream draws a random start; events have those below
 
 
 @inlined
@@ -38,11 +38,20 @@ def draw(position: Position) -> tuple[Position, float]:
     return position, float(np.int64(_mix(position) >> np.uint64(11))) * 2.0**-53
 
 
-@compiled
 def start_draws(seed: int, count: int) -> NDArray[np.float64]:
     """Draw the numbers from which a random start network is made."""
+    return _draws(seed, _START_NETWORK, 0, count)
+
+
+def event_draws(seed: int, event: int, skip: int, count: int) -> NDArray[np.float64]:
+    """Draw numbers for a whole event, such as a rewiring, apart from those of any attempt."""
+    return _draws(seed, _START_NETWORK - 1 - event, skip, count)
+
+
+@compiled
+def _draws(seed: int, attempt: int, skip: int, count: int) -> NDArray[np.float64]:
     numbers = np.empty(count)
-    position = first_position(seed, _START_NETWORK)
+    position = first_position(seed, attempt) + np.uint64(skip) * _STRIDE
     for i in range(count):
         position, numbers[i] = draw(position)
     return numbers
