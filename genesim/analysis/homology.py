@@ -16,7 +16,7 @@ from genesim.analysis.relatives import (
     compare_with_chance,
     find_relatives,
     make_lists,
-    shuffle_genes,
+    shuffle_sets,
 )
 from genesim.errors import warn
 from genesim.network import Network, check_network
@@ -85,13 +85,10 @@ def homologous_links(
     seed = checks.seed_or_random(seed)
     relatives, in_words = find_relatives(net, within)
     targets = make_lists(net.gene_count, net.columns.links.source, net.columns.links.target)
-    shuffles = shuffle_genes(net, np.random.default_rng(seed))
+    shuffles = shuffle_sets(net, relatives.set_of, relatives.genes_in, np.random.default_rng(seed))
 
     def count_shuffled() -> NDArray[np.int64]:
-        shuffled, set_of = next(shuffles), np.empty_like(relatives.set_of)
-        set_of[shuffled] = relatives.set_of
-        genes_in = relatives.genes_in._replace(items=shuffled[relatives.genes_in.items])
-        return _count_homologous(targets, relatives._replace(set_of=set_of, genes_in=genes_in))
+        return _count_homologous(targets, relatives._replace(**next(shuffles)))
 
     links, work = _count_homologous(targets, relatives), shuffle_work(net, relatives)
     shares = compare_with_chance(

@@ -52,6 +52,12 @@ def lists_of(matrix: Any) -> Lists:
     return Lists(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32))
 
 
+def matrix_of(lists: Lists, columns: int) -> Any:
+    """Make the sparse matrix whose rows have the listed columns."""
+    marks = np.ones(len(lists.items), bool)
+    return sparse.csr_array((marks, lists.items, lists.start), (len(lists.start) - 1, columns))
+
+
 def incidence(row: NDArray[Any], column: NDArray[Any], shape: tuple[int, int]) -> Any:
     """Make the sparse matrix that is true at these places, which may repeat."""
     return sparse.csr_array((np.ones(len(row), bool), (row, column)), shape)
@@ -132,8 +138,10 @@ def _neighbourhoods(parent: Ids, distance: int) -> tuple[NDArray[Any], NDArray[A
     return group, gene
 
 
-def shuffle_genes(net: Network, random: np.random.Generator) -> Iterator[Ids]:
-    """Give, again and again, the gene that takes the place of each gene in a shuffle.
+def shuffle_sets(
+    net: Network, set_of: Ids, genes_in: Lists, random: np.random.Generator
+) -> Iterator[dict[str, Any]]:
+    """Shuffle the genes among their sets again and again, and give `set_of` and `genes_in`.
 
     A regulator changes places with those that have about as many outputs, and any other gene with
     those that have about as many inputs.
@@ -144,9 +152,10 @@ def shuffle_genes(net: Network, random: np.random.Generator) -> Iterator[Ids]:
     kind = 2 * digits + (outputs > 0)
     by_kind = kind.argsort(kind="stable")
     while True:
-        shuffled = np.empty(size, np.int32)
+        shuffled, new_set_of = np.empty((2, size), np.int32)
         shuffled[by_kind] = (kind + random.random(size)).argsort()
-        yield shuffled
+        new_set_of[shuffled] = set_of
+        yield {"set_of": new_set_of, "genes_in": genes_in._replace(items=shuffled[genes_in.items])}
 
 
 def compare_with_chance(

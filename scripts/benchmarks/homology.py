@@ -22,7 +22,7 @@ def as_pairs(families):
     """Give a table of paralogs that has a group for each pair within a row of `families`."""
     one, other = np.triu_indices(families.shape[1], 1)
     genes = np.stack([families[:, one], families[:, other]], axis=-1).ravel()
-    return pd.DataFrame({"group": np.arange(len(genes)) // 2, "gene": genes})
+    return pd.DataFrame({"group": GENES + np.arange(len(genes)) // 2, "gene": genes})
 
 
 def shuffles(_):
@@ -30,7 +30,9 @@ def shuffles(_):
     random = np.random.default_rng(1)
     network = human_sized(random)
     families = random.permutation(GENES)[: GENES - GENES % FAMILY].reshape(-1, FAMILY)
-    groups = pd.DataFrame({"group": np.arange(families.size) // FAMILY, "gene": families.ravel()})
+    groups = pd.DataFrame(
+        {"group": GENES + np.arange(families.size) // FAMILY, "gene": families.ravel()}
+    )
     pairs = as_pairs(families)
     options = {"samples": SHUFFLES, "seed": 1, "progress": False}
     annotated = (network.annotate(paralogs=table) for table in (pairs, groups))

@@ -13,13 +13,9 @@ from hypothesis import strategies as st
 import genesim as gs
 from genesim.analysis.homology import shuffle_work
 from tests.support.networks import MODEL, network_of
+from tests.support.relatives import with_groups
 
 genes = st.sampled_from("abcdefgh")
-
-
-def with_groups(net, groups):
-    rows = [(number, gene) for number, members in enumerate(groups) for gene in members]
-    return net.annotate(paralogs=pd.DataFrame(rows, columns=["group", "gene"]))
 
 
 def links_of(net):
