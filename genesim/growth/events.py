@@ -233,7 +233,8 @@ class Rewire(Event):
     def _apply(self, network: Workspace) -> Rewire:
         from genesim.growth.kernel.rewiring import draw_moves
 
-        network.relink(*draw_moves(*network.arrays(), network.inert(), self.share, network.draw))
+        _, links = network.arrays()
+        network.relink(*draw_moves(links, network.inert(), self.share, network.draw))
         return self
 
 

@@ -53,7 +53,7 @@ class Workspace:
     """
 
     def __init__(self, network: Network, names: Names, model: Model, genes: int) -> None:
-        """Copy `network`, with room for it to reach `genes` genes."""
+        """Copy `network`, with room for it to reach `genes` genes, or else a few more."""
         columns = network.columns
         self.final_step: int | None = None  # A replay may cut a genome duplication short there.
         self._names, self._aliases = names, columns.annotations.aliases
@@ -63,7 +63,8 @@ class Workspace:
         counters["genes"], counters["attempts"] = network.gene_count, network.attempts
         counters["kept_links"], counters["step"] = len(columns.history.step), columns.last_step
         self._can_lose = model.has_loss or columns.has_lost_links
-        self._allocate(columns.genes, columns.history, max(genes, network.gene_count))
+        size = max(genes, network.gene_count) if genes else network.gene_count * 9 // 8 + 8
+        self._allocate(columns.genes, columns.history, size)
         self._attempts[network.gene_count - 1] = network.attempts
         self.set_model(model)
         self.set_seed(columns.log.settings["seed"])
@@ -119,10 +120,9 @@ class Workspace:
 
     def find_link(self, source: int, target: int) -> int | None:
         """Give the id of the link between two genes, if one exists."""
-        links = self._links
-        [inputs] = (links.target[: self._counters["kept_links"]] == target).nonzero()
-        # Of the links between one pair of genes, only the newest can still exist.
-        for link in inputs[links.source[inputs] == source][-1:].tolist():
+        links, made = self._links, self._counters["kept_links"]
+        [same] = ((links.target[:made] == target) & (links.source[:made] == source)).nonzero()
+        for link in same.tolist():
             if not self._can_lose or links.lost[link] == NONE:
                 return int(link)
         return None
@@ -136,14 +136,14 @@ class Workspace:
     def is_inert(self, gene: int) -> bool:
         """Tell whether a gene is a copy that was born without a link, and so can never gain one."""
         born, steps = self._genes.step[gene], self._links.step[: self._counters["kept_links"]]
-        first = steps.searchsorted(born)
-        return bool(born and (first == len(steps) or steps[first] != born))
+        first = int(steps.searchsorted(born))
+        return bool(born) and (first == len(steps) or bool(steps[first] != born))
 
     def inert(self) -> NDArray[np.bool_]:
         """Tell the same of every gene."""
         without_links = np.arange(self.step + 1) > 0
-        without_links[self._links.step[: self._counters["kept_links"]]] = False
-        return without_links[self._genes.step[: self.gene_count]]
+        without_links[self._links.step[: self._counters["kept_links"]].astype(np.intp)] = False
+        return without_links.take(self._genes.step[: self.gene_count])
 
     def draw(self, count: int, skip: int = 0) -> NDArray[np.float64]:
         """Give the uniform numbers of the event that is about to happen, but the first `skip`."""

@@ -5,12 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from genesim.network.schema import NONE, GeneArrays, Ids, LinkArrays
-from genesim.runtime.compilation import compiled
+from genesim.network.schema import NONE, Ids, LinkArrays
+from genesim.runtime.compilation import compiled, inlined
 
 
 def draw_moves(
-    genes: GeneArrays,
     links: LinkArrays,
     inert: NDArray[np.bool_],
     share: float,
@@ -20,58 +19,64 @@ def draw_moves(
 
     `draw(count, skip)` gives uniform numbers.
     """
-    existing = np.flatnonzero(links.lost == NONE)
-    source, target = links.source[existing], links.target[existing]
-    chosen = draw(len(existing), 0) < share
-    uniforms = draw(2 * int(np.count_nonzero(chosen)), len(existing))
-    candidates = np.flatnonzero(~inert)
-    new = _choose_targets(source, target, chosen, candidates, len(genes.step), uniforms)
-    moving = np.flatnonzero(new >= 0)
-    return existing[moving], source[moving], new[moving]
+    made, exists = len(links.step), links.lost == NONE
+    [chosen] = ((draw(made, 0) < share) & exists).nonzero()
+    uniforms, [candidates] = draw(2 * len(chosen), made), (~inert).nonzero()
+    size = len(inert)
+    new = _choose_targets(links.source, links.target, exists, chosen, candidates, size, uniforms)
+    moving = chosen[new >= 0]
+    return moving, links.source[moving], new[new >= 0]
 
 
 @compiled
 def _choose_targets(
     source: Ids,
     target: Ids,
-    chosen: NDArray[np.bool_],
+    exists: NDArray[np.bool_],
+    chosen: NDArray[np.intp],
     candidates: NDArray[np.intp],
     size: int,
     uniforms: NDArray[np.float64],
 ) -> Ids:
-    """Give each link's new target, or -1 if it stays. `candidates` is shuffled on the way.
+    """Give each chosen link's new target, or -1 if it stays. `candidates` gets shuffled.
 
     For each regulator, the genes that it may not have are swapped to the end of `candidates`, and
     its new targets are drawn from the rest. So a regulator costs only as much as its links.
     """
-    place = np.full(size, -1)
+    place = np.full(size, -1)  # Each gene's position in `candidates`.
     for position, gene in enumerate(candidates):
         place[gene] = position
-
-    def rule_out(gene: int, free: int) -> int:
-        position, last = place[gene], candidates[free - 1]
-        if not 0 <= position < free:
-            return free
-        candidates[position], candidates[free - 1] = last, gene
-        place[last], place[gene] = position, free - 1
-        return free - 1
-
-    # Each regulator's links are a linked list.
-    newest, older = np.full(size, -1), np.empty(len(source), np.intp)
+    # A regulator's chosen links are one linked list, and all its links are another.
+    last_chosen, chosen_before = np.full(size, -1), np.empty(len(chosen), np.intp)
+    for row, link in enumerate(chosen):
+        chosen_before[row], last_chosen[source[link]] = last_chosen[source[link]], row
+    last_link, link_before = np.full(size, -1), np.empty(len(source), np.intp)
     for link in range(len(source)):
-        older[link], newest[source[link]] = newest[source[link]], link
-    new, waiting, used = np.full(len(source), -1, np.int32), np.empty(size, np.intp), 0
+        if last_chosen[source[link]] >= 0 and exists[link]:
+            link_before[link], last_link[source[link]] = last_link[source[link]], link
+
+    new, waiting, used = np.full(len(chosen), -1, np.int32), np.empty(size, np.intp), 0
     for regulator in range(size):
-        free, count, link = len(candidates), 0, newest[regulator]
+        free, count, link, row = len(candidates), 0, last_link[regulator], last_chosen[regulator]
         while link >= 0:
-            free = rule_out(target[link], free)
-            if chosen[link]:
-                waiting[count] = link
-                count += 1
-            link = older[link]
+            free, link = _rule_out(target[link], candidates, place, free), link_before[link]
+        while row >= 0:
+            waiting[count] = row
+            count, row = count + 1, chosen_before[row]
         while count > 0 and free > 0:  # The links take random turns, in case the genes run out.
             turn, gene = int(uniforms[used] * count), candidates[int(uniforms[used + 1] * free)]
             new[waiting[turn]] = gene
             waiting[turn] = waiting[count - 1]
-            free, count, used = rule_out(gene, free), count - 1, used + 2
+            free, count, used = _rule_out(gene, candidates, place, free), count - 1, used + 2
     return new
+
+
+@inlined
+def _rule_out(gene: int, candidates: NDArray[np.intp], place: NDArray[np.intp], free: int) -> int:
+    """Move a gene behind the first `free` candidates, and give how many are left."""
+    position, last = place[gene], candidates[free - 1]
+    if not 0 <= position < free:
+        return free
+    candidates[position], candidates[free - 1] = last, gene
+    place[last], place[gene] = position, free - 1
+    return free - 1
