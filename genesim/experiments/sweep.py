@@ -27,7 +27,7 @@ from genesim.growth.plan import (
     make_plan,
     own_measures,
 )
-from genesim.growth.plan_table import TableLayout, join_rows, warn_of_errors
+from genesim.growth.plan_table import TableLayout, join_rows, list_errors, warn_of_errors
 from genesim.model import Model
 from genesim.model.starts import Founders, Start
 from genesim.network import Network
@@ -299,11 +299,11 @@ def sweep(
         if folder is None:
             parts: list[pa.Table] = []
             _save(record, 0, _outcomes(plan, 0, pool, progress), lambda _, rows: parts.append(rows))
-            warn_of_errors(parts, len(plan))
+            warn_of_errors(list_errors(parts), len(plan))
             return Sweep(plan, record, parts.copy, None)
         with folder.claim(record, plan.users_code, replace=replace) as (record, done):
             _save(record, done, _outcomes(plan, done, pool, progress), folder.append)
-            warn_of_errors(folder.read(record, ["error"]), len(plan))
+            warn_of_errors(list_errors(folder.read(record, ["error"])), len(plan))
             return Sweep(plan, record, partial(folder.read, record), folder.path)
 
 

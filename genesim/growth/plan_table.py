@@ -1,6 +1,6 @@
 """The table of a sweep or an ensemble: a row for each network, with its settings and measures."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from functools import cached_property
 from typing import Any
@@ -66,15 +66,16 @@ def join_rows(parts: Iterable[pa.Table]) -> pd.DataFrame:
     return table.astype(dict.fromkeys({*ROW_COLUMNS} & {*table}, "int64"))
 
 
-def warn_of_errors(parts: Iterable[pa.Table], total: int) -> None:
+def list_errors(parts: Iterable[pa.Table]) -> Iterator[str]:
+    """Give the cause for each network of these tables that did not grow."""
+    return (cause for part in parts for cause in part["error"].drop_null().to_pylist())
+
+
+def warn_of_errors(causes: Iterable[str], total: int) -> None:
     """Warn if some of an ensemble's `total` networks did not grow."""
-    count, example = 0, None
-    for part in parts:
-        causes = part["error"].drop_null()
-        count += len(causes)
-        example = example or next(iter(causes[:1].to_pylist()), None)
-    if count:
+    causes = iter(causes)
+    if first := next(causes, None):
         warn(
-            f'{count:,} of {total:,} networks did not grow; the "error" column has each cause. '
-            f"The first: {example}"
+            f"{1 + sum(1 for _ in causes):,} of {total:,} networks did not grow; the "
+            f'"error" column has each cause. The first: {first}'
         )

@@ -5,18 +5,19 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from genesim.errors import ConflictError, DamagedRunError, InputError, NotFoundError, warn
+from genesim.errors import ConflictError, DamagedRunError, NotFoundError, warn
 from genesim.network.frames import TEXT
 from genesim.runtime import checks
 from genesim.runtime.display import summary_html
 from genesim.runtime.progress import progress_bar
+from genesim.store import ensemble_growing, member_replacing, members
 from genesim.store import header as headers
-from genesim.store import members
 from genesim.store.connection import Connection
 from genesim.store.header import Phase, format_command
 from genesim.store.members import Contents, EnsembleHeader
@@ -62,7 +63,7 @@ class Ensemble:
     @property
     def provenance(self) -> dict[str, Any]:
         """All that decides the ensemble, as plain JSON: its models, size, start and seed."""
-        return members.get(self._connection, self.name).record
+        return self._read_header().record
 
     @property
     def table(self) -> pd.DataFrame:
@@ -99,7 +100,7 @@ class Ensemble:
         >>> ens.summary()["genes"]
         60
         """
-        header, runs, *_ = members.read_contents(self._connection, self.name)
+        header, runs, *_ = members.read_contents(self._connection, self._read_header().name)
         record, failed = header.record, len(header.failed_rows)
         settings = pd.DataFrame(_table_layout(header).settings).drop(columns="model")
         return {
@@ -193,7 +194,7 @@ class Ensemble:
         >>> ens.run(2)
         <Run 'study/2'>
         """
-        header = members.get(self._connection, self.name)
+        header = self._read_header()
         row = checks.whole_number("row", row, least=0, most=header.rows - 1)
         run = headers.find(self._connection, header.name_row(row))
         if run is not None and (run.ensemble, run.created) == (self.name, header.created):
@@ -238,7 +239,7 @@ class Ensemble:
         contents = self._read()
         if contents.missing_count:
             plan = Plan.from_record(contents.header.record, census)
-            _resume(self._connection, contents, plan, progress)
+            ensemble_growing.resume(self._connection, contents, plan, progress)
         return self
 
     def verify(self, *, progress: bool | None = None) -> None:
@@ -264,7 +265,7 @@ class Ensemble:
 
         contents = self._read()
         header, record = contents.header, contents.header.record
-        lost = [row for row in contents.missing_rows if row < header.reached]
+        lost = takewhile(lambda row: row < header.reached, contents.missing_rows)
         found = [f'Run "{header.name_row(row)}" is missing.' for row in lost]
         found += [f'Run "{name}" has been grown further.' for name in _find_altered(contents)]
         with progress_bar(f"Verifying {self.name}", len(contents.members), progress) as advance:
@@ -308,11 +309,18 @@ class Ensemble:
         >>> len(db.runs(members=True))
         0
         """
-        members.delete(self._connection, self.name, detach=detach, progress=progress)
+        member_replacing.delete(self._connection, self.name, detach=detach, progress=progress)
+
+    def _read_header(self) -> EnsembleHeader:
+        header = members.get(self._connection, self.name)
+        return member_replacing.finish_replacement(self._connection, header)
 
     def _read(self, *, measures: bool = False) -> Contents:
         contents = members.read_contents(self._connection, self.name, measures=measures)
-        _check_whole(contents.header)
+        if contents.header.phase == Phase.CLEARING:
+            member_replacing.finish_replacement(self._connection, contents.header)
+            return self._read(measures=measures)
+        contents.header.check_whole()
         return contents
 
     def _read_for_study(self, *, measures: bool = False) -> Contents:
@@ -345,59 +353,8 @@ def grow_ensemble(
     connection: Connection, name: str, plan: Plan, replace: bool, progress: bool | None
 ) -> Ensemble:
     """Store the networks of a plan. If that was begun before, go on from there."""
-    from genesim.growth.plan import find_difference
-
-    old = members.find(connection, name)
-    if old is not None and not replace:
-        _check_whole(old)
-        if difference := find_difference(old.record, plan.record()):
-            raise InputError(
-                f'Ensemble "{name}" already exists and is of another sweep ({difference}). '
-                "Choose another name, or pass --replace (replace=True)."
-            )
-        _resume(connection, members.read_contents(connection, name), plan, progress)
-        return Ensemble(connection, name)
-    header = EnsembleHeader(name, json.dumps(plan.record()), headers.make_timestamp())
-    members.check_names_free(connection, header, old.created if old else None)
-    members.announce_size(plan, name, len(plan))
-    if old is not None:
-        members.delete(connection, name, detach=False, progress=progress)
-    _write(connection, Contents(members.create(connection, header), {}, {}, [], {}), plan, progress)
+    ensemble_growing.grow(connection, name, plan, replace, progress)
     return Ensemble(connection, name)
-
-
-def _resume(connection: Connection, contents: Contents, plan: Plan, progress: bool | None) -> None:
-    from genesim.growth.plan import describe_unchecked, find_difference
-
-    header = contents.header
-    if difference := find_difference(header.record, plan.record()):
-        raise InputError(
-            f'Ensemble "{header.name}" cannot be finished as it was begun ({difference}), so '
-            "nothing was added. Restore what has changed, or grow it again with --replace."
-        )
-    if contents.missing_count and (caveat := describe_unchecked(header.record, plan.users_code)):
-        warn(f'Ensemble "{header.name}" is being finished. {caveat}')
-    members.check_names_free(connection, header, header.created)
-    members.announce_size(plan, header.name, contents.missing_count)
-    _write(connection, contents, plan, progress)
-
-
-def _write(connection: Connection, contents: Contents, plan: Plan, progress: bool | None) -> None:
-    from genesim.growth.plan_table import warn_of_errors
-    from genesim.store.growing import advise_resuming
-
-    with advise_resuming(contents.header.name):
-        header = members.write_missing(connection, contents, plan, progress)
-    causes = [{"error": cause} for cause in header.errors]
-    warn_of_errors([_table_layout(header).make_rows(header.failed_rows, causes)], header.rows)
-
-
-def _check_whole(header: EnsembleHeader) -> None:
-    if header.phase != Phase.READY:
-        raise DamagedRunError(
-            f'Ensemble "{header.name}" is not whole: it is being deleted, or that was interrupted. '
-            f"If nothing is at work on it, remove it with {format_command('delete', header.name)}."
-        )
 
 
 def _find_altered(contents: Contents) -> list[str]:

@@ -7,7 +7,6 @@ import warnings
 import weakref
 from pathlib import Path
 from types import SimpleNamespace
-from typing import NamedTuple, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
-from genesim.analysis.census import Census, census
+from tests.support.later_census import later_census
 
 # The measures here keep a list of their calls, which no fingerprint can cover.
 pytestmark = pytest.mark.filterwarnings("ignore:Resuming .* because it uses the variable")
@@ -151,11 +150,6 @@ def test_a_captured_network_counts_and_what_cannot_count_is_reported(out):
 
 
 def test_a_folder_keeps_its_columns_when_genesim_has_gained_a_measure(out, monkeypatch):
-    longer = NamedTuple("Longer", [*get_type_hints(Census).items(), ("new", int)])
-
-    def later_census(network) -> longer:
-        return longer(*census(network), 1)
-
     interrupted(out, 7)
     expected = swept(None)
     monkeypatch.setattr("genesim.experiments.sweep.census", later_census)

@@ -1,9 +1,11 @@
 """Stored sweeps: their members, their table, one question to all, and their life cycle."""
 
 import json
+import os
 import pickle
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import pandas as pd
@@ -11,7 +13,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
-from genesim.store import batches, members
+from genesim.store import batches, member_writing
+from tests.support.later_census import later_census
 from tests.support.networks import MODEL, assert_same_network, count, network_of
 
 MODELS = gs.grid(c_in=0.4, c_out=[0.3, 0.6], p=0.02, n0=300)
@@ -152,8 +155,14 @@ def test_an_edited_rule_does_not_finish_an_ensemble(db):
 
         return gs.Model(0.4, 0.5, FromOne())
 
-    ens = db.grow_ensemble("study", define(0), **SWEEP)
+    model = define(0)
+    ens = db.grow_ensemble("study", model, **SWEEP)
     ens.run(1).delete()
+    db.cypher("MATCH (e:GenesimEnsemble) SET e.plan = replace(e.plan, 'cpython', 'x')", write=True)
+    with pytest.warns(UserWarning, match="another version of Python") as caught:
+        ens.grow()
+    assert len(caught) == 1
+    db.grow_ensemble("study", model, replace=True, **SWEEP).run(1).delete()
     define(1)
     with pytest.raises(gs.InputError, match="cannot be finished as it was begun"):
         ens.grow()
@@ -194,7 +203,9 @@ def test_a_users_relationship_keeps_the_whole_ensemble_until_detach(db, node):
     db.cypher(f"MATCH (n:{node}) CREATE (:Note)-[:ABOUT]->(n)", write=True)
     with pytest.raises(gs.InputError, match=r"ABOUT.*`genesim delete --detach study`"):
         ens.delete()
-    assert ens.summary()["status"] == "complete"
+    with pytest.raises(gs.InputError, match="ABOUT"):
+        db.grow_ensemble("study", MODEL, genes=20, replicates=1, replace=True)
+    assert db.runs()["status"].tolist() == ["complete"]
     ens.delete(detach=True)
     assert count(db, "(n)") == 1
 
@@ -206,23 +217,58 @@ def test_verify_names_the_damaged_member(db):
         ens.verify()
 
 
-def test_the_size_of_a_huge_ensemble_is_given_before_anything_is_written(db):
+def test_a_huge_ensemble_is_announced_or_refused_before_anything_is_written(db, monkeypatch):
     model = gs.Model(0, 1)  # Only the hub's copies live, and each has all of its parent's outputs.
+    grow = partial(db.grow_ensemble, "huge", model, genes=200, start="star:100", seed=1)
+    limit = "at most 34,000,000,000" if os.environ.get("GENESIM_TEST_DOCKER") else "GB free"
+    with pytest.raises(gs.InputError, match=f"about 200,000,000,000 genes.*{limit}"):
+        grow(replicates=10**9)
+    monkeypatch.setattr(member_writing, "_measure_free_space", lambda _: None)  # as if remote
+    with pytest.raises(gs.InputError, match="at most 34,000,000,000"):
+        grow(replicates=10**9)
     with warnings.catch_warnings(action="error"), pytest.raises(UserWarning) as notice:
-        db.grow_ensemble("huge", model, genes=200, start="star:100", replicates=10**6, seed=1)
+        grow(replicates=10**6)
     assert "about 200,000,000 genes and 10,000,000,000 links" in str(notice.value)
     assert count(db, "(n)") == 0
 
 
+def test_verify_does_not_visit_the_rows_that_were_never_reached(db):
+    ens = db.grow_ensemble("study", MODEL, **SWEEP)
+    plan = json.dumps(ens.provenance | {"replicates": 10**10})
+    db.cypher("MATCH (e:GenesimEnsemble) SET e.plan = $plan", {"plan": plan}, write=True)
+    ens.verify()
+    assert ens.summary()["missing"] == 10**10 - 3
+
+
+def test_networks_that_all_run_away_stop_early_and_replace_nothing(db):
+    flooding = partial(db.grow_ensemble, "study", WITH_RUNAWAYS[1], genes=30, max_links=100)
+    with pytest.raises(gs.BudgetError, match=r"first 20 .* other 980 .* budget of 100 links"):
+        flooding(replicates=1000)
+    assert count(db, "(n)") == 0
+    table = db.grow_ensemble("study", MODEL, **SWEEP).table
+    with pytest.raises(gs.BudgetError, match=r'None of the 3 .* "study" is unchanged'):
+        flooding(replicates=3, replace=True)
+    assert_frame_equal(db.ensemble("study").table, table)
+    assert db.runs()["name"].tolist() == ["study"]
+
+
+def test_an_ensemble_keeps_its_columns_when_genesim_has_gained_a_measure(db, monkeypatch):
+    ens = db.grow_ensemble("study", MODEL, **SWEEP)
+    table = ens.table
+    ens.run(1).delete()
+    monkeypatch.setattr("genesim.analysis.census.census", later_census)
+    assert_frame_equal(ens.grow().table, table)
+
+
 def test_few_networks_are_in_memory_at_a_time(db, monkeypatch):
-    grown, grow = [], members._Writer.grow
+    grown, grow = [], member_writing._Writer.grow
 
     def note_stored(writer, row):
         grown.append(row - count(db, "(:GenesimRun)"))
         return grow(writer, row)
 
     monkeypatch.setattr(batches, "MOST_ROWS", 400)
-    monkeypatch.setattr(members._Writer, "grow", note_stored)
+    monkeypatch.setattr(member_writing._Writer, "grow", note_stored)
     db.grow_ensemble("study", MODEL, genes=100, start="star:100", replicates=12)
     assert max(grown) == 2
 
