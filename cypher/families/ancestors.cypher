@@ -1,6 +1,9 @@
 // The genes that one gene descends from, from its parent back to its founder.
 // $run: name of the run
 // $gene: id of the gene
+// Genes: gene
+// Expects: history
+// Instead: relatives
 // Columns: id integer, name text, generation integer, step integer, is_tf boolean
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)

@@ -3,6 +3,9 @@
 // $run: name of the run
 // $gene: id of one gene
 // $other: id of the other
+// Genes: gene, other
+// Expects: history
+// Instead: relatives
 // Columns: id integer, name text, generation integer, step integer, duplications integer
 UNWIND [$gene, $other] AS given
 MATCH (gene:Gene {run: $run, id: given})

@@ -5,11 +5,14 @@
 // $gene: id of one TF
 // $other: id of the other
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: gene, other
+// Needs: history
+// Instead: shared-targets
 // Columns: id integer, name text, regulated_by text, ancestor integer, parted integer
 UNWIND [$gene, $other] AS given
 MATCH (gene:Gene {run: $run, id: given})
 USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.step <= coalesce($step, gene.step)
+WHERE gene.step <= coalesce($step, Inf)
 MATCH (gene) ((copy)-[:DUPLICATED_FROM]->(parent) WHERE parent.run = $run AND parent.id = copy.parent)*
       (ancestor)
 WITH ancestor, count(*) AS lines ORDER BY ancestor.id
@@ -20,7 +23,7 @@ MATCH (ancestor)-[old:REGULATES|REGULATED]->(target)
 WHERE old.step < parted AND (old:REGULATES OR old.lost >= parted) AND target.run = $run
 WITH ancestor, parted, target, [
   (target)<-[link:REGULATES|REGULATED]-(source)
-  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
     AND source.run = $run | source.id
 ] AS regulators
 RETURN target.id AS id, target.name AS name,

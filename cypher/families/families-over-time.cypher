@@ -2,6 +2,9 @@
 // $run: name of the run
 // $family = null: id of one family's founder; null for all families
 // $every = 0: steps between rows; 0 gives 10 to 100 rows
+// Founders: family
+// Expects: history
+// Instead: paralog-groups
 // Columns: step integer, family integer, genes integer
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)

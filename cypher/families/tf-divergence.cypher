@@ -3,18 +3,19 @@
 // `shared`, `only_parent` and `only_copy` divide the targets that the two regulate by now.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Expects: history
+// Instead: paralogous-tfs
 // Columns: id integer, name text, parent integer, step integer, kept integer, lost integer
 // Columns: shared integer, only_parent integer, only_copy integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
-WHERE gene.step <= coalesce($step, gene.step)
-  AND gene.is_tf
+WHERE gene.step <= coalesce($step, Inf) AND gene.is_tf
 MATCH (gene)-[:DUPLICATED_FROM]->(parent)
 WHERE parent.run = $run AND parent.id = gene.parent
 CALL (gene, parent) {
   UNWIND [gene, parent] AS tf
   MATCH (tf)-[link:REGULATES|REGULATED]->(target)
-  WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+  WHERE link.step <= coalesce($step, Inf) AND target.run = $run
   WITH target,
        count(CASE WHEN tf = gene AND (link:REGULATES OR link.lost > $step) THEN 1 END) AS by_copy,
        count(CASE WHEN tf = parent AND (link:REGULATES OR link.lost > $step) THEN 1 END) AS by_parent,

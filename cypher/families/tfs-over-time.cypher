@@ -1,6 +1,8 @@
 // The number of TFs against the number of genes as the network grew.
 // $run: name of the run
 // $every = 0: steps between rows; 0 gives 10 to 100 rows
+// Expects: history
+// Instead: hubs
 // Columns: step integer, genes integer, tfs integer
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)

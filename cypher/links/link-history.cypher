@@ -6,8 +6,15 @@
 // $target = null: id of its target
 // $link = null: the link's own id, instead of those two
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: source, target
+// Links: link
+// Either: source, target
+// Or: link
+// Expects: history
+// Instead: homologous-links
 // Columns: link integer, source integer, source_name text, target integer, target_name text
 // Columns: step integer, origin text, inherited_as text?, lost integer?
+// Only with loss: lost
 CALL () {
   MATCH (source:Gene {run: $run, id: $source})
   USING INDEX SEEK source:Gene(run, id)
@@ -26,7 +33,7 @@ CALL () {
   }
   RETURN link
 }
-WITH link AS newest WHERE newest.step <= coalesce($step, newest.step)
+WITH link AS newest WHERE newest.step <= coalesce($step, Inf)
 WITH newest ORDER BY newest.id DESC LIMIT 1
 WITH newest, startNode(newest) AS source, endNode(newest) AS target
 // Every link of the history runs from the source or an ancestor of it to one of the target.
@@ -50,5 +57,5 @@ WITH link, startNode(link) AS source, endNode(link) AS target
 RETURN link.id AS link, source.id AS source, source.name AS source_name, target.id AS target,
        target.name AS target_name, link.step AS step, link.origin AS origin,
        link.inherited_as AS inherited_as,
-       CASE WHEN link.lost <= coalesce($step, link.lost) THEN link.lost END AS lost
+       CASE WHEN link.lost <= coalesce($step, Inf) THEN link.lost END AS lost
 ORDER BY link DESC

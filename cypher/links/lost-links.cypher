@@ -4,12 +4,16 @@
 // $run: name of the run
 // $gene: id of the gene
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: gene
+// Needs: history
+// Expects: loss
+// Instead: targets
 // Columns: link integer, side text, id integer, name text, origin text, step integer, lost integer
 // Columns: heir integer, heir_name text
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)
 MATCH (gene)<-[:DUPLICATED_FROM]-(heir)
-WHERE heir.run = $run AND heir.parent = gene.id AND heir.step <= coalesce($step, heir.step)
+WHERE heir.run = $run AND heir.parent = gene.id AND heir.step <= coalesce($step, Inf)
 // A link that went at any other step was lost by the gene at its other end.
 MATCH (gene)-[link:REGULATED]-(other)
 WHERE link.lost = heir.step AND link.step IS NOT NULL AND other.run = $run

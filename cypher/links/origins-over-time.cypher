@@ -1,6 +1,8 @@
 // The numbers of start, inherited and innovated links as the network grew.
 // $run: name of the run
 // $every = 0: steps between rows; 0 gives 10 to 100 rows
+// Expects: history
+// Instead: homologous-link-counts
 // Columns: step integer, links integer, start integer, inherited integer, innovated integer
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)

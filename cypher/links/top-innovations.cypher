@@ -4,14 +4,18 @@
 // $run: name of the run
 // $limit = 20: the most rows
 // $step = null: look at the network as it was after this step; null for the latest
+// Expects: history
+// Instead: homologous-link-counts
+// Answer: ranking
 // Columns: link integer, source integer, source_name text, target integer, target_name text
 // Columns: step integer, descendants integer, lost integer?
+// Only with loss: lost
 CALL () {
   MATCH (gene:Gene {run: $run})
   USING INDEX SEEK gene:Gene(run, id)
   WHERE gene.id >= 0
   MATCH (gene)-[link:REGULATES|REGULATED]->(target)
-  WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+  WHERE link.step <= coalesce($step, Inf) AND target.run = $run
   WITH link.id AS id, coalesce(link.parent_link, link.id) AS parent ORDER BY id
   RETURN collect(parent) AS parent_of  // by link id; a link that is no copy is its own parent
 }
@@ -20,7 +24,7 @@ CALL (parent_of) {
   USING INDEX SEEK gene:Gene(run, id)
   WHERE gene.id >= 0
   MATCH (gene)-[link:REGULATES|REGULATED {root_origin: 'innovated'}]->(target)
-  WHERE link.step <= coalesce($step, link.step) AND target.run = $run
+  WHERE link.step <= coalesce($step, Inf) AND target.run = $run
   // Each copy of a link is a generation later at one of its ends, which bounds the way back.
   WITH link,
        reduce(id = link.id, _ IN range(1, gene.generation + target.generation) | parent_of[id]) AS root
@@ -32,5 +36,5 @@ CALL (parent_of) {
 WITH link, descendants, startNode(link) AS source, endNode(link) AS target
 RETURN link.id AS link, source.id AS source, source.name AS source_name, target.id AS target,
        target.name AS target_name, link.step AS step, descendants,
-       CASE WHEN link.lost <= coalesce($step, link.lost) THEN link.lost END AS lost
+       CASE WHEN link.lost <= coalesce($step, Inf) THEN link.lost END AS lost
 ORDER BY descendants DESC, link

@@ -11,7 +11,7 @@ CALL () {
   WITH gene ORDER BY gene.id
   RETURN collect([
     (gene)<-[link:REGULATES|REGULATED]-(source)
-    WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+    WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
       AND source.run = $run AND source <> gene | source.id
   ]) AS regulators_of
 }

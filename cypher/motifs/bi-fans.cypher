@@ -5,6 +5,8 @@
 // $induced = true: leave out those with a further link among their genes
 // $limit = 100: the most rows; `truncated` says whether there are more
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: gene
+// Answer: listing
 // Columns: a integer, b integer, c integer, d integer, a_name text, b_name text, c_name text
 // Columns: d_name text, ac_origin text, ad_origin text, bc_origin text, bd_origin text
 // Columns: limit integer, truncated boolean
@@ -17,7 +19,7 @@ CALL (a) {
   MATCH (a)-[from_a:REGULATES|REGULATED]->(target)<-[from_b:REGULATES|REGULATED]-(b)
   WHERE a.id < b.id AND target <> a AND target <> b AND b.run = $run AND target.run = $run
     AND all(link IN [from_a, from_b]
-            WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step))
+            WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step))
   WITH b, {target: target, from_a: from_a, from_b: from_b} AS fork ORDER BY target.id
   RETURN b, collect(fork) AS forks ORDER BY b.id
 }
@@ -32,7 +34,7 @@ WHERE $induced = false OR NOT EXISTS {
           [c.target, a], [c.target, b], [d.target, a], [d.target, b]] AS pair
   WITH pair[0] AS source, pair[1] AS target
   MATCH (source)-[link:REGULATES|REGULATED]->(target)
-  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
 }
 WITH {a: a, b: b, c: c, d: d} AS fan
 LIMIT toInteger(coalesce($limit, 100)) + 1

@@ -5,6 +5,7 @@
 // $sign = "sign": the attribute of links that holds 1 and -1, or "+" and "-"
 // $induced = true: leave out those with a further link among their genes
 // $step = null: look at the network as it was after this step; null for the latest
+// Needs: signs
 // Columns: type text, coherent boolean?, xy_sign integer?, yz_sign integer?, xz_sign integer?
 // Columns: count integer
 CALL () {
@@ -14,12 +15,12 @@ CALL () {
   WHERE gene.id >= 0
   WITH gene, [
     (gene)<-[link:REGULATES|REGULATED]-(source)
-    WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+    WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
       AND source.run = $run AND source <> gene | {id: source.id, sign: link[coalesce($sign, 'sign')]}
   ] AS inputs
   ORDER BY gene.id
-  RETURN collect([it IN inputs | it.id]) AS regulators_of,
-         collect([it IN inputs | CASE it.sign WHEN 1, '+' THEN 1 WHEN -1, '-', '−' THEN -1 END]) AS signs_of
+  RETURN collect([input IN inputs | input.id]) AS regulators_of,
+         collect([input IN inputs | CASE input.sign WHEN 1, '+' THEN 1 WHEN -1, '-', '−' THEN -1 END]) AS signs_of
 }
 CALL (regulators_of, signs_of) {
   UNWIND [z IN range(0, size(regulators_of) - 1) WHERE size(regulators_of[z]) > 1] AS z
@@ -40,9 +41,9 @@ UNWIND [
   ['unknown', null, null, null]
 ] AS row
 WITH row[0] AS type, row[1] AS xy_sign, row[2] AS yz_sign, row[3] AS xz_sign, [
-  it IN found
-  WHERE CASE row[0] WHEN 'unknown' THEN any(sign IN it.signs WHERE sign IS NULL) ELSE it.signs = row[1..] END
+  kind IN found
+  WHERE CASE row[0] WHEN 'unknown' THEN any(sign IN kind.signs WHERE sign IS NULL) ELSE kind.signs = row[1..] END
 ] AS matching
 RETURN type, xy_sign * yz_sign = xz_sign AS coherent, xy_sign, yz_sign, xz_sign,
-       reduce(sum = 0, it IN matching | sum + it.loops) AS count
+       reduce(sum = 0, kind IN matching | sum + kind.loops) AS count
 ORDER BY type

@@ -6,6 +6,9 @@
 // $induced = true: leave out those with a further link among their genes
 // $limit = 100: the most rows; `truncated` says whether there are more
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: gene
+// Needs: signs
+// Answer: listing
 // Columns: x integer, y integer, z integer, x_name text, y_name text, z_name text, coherent boolean?
 // Columns: xy_sign integer?, yz_sign integer?, xz_sign integer?, limit integer, truncated boolean
 MATCH (x:Gene {run: $run})
@@ -22,14 +25,14 @@ CALL (x) {
   MATCH (x)-[xz:REGULATES|REGULATED]->(z)
   WHERE y.run = $run AND z.run = $run
     AND all(link IN [xy, yz, xz]
-            WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step))
+            WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step))
   RETURN y, z, xy, yz, xz ORDER BY y.id, z.id
 }
 WITH * WHERE $induced = false OR NOT EXISTS {
   UNWIND [[y, x], [z, y], [z, x]] AS pair
   WITH pair[0] AS source, pair[1] AS target
   MATCH (source)-[link:REGULATES|REGULATED]->(target)
-  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
 }
 WITH {x: x, y: y, z: z, signs: [
   link IN [xy, yz, xz] | CASE link[coalesce($sign, 'sign')] WHEN 1, '+' THEN 1 WHEN -1, '-', '−' THEN -1 END

@@ -5,14 +5,16 @@
 // $min_targets = 2: the fewest targets that make a module
 // $limit = 100: the most rows; `truncated` says whether there are more
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: gene
+// Answer: listing
 // Columns: id integer, name text, size integer, start integer, inherited integer, innovated integer
 // Columns: limit integer, truncated boolean, target_names list
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
-WHERE gene.step <= coalesce($step, gene.step)
+WHERE gene.step <= coalesce($step, Inf)
 WITH gene, [
   (gene)<-[link:REGULATES|REGULATED]-(source)
-  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+  WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
     AND source.run = $run AND source <> gene | link
 ] AS inputs
 WHERE size(inputs) = 1

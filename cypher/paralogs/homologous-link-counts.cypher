@@ -3,6 +3,7 @@
 // the share of links in none of them is no estimate of innovation.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Needs: relatives
 // Columns: homologous_by text, links integer, share float
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)
@@ -20,14 +21,14 @@ CALL (run) {
 CALL (groups_of) {
   MATCH (gene:Gene {run: $run})
   USING INDEX SEEK gene:Gene(run)
-  WHERE gene.step <= coalesce($step, gene.step)
+  WHERE gene.step <= coalesce($step, Inf)
   UNWIND groups_of[gene.id] AS group
   WITH group, collect(gene) AS regulators
   // Links are counted from one group into another, so no pair of relatives has to be listed.
   CALL (regulators, groups_of) {
     UNWIND regulators AS source
     MATCH (source)-[link:REGULATES|REGULATED]->(target)
-    WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+    WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
       AND target.run = $run
     UNWIND groups_of[target.id] AS into
     WITH into, source, collect(link) AS links
@@ -35,10 +36,10 @@ CALL (groups_of) {
     WITH into, endNode(link) AS target, collect({link: link, from_source: size(links)}) AS links
     WITH into, collect(links) AS by_target, sum(size(links)) AS between
     UNWIND by_target AS links
-    UNWIND links AS it
+    UNWIND links AS one
     // Of the links between the two groups, some share a source with this one, and some a target.
-    RETURN it.link AS link, it.from_source > 1 AS target, size(links) > 1 AS regulator,
-           between > it.from_source + size(links) - 1 AS both
+    RETURN one.link AS link, one.from_source > 1 AS target, size(links) > 1 AS regulator,
+           between > one.from_source + size(links) - 1 AS both
   }
   WITH link, max(target) AS target, max(regulator) AS regulator, max(both) AS both
   RETURN count(*) AS total, [

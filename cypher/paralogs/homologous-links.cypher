@@ -6,6 +6,8 @@
 // $source: id of the regulator
 // $target: id of its target
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: source, target
+// Needs: relatives
 // Columns: homologous_by text, link integer, source integer, source_name text, target integer
 // Columns: target_name text
 MATCH (run:GenesimRun {name: $run})
@@ -13,7 +15,7 @@ USING INDEX SEEK run:GenesimRun(name)
 MATCH (source:Gene {run: $run, id: $source})
 USING INDEX SEEK source:Gene(run, id)
 MATCH (source)-[link:REGULATES|REGULATED]->(target)
-WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
   AND target.id = $target AND target.run = $run
 WITH run, source, target,
      [(source)-[:IN_GROUP]->(group) WHERE group.run = $run | group] AS source_groups,
@@ -24,7 +26,7 @@ WHERE a = source OR CASE WHEN run.groups > 0
   THEN EXISTS { (a)-[:IN_GROUP]->(group) WHERE group IN source_groups }
   ELSE a.family = source.family END
 MATCH (a)-[link:REGULATES|REGULATED]->(x)
-WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
   AND x.run = a.run
   AND CASE WHEN x = target THEN a <> source
     WHEN run.groups > 0 THEN EXISTS { (x)-[:IN_GROUP]->(group) WHERE group IN target_groups }

@@ -3,6 +3,7 @@
 // and in its `union`. Relatives share a paralog group or, in a run without groups, a family.
 // $run: name of the run
 // $step = null: look at the network as it was after this step; null for the latest
+// Needs: relatives
 // Columns: shared_neighbours text, pairs integer, shared integer, union integer, jaccard float?
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)
@@ -10,14 +11,12 @@ UNWIND ['regulators', 'targets'] AS side
 CALL (run, side) {
   MATCH (gene:Gene {run: $run})
   USING INDEX SEEK gene:Gene(run)
-  WHERE gene.step <= coalesce($step, gene.step)
   MATCH (gene)-[link:REGULATES|REGULATED]-(neighbour)
-  WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
-    AND neighbour.run = gene.run
-    AND gene = CASE side WHEN 'targets' THEN startNode(link) ELSE endNode(link) END
+  WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
+    AND neighbour.run = gene.run AND gene = CASE side WHEN 'targets' THEN startNode(link) ELSE endNode(link) END
   WITH gene, collect(neighbour) AS neighbours
   WITH neighbours, CASE WHEN run.groups > 0
-    THEN COLLECT { MATCH (gene)-[:IN_GROUP]->(it) WHERE it.run = $run RETURN it.name ORDER BY it.name }
+    THEN COLLECT { MATCH (gene)-[:IN_GROUP]->(own) WHERE own.run = $run RETURN own.name ORDER BY own.name }
     ELSE [gene.family] END AS groups
   // Relatives are counted among the genes with each neighbour, and under null among all genes.
   UNWIND neighbours + [null] AS neighbour
@@ -29,7 +28,7 @@ CALL (run, side) {
   // A relative counts only in the first group that the two share, and no gene is its own relative.
   WITH neighbour, one, reduce(
     sum = CASE group WHEN one.groups[0] THEN -1 ELSE 0 END,
-    other IN sets | sum + CASE group WHEN [it IN one.groups WHERE it IN other.groups][0] THEN other.genes ELSE 0 END
+    other IN sets | sum + CASE group WHEN [own IN one.groups WHERE own IN other.groups][0] THEN other.genes ELSE 0 END
   ) AS relatives
   RETURN sum(CASE WHEN neighbour IS NULL THEN one.genes * relatives END) / 2 AS pairs,
          sum(CASE WHEN neighbour IS NULL THEN one.links * relatives END) AS links,

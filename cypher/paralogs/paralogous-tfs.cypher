@@ -5,6 +5,9 @@
 // $gene = null: id of a gene that must take part; null for any
 // $limit = 100: the most rows; `truncated` says whether there are more
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: gene
+// Needs: relatives
+// Answer: listing
 // Columns: a integer, a_name text, b integer, b_name text, shared integer, only_a integer
 // Columns: only_b integer, limit integer, truncated boolean
 MATCH (run:GenesimRun {name: $run})
@@ -22,7 +25,7 @@ CALL (run) {
       ELSE [gene.family] END,
     targets: [
       (gene)-[link:REGULATES|REGULATED]->(target)
-      WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+      WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
         AND target.run = $run | target.id
     ]
   }) AS genes
@@ -34,7 +37,7 @@ CALL (genes) {
   UNWIND members AS a
   UNWIND [b IN members WHERE b > a AND coalesce($gene, a) IN [a, b]] AS b
   WITH a, b, group, genes[a] AS one, genes[b] AS other
-  WHERE group = [it IN one.groups WHERE it IN other.groups][0]  // a pair in several groups only once
+  WHERE group = [own IN one.groups WHERE own IN other.groups][0]  // a pair in several groups only once
   WITH a, b, size([target IN one.targets WHERE target IN other.targets]) AS shared
   ORDER BY shared DESC, a, b
   LIMIT toInteger(coalesce($limit, 100)) + 1

@@ -3,12 +3,14 @@
 // $run: name of the run
 // $gene: id of the gene
 // $step = null: look at the network as it was after this step; null for the latest
+// Genes: gene
+// Needs: relatives
 // Columns: id integer, name text, is_tf boolean, groups list
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)
 MATCH (gene:Gene {run: $run, id: $gene})
 USING INDEX SEEK gene:Gene(run, id)
-WHERE gene.step <= coalesce($step, gene.step)
+WHERE gene.step <= coalesce($step, Inf)
 CALL (run, gene) {
   WITH * WHERE run.groups > 0
   MATCH (gene)-[:IN_GROUP]->(group)<-[:IN_GROUP]-(relative)
@@ -21,7 +23,7 @@ CALL (run, gene) {
   WHERE relative.family = gene.family
   RETURN relative, null AS group
 }
-WITH * WHERE relative <> gene AND relative.step <= coalesce($step, relative.step)
+WITH * WHERE relative <> gene AND relative.step <= coalesce($step, Inf)
 WITH relative, group ORDER BY group
 RETURN relative.id AS id, relative.name AS name, relative.is_tf AS is_tf, collect(group) AS groups
 ORDER BY id

@@ -5,15 +5,15 @@
 // Columns: direction text, degree integer, genes integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
-WHERE gene.step <= coalesce($step, gene.step)
+WHERE gene.step <= coalesce($step, Inf)
 WITH COUNT {
        (gene)<-[link:REGULATES|REGULATED]-(source)
-       WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+       WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
          AND source.run = $run
      } AS inputs,
      COUNT {
        (gene)-[link:REGULATES|REGULATED]->(target)
-       WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+       WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
          AND target.run = $run
      } AS outputs
 UNWIND [['in', inputs], ['out', outputs]] AS side

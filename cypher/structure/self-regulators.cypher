@@ -4,9 +4,8 @@
 // Columns: id integer, name text, family integer, is_tf boolean, origin text, step integer
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
-WHERE gene.step <= coalesce($step, gene.step)
 MATCH (gene)-[link:REGULATES|REGULATED]->(gene)
-WHERE link.step <= coalesce($step, link.step) AND (link:REGULATES OR link.lost > $step)
+WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
 RETURN gene.id AS id, gene.name AS name, gene.family AS family, gene.is_tf AS is_tf,
        link.origin AS origin, link.step AS step
 ORDER BY id

@@ -1,5 +1,11 @@
-"""Every question against brute force, in a database that also holds a user's own data."""
+"""Every question against brute force, in a database that also holds a user's own data.
 
+Planning a question takes Neo4j far longer than answering it here. It plans anew for each parameter
+that changes between null and a value, and for text that is not of 2 to 10 characters. So these
+tests spell out the step, as genesim does, and keep their names that short.
+"""
+
+import random
 import warnings
 from itertools import product
 
@@ -12,6 +18,7 @@ from pandas.testing import assert_frame_equal
 import genesim as gs
 from genesim.store.query.answers import make_frame
 from genesim.store.query.catalogue import question, questions
+from genesim.store.query.query_file import FEATURES
 from tests.support.answers import ANSWERS, as_of
 from tests.support.motif_lists import random_network
 from tests.support.neo4j import emptied
@@ -36,28 +43,18 @@ FOREACH (other IN [own, elsewhere] |
 )
 """
 LIKE_OURS = {"id": 1, "step": 0, "origin": "innovated", "root_origin": "innovated"}
-ODD_NAME = "mode` $run // |REGULATED"
-NEED_ANNOTATIONS = (
-    "paralog-groups",
-    "group-regulation",
-    "feed-forward-signs",
-    "signed-feed-forward-loops",
-)
-REFUSED = {
-    *product(NEED_ANNOTATIONS, ["constant"]),
-    ("lost-links", "dense"),
-    ("divided-targets", "dense"),
-}
+ODD_NAME = "m` $run //"
+SETTINGS_PER_RUN = 12
 
 
 def annotated(net, seed):
     """Put genes in none, one or several groups, and give most links a sign in two spellings."""
-    random = np.random.default_rng(seed)
+    draws = np.random.default_rng(seed)
     names, links = net.genes["name"], net.named_links[["source", "target"]].copy()
     size = len(names) * 3 // 2
-    groups = {"group": random.choice([*"ABCDE"], size), "gene": random.choice(names, size)}
-    links["sign"] = pd.array(random.choice([1, 1, 1, -1, -1, -1, 0, None], len(links)), "Int64")
-    links[ODD_NAME] = random.choice([*"+++--−?"], len(links))
+    groups = {"group": draws.choice([*"ABCDE"], size), "gene": draws.choice(names, size)}
+    links["sign"] = pd.array(draws.choice([1, 1, 1, -1, -1, -1, 0, None], len(links)), "Int64")
+    links[ODD_NAME] = draws.choice([*"+++--−?"], len(links))
     return net.annotate(links=links, paralogs=pd.DataFrame(groups))
 
 
@@ -86,51 +83,52 @@ def runs(shared_db):
     return found
 
 
-def settings(name, net):
-    """A spread of values for the question's parameters."""
-    last, links = net.gene_count - 1, net.links
-    steps = [None, net.last_step // 2, *([net.last_step - 3] if len(net.lost_links) else [])]
+def settings(query, net):
+    """The question's defaults, and then a spread of other values for its parameters."""
+    last = net.gene_count - 1
     choices = {
-        "step": [*dict.fromkeys(steps)],
-        "sign": ["sign", ODD_NAME] if "sign" in links else ["sign"],
-        "gene": [0, last // 3, last],
-        "other": [0, last - 1],
+        "step": [net.last_step, net.last_step // 2, max(net.last_step - 3, 0)],
+        "sign": ["sign", ODD_NAME] if "sign" in net.links else ["sign"],
+        "gene": [0, 1, 2, last // 3, last],
+        "other": [0, last // 2, last - 1],
         "founder": net.genes.query("is_tf and step == 0")["id"].tolist()[:2],
         "family": [0, 1],
         "induced": [True, False],
         "root": [True, False],
         "by_inputs": [True, False],
-        "limit": [1, 5000],
+        "limit": [2, 5000],
         "every": [0, 7],
         "min_targets": [1, 2],
     }
-    parameters = {n: it for n, it in question(name).parameters.items() if n != "run"}
-    defaults = {n: it.default for n, it in parameters.items() if not it.required}
+    own = {name: parameter for name, parameter in query.parameters.items() if name != "run"}
+    defaults = {name: own[name].default for name in own.keys() - {"step"} if not own[name].required}
     if "gene" in defaults:
-        choices |= {"gene": [None, 1, last // 3], "limit": [2, 5000]}
-    if "source" in parameters:
-        return link_settings(net, choices["step"], by_id="link" in parameters)
-    if name in ("lost-links", "divided-targets"):
-        choices |= {"gene": [0, 1, 2, last // 3], "other": [0, last // 2, last - 1]}
-    spreads = product(*(choices[n] for n in parameters))
-    found = [dict(zip(parameters, values, strict=True)) for values in spreads]
-    return [found[0] | defaults, *found]
+        choices["gene"] = [None, None, 1, last // 3]
+    if "source" in own:
+        ends = link_ends(net, by_id="link" in own)
+        return [pair | {"step": step} for step in choices["step"][:2] for pair in ends]
+    spreads = product(*(choices[name] for name in own))
+    first, *others = (dict(zip(own, values, strict=True)) for values in spreads)
+    random.Random(net.link_count).shuffle(others)
+    return [first | defaults, first, *others][:SETTINGS_PER_RUN]
 
 
-def link_settings(net, steps, by_id):
+def link_ends(net, by_id):
     """Some links that exist, some that were lost, and two genes that may not be linked."""
     links = pd.concat([net.links.iloc[::-25][:4], net.lost_links.iloc[::9][:3]])
     ends = [*links[["source", "target"]].to_dict("records"), {"source": 1, "target": 2}]
-    if by_id:
-        ids = [{"source": None, "target": None, "link": it} for it in links["id"].tolist()]
-        ends = [it | {"link": None} for it in ends] + ids
-    return [it | {"step": step} for step in steps for it in ends]
+    if not by_id:
+        return ends
+    ids = [{"source": None, "target": None, "link": link} for link in links["id"].tolist()]
+    return [pair | {"link": None} for pair in ends] + ids
 
 
-def expected_rows(name, then, values):
+def expected_rows(query, net, values):
+    then = as_of(net, values.get("step"))
     if "other" not in values and (values.get("gene") or 0) >= len(then.genes):
-        return []  # the gene is not born yet
-    return ANSWERS[name](then, **{n: value for n, value in values.items() if n != "step"})
+        return []  # The gene is not born yet.
+    rest = {name: value for name, value in values.items() if name != "step"}
+    return [[*row.items()] for row in ANSWERS[query.name](then, **rest)]
 
 
 def plain(value):
@@ -138,74 +136,80 @@ def plain(value):
     return value["id"] if isinstance(value, Node) else getattr(value, "type", value)
 
 
-def asked(db, name, run, values):
+def ask(db, query, run, values):
     """The file goes to Neo4j as it is, as it would from Neo4j Browser."""
-    found = db.driver.execute_query(question(name).text, values, run=run.name)
-    return [[(column, plain(value)) for column, value in row.items()] for row in found.records]
+    return db.driver.execute_query(query.text, values, run=run.name).records
 
 
-@pytest.mark.parametrize("name", [query.name for query in questions()])
-def test_a_question_gives_the_brute_force_answer(shared_db, runs, name):
-    rows_seen = set()
+def as_rows(records):
+    return [[(column, plain(value)) for column, value in row.items()] for row in records]
+
+
+every_question = pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
+
+
+@every_question
+def test_a_question_gives_the_brute_force_answer_in_the_declared_types(shared_db, runs, query):
+    seen = []
     for run, net in runs:
-        for values in settings(name, net):
-            expected = expected_rows(name, as_of(net, values.get("step")), values)
-            rows = asked(shared_db, name, run, values)
-            assert rows == [list(row.items()) for row in expected], (run.name, values)
-            rows_seen.update(map(str, rows))
-    assert len(rows_seen) > 2, "the networks hardly exercise this question"
+        for values in settings(query, net):
+            records = ask(shared_db, query, run, values)
+            assert as_rows(records) == expected_rows(query, net, values), (run.name, values)
+            seen += records
+    assert len({*map(str, as_rows(seen))}) > 2, "the networks hardly exercise this question"
+    # The types of the rows are found without the header's help, and those of no rows with it.
+    full = make_frame(seen[0].keys(), seen).dtypes
+    empty = make_frame([*query.columns], [], query.columns).dtypes
+    assert list(empty.items()) == list(full.items())
 
 
-@pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
+@every_question
 def test_null_stands_for_a_parameters_default(shared_db, runs, query):
     run, net = runs[-1]
-    usual = settings(query.name, net)[0]
-    nulls = dict.fromkeys(usual.keys() - usual_values(query, net).keys())
-    expected = asked(shared_db, query.name, run, usual)
-    assert asked(shared_db, query.name, run, usual | nulls) == expected
+    usual = settings(query, net)[0]
+    nulls = dict.fromkeys(usual.keys() - needed_values(query, net).keys())
+    assert as_rows(ask(shared_db, query, run, usual | nulls)) == expected_rows(query, net, usual)
 
 
-def usual_values(query, net):
-    needed = {"source", "target"} | {n for n, it in query.parameters.items() if it.required}
-    return {n: it for n, it in settings(query.name, net)[0].items() if n in needed}
+def needed_values(query, net):
+    needed = {name for name, parameter in query.parameters.items() if parameter.required}
+    needed.update(*query.either[:1])
+    return {name: value for name, value in settings(query, net)[0].items() if name in needed}
 
 
-@pytest.mark.filterwarnings("ignore:.*(could mean two genes|no history|has lost no link|limit is)")
-@pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
-def test_a_run_without_loss_is_asked_a_shorter_question_with_the_same_answer(runs, query):
-    for run, net in (runs[0], runs[3]):
-        if (query.name, run.name) not in REFUSED:
-            values = settings(query.name, net)[-1]
-            expected = run.cypher(query.text, values)
-            if query.name in ("link-history", "top-innovations"):
-                assert expected.pop("lost").isna().all()
-            answer = run.query(query.name, **values)
-            assert answer.to_json(orient="split") == expected.to_json(orient="split")
+def features_of(net):
+    """What a network has of all that a question can need."""
+    has = {
+        "history": net.last_step > 0,
+        "loss": len(net.lost_links) > 0,
+        "groups": len(net.paralogs) > 0,
+        "relatives": net.last_step > 0 or len(net.paralogs) > 0,
+        "signs": "sign" in net.links,
+    }
+    assert has.keys() == {*FEATURES}
+    return {feature for feature in has if has[feature]}
 
 
-@pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
-def test_an_answer_has_the_same_types_full_or_empty_and_brings_no_warning(shared_db, runs, query):
-    """The types of a full answer, read without the header's help, are the expected ones."""
-    full = []
-    for run, net in runs:
-        for values in settings(query.name, net)[::-3]:
-            full.append(shared_db.cypher(query.text, values | {"run": run.name}))
-    expected = pd.concat([it for it in full if len(it) and it.notna().any().all()]).dtypes
-    nothing = make_frame([*query.columns], [], query.columns)
-    assert list(nothing.dtypes.items()) == list(expected.items())
-    for run, net in runs:
-        lacks = (query.name in NEED_ANNOTATIONS and "sign" not in net.links) or (
-            query.name in ("lost-links", "divided-targets") and net.lost_links.empty
-        )
-        if lacks:
+@every_question
+def test_a_run_answers_warns_or_refuses_as_the_header_says(runs, query):
+    for run, net in (runs[0], runs[3], runs[5]):
+        values = needed_values(query, net) | ({"limit": 3} if "limit" in query.parameters else {})
+        if {*query.needs} - features_of(net):
+            with pytest.raises(gs.InputError, match=f'Run "{run.name}" '):
+                run.query(query.name, **values)
             continue
-        values = usual_values(query, net) | ({"limit": 3} if "limit" in query.parameters else {})
-        with warnings.catch_warnings(action="error"):
+        with warnings.catch_warnings(record=True, action="always") as caught:
             warnings.filterwarnings("ignore", ".*could mean two genes")  # "dense" has such names.
-            warnings.filterwarnings("ignore", 'Run "dense" has no history')
-            types = run.query(query.name, **values).dtypes
-        hides_loss = query.name in ("link-history", "top-innovations") and net.lost_links.empty
-        assert types.equals(expected.drop("lost") if hides_loss else expected)
+            answer = run.query(query.name, **values)
+        assert len(caught) == bool({*query.expects} - features_of(net))
+        shown = dict(query.columns)
+        if query.name in ("link-history", "top-innovations") and net.lost_links.empty:
+            del shown["lost"]
+        assert answer.dtypes.equals(make_frame([*shown], [], shown).dtypes)
+        expected = expected_rows(query, net, settings(query, net)[0] | values)
+        if "node" not in shown.values():
+            cells = answer.astype(object).where(answer.notna(), None).to_numpy().tolist()
+            assert cells == [[cell for name, cell in row if name in shown] for row in expected]
 
 
 @pytest.fixture(scope="module")
@@ -218,15 +222,15 @@ def ensemble(shared_db, runs):
 
 
 @pytest.mark.filterwarnings("ignore:.*have been grown further")
-@pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
+@every_question
 def test_an_ensembles_answer_is_its_members_answers_one_below_the_other(ensemble, query):
     given = {"gene": "g1", "other": 9, "founder": 0, "family": 1, "source": 0, "target": 1}
-    given = {n: it for n, it in given.items() if n in query.parameters}
+    given = {name: value for name, value in given.items() if name in query.parameters}
     given |= {"limit": 4} if "limit" in query.parameters else {}
     for values in [given, *([given | {"step": 9}] if "step" in query.parameters else [])]:
         each = {run.name: run.query(query.name, **values) for run in ensemble}
         answer = ensemble.query(query.name, **values)
-        assert answer["run"].tolist() == [name for name, it in each.items() for _ in it.index]
+        assert answer["run"].tolist() == [name for name, rows in each.items() for _ in rows.index]
         expected = pd.concat(each.values(), ignore_index=True)
         own = answer.iloc[:, -expected.shape[1] :].rename(columns={"start_answer": "start"})
         assert_frame_equal(own, expected)
@@ -234,15 +238,14 @@ def test_an_ensembles_answer_is_its_members_answers_one_below_the_other(ensemble
 
 def test_a_database_without_the_newer_indexes_gives_the_same_answers(shared_db, runs):
     run, net = runs[0]
-    relying = [query for query in questions() if ":Gene(run)" in query.text]
-    assert relying
+    relying = [question("families"), question("hubs")]
+    assert all(":Gene(run)" in query.text for query in relying)
     for index in ("genesim_gene_run", "genesim_gene_name"):
         shared_db.cypher(f"DROP INDEX {index}", write=True)
     try:
         for query in relying:
-            values = settings(query.name, net)[0]
-            expected = expected_rows(query.name, as_of(net, None), values)
-            assert asked(shared_db, query.name, run, values) == [[*it.items()] for it in expected]
+            values = settings(query, net)[0]
+            assert as_rows(ask(shared_db, query, run, values)) == expected_rows(query, net, values)
         assert run.query("ancestors", gene="g35").equals(run.query("ancestors", gene=35))
     finally:
         shared_db.save("indexes", random_network(3, 1, seed=1)).delete()

@@ -62,18 +62,22 @@ def test_a_large_run_adds_no_database_hits_to_a_small_one(profiles, name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_no_question_scans_the_database(profiles, name):
-    used = [it["operatorType"] for profile in profiles for it in operators(profile[name].profile)]
+    used = [
+        step["operatorType"] for profile in profiles for step in operators(profile[name].profile)
+    ]
     assert [operator for operator in used if "Scan" in operator] == []
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_no_question_uses_deprecated_syntax(profiles, name):
     statuses = profiles[0][name].metadata["statuses"]
-    kinds = [(it["diagnostic_record"].get("_classification"), it) for it in statuses]
+    kinds = [(status["diagnostic_record"].get("_classification"), status) for status in statuses]
     assert [status for kind, status in kinds if kind == "DEPRECATION"] == []
 
 
 @pytest.mark.parametrize("name", ["downstream", "upstream"])
 def test_reachability_visits_genes_instead_of_listing_paths(profiles, name):
     for profile in profiles:
-        assert any("Pruning,BFS" in it["operatorType"] for it in operators(profile[name].profile))
+        assert any(
+            "Pruning,BFS" in step["operatorType"] for step in operators(profile[name].profile)
+        )

@@ -49,7 +49,7 @@ def test_a_listing_warns_only_where_its_default_limit_cuts_it(db):
     assert len(whole) == comb(25, 2)
     assert whole["limit"].isna().all()
     assert not whole["truncated"].any()
-    assert [len(run.query("hubs", limit=it)) for it in (None, "all", 10**12)] == [20, 27, 27]
+    assert [len(run.query("hubs", limit=limit)) for limit in (None, "all", 10**12)] == [20, 27, 27]
 
 
 def test_a_number_that_could_mean_two_genes_says_so(db):
@@ -123,7 +123,7 @@ def test_a_parameter_that_cypher_cannot_hold_is_refused(db, value):
 def test_a_users_file_is_read_however_it_was_saved(file, encoding, newline):
     query = gs.read_query(file(TARGETS.replace("\n", newline), encoding))
     assert query.text == TARGETS
-    defaults = {name: it.default for name, it in query.parameters.items()}
+    defaults = {name: parameter.default for name, parameter in query.parameters.items()}
     assert defaults == {"gene": "crp", "prefix": "", "run": None}
 
 

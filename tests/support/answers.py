@@ -185,10 +185,10 @@ def tf_divergence(net):
     for tf in net.having(is_tf=True):
         parent, step = net.gene(tf, "parent step").values()
         if parent is not None:
-            before, after = (as_of(net.net, it).graph for it in (step - 1, step))
+            before, after = (as_of(net.net, then).graph for then in (step - 1, step))
             offered = [link["id"] for link in before[parent].values()]
             own, parents = set(net.graph[tf]), set(net.graph[parent])
-            kept = sum(it["parent_link"] in offered for t, it in after[tf].items() if t < tf)
+            kept = sum(link["parent_link"] in offered for t, link in after[tf].items() if t < tf)
             yield net.gene(tf, "id name parent step") | {
                 "kept": kept,
                 "lost": len(offered) - kept,
@@ -243,7 +243,9 @@ def link_origins(net, root):
 
 @answer
 def link_history(net, source, target, link):
-    between = [n for n, it in net.ever.items() if (it["source"], it["target"]) == (source, target)]
+    between = [
+        n for n, row in net.ever.items() if (row["source"], row["target"]) == (source, target)
+    ]
     if (newest := max(between, default=link)) in net.ever:
         for older in net.history(newest):
             yield net.link(older, "step origin inherited_as lost")
@@ -252,9 +254,9 @@ def link_history(net, source, target, link):
 @answer
 def lost_links(net, gene):
     """A link that went at a step was taken over by a copy of it that was born at that step."""
-    for link in sorted(net.lost, key=lambda it: (it["lost"], it["id"])):
-        copies = (it for it in net.ever.values() if it["parent_link"] == link["id"])
-        [taken] = [it for it in copies if it["step"] == link["lost"]]
+    for link in sorted(net.lost, key=lambda link: (link["lost"], link["id"])):
+        copies = (copy for copy in net.ever.values() if copy["parent_link"] == link["id"])
+        [taken] = [copy for copy in copies if copy["step"] == link["lost"]]
         side = taken["inherited_as"]
         own, far = ("source", "target") if side == "output" else ("target", "source")
         if link[own] == gene:
@@ -284,9 +286,9 @@ def divided_targets(net, gene, other):
 def top_innovations(net, limit):
     roots = Counter(net.history(link["id"])[-1] for link in net.links)
     rows = (
-        net.link(n, "step", descendants=roots[n] - (it["lost"] is None), lost=it["lost"])
-        for n, it in sorted(net.ever.items())
-        if it["origin"] == "innovated"
+        net.link(n, "step", descendants=roots[n] - (link["lost"] is None), lost=link["lost"])
+        for n, link in sorted(net.ever.items())
+        if link["origin"] == "innovated"
     )
     return most_first(rows, "descendants")[:limit]
 
@@ -473,11 +475,13 @@ def signed_feed_forward_loops(net, sign, gene, induced, limit):
 
 @answer
 def feed_forward_signs(net, sign, induced):
-    loops = [signs_of(net, it, sign) for _, it in motif_lists.feed_forward_loops(net.net, induced)]
+    loops = [
+        signs_of(net, links, sign) for _, links in motif_lists.feed_forward_loops(net.net, induced)
+    ]
     types = {"C": ("+++", "-+-", "+--", "--+"), "I": ("+-+", "---", "++-", "-++")}
     for letter, patterns in types.items():
         for number, pattern in enumerate(patterns, 1):
-            signs = [int(f"{it}1") for it in pattern]
+            signs = [int(f"{mark}1") for mark in pattern]
             yield {
                 "type": f"{letter}{number}",
                 **describe_signs(*signs),
@@ -492,7 +496,7 @@ def paralog_groups(net):
     rows = []
     for group in sorted(set().union(*net.groups)):
         genes = [gene for gene in net.genes if group in net.groups[gene["id"]]]
-        tfs, names = sum(it["is_tf"] for it in genes), [it["name"] for it in genes]
+        tfs, names = sum(gene["is_tf"] for gene in genes), [gene["name"] for gene in genes]
         rows.append({"group": group, "genes": len(genes), "tfs": tfs, "gene_names": names})
     return most_first(rows, "genes")
 

@@ -14,6 +14,7 @@ from neo4j import graph, spatial, time
 
 from genesim.network.frames import TEXT
 from genesim.network.schema import GENES, LINKS
+from genesim.store.connection import Connection, Reply
 
 # The pandas type of a column with these Python types, without and with missing values.
 _DTYPES: dict[frozenset[type], tuple[Any, Any]] = {
@@ -112,10 +113,20 @@ class _Report(pd.DataFrame):
 
     def _repr_html_(self) -> str:
         table = "" if self.empty else pd.DataFrame(self)._repr_html_()  # type: ignore[operator]
-        return (table or "") + "".join(f"<pre>{html.escape(it)}</pre>" for it in self._notes())
+        return (table or "") + "".join(f"<pre>{html.escape(note)}</pre>" for note in self._notes())
 
     def _notes(self) -> list[str]:
         return [self.attrs[name] for name in ("plan", "summary") if name in self.attrs]
+
+
+def combine_replies(
+    connection: Connection, replies: Sequence[Reply], declared: Mapping[str, str]
+) -> pd.DataFrame:
+    """Put replies with the same columns one below the other, in one DataFrame."""
+    ids = [node for reply in replies for node in _find_bare_ends(reply.graph)]
+    ends = [row["node"] for row in connection.rows("find-nodes", ids=ids)] if ids else []
+    rows = [row for reply in replies for row in reply.rows]
+    return make_frame(replies[0].columns, rows, declared, ends)
 
 
 def make_frame(
@@ -127,7 +138,7 @@ def make_frame(
     """Turn rows into a DataFrame.
 
     The types that a query's header has `declared` serve where the values show none. `ends` are
-    the nodes that `find_bare_ends` asked for.
+    the nodes at the ends of the rows' relationships, with their properties.
     """
     nodes: dict[str, Node] = {}
     for node in ends:
@@ -191,7 +202,7 @@ def _convert_end(node: Any, nodes: dict[str, Node]) -> Node:
     return nodes[node.element_id]
 
 
-def find_bare_ends(found: graph.Graph) -> list[str]:
+def _find_bare_ends(found: graph.Graph) -> list[str]:
     """Give the ids of the nodes that Neo4j only mentioned, as the ends of relationships."""
     ends = {end for link in found.relationships for end in link.nodes if end is not None}
     return [end.element_id for end in ends if not end.labels and not len(end)]
@@ -201,7 +212,7 @@ def add_report(
     frame: pd.DataFrame, summaries: Sequence[neo4j.ResultSummary], write: bool
 ) -> pd.DataFrame:
     """Note in `attrs` the plan of an EXPLAIN or PROFILE, and what a write changed."""
-    plans = [plan for it in summaries if (plan := it.profile or it.plan)]
+    plans = [plan for summary in summaries if (plan := summary.profile or summary.plan)]
     if plans or (write and frame.columns.empty):
         frame = _Report(frame)
     if plans:
@@ -211,7 +222,7 @@ def add_report(
         changes = {
             name: count
             for name in _COUNTERS
-            if (count := sum(getattr(it.counters, name) for it in summaries))
+            if (count := sum(getattr(summary.counters, name) for summary in summaries))
         }
         words = ", ".join(_describe_change(*change) for change in changes.items())
         frame.attrs.update(changes=changes, summary=f"{words or 'Nothing changed'}.")
@@ -241,7 +252,7 @@ def describe_notices(summary: neo4j.ResultSummary) -> Iterator[str]:
         elif status in _OWN_NAMES and (quoted := re.search("`(.+?)`", description)):
             kind, ours = _OWN_NAMES[status]
             if (name := quoted[1]) not in ours:
-                by_folded = {it.casefold(): it for it in ours}
+                by_folded = {own.casefold(): own for own in ours}
                 nearest = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.7)
                 advice = f'Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""
                 yield (

@@ -13,12 +13,11 @@ from genesim.network import check_step
 from genesim.runtime import checks
 from genesim.store.connection import Connection
 from genesim.store.header import Header
-from genesim.store.query.catalogue import Parameter, Query, mask_text
+from genesim.store.query.query_file import Parameter, Query
+from genesim.store.query.syntax import mask_text
 
 NO_LIMIT = 2**31 - 2  # A listing asks for one row more, and Cypher slices lists with 32 bits.
 
-_FOUNDER_PARAMETERS = {"founder", "family"}
-_GENE_PARAMETERS = {"gene", "other", "source", "target", *_FOUNDER_PARAMETERS}
 _SCALARS = {int, float, str, bool, type(None)}
 
 
@@ -34,60 +33,54 @@ def bind_parameters(
     for name in given.keys() - accepted:
         advice = f"{query.name} takes: {', '.join(sorted(accepted)) or 'none'}."
         raise not_found("parameter", name, accepted, advice)
+    needed = _choose_alternative(query, given)
     for name in accepted:
         parameter = query.parameters[name]
-        if given.get(name) is None and parameter.required:
-            meaning = f": {parameter.meaning}" if parameter.meaning else ""
-            raise InputError(
-                f"The query {query.name} needs the parameter {name}{meaning}. "
-                f"Give it as --param {name}=VALUE ({name}=)."
-            )
+        if given.get(name) is None and (parameter.required or name in needed):
+            raise _describe_missing(query, parameter)
         value = parameter.default if given.get(name) is None else given[name]
         if header is not None and name == "step":
             # The latest step is spelled out, so that a writer's later events stay out.
             value = header.step if value is None else check_step(value, header.step)
         elif value is None:
             pass
-        elif header is not None and _takes_a_gene(query, parameter):
-            if given.get(name) is not None or isinstance(value, str):
-                value = _find_gene(connection, header, name, value)
-        else:
+        elif header is None or parameter.kind is None:
             value = _check_value(query, parameter, value)
+        elif parameter.kind == "link":
+            value = _check_link_id(header, name, value)
+        elif given.get(name) is not None or isinstance(value, str):
+            value = _find_gene(connection, header, parameter, value)
         values[name] = value
-    if header is not None and query.subject is not None and "link" in values:
-        values["link"] = _check_link(query, header, values)
     return values
 
 
-def _check_link(query: Query, header: Header, values: Mapping[str, Any]) -> int | None:
-    """Check that a link is named either by its id or by its two genes, and give any id."""
-    missing = [end for end in ("source", "target") if values[end] is None]
-    if values["link"] is None:
-        if missing:
-            raise InputError(
-                f"The query {query.name} needs the parameter {missing[0]}: "
-                f"{query.parameters[missing[0]].meaning}. Give it as --param {missing[0]}=VALUE "
-                f"({missing[0]}=), or give the link's own id as --param link=ID (link=)."
-            )
-        return None
-    if len(missing) < 2:
-        raise InputError("Give either link, or source and target, but not both.")
-    link = checks.whole_number("link", values["link"], least=0)
+def _choose_alternative(query: Query, given: Mapping[str, Any]) -> tuple[str, ...]:
+    """Give the one of the query's alternative sets of parameters that the user means."""
+    begun = [names for names in query.either if any(given.get(name) is not None for name in names)]
+    if len(begun) > 1:
+        raise InputError(f"Give either {_list_alternatives(query)}, but not both.")
+    return next(iter(begun or query.either), ())
+
+
+def _list_alternatives(query: Query) -> str:
+    return ", or ".join(" and ".join(names) for names in query.either)
+
+
+def _describe_missing(query: Query, parameter: Parameter) -> InputError:
+    name, meaning = parameter.name, f": {parameter.meaning}" if parameter.meaning else ""
+    choice = "" if parameter.required else f" It takes either {_list_alternatives(query)}."
+    return InputError(
+        f"The query {query.name} needs the parameter {name}{meaning}. "
+        f"Give it as --param {name}=VALUE ({name}=).{choice}"
+    )
+
+
+def _check_link_id(header: Header, name: str, given: Any) -> int:
+    link = checks.whole_number(name, given, least=0)
     if link >= header.links:
         known = f"ids go from 0 to {header.links - 1}" if header.links else "the run has none"
         raise NotFoundError(f"There is no link {link}: {known}.")
     return link
-
-
-def _takes_a_gene(query: Query, parameter: Parameter) -> bool:
-    """Whether it stands for a gene's id. In a user's file, `$gene` might be a name instead."""
-    if parameter.name not in _GENE_PARAMETERS:
-        return False
-    compared = rf"\b(id|family|parent|tf_lineage)\s*+(:|=|<>)\s*+\${parameter.name}\b(?![.\[])"
-    return bool(
-        re.search(r"\bid\b", parameter.meaning, re.IGNORECASE)
-        or re.search(compared, mask_text(query.text))
-    )
 
 
 def _check_value(query: Query, parameter: Parameter, value: Any) -> Any:
@@ -122,8 +115,9 @@ def _as_text(name: str, value: object) -> str:
     return f'--param {name}=\'"{value}"\' ({name}="{value}")'
 
 
-def _find_gene(connection: Connection, header: Header, name: str, given: Any) -> int:
+def _find_gene(connection: Connection, header: Header, parameter: Parameter, given: Any) -> int:
     """Give the id of a gene. A number is always an id, and text is always a name."""
+    name = parameter.name
     if not isinstance(given, str):
         gene = _check_gene_id(connection, header, name, given)
     elif (named := _find_by_name(connection, header, given)) is not None:
@@ -132,7 +126,7 @@ def _find_gene(connection: Connection, header: Header, name: str, given: Any) ->
         [similar] = connection.rows("sample-names", run=header.name, name=given)
         advice = "Give a gene's name, or its id as a number."
         raise not_found("gene", given, similar["names"], advice)
-    if name in _FOUNDER_PARAMETERS:
+    if parameter.kind == "founder":
         [found] = connection.rows("find-gene-by-id", run=header.name, id=gene)
         if (family := found["family"]) != gene:
             raise InputError(
@@ -210,7 +204,9 @@ def _convert(value: Any) -> Any:
         return [dict(zip(frame.columns, row, strict=True)) for row in rows]
     if isinstance(value, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         # pandas writes a missing value as NaN, NaT or NA. In Cypher all of them are null.
-        return [None if isinstance(it, float) and it != it else _convert(it) for it in value]
+        return [
+            None if isinstance(cell, float) and cell != cell else _convert(cell) for cell in value
+        ]
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind not in "mM":
         return value.tolist() if value.dtype.kind != "O" else _convert(value.tolist())
     if type(value) is tuple or isinstance(value, list | Set | range | ValuesView):
@@ -220,9 +216,9 @@ def _convert(value: Any) -> Any:
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     """Make columns of the index's named levels, and check that Cypher can name every column."""
-    if named := [it for it in frame.index.names if it is not None and it not in frame.columns]:
+    if named := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(named)
-    if not frame.columns.is_unique or not all(isinstance(it, str) for it in frame.columns):
+    if not frame.columns.is_unique or not all(isinstance(name, str) for name in frame.columns):
         raise InputError(
             f"A DataFrame has the columns {frame.columns.tolist()[:10]}, but as a parameter it "
             "needs column names that are text and all differ. Rename them."

@@ -1,109 +1,25 @@
-"""The .cypher files: the catalogue's questions, and users' own.
-
-A file's leading comment is its header. It says what the file does, and has these lines:
-
-    // $name: meaning                       a parameter that must be given
-    // $name = JSON: meaning                a parameter with a default
-    // Columns: id integer, parent integer? the answer's types; ? marks one that may be null
-"""
+"""Finding and reading questions: the catalogue's files in `cypher/`, and users' own."""
 
 from __future__ import annotations
 
 import json
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache
-from itertools import takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from genesim.errors import GenesimError, InputError, NotFoundError, not_found, warn
+from genesim.store.query.query_file import Query, parse_query
+from genesim.store.query.syntax import split_statements, strip_comments
 from genesim.store.statements import CYPHER, STATEMENTS
 
 if TYPE_CHECKING:
     import pandas as pd
 
+__all__ = ["Query", "names_a_file", "queries", "question", "questions", "read_query"]
+
 _SUFFIXES = (".cypher", ".cql", ".cyp")
-
-_DECLARATION = re.compile(r"\$(\w++)\s*+(?:=\s*+(?P<default>.*)|:(?P<meaning>.*)|$)")
-_COLUMN = re.compile(r"(\w++) ((?:integer|float|boolean|text|list|node|relationship)\??)")
-# One that is never closed runs to the end of the text, which keeps the search linear.
-_COMMENT_OR_QUOTE = re.compile(
-    r"""//[^\n]*+ | /\*.*?(?:\*/|\Z) | '(?:[^'\\]|\\.)*+'? | "(?:[^"\\]|\\.)*+"? | `[^`]*+`?""",
-    re.DOTALL | re.VERBOSE,
-)
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A parameter of a query, as the file's header declares it."""
-
-    name: str
-    meaning: str = ""
-    required: bool = True
-    default: Any = None
-
-
-@dataclass(frozen=True)
-class Query:
-    """A question in Cypher, from the catalogue or from a file of yours. `read_query` gives one.
-
-    Attributes
-    ----------
-    name : str
-        The file's name without its ending.
-    subject : str or None
-        The catalogue's folder, such as "motifs". It is None for a file of yours.
-    description : str
-        What the header says about the answer.
-    parameters : dict
-        For each name, an object with `meaning`, `required` and `default`.
-    columns : dict
-        The type of each column of the answer, if the header declares them.
-    text : str
-        The whole file.
-
-    Examples
-    --------
-    >>> hubs = gs.read_query("hubs")
-    >>> hubs.subject, hubs.parameters["limit"].default
-    ('structure', 20)
-    """
-
-    name: str
-    subject: str | None
-    description: str
-    parameters: dict[str, Parameter]
-    columns: dict[str, str]
-    text: str
-
-    def for_browser(self, values: Mapping[str, Any]) -> str:
-        """Give the query in the form in which Neo4j Browser takes it.
-
-        Parameters
-        ----------
-        values : mapping
-            The values of the parameters. The others keep their defaults.
-
-        Returns
-        -------
-        str
-            A first line that sets the parameters, which Browser must run alone, and then the text.
-
-        Examples
-        --------
-        >>> print(gs.read_query("families").for_browser({"run": "yeast"}).splitlines()[0])
-        :param [{run, step}] => {RETURN "yeast" AS run, null AS step}
-        """
-        # Browser's shorter form, `:param {…}`, would turn whole numbers into floats.
-        given = (
-            f"{json.dumps(values.get(name, it.default), ensure_ascii=False)} AS {name}"
-            for name, it in self.parameters.items()
-        )
-        names = ", ".join(self.parameters)
-        return f":param [{{{names}}}] => {{RETURN {', '.join(given)}}}\n{self.text}"
 
 
 def queries() -> pd.DataFrame:
@@ -127,13 +43,15 @@ def queries() -> pd.DataFrame:
 
 
 def _describe(query: Query) -> dict[str, str | None]:
-    own = [it for it in query.parameters.values() if it.name != "run"]
+    own = {name: parameter for name, parameter in query.parameters.items() if name != "run"}
+    optional = [name for name in own if not own[name].required]
+    sentence, stop, _ = query.description.partition(". ")
     return {
         "query": query.name,
         "subject": query.subject,
-        "needs": " ".join(it.name for it in own if it.required),
-        "takes": " ".join(f"{it.name}={json.dumps(it.default)}" for it in own if not it.required),
-        "answers": re.split(r"(?<=\.) ", query.description)[0],
+        "needs": " ".join(name for name in own if name not in optional),
+        "takes": " ".join(f"{name}={json.dumps(own[name].default)}" for name in optional),
+        "answers": sentence + stop.strip(),
     }
 
 
@@ -163,7 +81,7 @@ def read_query(query: str | os.PathLike[str]) -> Query:
     'Genes and TFs in each family, largest family first.'
     """
     if not isinstance(query, str | os.PathLike):
-        raise InputError(f'The query is {query!r}, but it must be a name or a file, like "hubs".')
+        raise InputError(f"The query is {query!r}, but it must be the name of a query, or a file.")
     if isinstance(query, str) and query in _question_files():
         return question(query)
     if names_a_file(query):
@@ -190,7 +108,8 @@ def questions() -> list[Query]:
 @cache
 def question(name: str) -> Query:
     """Give one question of the catalogue."""
-    return _read_own_file(_question_files()[name])
+    path = _question_files()[name]
+    return parse_query(path, path.read_text(encoding="utf-8"), path.parent.name, _question_files())
 
 
 @cache
@@ -200,16 +119,6 @@ def _question_files() -> dict[str, Path]:
         if path.parent != STATEMENTS and files.setdefault(path.stem, path) != path:
             raise GenesimError(f"{path} and {files[path.stem]} have one name. Rename one.")
     return files
-
-
-def _read_own_file(path: Path) -> Query:
-    query = _parse(path, path.read_text(encoding="utf-8"), path.parent.name)
-    if (used := set(parameters_in(query.text))) != query.parameters.keys():
-        raise GenesimError(
-            f"{path.name} uses the parameters {sorted(used)}, "
-            f"but its header declares {sorted(query.parameters)}. Make them agree."
-        )
-    return query
 
 
 def _read_users_file(path: Path) -> Query:
@@ -223,15 +132,10 @@ def _read_users_file(path: Path) -> Query:
     except (OSError, ValueError) as error:
         reason = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)  # noqa: PTH112
         raise InputError(f"Cannot read the query in {path}: {reason}.") from error
-    query = _parse(path, _decode(path, content), None)
-    if not split_statements(query.text):
+    text = _decode(path, content)
+    if not split_statements(text):
         raise InputError(f"{path} holds no Cypher. Write a query in it, such as RETURN 1.")
-    used = parameters_in(query.text)
-    for name in sorted(query.parameters.keys() - {"run", *used}):
-        warn(f"{path} declares ${name} but does not use it. Check its spelling.")
-    for name in used:
-        query.parameters.setdefault(name, Parameter(name, required=name != "step"))
-    return query
+    return parse_query(path, text, None, _question_files())
 
 
 def _decode(path: Path, content: bytes) -> str:
@@ -249,86 +153,3 @@ def _decode(path: Path, content: bytes) -> str:
             "accented names match nothing. Save it as UTF-8."
         )
     return text
-
-
-def _parse(path: Path, text: str, subject: str | None) -> Query:
-    lines = (line.strip() for line in text.split("\n"))
-    parameters: dict[str, Parameter] = {}
-    columns: dict[str, str] = {}
-    description = []
-    for number, line in enumerate(takewhile(lambda it: it[:2] in ("//", ""), lines), 1):
-        comment = line.lstrip("/").strip()
-        if declared := _DECLARATION.fullmatch(comment):
-            if declared[1] in parameters:
-                raise InputError(f"{path}, line {number}: ${declared[1]} is declared twice.")
-            parameters[declared[1]] = _parse_parameter(declared, f"{path}, line {number}")
-        elif typed := _parse_columns(comment):
-            columns |= typed
-        elif comment:
-            description.append(comment)
-    return Query(path.stem, subject, " ".join(description), parameters, columns, text)
-
-
-def _parse_parameter(declared: re.Match[str], place: str) -> Parameter:
-    name, rest = declared[1], declared["default"]
-    if rest is None:
-        return Parameter(name, (declared["meaning"] or "").strip())
-    try:
-        default, end = json.JSONDecoder().raw_decode(rest)
-        after, _, meaning = rest[end:].partition(":")
-        if not after.strip():
-            return Parameter(name, meaning.strip(), required=False, default=default)
-    except (ValueError, RecursionError):
-        pass
-    raise InputError(
-        f'{place}: the default of ${name} must be JSON, such as 5, 0.5, true, null, "lacZ" or '
-        f"[1, 2]. Write the line as `// ${name} = 5: what it means`."
-    )
-
-
-def _parse_columns(comment: str) -> dict[str, str]:
-    """Give the columns that a line declares. It declares none if it is ordinary prose."""
-    if not comment.startswith("Columns: "):
-        return {}
-    found = [_COLUMN.fullmatch(it.strip()) for it in comment.partition(": ")[2].split(",")]
-    return {it[1]: it[2] for it in found if it} if all(found) else {}
-
-
-def strip_comments(text: str) -> str:
-    """Replace each comment by a space."""
-    return _COMMENT_OR_QUOTE.sub(lambda found: " " if found[0][0] == "/" else found[0], text)
-
-
-def mask_text(text: str) -> str:
-    """Blank out the comments and what is between quotes. The code keeps its positions."""
-
-    def blank(found: re.Match[str]) -> str:
-        return ("" if found[0][0] == "/" else found[0][0]).ljust(len(found[0]))
-
-    return _COMMENT_OR_QUOTE.sub(blank, text)
-
-
-def parameters_in(text: str) -> list[str]:
-    """Name the parameters that Cypher uses, in the order in which they first appear."""
-    found = re.finditer(r"\$(\w+|`)", mask_text(text))
-    names = (text[it.end() : text.find("`", it.end())] if it[1] == "`" else it[1] for it in found)
-    return list(dict.fromkeys(names))
-
-
-@dataclass(frozen=True)
-class Statement:
-    """One statement of a script, and the line of the script on which its text begins."""
-
-    text: str
-    line: int
-
-
-def split_statements(text: str) -> list[Statement]:
-    """Split Cypher at the semicolons that end its statements."""
-    statements, start, line = [], 0, 1
-    for code in mask_text(text).split(";"):
-        piece = text[start : start + len(code)]
-        if code.strip():
-            statements.append(Statement(piece, line))
-        start, line = start + len(code) + 1, line + piece.count("\n")
-    return statements
