@@ -1,4 +1,5 @@
 # The public names.
+from . import events as events
 from .analysis import measures as measures
 from .analysis import plots as plots
 from .analysis import theory as theory
