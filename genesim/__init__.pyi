@@ -3,11 +3,14 @@ from . import events as events
 from .analysis import measures as measures
 from .analysis import plots as plots
 from .analysis import theory as theory
+from .analysis.conservation import Conservation as Conservation
+from .analysis.conservation import conserved_links as conserved_links
 from .analysis.homology import homologous_links as homologous_links
 from .analysis.homology import paralog_overlap as paralog_overlap
 from .analysis.motifs.counting import count_motifs as count_motifs
 from .analysis.motifs.counting import motif_origins as motif_origins
 from .analysis.motifs.counting import motif_roles as motif_roles
+from .analysis.paralog_pairs import paralog_pairs as paralog_pairs
 from .errors import BudgetError as BudgetError
 from .errors import ConflictError as ConflictError
 from .errors import DamagedRunError as DamagedRunError

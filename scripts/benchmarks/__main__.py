@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import database, interrupts, memory, scale
+from benchmarks import database, homology, interrupts, memory, scale
 
 import genesim as gs
 from genesim.server import PrivateServer
@@ -14,6 +14,7 @@ USUAL = {
     "growth": memory.growth,
     "innovation": memory.innovation,
     "triads": memory.triads,
+    "homology": homology.shuffles,
     "sweep": memory.sweep,
     "store": database.store,
     "ensembles": database.ensembles,
