@@ -23,6 +23,8 @@ class Budget:
     max_attempts: int | None = None
 
     def __post_init__(self) -> None:
+        if self.max_links is None and self.max_attempts is None:
+            return
         for name, most in (("max_links", MOST_LINKS), ("max_attempts", checks.LARGEST_SEED)):
             if getattr(self, name) is not None:
                 object.__setattr__(

@@ -89,7 +89,8 @@ class Engine:
     def grow(self, genes: int, budget: Budget, progress: bool | None = False) -> None:
         """Let the model add genes until there are at least `genes`."""
         self._workspace.set_limits(budget, progress)
-        self._workspace.grow(max(genes, self._workspace.gene_count))
+        if genes > self._workspace.gene_count:
+            self._workspace.grow(genes)
 
     def change(self, model: Model | None, seed: int | None) -> None:
         """Go on with another model or seed. None, or the one in use, changes nothing."""

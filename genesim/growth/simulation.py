@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from genesim.errors import BudgetError, GenesimError, InputError, warn
-from genesim.growth import budget as budgets
 from genesim.growth.budget import MOST_LINKS, Budget
 from genesim.growth.engine import Engine, check_size, start_from_record, start_network
 from genesim.growth.events import check_events
@@ -106,9 +105,7 @@ def evolve(
     progress: bool | None,
 ) -> Network:
     """Do the work of `Network.evolve`."""
-    checked = check_events(events)
-    is_default = max_links is None and max_attempts is None
-    budget = budgets.DEFAULT if is_default else Budget(max_links, max_attempts)
+    checked, budget = check_events(events), Budget(max_links, max_attempts)
     engine = take_over(network, model, seed)
     engine.evolve(checked, budget, progress)
     return engine.network()

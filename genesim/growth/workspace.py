@@ -54,21 +54,21 @@ class Workspace:
 
     def __init__(self, network: Network, names: Names, model: Model, genes: int) -> None:
         """Copy `network`, with room for it to reach `genes` genes, or else a few more."""
-        columns = network.columns
+        columns, size = network.columns, network.gene_count
         self.final_step: int | None = None  # A replay may cut a genome duplication short there.
         self._names, self._aliases = names, columns.annotations.aliases
         self._genome_duplications = columns.log.genome_duplications
+        self._budget, self._links_before = budgets.DEFAULT, len(columns.history.step)
+        self._progress: bool | None = False
         self._counters = counters = state.make_counters()
         counters["founders"] = columns.record["start"]["genes"]
-        counters["genes"], counters["attempts"] = network.gene_count, network.attempts
-        counters["kept_links"], counters["step"] = len(columns.history.step), columns.last_step
+        counters["genes"], counters["attempts"] = size, network.attempts
+        counters["kept_links"], counters["step"] = self._links_before, columns.last_step
+        counters["seed"] = columns.log.settings["seed"]
         self._can_lose = model.has_loss or columns.has_lost_links
-        size = max(genes, network.gene_count) if genes else network.gene_count * 9 // 8 + 8
-        self._allocate(columns.genes, columns.history, size)
-        self._attempts[network.gene_count - 1] = network.attempts
+        self._allocate(columns.genes, columns.history, max(genes or size * 9 // 8 + 8, size))
+        self._attempts[size - 1] = network.attempts
         self.set_model(model)
-        self.set_seed(columns.log.settings["seed"])
-        self.set_limits(budgets.DEFAULT, progress=False)
 
     def set_model(self, model: Model) -> None:
         self.model, self._state = model, None
@@ -153,20 +153,18 @@ class Workspace:
 
     def grow(self, genes: int) -> None:
         """Let the model add genes until there are `genes`."""
-        missing = check_size(genes, self.gene_count, self.step > 0) - self.gene_count
+        size, step = self.gene_count, self.step
+        missing = check_size(genes, size, has_grown=step > 0) - size
         if not missing:
             return
         self._reserve_genes(genes)
-        rule, counters = self.model.innovation, self._indexed().counters
-        links = counters["links"] - counters["lost_links"]
-        budgets.check_can_grow(self.model, links, counters["tfs"], has_grown=self.step > 0)
-        kernel, read = (
-            loop.kernel_for(rule, self._indexed()),
-            2 * counters["links"] / self.gene_count,
-        )
+        rule, counters = self.model.innovation, self._counters
+        kernel, made = loop.kernel_for(rule, self._indexed()), int(counters["links"])
+        links, tfs = made - int(counters["lost_links"]), int(counters["tfs"])
+        budgets.check_can_grow(self.model, links, tfs, has_grown=step > 0)
         brief = missing < _GENES_WORTH_A_PROGRESS_BAR
         with progress_bar("Growing", missing, self._progress, brief=brief) as advance:
-            self._run(kernel, ANY_PARENT, genes, read, rule=rule, advance=advance)
+            self._run(kernel, ANY_PARENT, genes, 2 * made / size, rule=rule, advance=advance)
 
     def copy_until_kept(self, parent: int) -> None:
         """Copy one gene without innovation, again and again until a copy is kept."""
@@ -226,13 +224,13 @@ class Workspace:
         advance: Advance = lambda _: None,
     ) -> None:
         """Run the kernel until there are so many genes, or `until` attempts have been made."""
-        counters, size = self._counters, self.gene_count
+        counters, size, attempts = self._counters, self.gene_count, self.attempts
         most_links = self._budget.links(rule and self.model, genes, self._links_before)
         slowdown = max(kernel.slowdown, links_read / _USUAL_LINKS_PER_ATTEMPT)
-        most_attempts = self._budget.attempts(genes, self.attempts, slowdown)
+        most_attempts = self._budget.attempts(genes, attempts, slowdown)
         counters["most_links"] = most_links
-        while size < genes and counters["attempts"] < until:
-            if counters["attempts"] >= most_attempts:
+        while size < genes and attempts < until:
+            if attempts >= most_attempts:
                 raise budgets.too_many_attempts(self.model, most_attempts, size, genes)
             current = self._indexed()
             try:
@@ -244,7 +242,7 @@ class Workspace:
                     raise
                 else:
                     raise rule_errors.explain(rule, current, error) from error
-            before, size = size, self.gene_count
+            before, size, attempts = size, self.gene_count, self.attempts
             advance(size - before)
 
     def _indexed(self) -> State:

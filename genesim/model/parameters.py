@@ -8,7 +8,7 @@ import math
 from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import wraps
+from functools import cached_property, wraps
 from itertools import product
 from typing import Any, TypeVar
 
@@ -47,11 +47,11 @@ class Parameter:
     def flag(self) -> str:
         return f"--{self.name.replace('_', '-')}"
 
-    @property
+    @cached_property
     def is_switch(self) -> bool:
         return isinstance(self.default, bool)
 
-    @property
+    @cached_property
     def is_probability(self) -> bool:
         return self.range == (0, 1) and not self.is_switch
 

@@ -78,7 +78,7 @@ _USUAL: dict[str, RandomStart | StarStart] = {"random": RandomStart(), "star": S
 
 def check_start(start: Start) -> RandomStart | StarStart | Network:
     """Check a start, load it if it is a run, and turn text such as "star" into what it names."""
-    if not isinstance(start, str | RandomStart | StarStart | Network):  # These are quicker to tell.
+    if not isinstance(start, (str, RandomStart, StarStart, Network)):  # These are quick to tell.
         if not isinstance(start, StoredNetwork):
             raise InputError(f"The start is a {type(start).__name__}. {_FORMS}")
         start = start.load()
@@ -86,13 +86,13 @@ def check_start(start: Start) -> RandomStart | StarStart | Network:
         raise InputError("The start network has no genes, but growth needs one to copy.")
     if not isinstance(start, str):
         return start
+    if start in _USUAL:
+        return _USUAL[start]
     kind, *sizes = start.split(":")
     if kind not in _USUAL:
         raise not_found("start", kind, _USUAL, _FORMS)
     if not all(map(str.isdecimal, sizes)) or len(sizes) > (2 if kind == "random" else 1):
         raise InputError(f'The start "{start}" has sizes that make no sense. {_FORMS}')
-    if not sizes:
-        return _USUAL[kind]
     if kind == "star":
         return StarStart(int(sizes[0]))
     return RandomStart(genes=int(sizes[0]), links=int(sizes[-1]))
@@ -142,7 +142,8 @@ def build_start(provenance: Provenance, draw: Callable[[int], list[float]]) -> N
     size = record["genes"]
     if record["kind"] == "random":
         start = RandomStart(size, record["links"])
-        source, target = np.divmod(_sample(size * size, draw(start.links)), size)
+        pairs = np.array(_sample(size * size, draw(start.links)), np.int64)
+        source, target = pairs // size, pairs % size
     elif record["kind"] == "star":
         source, target = np.zeros(StarStart(size).genes, np.int32), np.arange(size)
     else:

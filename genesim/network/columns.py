@@ -84,10 +84,10 @@ class Columns:
     @cached_property
     def last_step(self) -> int:
         """The step of the latest event, which need not have made or removed anything."""
-        born = (int(steps[-1]) for steps in (self.genes.step, self.history.step) if len(steps))
+        born = [steps.item(-1) for steps in (self.genes.step, self.history.step) if len(steps)]
         if is_grown(self.record):
-            return max([self.log.last_step, *born])
-        return max([int(self.history.lost.max()) if self.has_lost_links else 0, *born])
+            return int(max([self.log.last_step, *born]))
+        return int(max([self.history.lost.max(initial=0), *born]))
 
     @cached_property
     def links(self) -> LinkArrays:
@@ -105,7 +105,10 @@ class Columns:
 
     @cached_property
     def has_lost_links(self) -> bool:
-        return schema.differs_from(self.history.lost, NONE)
+        lost = self.history.lost
+        if len(lost) and not lost.strides[0]:  # One row stands for all, as in most networks.
+            return bool(lost.item(0) != NONE)
+        return schema.differs_from(lost, NONE)
 
     @cached_property
     def format(self) -> int:
@@ -170,4 +173,4 @@ def add_signs(columns: Columns, repressing: float, seed: int) -> Columns:
 
 def _make_read_only(*arrays: NDArray[Any]) -> None:
     for array in arrays:
-        array.setflags(write=False)
+        array.setflags(False)  # This is `write`, which as a keyword takes thrice as long.
