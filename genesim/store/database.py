@@ -16,7 +16,7 @@ from genesim.network import Network, check_network, warn_of_edits
 from genesim.network.frames import TEXT
 from genesim.network.provenance import describe_provenance, growth_record, is_grown
 from genesim.store import header as headers
-from genesim.store import members, migration, replacing, saving
+from genesim.store import member_replacing, members, migration, replacing, saving
 from genesim.store.changes import Cut, cut_after
 from genesim.store.connection import Connection, open_connection
 from genesim.store.endpoint import Auth
@@ -328,7 +328,7 @@ class Database:
         from genesim.analysis.census import census
         from genesim.growth.plan import make_plan
 
-        old = members.find(self._connection, check_name(name, "ensemble"))
+        old = member_replacing.find_settled(self._connection, check_name(name, "ensemble"))
         plan = make_plan(
             models,
             genes=genes,
@@ -423,7 +423,7 @@ class Database:
         """
         if run := self._find_run(name):
             return run
-        if members.find(self._connection, name):
+        if members.find_listed(self._connection, name):
             return Ensemble(self._connection, name)
         raise headers.explain_absence(self._connection, "run", name)
 
@@ -510,11 +510,16 @@ class Database:
 
     def _find_run(self, name: str) -> Run | None:
         """Find a run by the name under which it is listed."""
-        is_replacement = isinstance(name, str) and name.endswith(SHOWN_REPLACEMENT)
-        owner = check_name(name.removesuffix(SHOWN_REPLACEMENT) if is_replacement else name)
+        shown = isinstance(name, str) and SHOWN_REPLACEMENT in name
+        check_name(name.replace(SHOWN_REPLACEMENT, "") if shown else name)
         header = headers.find(self._connection, name)
-        if header is None and is_replacement:
-            header = headers.find(self._connection, owner + REPLACEMENT)
+        if "/" in name and (header is None or header.ensemble):  # Its ensemble may be changing.
+            owner = name.rpartition("/")[0].removesuffix(SHOWN_REPLACEMENT)
+            member_replacing.find_settled(self._connection, owner)
+            header = headers.find(self._connection, name)
+        if header is None and shown:
+            stored = REPLACEMENT.join(name.rsplit(SHOWN_REPLACEMENT, 1))
+            header = headers.find(self._connection, stored)
         if header is not None and header.grown is None:
             migration.upgrade_old_runs(self._connection)
         return None if header is None else Run(self._connection, header.name)
@@ -554,7 +559,7 @@ def _list_ensemble(ensemble: dict[str, Any], **totals: int) -> dict[str, Any]:
         for key, value in first.items()
         if all(value == other.get(key) for other in others)
     }
-    row = {"name": header.name, "status": header.describe_status(totals["members"])}
+    row = {"name": header.label, "status": header.describe_status(totals["members"])}
     return row | totals | shared | {"created": f"{header.created[:19]}Z"}
 
 
