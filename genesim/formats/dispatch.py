@@ -71,7 +71,7 @@ FORMATS = {
     "tgf": Format((".tgf",), graphs.read_tgf),
     "bnet": Format((".bnet",), programs.read_rules),
     "matrix": Format((), layouts.read_matrix),
-    "beeline": Format((), layouts.read_links, text_formats.write_beeline, text_formats.Signs),
+    "beeline": Format((), layouts.read_links, sergio.write_beeline, sergio.Signs),
     "newick": Format((".nwk", ".newick", ".tre"), write=text_formats.write_newick),
     "sergio": Format((".sergio",), None, sergio.write, sergio.Kinetics, sergio.PARTS),
 }
