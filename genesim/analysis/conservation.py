@@ -166,6 +166,7 @@ def conserved_links(
     shares = compare_with_chance(
         conserved, comparable, count_shuffled, samples, work=len(links), progress=progress
     )
+    shares["p_value"] = np.where(comparable, shares["p_value"], np.nan)
     notes = [orthology.in_words]
     if samples:
         notes.append(f"Null: {samples:,} shuffles of the other network's genes, seed {seed}.")

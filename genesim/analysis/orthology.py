@@ -51,8 +51,8 @@ def _by_history(first: Network, second: Network, split: int) -> Orthology:
     )
     ancestors = int(one.max()) + 1
     in_words = (
-        f"The networks split after step {split:,}. Orthologs descend from the same of the "
-        f"{ancestors:,} genes of that step."
+        f"The networks split after step {split:,}, when they had {ancestors:,} genes. Orthologs "
+        "are the genes that descend from the same one of those."
     )
     return Orthology(
         (one, other), sparse.eye_array(ancestors, dtype=bool, format="csr"), in_words, split
@@ -60,18 +60,24 @@ def _by_history(first: Network, second: Network, split: int) -> Orthology:
 
 
 def _by_pairs(
-    first: Network, second: Network, one: NDArray[Any], other: NDArray[Any], how: str, advice: str
+    first: Network,
+    second: Network,
+    one: NDArray[Any],
+    other: NDArray[Any],
+    how: str,
+    advice: str,
+    is_doubtful: bool = False,
 ) -> Orthology:
-    """Take the orthologs that pairs of gene ids give, and doubt them if they are few."""
+    """Take the orthologs that pairs of gene ids give, and warn if they are few or in doubt."""
     counts = [(len(np.unique(one)), first.gene_count), (len(np.unique(other)), second.gene_count)]
     shown = " and ".join(
         f"{matched:,} of the {size:,} genes of the {side}"
         for (matched, size), side in zip(counts, SIDES, strict=True)
     )
-    in_words = f"{how}, {shown} network have an ortholog."
+    in_words = f"{how}, {shown} network have an ortholog in the other."
     if not len(one):
         raise InputError(f"{in_words} {advice}")
-    if all(2 * matched < size for matched, size in counts):
+    if is_doubtful or all(2 * matched < size for matched, size in counts):
         warn(f"{in_words} {advice}")
     pairs = incidence(one, other, (first.gene_count, second.gene_count))
     (of_first, rows), (of_second, columns) = map(number_equal_rows, (pairs, pairs.T.tocsr()))
@@ -79,7 +85,7 @@ def _by_pairs(
 
 
 def _match_table(first: Network, second: Network, table: Any, loose: bool) -> tuple[Any, ...]:
-    """Give both genes of each pair in the table, how they were matched, and advice if few were."""
+    """Give both genes of each pair in the table, and the rest that `_by_pairs` takes."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(
             f"orthologs is a {type(table).__name__}, but it must be a DataFrame. "
@@ -94,24 +100,24 @@ def _match_table(first: Network, second: Network, table: Any, loose: bool) -> tu
         )
     cells = [table.iloc[:, place] for place in (places if len(places) == 2 else (0, 1))]
     unused = {advice: names.split("\n") for advice, names in table.attrs.get("unused", {}).items()}
-    found, told = [], list[str]()
+    found, matches = [], []
     for side, net, own, others in zip(SIDES, (first, second), cells, cells[::-1], strict=True):
         match = match_names(f"orthologs, for the {side} network,", [own], net.columns, loose)
         swapped = {"give the two networks in the other order": others.astype(str)}
-        _doubt_column(match, unused | swapped)
+        match.compare_columns(unused | swapped)
+        match.check_any()
         found.append(match.rows_and_ids(own))
-        told += match.sentences()
+        matches.append(match)
     (first_rows, one), (second_rows, other) = found
     left, right = matching_rows(first_rows, second_rows)
-    return one[left], other[right], "By the table", " ".join(told)
+    doubted = [match for match in matches if _could_match_better(match)]
+    told = [sentence for match in doubted[:1] or matches for sentence in match.sentences()]
+    return one[left], other[right], "By the table", " ".join(told), bool(doubted)
 
 
-def _doubt_column(match: Match, others: dict[str, Any]) -> None:
-    """Refuse a column that names no gene, and warn if another names far more."""
-    match.compare_columns(others)
-    match.check_any()
-    if match.notes or (not match.loose and 20 * match.loose_count > match.count):
-        warn(" ".join(match.sentences()))
+def _could_match_better(match: Match) -> bool:
+    """Tell whether another column, or loose names, would find many more genes."""
+    return bool(match.notes) or (not match.loose and 20 * match.loose_count > match.count)
 
 
 def _match_names(first: Network, second: Network, loose: bool) -> tuple[Any, ...]:

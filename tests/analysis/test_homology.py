@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import genesim as gs
 from genesim.analysis.homology import shuffle_work
-from tests.support.networks import MODEL, network_of
+from tests.support.networks import MODEL, eventful, network_of
 from tests.support.relatives import with_groups
 
 genes = st.sampled_from("abcdefgh")
@@ -73,6 +73,16 @@ def test_a_grown_network_takes_its_relatives_from_its_family_trees(within):
     assert_literal(net, {(a, b) for a, found in near for b in found if a != b}, within=within)
 
 
+@pytest.mark.slow
+def test_every_step_of_a_history_with_events_gives_the_literal_counts():
+    net = eventful(genes=14)
+    for step in range(1, net.last_step + 1):
+        past = net.at(step)
+        copies = past.genes.dropna(subset="parent")
+        related = set(zip(copies["name"], "g" + copies["parent"].astype(str), strict=True))
+        assert_literal(past, related | {pair[::-1] for pair in related}, within=1)
+
+
 def test_the_null_shuffles_among_genes_of_one_role_and_like_degree():
     # The pair can fall on any two of w, x, y and z, which have one input each, and never on v.
     links = [("A", "w"), ("A", "x"), ("A", "y"), ("B", "z"), ("A", "v"), ("B", "v")]
@@ -92,7 +102,7 @@ def test_a_released_seed_gives_the_null_that_it_gave():
 
 def test_a_family_given_as_all_its_pairs_gives_the_answer_and_takes_the_work_of_a_group():
     net = network_of(*((row * row % 11, row * 7 % 41) for row in range(120)))
-    families = [range(25), range(25, 41)]
+    families = [range(15), range(15, 30), range(30, 41)]
     grouped = with_groups(net, families)
     paired = with_groups(net, [pair for family in families for pair in combinations(family, 2)])
     assert gs.homologous_links(paired, seed=1).equals(gs.homologous_links(grouped, seed=1))

@@ -1,12 +1,11 @@
 """The files for SERGIO and BEELINE, which must describe one and the same network."""
 
-import csv
-
 import networkx as nx
 import pandas as pd
 import pytest
 
 import genesim as gs
+from tests.support.benchmark_exports import assert_exports_agree, read_truth, sergio_graph
 from tests.support.files import pairs
 from tests.support.networks import LOSING, network_of
 
@@ -17,18 +16,6 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*links were cut")
 def grown():
     start = network_of(("ADE5,7", 'a"b'), ('a"b', "σ38"), ("σ38", "ADE5,7"), ("σ38", "σ38"))
     return gs.simulate(LOSING, genes=70, start=start, seed=3)
-
-
-def sergio_graph(targets):
-    """By the layout in SERGIO's documentation: target, n, n regulators, n strengths, n states."""
-    graph = nx.DiGraph()
-    for target, count, *rest in csv.reader(targets.read_text().splitlines()):
-        count = int(count)
-        assert len(rest) == 3 * count > 0
-        assert int(target) not in graph or not graph.in_degree(int(target))
-        for regulator, strength in zip(rest[:count], rest[count : 2 * count], strict=True):
-            graph.add_edge(int(regulator), int(target), strength=float(strength))
-    return graph
 
 
 def test_sergio_gets_every_gene_once_and_no_cycle(grown, tmp_path):
@@ -61,30 +48,8 @@ def test_sergio_strengths_follow_the_settings_and_the_seed(tmp_path, repressing,
     assert all(low <= k <= high for *_, k in sergio_graph(first).edges(data="strength"))
 
 
-def read_truth(path):
-    table = pd.read_csv(path, dtype=str, keep_default_na=False)
-    assert [*table] == ["Gene1", "Gene2", "Type"]
-    return {(source, target): {"+": 1, "-": -1}[sign] for source, target, sign in table.to_numpy()}
-
-
 def signs_by_name(net):
     return dict(zip(pairs(net), net.links["sign"], strict=True))
-
-
-def assert_exports_agree(net, folder):
-    """Give the signs in BEELINE's file, after holding all four of SERGIO's files to them."""
-    reference = read_truth(net.write(folder / "ref.csv", format="beeline", seed=5).paths[0])
-    written = net.write(folder / "net.sergio", seed=5)
-    (targets, _), (names, truth) = written.paths, written.companions
-    name = pd.read_csv(names, index_col="id", dtype={"name": str}, keep_default_na=False)["name"]
-    simulated = {
-        (name[source], name[target]): 1 if strength > 0 else -1
-        for source, target, strength in sergio_graph(targets).edges(data="strength")
-    }
-    cut = set(zip(written.cut["source"], written.cut["target"], strict=True))
-    assert [*reference] == pairs(net)
-    assert simulated == read_truth(truth) == {k: v for k, v in reference.items() if k not in cut}
-    return reference
 
 
 def test_both_exports_draw_the_same_signs_and_these_follow_the_lineage(grown, tmp_path):

@@ -25,7 +25,7 @@ def test_a_kept_file_opens_with_its_lineage_and_provenance(ending):
 
 
 @pytest.mark.parametrize("ending", ENDINGS)
-@pytest.mark.parametrize("folder", ["format-2"])
+@pytest.mark.parametrize("folder", ["format-2", "format-3"])
 def test_a_kept_file_opens_with_all_its_tables(folder, ending):
     network = read_quietly(DATA / folder / f"network.{ending}")
     for table, rows in expected_in(folder).items():
@@ -33,7 +33,7 @@ def test_a_kept_file_opens_with_all_its_tables(folder, ending):
 
 
 @pytest.mark.parametrize("ending", ["csv", "graphml"])
-@pytest.mark.parametrize("folder", ["format-1", "format-2"])
+@pytest.mark.parametrize("folder", ["format-1", "format-2", "format-3"])
 def test_a_kept_file_is_written_again_byte_for_byte(tmp_path, folder, ending):
     kept = DATA / folder / f"network.{ending}"
     assert gs.read(kept).write(tmp_path / kept.name).paths[0].read_bytes() == kept.read_bytes()
