@@ -1,6 +1,6 @@
 // What genesim did not make on a page of the genes of some runs: an example of such a relationship,
 // and of such a gene. It also counts the links that look like genesim's, which a copy would outnumber.
-// $runs: the name of each run, and how many genes, links and paralog groups it has
+// $runs: the name of each run, how many genes and links it has, and the labels of its side nodes
 // $first: the page's first gene id
 // $stop: the id after its last
 UNWIND $runs AS run
@@ -10,7 +10,9 @@ WHERE $first <= gene.id < $stop AND (gene.id < run.genes OR gene.step IS NOT NUL
 OPTIONAL MATCH (gene)-[link]-(other)
 WITH run, gene, link, startNode(link) = gene AS outgoing, other
 WITH run, gene, link, outgoing, link IS NULL OR other.run = run.name AND CASE
-  WHEN NOT other:Gene THEN link:IN_GROUP AND other:ParalogGroup AND run.groups > 0 AND keys(link) = []
+  WHEN NOT other:Gene THEN keys(link) = [] AND (
+    link:IN_GROUP AND other:ParalogGroup AND 'ParalogGroup' IN run.labels
+    OR link:KNOWN_AS AND other:GeneAlias AND 'GeneAlias' IN run.labels)
   WHEN NOT outgoing THEN other.id >= 0 AND other.id < run.genes  // it is judged at its other end
   WHEN link:REGULATES|REGULATED THEN link.root_origin IS NOT NULL AND link.id < run.links
   WHEN link:DUPLICATED_FROM THEN

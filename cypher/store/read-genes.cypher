@@ -2,6 +2,7 @@
 // $run: name of the run
 // $first: the page's first gene id
 // $stop: the id after its last
+// $format: the newest format whose columns are read
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run, id)
 WHERE $first <= gene.id < $stop
@@ -12,4 +13,6 @@ RETURN collect(gene.id) AS id,
        collect(coalesce(gene.parent, -1)) AS parent,
        collect(coalesce(gene.generation, -1)) AS generation,
        collect(coalesce(gene.step, -1)) AS step,
-       collect(coalesce(gene.tf_lineage, -1)) AS tf_lineage
+       collect(coalesce(gene.tf_lineage, -1)) AS tf_lineage,
+       collect(CASE WHEN $format >= 3 THEN coalesce(gene.genome_duplication, -1) END)
+         AS genome_duplication

@@ -5,7 +5,7 @@
 // $genes_each: how many of the new genes go to each of those runs
 // $stretches: columns first and stop, which bound the ids of the older genes to read
 // $older: how many genes those stretches hold
-// $genes: columns id, name, family, parent, generation, step and tf_lineage
+// $genes: columns id, name, family, parent, generation, step, tf_lineage and genome_duplication
 // $tfs: the column at, the positions of the new TFs
 // $copies: columns copy_at and parent_at, positions
 // $links: columns id, step, parent_link, kind, root_kind, and source_at and target_at, positions
@@ -28,7 +28,7 @@ CALL () {
   CREATE (gene:Gene {
     run: $runs[i / $genes_each], id: $genes.id[i], name: $genes.name[i],
     family: $genes.family[i], parent: $genes.parent[i], generation: $genes.generation[i],
-    step: $genes.step[i],
+    step: $genes.step[i], genome_duplication: $genes.genome_duplication[i],
     is_tf: $genes.tf_lineage[i] IS NOT NULL, tf_lineage: $genes.tf_lineage[i]
   })
   WITH gene, i ORDER BY i

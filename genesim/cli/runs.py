@@ -1,4 +1,4 @@
-"""The commands for a stored run or ensemble: grow, resume, runs, show, verify and delete."""
+"""The commands for a stored run or ensemble: from grow, evolve and fork to delete."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import genesim as gs
 from genesim.cli import options
 from genesim.cli.options import RunName, TableFormat, open_database
 from genesim.cli.output import Format, say, show_json, show_table
+from genesim.growth.events import SPELLINGS, parse_event
 from genesim.runtime import checks
 
 commands = typer.Typer()
@@ -22,7 +23,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="The name of a run or 
 Genes = Annotated[int | None, typer.Option(help="The size to reach, founders included.")]
 Batch = Annotated[
     int | None,
-    typer.Option(help="How many duplications each transaction stores. Default: sized for speed."),
+    typer.Option(help="How many steps each transaction stores. Default: sized for speed."),
 ]
 
 
@@ -86,6 +87,63 @@ def resume(
         say(_describe_size(stored))
 
 
+@commands.command(rich_help_panel=_GROW)
+@options.with_option_groups
+def evolve(
+    name: RunName,
+    events: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[EVENT]...", help=f"The events in their order: {SPELLINGS}."),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="A new seed. Default: the run goes on as it would have.")
+    ] = None,
+    batch: Batch = None,
+    *,
+    settings: options.ParameterOptions,
+    budget: options.BudgetOptions,
+) -> None:
+    """Continue a run's history with events, such as duplicate-genome:0.12 grow:2000.
+
+    Options of the model change it from here on. Parameters that you leave out keep their values.
+    """
+    from genesim.model import model_from_record
+    from genesim.network.provenance import current_settings, is_grown
+
+    parsed = [parse_event(text) for text in events or ()]
+    if not parsed and seed is None and not settings.names_a_model:
+        raise gs.InputError(f"There is nothing to do. Give one or more events: {SPELLINGS}.")
+    with open_database() as db:
+        run, model = db.run(name), None
+        if settings.names_a_model:
+            provenance, base = run.provenance, None
+            if is_grown(provenance):
+                base = model_from_record(current_settings(provenance)["model"])
+            elif seed is None:
+                say(f"Drew the seed {(seed := checks.seed_or_random(None))}.")
+            model = settings.model(base)
+        run.evolve(*parsed, model=model, seed=seed, batch=batch, **budget.given(), progress=True)
+        say(_describe_size(run))
+
+
+@commands.command(rich_help_panel=_GROW)
+def fork(
+    name: RunName,
+    new: Annotated[str, typer.Argument(metavar="NEW", help="The name of the fork.")],
+    step: options.Step = None,
+    seed: options.Seed = None,
+    replace: options.Replace = False,
+) -> None:
+    """Copy a run's history up to a step into a new run, which goes on with another seed."""
+    from genesim.network.provenance import current_settings, is_grown
+
+    with open_database() as db:
+        run = db.run(name).fork(new, step, seed=seed, replace=replace, progress=True)
+        if seed is None and is_grown(provenance := run.provenance):
+            say(f"Drew the seed {current_settings(provenance)['seed']}.")
+        say(_describe_size(run))
+
+
 @commands.command(rich_help_panel=_STORED)
 def runs(
     members: Annotated[
@@ -99,6 +157,8 @@ def runs(
     show_table(table, format)
     if format is Format.table and table.empty:
         say("There are no runs yet. Try: genesim grow yeast --preset yeast")
+    for name in table["name"][table["status"] == "damaged"]:
+        say(f'"{name}" is damaged. `genesim verify` with its name says what has changed.')
     if format is Format.table and (table["status"] == "replacement").any():
         say(
             "A replacement belongs to a --replace that is at work or was interrupted. "

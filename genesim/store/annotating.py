@@ -1,7 +1,6 @@
-"""Annotating a stored run. It takes one transaction, so all of it happens or nothing does."""
+"""Annotating a stored run. All of an annotation happens or nothing does, however large it is."""
 
 import dataclasses
-import json
 from collections.abc import Callable
 from typing import Any
 
@@ -11,14 +10,15 @@ from genesim.errors import InputError, warn
 from genesim.network import Network, network_of
 from genesim.network.annotations import (
     RESERVED_NAMES,
-    Annotations,
+    Aliases,
     Attributes,
     Values,
     make_attribute,
 )
+from genesim.network.schema import GENES
 from genesim.network.user_tables import typed_values
-from genesim.store import changes, deleting, loading, migration, saving
-from genesim.store.changes import Change, Cut
+from genesim.store import changes, deleting, journal, loading, migration, saving
+from genesim.store.changes import Change
 from genesim.store.checksums import sum_additions
 from genesim.store.connection import Connection
 from genesim.store.header import Header
@@ -33,7 +33,9 @@ def annotate(
 
     With `adopt`, the properties that users have set in Cypher first become attributes.
     """
-    [found] = connection.rows("list-properties", run=header.name)
+    found = connection.rows("list-properties", run=header.name)[0].data()
+    if header.event_count:  # Only then are the columns of format 3 genesim's own.
+        found["gene"] = {*found["gene"]} - {column.name for column in GENES.columns}
     undeclared = {
         kind: sorted(set(found[kind]) - RESERVED_NAMES[kind] - declared.keys())
         for kind, declared in (("gene", header.gene_attributes), ("link", header.link_attributes))
@@ -55,25 +57,28 @@ def annotate(
                 "Cypher, and it would be overwritten. Give the column another name with --rename, "
                 "or take that property over as well with --adopt (adopt=True)."
             )
-    everything = changes.list_change(network, Cut(), changes.cut_after(network, header.step))
+    everything = changes.list_everything(network, new.provenance)
+    format = saving.choose_format(header, new)
     annotated = dataclasses.replace(
         header,
-        format=new.format,
-        provenance=json.dumps(new.provenance),
-        format_2_checksums=sum_additions(everything),
+        format=format,
+        provenance=saving.dump_provenance(new),
+        **sum_additions(everything, format),
         **saving.describe_annotations(new.annotations),
     )
-    migration.prepare_schema(connection)
+    migration.prepare_schema(connection, format)
     regroups = new.annotations.paralogs is not old.columns.annotations.paralogs
-    if regroups:
-        deleting.check_groups_removable(connection, [header])
+    has_first_aliases = annotated.alias_count > 0 and not header.alias_count
+    if labels := ["ParalogGroup"] * regroups + ["GeneAlias"] * has_first_aliases:
+        deleting.check_side_nodes(connection, [header], labels=labels)
     change = Change(
         drops_groups=regroups and header.groups > 0,
         gene_values=changes.tabulate_genes(_compare(stored[0], new.annotations.genes)),
         link_values=changes.tabulate_links(new.history, _compare(stored[1], new.annotations.links)),
         memberships=everything.memberships if regroups else {},
+        aliases=_list_new_aliases(old.columns.annotations.aliases, new.annotations.aliases),
     )
-    saving.commit_change(connection, header, annotated, change)
+    journal.commit_change(connection, header, annotated, change)
 
 
 def _compare(stored: Stored, new: Attributes) -> changes.Values:
@@ -85,6 +90,12 @@ def _compare(stored: Stored, new: Attributes) -> changes.Values:
             if (type(was), was) != (type(value), value):
                 differing.setdefault(id, {})[name] = value
     return differing
+
+
+def _list_new_aliases(old: Aliases | None, new: Aliases | None) -> changes.Table:
+    before, after = ({*zip(*aliases, strict=True)} if aliases else set() for aliases in (old, new))
+    rows = sorted(after - before)
+    return {"name": [name for name, _ in rows], "gene": [int(gene) for _, gene in rows]}
 
 
 def _load_adopting(
@@ -113,7 +124,7 @@ def _load_adopting(
             f"These hold lists or dates, and stay in the database alone: {', '.join(refused)}."
         )
         warn(notes[-1])
-    annotations = Annotations(typed[0], typed[1], bare.columns.annotations.paralogs)
+    annotations = dataclasses.replace(bare.columns.annotations, genes=typed[0], links=typed[1])
     account = {"table": "properties", "from": "Cypher", "notes": notes}
     network = network_of(bare.columns.with_annotations(annotations, [account]), bare.attempts)
     return network, found

@@ -1,11 +1,13 @@
 """A change to a stored run: the one value that every write hands to Neo4j.
 
-Growing, saving and an ensemble's members take their changes from a stretch of a network's history,
-with `list_change`. Annotating makes one from the values that differ. `write` runs them all.
+Growing, evolving, saving and an ensemble's members take their changes from a stretch of a network's
+history, with `list_change`. Annotating makes one from the values that differ. `write` carries out
+a change in one transaction, and journal.py one that is too large for that.
 """
 
+import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +16,8 @@ from numpy.typing import NDArray
 
 from genesim.errors import DamagedRunError, InputError
 from genesim.network import Network
-from genesim.network.annotations import Attributes, Paralogs
+from genesim.network.annotations import Aliases, Attributes, Paralogs
+from genesim.network.provenance import Provenance, flatten_model
 from genesim.network.schema import (
     INHERITED_AS_OF_KIND,
     NONE,
@@ -22,13 +25,13 @@ from genesim.network.schema import (
     LinkArrays,
     count_born_by,
 )
-from genesim.store.batches import BEYOND_EVERY_ID
 from genesim.store.connection import Transaction
-from genesim.store.header import format_command
+from genesim.store.header import HOW_TO_EDIT, format_command
 
 Table = dict[str, Any]  # Columns of one length, as arrays or lists. It may have no columns at all.
 Values = dict[int, dict[str, Any]]  # For the id of a gene or link, its properties by name.
 
+_INDEX_KEY_BYTES = 8167 - 2 * 3  # Neo4j's limit, less what it needs for each of two texts.
 _WIDEST_GAP = 8  # Reading on through so many genes costs Neo4j about as much as a new look-up.
 
 
@@ -48,13 +51,28 @@ class Cut(NamedTuple):
 class Change:
     """What is to be added to a run or altered in it, in the order in which that is done."""
 
-    drops_groups: bool = False  # Whether the paralog groups that the run has are removed first.
+    drops_groups: bool = False  # Whether its paralog groups go first. Only journal.py does that.
     genes: Table = field(default_factory=dict)
     links: Table = field(default_factory=dict)
     gene_values: Table = field(default_factory=dict)
     link_values: Table = field(default_factory=dict)
     memberships: Table = field(default_factory=dict)
     losses: Table = field(default_factory=dict)
+    aliases: Table = field(default_factory=dict)
+    events: Table = field(default_factory=dict)
+
+    @property
+    def rows(self) -> int:
+        return sum(count_rows(getattr(self, name)) for name in _TABLES)
+
+    def select(self, first: int, stop: int) -> "Change":
+        """Give a part of the change, counting the rows of its tables one after the other."""
+        tables = {}
+        for name in _TABLES:
+            table, rows = getattr(self, name), slice(max(first, 0), max(stop, 0))
+            tables[name] = {column: values[rows] for column, values in table.items()}
+            first, stop = first - count_rows(table), stop - count_rows(table)
+        return Change(False, **tables)
 
 
 # The statement that takes each table's columns. New genes and links share write-events.cypher.
@@ -63,7 +81,10 @@ _STATEMENTS = {
     "link_values": "annotate-links",
     "memberships": "join-groups",
     "losses": "lose-links",
+    "aliases": "add-aliases",
+    "events": "add-events",
 }
+_TABLES = ("genes", "links", *_STATEMENTS)
 
 
 def count_rows(table: Table) -> int:
@@ -86,9 +107,16 @@ def list_change(network: Network, begin: Cut, end: Cut) -> Change:
         links=_list_new_rows(history, links),
         gene_values=tabulate_genes(_list_values(annotations.genes, genes)),
         link_values=tabulate_links(history, _list_values(annotations.links, links)),
-        memberships=list_memberships(annotations.paralogs, genes),
+        memberships=_list_memberships(annotations.paralogs, genes),
         losses=_list_losses(history, begin, end) if columns.has_lost_links else {},
+        aliases=_list_aliases(annotations.aliases, genes),
     )
+
+
+def list_everything(network: Network, provenance: Provenance) -> Change:
+    """Give all that has been written to a run that holds the network and this provenance."""
+    rows = list_change(network, Cut(), cut_after(network, network.last_step))
+    return replace(rows, events=tabulate_events(provenance.get("events", ())))
 
 
 def _list_new_rows(arrays: Any, ids: range) -> Table:
@@ -127,13 +155,32 @@ def _locate_links(history: LinkArrays, ids: list[int]) -> Table:
     }
 
 
-def list_memberships(paralogs: Paralogs | None, genes: range) -> Table:
+def _list_memberships(paralogs: Paralogs | None, genes: range) -> Table:
     """List the paralog groups that these genes are in, sorted by the groups' names."""
     if paralogs is None:
         return {}
     rows = (paralogs.gene >= genes.start) & (paralogs.gene < genes.stop)
     names = [paralogs.names[group] for group in paralogs.group[rows].tolist()]
     return {"name": names, "gene": paralogs.gene[rows].tolist()}
+
+
+def _list_aliases(aliases: Aliases | None, genes: range) -> Table:
+    if aliases is None:
+        return {}
+    rows = slice(*aliases.gene.searchsorted([genes.start, genes.stop]))
+    return {"name": aliases.names[rows], "gene": aliases.gene[rows].tolist()}
+
+
+def tabulate_events(entries: Sequence[Provenance], first: int = 0) -> Table:
+    """Give the properties of a node for each of a provenance's events, numbered from `first`."""
+    nodes = []
+    for number, entry in enumerate(entries, first):
+        own = {"number": number, "record": json.dumps(entry)}
+        plain = {name: entry[name] for name in entry.keys() - {"model", "rule_code"}}
+        if "model" in entry:
+            plain |= flatten_model(entry["model"], taken={"run", "seed", *own, *entry})
+        nodes.append(plain | own)
+    return {"values": nodes}
 
 
 def _list_losses(history: LinkArrays, begin: Cut, end: Cut) -> Table:
@@ -152,8 +199,8 @@ def _list_losses(history: LinkArrays, begin: Cut, end: Cut) -> Table:
 
 def write(changes: Mapping[str, Change], transaction: Transaction) -> None:
     """Carry out changes, given by their runs' names. Several runs must be new and of one size."""
-    if runs := [{"name": run, "groups": 1} for run in changes if changes[run].drops_groups]:
-        transaction.change("delete-groups", runs=runs, most=BEYOND_EVERY_ID)
+    for run, change in changes.items():
+        check_names(run, change)
     if any(count_rows(change.genes) or count_rows(change.links) for change in changes.values()):
         _add_genes_and_links(changes, transaction)
     for name, statement in _STATEMENTS.items():
@@ -165,6 +212,20 @@ def write(changes: Mapping[str, Change], transaction: Transaction) -> None:
         rows = len(columns["run"])
         if rows and transaction.rows(statement, **columns)[0]["rows"] != rows:
             raise _describe_damage(columns["run"][0])
+
+
+def check_names(run: str, change: Change) -> None:
+    """Refuse a name that is too long for Neo4j's indexes, which hold it beside the run's name."""
+    most = _INDEX_KEY_BYTES - len(run.encode())
+    tables = {"gene": change.genes, "paralog group": change.memberships, "alias": change.aliases}
+    for kind, table in tables.items():
+        for name in table.get("name", ()):
+            if 4 * len(name) > most and (size := len(name.encode())) > most:
+                raise InputError(
+                    f"The {kind} {name[:40]!r}… has a name of {size:,} bytes, but Neo4j's index "
+                    f"takes at most {most:,} in this run. Shorten it. If it is a list of names or "
+                    "a sequence, check the file's separator and columns."
+                )
 
 
 def _add_genes_and_links(changes: Mapping[str, Change], transaction: Transaction) -> None:
@@ -190,7 +251,7 @@ def _add_genes_and_links(changes: Mapping[str, Change], transaction: Transaction
 def _describe_damage(run: str) -> DamagedRunError:
     return DamagedRunError(
         f'Run "{run}" has lost a gene or a link, or has one twice, so nothing was added. '
-        f"{format_command('verify', run)} says which."
+        f"{format_command('verify', run)} says which. {HOW_TO_EDIT}"
     )
 
 
@@ -216,8 +277,8 @@ def _give_positions(change: Change, offset: int) -> dict[str, Table]:
 
     The positions count from `offset`, because the genes of several runs may share the list.
     """
-    genes = {name: column for name, column in change.genes.items() if name != "name"}
-    links = dict(change.links)
+    genes = {name: np.asarray(change.genes[name], int) for name in change.genes.keys() - {"name"}}
+    links = {name: np.asarray(column, int) for name, column in change.links.items()}
     source, target = links.pop("source"), links.pop("target")
     born, copied = genes["id"], genes["parent"] != NONE
     parents = genes["parent"][copied]

@@ -6,7 +6,7 @@ not depend on the size of the batches. Stored runs depend on every byte that goe
 
 import json
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from genesim.store.changes import Change, Table, count_rows
 from genesim.store.header import Header
 
 _ROWS_PER_BLOCK = 2**16
+_ENCODER = json.JSONEncoder(sort_keys=True)
 
 
 class Checksums(NamedTuple):
@@ -51,17 +52,38 @@ def read_checksums(header: Header) -> Checksums:
     return Checksums(*sums) if sums and is_valid else Checksums()
 
 
-def sum_additions(change: Change, sums: Sequence[int] | None = None) -> list[int]:
-    """Carry on the sums of the genes' annotations, the links' attributes, and the lost links."""
+def sum_additions(change: Change, format: int, header: Header | None = None) -> dict[str, Any]:
+    """Give the properties with the sums over what formats after the first add, up to `format`.
+
+    They are carried on from `header` over the change. Format 2 has the genes' annotations, the
+    links' attributes and the lost links. Format 3 has the aliases, the events, and the genes that
+    come from genome duplications.
+    """
     genes = {row["id"]: row | {"groups": []} for row in _list_rows(change.gene_values)}
-    for row in _list_rows(change.memberships):
-        gene = genes.setdefault(row["gene"], {"id": row["gene"], "values": {}, "groups": []})
-        gene["groups"].append(row["name"])
-    tables = [map(genes.get, sorted(genes)), *map(_list_rows, (change.link_values, change.losses))]
-    return [
-        zlib.crc32("".join(json.dumps(row, sort_keys=True) for row in rows).encode(), checksum)
-        for rows, checksum in zip(tables, sums or (0, 0, 0), strict=True)
-    ]
+    for name, id in zip(*change.memberships.values(), strict=True):
+        genes.setdefault(id, {"id": id, "values": {}, "groups": []})["groups"].append(name)
+    copies = change.genes.get("genome_duplication", np.zeros(0))
+    ohnologs = (
+        [int(change.genes["id"][row]), int(copies[row])] for row in (copies > 0).nonzero()[0]
+    )
+    parts: dict[str, list[Iterable[Any]]] = {
+        "format_2_checksums": [
+            map(genes.get, sorted(genes)),
+            _list_rows(change.link_values),
+            _list_rows(change.losses),
+        ],
+        "format_3_checksums": [_list_rows(change.aliases), _list_rows(change.events), ohnologs],
+    }
+    return {
+        name: [*map(_sum_json, tables, getattr(header, name, None) or (0, 0, 0))]
+        for name, tables in [*parts.items()][: format - 1]
+    }
+
+
+def _sum_json(rows: Iterable[Any], checksum: int) -> int:
+    for row in rows:
+        checksum = zlib.crc32(_ENCODER.encode(row).encode(), checksum)
+    return checksum
 
 
 def _list_rows(table: Table) -> Iterable[dict[str, Any]]:

@@ -128,7 +128,7 @@ class Connection:
         """Run a user's statement. A write is tried only once, as it may not be safe to repeat."""
         if write:
             self.transact(lambda _: None)  # This waits out an outage, and wakes the private server.
-        with failures.explain_errors(self.endpoint), failures.explain_query_errors(write):
+        with failures.explain_query_errors(self.endpoint, write):
             if write:
                 return self._run_alone(text, parameters, neo4j.WRITE_ACCESS, notices)
             return self._retry(lambda: self._run_alone(text, parameters, notices=notices))

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
-from functools import partial
+from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from genesim.errors import DamagedRunError, GenesimError, InputError
+from genesim.errors import DamagedRunError, GenesimError, InputError, NotFoundError
 from genesim.model import MODEL_PARAMETERS
 from genesim.network import Network, check_network, warn_of_edits
 from genesim.network.frames import TEXT
 from genesim.network.provenance import describe_provenance, growth_record, is_grown
 from genesim.store import header as headers
-from genesim.store import member_replacing, members, migration, replacing, saving
+from genesim.store import member_replacing, members, migration, reading, replacing, saving
 from genesim.store.changes import Cut, cut_after
 from genesim.store.connection import Connection, open_connection
 from genesim.store.endpoint import Auth
@@ -29,6 +28,7 @@ if TYPE_CHECKING:
     import neo4j
 
     from genesim.model import Model
+    from genesim.model.presets import Preset
     from genesim.model.starts import Founders, Start
 
 _NUMBERS = {
@@ -139,10 +139,10 @@ class Database:
     def grow(
         self,
         name: str,
-        model: Model,
-        genes: int,
+        model: Model | Preset,
+        genes: int | None = None,
         *,
-        start: Start = "random",
+        start: Start | None = None,
         seed: int | None = None,
         tfs: Founders | None = None,
         batch: int | None = None,
@@ -157,11 +157,11 @@ class Database:
         ----------
         name : str
             The run's name: one line of at most 200 characters.
-        model : Model
-            How the network grows.
+        model : Model or Preset
+            How the network grows. A preset also gives the size and the start, unless you do.
         genes : int
             The size to reach, founders included.
-        start : str, RandomStart, StarStart or Network, default "random"
+        start : str, RandomStart, StarStart, Network or Run, default "random"
             The start network, as for `simulate`.
         seed : int, optional
             The seed that decides the network. If it is missing, one is drawn and recorded.
@@ -212,9 +212,13 @@ class Database:
             has_start = cut > whole_start  # The start ends a transaction, so it is committed.
             if cut < whole_start:
                 return {}
-            return {"phase": Phase.READY.value, "attempts": engine.attempts_for(cut.genes)}
+            return {"phase": Phase.READY.value, "attempts": engine.attempts_at(cut.step)}
 
-        with advise_resuming(name, lambda: has_start) if old is None else nullcontext():
+        def advise() -> str:
+            again = "Growth had not begun: grow the run again, with --replace (replace=True)."
+            return "" if has_start else again
+
+        with advise_resuming(name, advise) if old is None else nullcontext():
             replacing.create_run(self._connection, header, old, network, describe, progress)
         return Run(self._connection, name)
 
@@ -254,20 +258,18 @@ class Database:
             raise InputError("The network has no genes, so there is nothing to save.")
         old = replacing.find_old_run(self._connection, check_name(name), replace)
         warn_of_edits(network, "save")
-        header, describe = (
-            saving.make_header(name, network),
-            partial(saving.describe_saved, network),
+        replacing.save_run(
+            self._connection, saving.make_header(name, network), old, network, progress
         )
-        replacing.create_run(self._connection, header, old, network, describe, progress)
         return Run(self._connection, name)
 
     def grow_ensemble(
         self,
         name: str,
-        models: Model | Iterable[Model],
-        genes: int,
+        models: Model | Preset | Iterable[Model],
+        genes: int | None = None,
         *,
-        start: Start = "random",
+        start: Start | None = None,
         replicates: int = 100,
         seed: int | None = None,
         tfs: Founders | None = None,
@@ -286,11 +288,12 @@ class Database:
         name : str
             The ensemble's name. Its members are runs with the names ``name/0``, ``name/1`` and
             so on.
-        models : Model or list of Model
-            The models, for instance from `grid`.
+        models : Model, Preset or list of Model
+            The models, for instance from `grid`. A preset also gives the size and the start,
+            unless you do.
         genes : int
             The size of each network.
-        start : str, RandomStart, StarStart or Network, default "random"
+        start : str, RandomStart, StarStart, Network or Run, default "random"
             The start network, as for `simulate`.
         replicates : int, default 100
             The number of networks for each model.
@@ -440,7 +443,8 @@ class Database:
         pandas.DataFrame
             A row for each run, with its name, status, size and settings. An ensemble's row has
             the total size, the settings that all its models share, and the number of its members
-            in a further column, ``members``.
+            in a further column, ``members``. The status is "damaged" if there are other numbers
+            of genes or links than were written; ``verify`` then says what has changed.
 
         Examples
         --------
@@ -454,6 +458,7 @@ class Database:
         rows = [_list_run(node) for node in nodes]
         ensembles = [] if members else self._connection.rows("read-ensembles")
         rows += [_list_ensemble(**row.data()) for row in ensembles]
+        self._mark_damaged(rows)
         rows.sort(key=_place_in_listing)
         columns = {}
         used = {
@@ -508,6 +513,20 @@ class Database:
         """
         self._connection.close()
 
+    def _mark_damaged(self, rows: list[dict[str, Any]]) -> None:
+        """Change the status of the runs that have wrong counts, and of their ensembles."""
+        whole = [row for row in rows if row["status"] in ("complete", "unfinished")]
+        owners = [(row["header"], row) for row in whole if "header" in row]
+        if len(owners) < len(whole) and not reading.totals_agree(self._connection):
+            for row in (row for row in whole if "members" in row):
+                with suppress(NotFoundError):
+                    found = members.read_contents(self._connection, row["name"]).members
+                    owners += [(run, row) for run in found.values()]
+        damaged = reading.find_wrong_counts(self._connection, [run for run, _ in owners])
+        for run, row in owners:
+            if run.name in damaged:
+                row["status"] = "damaged"
+
     def _find_run(self, name: str) -> Run | None:
         """Find a run by the name under which it is listed."""
         shown = isinstance(name, str) and SHOWN_REPLACEMENT in name
@@ -541,7 +560,7 @@ def _list_run(node: dict[str, Any]) -> dict[str, Any]:
     except GenesimError as error:
         return _list_unreadable(node, error)
     row = vars(header) | {"name": header.label, "status": header.status, "links": header.link_count}
-    return row | _list_settings(record) | {"created": f"{header.created[:19]}Z"}
+    return row | _list_settings(record) | {"created": f"{header.created[:19]}Z", "header": header}
 
 
 def _list_ensemble(ensemble: dict[str, Any], **totals: int) -> dict[str, Any]:

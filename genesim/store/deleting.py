@@ -8,13 +8,14 @@ from typing import Any
 
 from genesim.errors import ConflictError, InputError
 from genesim.runtime.progress import progress_bar
-from genesim.store import batches
+from genesim.store import batches, failures
 from genesim.store import header as headers
 from genesim.store.connection import Connection, Transaction
 from genesim.store.header import Header, Phase, commit, format_command
 
 _STATEMENTS = ["delete-links", "delete-genes"]
 _PAGES_AT_ONCE = 2
+_SIDE_NODES = {"ParalogGroup": "paralog group", "GeneAlias": "alias", "GenesimEvent": "event"}
 
 
 def check_genes_removable(
@@ -50,22 +51,32 @@ def check_genes_removable(
         if now is None or now.revision != run.revision:  # They may be a writer's newest events.
             raise headers.describe_conflict(run.name)
         raise _refuse(f'Run "{run.label}"', what, example, owner or run.label)
-    check_groups_removable(connection, [run for run in runs if run.groups], owner)
+    check_side_nodes(connection, runs, owner)
 
 
-def check_groups_removable(
-    connection: Connection, runs: Sequence[Header], owner: str | None = None
+def check_side_nodes(
+    connection: Connection,
+    runs: Sequence[Header],
+    owner: str | None = None,
+    labels: Sequence[str] | None = None,
 ) -> None:
-    """Refuse to take a user's own relationships or groups down with the runs' paralog groups."""
+    """Refuse to take anything of a user's own down with the runs' groups, aliases and events.
+
+    With `labels`, look at the nodes of those labels instead, which genesim is about to write.
+    """
     by_name = {run.name: run for run in runs}
-    for row in connection.rows("find-foreign-in-groups", runs=_list_sizes(runs)) if runs else ():
-        run = by_name[row["run"]]
-        if not run.groups:
+    sizes = [size | {"examined": labels or size["labels"]} for size in _list_sizes(runs)]
+    sizes = [size for size in sizes if size["examined"]]
+    for name, label, node, type in (
+        connection.rows("find-foreign-side-nodes", runs=sizes) if sizes else ()
+    ):
+        run = by_name[name]
+        if label not in run.side_labels:
             raise InputError(
-                f'ParalogGroup nodes that genesim did not make, such as "{row["group"]}", have '
+                f'{label} nodes that genesim did not make, such as "{node}", have '
                 f'run = "{run.label}". Give them another label or run, and try again.'
             )
-        example = f'a {row["type"]} on the paralog group "{row["group"]}"'
+        example = f'a {type} on the {_SIDE_NODES[label]} "{node}"'
         raise _refuse(f'Run "{run.label}"', "relationships", example, owner or run.label)
 
 
@@ -97,8 +108,9 @@ def mark_for_deletion(
     That happens only while the run `holding`, if one is given, is as its header says.
     """
     if not detach:
-        check_nodes_removable(connection, [header])
-        check_genes_removable(connection, [header])
+        with failures.note_interruption(f'Nothing of run "{header.label}" has been deleted.'):
+            check_nodes_removable(connection, [header])
+            check_genes_removable(connection, [header])
     doomed = dataclasses.replace(header, phase=Phase.DELETING.value)
     if holding is None:
         return commit(connection, header, doomed)
@@ -123,8 +135,8 @@ def remove_genes(
     with progress_bar(label, header.genes, progress) as advance:
         visit = batches.change_pages(connection, header, _STATEMENTS, **parameters)
         batches.visit_pages_backwards(header.genes, visit, advance)
-    if header.groups:
-        batches.change_pages(connection, header, ["delete-groups"], **parameters)(0, 0)
+    if header.side_labels:
+        batches.change_pages(connection, header, ["delete-side-nodes"], **parameters)(0, 0)
 
 
 def remove_together(runs: Sequence[Header], detach: bool, transaction: Transaction) -> None:
@@ -133,7 +145,7 @@ def remove_together(runs: Sequence[Header], detach: bool, transaction: Transacti
     everything = {"first": 0, "stop": batches.BEYOND_EVERY_ID, "most": batches.BEYOND_EVERY_ID}
     for statement in (
         *_STATEMENTS,
-        *["delete-groups"] * any(run.groups for run in runs),
+        *["delete-side-nodes"] * any(run.side_labels for run in runs),
         "delete-runs",
     ):
         transaction.change(statement, runs=_list_sizes(runs), detach=detach, **everything)
@@ -149,6 +161,6 @@ def finish_with(connection: Connection, header: Header, statement: str, **parame
 
 def _list_sizes(runs: Sequence[Header]) -> list[dict[str, Any]]:
     return [
-        {"name": run.name, "genes": run.genes, "links": run.links, "groups": run.groups}
+        {"name": run.name, "genes": run.genes, "links": run.links, "labels": run.side_labels}
         for run in runs
     ]

@@ -173,6 +173,17 @@ def explain_errors(endpoint: Endpoint) -> Iterator[None]:
         raise ServerError(explanation) from error
 
 
+@contextmanager
+def note_interruption(note: str) -> Iterator[None]:
+    """Have Ctrl-C say what state things are in, unless a step within has already done so."""
+    try:
+        yield
+    except KeyboardInterrupt as interruption:
+        if not hasattr(interruption, "__notes__"):
+            interruption.add_note(note)
+        raise
+
+
 def _name_server(endpoint: Endpoint) -> str:
     return "Neo4j" if endpoint.uri is None else f"Neo4j at {endpoint.uri}"
 
@@ -231,15 +242,32 @@ def _explain_failure(error: Neo4jError | DriverError, endpoint: Endpoint) -> str
             f'{server} has no database "{endpoint.database}". Correct NEO4J_DATABASE (database=).'
         )
     if lacks_memory(error):
+        if endpoint.private is None:
+            return f"{server} ran out of memory. Have its administrator give it a larger heap."
         return (
-            f"{server} ran out of memory. Use a smaller --batch (batch=) or a smaller query, "
-            "or give the server more memory."
+            f"{server} ran out of memory. To give it more, set GENESIM_HEAP to a size such as 6G "
+            "and run `genesim server stop`; the next command starts it again."
         )
     return f"{server} failed: {error.message if isinstance(error, Neo4jError) else error}"
 
 
 @contextmanager
-def explain_query_errors(write: bool) -> Iterator[None]:
+def explain_query_errors(endpoint: Endpoint, write: bool) -> Iterator[None]:
+    """Explain errors as `explain_errors` does, and those that a user's own query can have."""
+    try:
+        with explain_errors(endpoint), _explain_complaints(write):
+            yield
+    except ServerError as error:
+        if not lacks_memory(error):
+            raise
+        less = (
+            "write in parts, with CALL (…) { … } IN TRANSACTIONS" if write else "ask for fewer rows"
+        )
+        raise ServerError(f"{error} Or {less}.") from error.__cause__
+
+
+@contextmanager
+def _explain_complaints(write: bool) -> Iterator[None]:
     """Turn Neo4j's complaints about a user's own Cypher into `InputError`s."""
     try:
         yield

@@ -1,12 +1,11 @@
-"""Growth inside the database: the kernel decides the events, and the store commits them.
+"""Growth and other events inside the database: the kernel decides them, and the store commits.
 
 The kernel runs to the end before the first commit. It is hundreds of times faster than Neo4j, so
 that costs little, and a setting that runs away is refused before any of it is stored.
 """
 
 import dataclasses
-import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -14,18 +13,21 @@ from typing import Any
 import pandas as pd
 
 from genesim.errors import InputError, ServerError
+from genesim.growth import events
 from genesim.growth.budget import Budget
-from genesim.growth.engine import Engine, check_size
-from genesim.growth.simulation import regrow
-from genesim.model import Model, model_from_record
-from genesim.model.rules import is_built_in
-from genesim.network import Network, invariants, network_of
+from genesim.growth.engine import check_size
+from genesim.growth.simulation import finish, take_over
+from genesim.model import Model
+from genesim.model.presets import Preset
+from genesim.network import Network, invariants
 from genesim.network.frames import link_frame
-from genesim.network.provenance import check_stream, is_grown
+from genesim.network.provenance import is_grown
+from genesim.network.schema import GENES
 from genesim.runtime import checks
-from genesim.store import failures, loading, saving
+from genesim.store import failures, loading, migration, saving
+from genesim.store.changes import Cut
 from genesim.store.connection import Connection
-from genesim.store.header import Header, commit, format_command
+from genesim.store.header import FORMAT, Header, commit, format_command
 
 
 @dataclasses.dataclass(frozen=True)
@@ -80,13 +82,12 @@ def check_batch(batch: object) -> int | None:
 
 
 @contextmanager
-def advise_resuming(name: str, has_start: Callable[[], bool] = lambda: True) -> Iterator[None]:
-    """Add the way to go on to an error that interrupts growth. Resuming needs the whole start."""
+def advise_resuming(name: str, other_advice: Callable[[], str] = lambda: "") -> Iterator[None]:
+    """Add the way to go on to an error that interrupts growth. That is `resume`, by default."""
 
     def advise() -> str:
-        if has_start():
-            return f"What was committed is kept: continue with {format_command('resume', name)}."
-        return "Growth had not begun: grow the run again, with --replace (replace=True)."
+        resume = f"What was committed is kept: continue with {format_command('resume', name)}."
+        return other_advice() or resume
 
     try:
         yield
@@ -95,110 +96,139 @@ def advise_resuming(name: str, has_start: Callable[[], bool] = lambda: True) -> 
             raise
         raise ServerError(f"{error}\n{advise()}") from error
     except KeyboardInterrupt as interruption:
-        interruption.add_note(advise())
+        interruption.__notes__ = [advise()]
         raise
 
 
-def _confirm_growth(header: Header, model: Model, network: Network) -> Network:
-    """Give the stored network, with its attempts, if `model` is what grew it.
-
-    One that was saved as a past state does not know its attempts, and a user's rule may have been
-    edited since. Growing the network again settles both.
-    """
-    rule = model.innovation
-    users_rule = None if rule is None or is_built_in(type(rule)) else rule
-    if users_rule is None and network.attempts is not None:
-        return network
-    if (again := regrow(network)) is not None:
-        return network_of(network.columns, again.attempts) if network.attempts is None else network
-    if users_rule is None:
-        raise loading.describe_damage(
-            header, ["Its links are not those that its model and seed give."]
-        )
-    raise InputError(
-        f'The rule "{users_rule.name}", as it is defined now, does not grow the network that run '
-        f'"{header.name}" holds, so nothing was added. Define it as it was, with all randomness '
-        "from attempt.random(), or grow the run again with replace=True."
-    )
+def load_unbroken(
+    connection: Connection, header: Header, step: int, progress: bool | None
+) -> Network:
+    """Load a network whose history is to go on, and refuse it if its lineage is broken."""
+    network = loading.load(connection, header, step, progress)
+    if found := invariants.find_problems(network.columns.genes, network.columns.history):
+        raise loading.describe_damage(header, found)
+    return network
 
 
 class Grower:
     """A stored run together with the kernel's state for it. Do not use it after an error."""
 
-    def __init__(self, connection: Connection, header: Header, progress: bool | None) -> None:
-        record = header.record
-        if not is_grown(record):
+    def __init__(
+        self,
+        connection: Connection,
+        header: Header,
+        progress: bool | None,
+        model: Model | Preset | None = None,
+        seed: int | None = None,
+    ) -> None:
+        """Load the run. An imported one needs a `model`, with which its history begins."""
+        self._was_imported = not is_grown(header.record)
+        if model is None and self._was_imported:
             raise InputError(
-                f'Run "{header.name}" was imported, so it has no model to grow by. Make it the '
-                "start of a new run: genesim grow NEW --start run:NAME … (start=run.load())."
+                f'Run "{header.name}" was imported, so it has no model to grow by. Give it one '
+                "with `genesim evolve NAME … --c-in 0.2 --c-out 0.5` (run.evolve(…, model=)), or "
+                "make it the start of a new run: genesim grow NEW --start run:NAME … (start=run)."
             )
-        check_stream(record)
-        model = model_from_record(record["model"])
-        network = loading.load(connection, header, header.step, progress)
-        if found := invariants.find_problems(network.columns.genes, network.columns.history):
-            raise loading.describe_damage(header, found)
-        self.header = header
-        self._connection = connection
-        self._engine = Engine(model, _confirm_growth(header, model, network))
+        self.header, self._connection = header, connection
+        network = load_unbroken(connection, header, header.step, progress)
+        self._recorded = network.columns.log.count  # The run's provenance has so many events.
+        if header.target_step is None:
+            self._engine = take_over(network, model, seed)
+        else:
+            goal = loading.read_plan(connection, header) | {"genes": header.target}
+            self._engine = finish(network, goal, Budget(header.max_links, header.max_attempts))
 
     def grow(
-        self,
-        genes: int | None,
-        batch: int | None,
-        max_links: int | None,
-        max_attempts: int | None,
-        progress: bool | None,
+        self, genes: int | None, batch: int | None, budget: Budget, progress: bool | None
     ) -> None:
+        """Finish what was begun, and go on to `genes` genes if that is given."""
         old = self.header
-        budget = Budget(max_links, max_attempts)
         if genes is None:
             genes = old.target
-            budget = Budget(max_links or old.max_links, max_attempts or old.max_attempts)
-        settings: dict[str, Any] = {
-            "target": check_size(genes, self._engine.network()),
-            "batch": check_batch(batch) or old.batch,
-            **dataclasses.asdict(budget),
-        }
-        self._engine.grow(settings["target"], budget, None if progress else progress)
-        if (asked := dataclasses.replace(old, **settings)) != old:
+            budget = Budget(
+                budget.max_links or old.max_links, budget.max_attempts or old.max_attempts
+            )
+        target = check_size(genes, self._engine.network())
+        asked = dataclasses.replace(old, target=target, batch=batch or old.batch, **vars(budget))
+        self._engine.grow(target, budget, None if progress else progress)
+        if asked != old:
             self.header = commit(self._connection, old, asked)
         with advise_resuming(old.name):
             self._write({}, asked.batch, progress)
 
-    def step(self) -> Event:
-        self._engine.grow(self.header.genes + 1, Budget())
-        return self._commit_event(by_hand=False)
+    def evolve(
+        self,
+        happenings: Sequence[events.Event],
+        model: Model | Preset | None,
+        seed: int | None,
+        batch: int | None,
+        budget: Budget,
+        progress: bool | None,
+    ) -> None:
+        """Apply all the events in memory, which checks them, and then store what they did."""
+        old = self.header
+        self._engine.change(model, seed)
+        self._engine.evolve(happenings, budget, None if progress else progress)
+        settings = {"batch": batch or old.batch, **vars(budget)}
+        advice = (
+            f'If {old.command("show")} gives the status "unfinished", {old.command("resume")} '
+            f"completes the events. If it still gives the step {old.step}, repeat them."
+        )
+        with advise_resuming(old.name, lambda: advice):
+            self._write(settings, batch or old.batch, progress)
 
-    def duplicate(self, gene: int | str) -> Event:
-        self._engine.duplicate(gene, Budget())
-        return self._commit_event(by_hand=True)
-
-    def innovate(self, source: int | str, target: int | str) -> Event:
-        self._engine.innovate(source, target)
-        return self._commit_event(by_hand=True)
-
-    def _commit_event(self, *, by_hand: bool) -> Event:
-        old, network = self.header, self._engine.network()
-        changes: dict[str, Any] = {"target": max(old.target, network.gene_count)}
-        if by_hand:  # Otherwise the provenance, which may hold a large start, need not be sent.
-            changes["provenance"] = json.dumps(network.columns.provenance)
-        self._write(changes, batch=1, progress=False)
+    def take_step(self, event: events.Event | None) -> Event:
+        """Commit one event by hand, or else the model's next gene. The run keeps its format."""
+        old = self.header
+        self._engine.evolve([event or events.Grow(old.genes + 1)], Budget(), keep_format=True)
+        network = self._write({}, batch=1, progress=False)
         links: Any = partial(link_frame, network.columns, slice(old.links, None))
         if network.gene_count == old.genes:
             return Event(network.last_step, None, None, links)
         parent, history = int(network.columns.genes.parent[-1]), network.columns.history
         originals = history.parent_link[old.links :].tolist()
-        lost = tuple(
-            link for link in originals if link >= 0 and history.lost[link] == network.last_step
-        )
-        return Event(network.last_step, old.genes, parent, links, lost)
+        lost = [link for link in originals if link >= 0 and history.lost[link] == network.last_step]
+        return Event(network.last_step, old.genes, parent, links, tuple(lost))
 
-    def _write(self, changes: dict[str, Any], batch: int | None, progress: bool | None) -> None:
+    def _write(self, settings: dict[str, Any], batch: int | None, progress: bool | None) -> Network:
+        """Store whatever the engine has done beyond the stored run."""
+        old, network = self.header, self._engine.network()
+        columns, last = network.columns, network.last_step
+        has_new_events = columns.log.count > self._recorded
+        settings = settings | {"target": max(old.target, network.gene_count)}
+        # The provenance may hold a large start, so it is sent only if it has to change.
+        if self._was_imported or (has_new_events and not old.event_count):
+            settings |= {"provenance": saving.dump_provenance(columns), "grown": True}
+        if "events" in columns.record and not old.event_count:
+            self._prepare_for_events()
+        done = {"format": saving.choose_format(old, columns), "attempts": network.attempts}
+
+        def describe(cut: Cut) -> dict[str, Any]:
+            if cut.step == last:
+                return settings | done | {"target_step": None}
+            # An older genesim would resume by growth alone, so it has to refuse such a run.
+            planned = {"format": FORMAT, "target_step": last} if has_new_events else {}
+            return settings | planned | {"attempts": self._engine.attempts_at(cut.step)}
+
         self.header = saving.write_history(
-            self._connection,
-            self.header,
-            self._engine.network(),
-            lambda cut: changes | {"attempts": self._engine.attempts_for(cut.genes)},
-            progress,
-            batch,
+            self._connection, old, network, describe, progress, batch
         )
+        if self.header is old and "provenance" in settings:  # It has only been given a model.
+            self.header = commit(
+                self._connection, old, dataclasses.replace(old, **settings, **done)
+            )
+        self._recorded, self._was_imported = columns.log.count, False
+        return network
+
+    def _prepare_for_events(self) -> None:
+        """Make the index of events, and see that no property of a user's is taken for a column."""
+        migration.prepare_schema(self._connection, FORMAT)
+        names = [column.name for column in GENES.columns if column.since > 2]
+        bare = dataclasses.replace(self.header, groups=0, alias_count=0)
+        found, _ = loading.read_properties(self._connection, bare, "gene", names, bare.genes)
+        for name, values in found.items():
+            if any(value is not None for value in values):
+                raise InputError(
+                    f'The genes of run "{bare.name}" have a property "{name}" that was set in '
+                    "Cypher, but a run with events has a column of that name itself. Rename yours."
+                )

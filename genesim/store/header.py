@@ -26,21 +26,30 @@ from genesim.version import __version__
 Result = TypeVar("Result")
 Work = Callable[[Transaction], object]
 
-FORMAT = 2  # This is the newest. A run is stored in the oldest format that can hold it.
+FORMAT = 3  # This is the newest. A run is stored in the oldest format that can hold it.
 
 # A replacement is written under the run's name and this ending, which no user's name can have.
 REPLACEMENT = "\x1freplacement"
 SHOWN_REPLACEMENT = " (replacement)"
 
+HOW_TO_EDIT = (
+    "Links are added by run.innovate or `genesim evolve`, and removed by the event RemoveLink, "
+    "not by CREATE or DELETE."
+)
+
 _LONGEST_NAME = 200
 
 
 class Phase(StrEnum):
-    """Only a run that is READY is a valid network. replacing.py explains the last two."""
+    """Only a run that is READY is a valid network.
+
+    journal.py explains CHANGING, and replacing.py explains CLEARING and ADOPTING.
+    """
 
     SAVING = "saving"
     READY = "ready"
     DELETING = "deleting"
+    CHANGING = "changing"
     CLEARING = "clearing"
     ADOPTING = "adopting"
 
@@ -71,11 +80,22 @@ class Header:
     batch: int | None = None
     max_links: int | None = None
     max_attempts: int | None = None
-    # Only format 2 has these.
+    # Format 1 lacks these.
     lost_links: int = 0
     groups: int = 0
     attributes: str | None = None  # This is JSON: the type of each, by "gene" or "link" and name.
     format_2_checksums: list[int] | None = None
+    # Only format 3 has these.
+    alias_count: int = 0
+    event_count: int = 0  # If it is not 0, the events are nodes, and `provenance` lacks them.
+    target_step: int | None = None  # While `evolve` is unfinished, the step of its last event.
+    format_3_checksums: list[int] | None = None
+    forked_from: str | None = None
+    forked_at: int | None = None
+    forked_created: str | None = None  # It tells the source from a later run of the same name.
+    # journal.py keeps these during a large change.
+    pending_pieces: int | None = None
+    after_change: str | None = None  # This is JSON: the phase, format and revision to end with.
 
     @property
     def link_count(self) -> int:
@@ -90,14 +110,25 @@ class Header:
     def link_attributes(self) -> dict[str, str]:
         return dict(json.loads(self.attributes)["link"]) if self.attributes else {}
 
+    @property
+    def side_labels(self) -> list[str]:
+        """The labels of its side nodes, which are those other than its genes and its own node."""
+        counts = {
+            "ParalogGroup": self.groups,
+            "GeneAlias": self.alias_count,
+            "GenesimEvent": self.event_count,
+            "GenesimPending": self.pending_pieces,
+        }
+        return [label for label, count in counts.items() if count]
+
     def list_properties(self) -> dict[str, Any]:
         """Give all the properties of the run's node, with its settings as plain ones."""
-        unused = {name: None for name in ("lost_links", "groups") if self.format == 1}
+        unused = {name: None for name, since in _COUNTS_SINCE.items() if self.format < since}
         return vars(self) | unused | flatten_settings(self.record)
 
     @property
     def record(self) -> Provenance:
-        """The provenance of the network as far as it is stored."""
+        """The provenance without the events that are nodes. `loading.read_provenance` adds them."""
         try:
             record: Provenance = json.loads(self.provenance)
             describe_provenance(record)
@@ -118,7 +149,8 @@ class Header:
         if self.name.endswith(REPLACEMENT):
             return "replacement"
         if self.phase == Phase.READY:
-            return "complete" if self.genes >= self.target else "unfinished"
+            is_complete = self.genes >= self.target and self.target_step is None
+            return "complete" if is_complete else "unfinished"
         return "replacing" if self.phase in (Phase.CLEARING, Phase.ADOPTING) else self.phase
 
     @property
@@ -136,10 +168,20 @@ class Header:
             f"If nothing is at work on it, remove it with {self.command('delete')}."
         )
 
+    @property
+    def why_unfinished(self) -> str:
+        """What to tell someone who wants to add to a run before what was begun is finished."""
+        return (
+            f'Run "{self.label}" is unfinished: it is still growing, or that was interrupted. '
+            f"Finish it with {self.command('resume')} (run.grow()), or go on from its present "
+            "step in a copy, with `genesim fork` (run.fork)."
+        )
+
     def command(self, verb: str) -> str:
         return format_command(verb, self.label)
 
 
+_COUNTS_SINCE = {"lost_links": 2, "groups": 2, "alias_count": 3, "event_count": 3}
 _FIELDS = frozenset(field.name for field in dataclasses.fields(Header))
 # A rule's parameter cannot be a property under one of these names.
 _RESERVED = _FIELDS | {*MODEL_PARAMETERS, "start", "seed", "replicate", "measures", "locked"}
@@ -217,7 +259,7 @@ def explain_absence(connection: Connection, kind: str, name: str) -> InputError:
         return not_found(kind, name, (), f"{advice} In Python, db.ensemble opens it.")
     if kind == "ensemble" and name in runs:
         return not_found(kind, name, (), "That is a single run, which db.run opens.")
-    names = [other for other in runs + ensembles if not other.endswith(REPLACEMENT)]
+    names = [other for other in runs + ensembles if REPLACEMENT not in other]
     maker = "`genesim sweep --into`" if kind == "ensemble" else "`genesim grow`"
     advice = "`genesim runs` lists them all." if names else f"Make one with {maker}."
     return not_found(kind, name.replace(REPLACEMENT, SHOWN_REPLACEMENT), names, advice)
@@ -233,13 +275,25 @@ def read_between_commits(connection: Connection, name: str) -> Header:
     return parse(rows[0]["run"]) if rows else get(connection, name)
 
 
-def commit(connection: Connection, old: Header, new: Header, work: Work = lambda _: None) -> Header:
-    """Do `work` and store `new`, exactly once, and only if nobody has written since `old`."""
+def commit(
+    connection: Connection,
+    old: Header,
+    new: Header,
+    work: Work = lambda _: None,
+    *,
+    revision: str | None = None,
+) -> Header:
+    """Do `work` and store `new`, exactly once, and only if nobody has written since `old`.
+
+    The new revision is drawn, unless it is given.
+    """
     if old.revision is None:
         changes = new.list_properties()
     else:
         changes = {key: value for key, value in vars(new).items() if value != getattr(old, key)}
-    revision = commit_node(connection, "run", old.name, old.revision, changes, work)
+        if new.grown and not old.grown:
+            changes |= flatten_settings(new.record)
+    revision = commit_node(connection, "run", old.name, old.revision, changes, work, revision)
     return dataclasses.replace(new, revision=revision)
 
 
@@ -250,10 +304,11 @@ def commit_node(
     revision: str | None,
     changes: dict[str, Any],
     work: Work,
+    new_revision: str | None = None,
 ) -> str:
     """Change a node that has `revision`, or make it, and do `work`. Give its new revision."""
     statement = f"claim-{kind}" if revision is None else f"advance-{kind}"
-    expected, new = revision or make_token(), make_token()
+    expected, new = revision or make_token(), new_revision or make_token()
     changes, may_be_committed = changes | {"revision": new}, False
 
     def guarded(transaction: Transaction) -> None:

@@ -1,8 +1,11 @@
 """From a stored run to a network in memory, page by page."""
 
+import json
 import threading
 from array import array
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +13,15 @@ from numpy.typing import NDArray
 
 from genesim.errors import DamagedRunError
 from genesim.network import Network, invariants
-from genesim.network.annotations import Annotations, Attributes, Paralogs, make_attribute
+from genesim.network.annotations import Aliases, Annotations, Attributes, Paralogs, make_attribute
 from genesim.network.names import Names
-from genesim.network.provenance import provenance_at
+from genesim.network.provenance import Provenance, provenance_at
 from genesim.network.schema import GENES, LINKS, Table, count_born_by
 from genesim.runtime.progress import Advance, progress_bar
 from genesim.store.batches import visit_pages
+from genesim.store.changes import tabulate_events
 from genesim.store.connection import Connection
-from genesim.store.header import Header
+from genesim.store.header import HOW_TO_EDIT, Header
 
 _PAGES_AT_ONCE = 3
 _LINKS_WORTH_A_BAR = 500_000
@@ -73,8 +77,9 @@ def _read_integers(values: list[Any], dtype: Any) -> NDArray[Any]:
 
 def load(connection: Connection, header: Header, step: int, progress: bool | None) -> Network:
     """Load the run as it was after `step`. Whatever a writer adds meanwhile is left out."""
-    genes = _Rows(GENES, header.genes, header.format)
-    links = _Rows(LINKS, header.links, header.format)
+    # In a run without events, a property such as genome_duplication can only be a user's own.
+    format = header.format if header.event_count else min(header.format, 2)
+    genes, links = _Rows(GENES, header.genes, format), _Rows(LINKS, header.links, format)
     latest, filling = step == header.step, threading.Lock()
 
     def read(table: _Rows, statement: str, size: int, advance: Advance, **more: int) -> None:
@@ -91,10 +96,10 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
 
     brief = header.links < _LINKS_WORTH_A_BAR
     with progress_bar(f"Loading {header.name}", 2 * header.genes, progress, brief=brief) as advance:
-        read(genes, "read-genes", header.genes, advance)
+        read(genes, "read-genes", header.genes, advance, format=format)
         size = header.genes if latest else count_born_by(genes.arrays["step"], step)
         advance(header.genes - size)
-        read(links, "read-links", size, advance, step=step, format=header.format)
+        read(links, "read-links", size, advance, step=step, format=format)
     link_count = header.links if latest else links.count_rows()
     if found := genes.find_problems(header.genes) + links.find_problems(link_count):
         raise describe_damage(header, found)
@@ -107,44 +112,81 @@ def load(connection: Connection, header: Header, step: int, progress: bool | Non
         raise describe_damage(header, found)
     attempts = header.attempts if latest else None
     annotations = _load_annotations(connection, header, size, link_count)
-    return Network(*columns, names, provenance_at(header.record, step, size), attempts, annotations)
+    provenance = read_provenance(connection, header)
+    return Network(
+        *columns,
+        names,
+        provenance if latest else provenance_at(provenance, step, size),
+        attempts,
+        annotations,
+    )
+
+
+def read_provenance(connection: Connection, header: Header) -> Provenance:
+    """Give the provenance of the network as far as it is stored."""
+    planned = read_plan(connection, header)
+    if header.target_step is None:
+        return planned
+    return provenance_at(planned, header.step, header.genes)
+
+
+def read_plan(connection: Connection, header: Header) -> Provenance:
+    """Give the provenance with all its events, even those that the run has yet to reach."""
+    if not header.event_count:
+        return header.record
+    rows = connection.rows("read-events", run=header.name, count=header.event_count)
+    with suppress(LookupError, TypeError, ValueError, AttributeError):
+        entries = [json.loads(row["event"]["record"]) for row in rows]
+        nodes = zip(tabulate_events(entries)["values"], rows, strict=True)
+        if len(rows) == header.event_count and all(
+            written.items() <= row["event"].items() for written, row in nodes
+        ):
+            return header.record | {"events": entries}
+    raise describe_damage(header, ["A GenesimEvent node is missing or has been changed."])
 
 
 def read_properties(
     connection: Connection, header: Header, kind: str, names: Sequence[str], size: int
-) -> tuple[dict[str, list[Any]], Paralogs | None]:
-    """Read properties of the first `size` genes or links as they are, and the genes' groups."""
-    table, groups, members = np.full((size, len(names)), None, object), list[str](), list[int]()
+) -> tuple[dict[str, list[Any]], Annotations]:
+    """Read properties of the first `size` genes or links as they are.
+
+    The annotations that come with them hold only those genes' groups and aliases.
+    """
+    table = np.full((size, len(names)), None, object)
+    counts = {"groups": header.groups, "aliases": header.alias_count} if kind == "gene" else {}
+    listed = {what: (list[str](), list[int]()) for what, count in counts.items() if count}
 
     def visit(first: int, stop: int) -> int:
         page = {"run": header.name, "first": first, "stop": stop, "names": [*names]}
         [found] = connection.rows(f"read-{kind}-annotations", **page)
-        joined = found.get("groups") or [()] * len(found["id"])
-        for id, values, its_groups in zip(found["id"], found["values"], joined, strict=True):
+        for row, (id, values) in enumerate(zip(found["id"], found["values"], strict=True)):
             if isinstance(id, int) and 0 <= id < size:
                 for place, value in enumerate(values):
                     table[id, place] = value
-                groups.extend(map(str, its_groups))
-                members.extend([id] * len(its_groups))
-        return len(found["id"]) + sum(map(len, joined))
+                for what, (texts, genes) in listed.items():
+                    texts += map(str, found[what][row])
+                    genes += [id] * len(found[what][row])
+        return len(found["id"]) + sum(len(texts) for what in listed for texts in found[what])
 
-    if names or (kind == "gene" and header.groups):
+    if names or listed:
         visit_pages(header.genes, visit)
-    paralogs = Paralogs.from_memberships(groups, members) if header.groups else None
-    return dict(zip(names, table.T.tolist(), strict=True)), paralogs
+    return dict(zip(names, table.T.tolist(), strict=True)), Annotations(
+        paralogs=Paralogs.from_memberships(*listed["groups"]) if "groups" in listed else None,
+        aliases=Aliases.from_rows(*listed["aliases"]) if "aliases" in listed else None,
+    )
 
 
 def _load_annotations(
     connection: Connection, header: Header, genes: int, links: int
 ) -> Annotations:
-    """Load the attributes and groups of a run's first so many genes and links."""
+    """Load the annotations of a run's first so many genes and links."""
     gene_types, link_types = header.gene_attributes, header.link_attributes
-    of_genes, paralogs = read_properties(connection, header, "gene", [*gene_types], genes)
+    of_genes, annotations = read_properties(connection, header, "gene", [*gene_types], genes)
     of_links, _ = read_properties(connection, header, "link", [*link_types], links)
-    return Annotations(
-        _check_types(header, gene_types, of_genes),
-        _check_types(header, link_types, of_links),
-        paralogs,
+    return replace(
+        annotations,
+        genes=_check_types(header, gene_types, of_genes),
+        links=_check_types(header, link_types, of_links),
     )
 
 
@@ -166,6 +208,7 @@ def describe_damage(header: Header, problems: list[str]) -> DamagedRunError:
                 f'Run "{header.name}" is damaged.',
                 *(f"  {problem}" for problem in problems),
                 f"Make it again with --replace; {header.command('show')} has its settings.",
+                HOW_TO_EDIT,
             ]
         )
     )

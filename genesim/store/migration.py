@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from functools import partial
-from weakref import WeakSet
 
 from genesim.errors import GenesimError, ServerError
 from genesim.store import failures
@@ -11,36 +10,44 @@ from genesim.store.connection import Connection, Transaction
 
 # The statements that make each index or constraint, in one group for each transaction.
 _INDEXES = {"genesim_gene_run": "index-by-run", "genesim_gene_name": "index-by-name"}
+_OF_FORMAT_3 = {"genesim_alias": "constrain-aliases", "genesim_event": "constrain-events"}
 _SCHEMA = (
     {"genesim_run": "constrain-runs", "genesim_ensemble": "constrain-ensembles"},
     {"genesim_gene": "constrain-genes", "genesim_group": "constrain-groups", **_INDEXES},
+    _OF_FORMAT_3,
 )
 _RUNS_PER_TRANSACTION = 1000
 
-_prepared: WeakSet[Connection] = WeakSet()
 
+def prepare_schema(connection: Connection, format: int = 1) -> None:
+    """Make the constraints and indexes that are missing, for a run of that format.
 
-def prepare_schema(connection: Connection) -> None:
-    """Make the constraints and indexes, unless they exist."""
-    if connection in _prepared:  # Looking is quicker than making, and they may have been dropped.
-        found = {row["name"] for row in connection.rows("list-indexes")}
-        if all(group.keys() <= found for group in _SCHEMA):
-            return
+    Neo4j asks for the right to make one even if it exists, so only those that are missing are
+    sent. A user without that right can store runs once somebody else has made them.
+    """
+    found = {row["name"] for row in connection.rows("list-indexes")}
     for group in _SCHEMA:
+        if not (missing := {name: group[name] for name in group if name not in found}):
+            continue
         try:
-            added = connection.transact(partial(_make, group))
+            added = connection.transact(partial(_make, missing))
         except ServerError as error:
+            code = failures.code(error.__cause__ or error)
+            if code == "Forbidden" and (group is not _OF_FORMAT_3 or format >= 3):
+                raise ServerError(
+                    f"{error}\nThe database lacks {', '.join(missing)}. genesim makes its indexes "
+                    "and constraints when a user who may do so, such as an architect, stores a run."
+                ) from error
             # Two first writers may make the same constraint at once. The loser's others are undone.
-            if "AlreadyExists" not in failures.code(error.__cause__ or error):
+            if code != "Forbidden" and "AlreadyExists" not in code:
                 raise
         else:
             if new := [name for name in added if name in _INDEXES]:
                 connection.rows("await-indexes", names=new)
-    _prepared.add(connection)
 
 
-def _make(group: dict[str, str], transaction: Transaction) -> list[str]:
-    return [name for name in group if transaction.change(group[name]).indexes_added]
+def _make(statements: dict[str, str], transaction: Transaction) -> list[str]:
+    return [name for name in statements if transaction.change(statements[name]).indexes_added]
 
 
 def refresh_statistics(connection: Connection) -> None:

@@ -21,10 +21,11 @@ steps at once.
 
 import dataclasses
 from contextlib import suppress
+from functools import partial
 
 from genesim.errors import ConflictError, GenesimError, InputError, ServerError
 from genesim.network import Network
-from genesim.store import batches, deleting, failures, migration, saving
+from genesim.store import batches, deleting, failures, journal, migration, saving
 from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.header import REPLACEMENT, Header, Phase, commit, format_command, hold
@@ -40,7 +41,7 @@ def find_old_run(connection: Connection, name: str, replace: bool) -> Header | N
                 f"name, or remove it first with {format_command('delete', name)}."
             )
         return None
-    old = finish_replacement(connection, old)
+    old = finish_decided(connection, old)
     if not replace:
         if not old.is_whole:
             raise InputError(f"{old.why_not_whole} Or write over it with --replace (replace=True).")
@@ -48,8 +49,20 @@ def find_old_run(connection: Connection, name: str, replace: bool) -> Header | N
             f'Run "{name}" already exists ({old.genes:,} genes). Choose another name, extend it '
             f"with {old.command('resume')}, or pass --replace (replace=True)."
         )
-    deleting.check_genes_removable(connection, [old])
+    with failures.note_interruption(f'Run "{name}" is unchanged.'):
+        deleting.check_genes_removable(connection, [old])
     return old
+
+
+def save_run(
+    connection: Connection,
+    header: Header,
+    old: Header | None,
+    network: Network,
+    progress: bool | None,
+) -> None:
+    """Store `network` as a run that can be used only once all of it is there."""
+    create_run(connection, header, old, network, partial(saving.describe_saved, network), progress)
 
 
 def create_run(
@@ -61,9 +74,10 @@ def create_run(
     progress: bool | None,
 ) -> None:
     """Store `network`. An old run stays as it is until the new one is whole."""
-    migration.prepare_schema(connection)
+    migration.prepare_schema(connection, header.format)
     if old is not None:
-        _discard_replacement(connection, old, detach=False)
+        with failures.note_interruption(f'Run "{old.name}" is unchanged.'):
+            _discard_replacement(connection, old, detach=False)
         header = dataclasses.replace(header, name=old.name + REPLACEMENT)
     try:
         header = saving.write_history(connection, header, network, describe, progress, header.batch)
@@ -73,14 +87,20 @@ def create_run(
         raise
     except KeyboardInterrupt as interruption:
         # Ctrl-C must act at once, so only what one transaction can delete is tidied away.
-        if old is not None and not _drop_if_useless(connection, header, batches.MOST_ROWS):
-            interruption.add_note(
-                f'Run "{old.name}" is unchanged. What was written of its replacement goes with '
-                f"the next --replace, or with {header.command('delete')}."
-            )
+        if old is not None:
+            interruption.__notes__ = [f'Run "{old.name}" is unchanged.']
+            if not _drop_if_useless(connection, header, batches.MOST_ROWS):
+                interruption.add_note(
+                    "What was written of its replacement goes with the next --replace, or with "
+                    f"{header.command('delete')}."
+                )
         raise
     if old is not None:
-        _swap(connection, old, header, progress)
+        with failures.note_interruption(
+            f'Nothing is lost: run "{old.name}" is the old network or the new one. '
+            f"{old.command('show')} completes the exchange if it had begun, and tells which."
+        ):
+            _swap(connection, old, header, progress)
 
 
 def _drop_if_useless(connection: Connection, header: Header, most_rows: int) -> bool:
@@ -104,6 +124,17 @@ def _swap(connection: Connection, old: Header, new: Header, progress: bool | Non
         _drop_if_useless(connection, new, batches.BEYOND_EVERY_ID)
         raise
     finish_replacement(connection, clearing, progress)
+
+
+def finish_decided(connection: Connection, header: Header) -> Header:
+    """Carry out any replacement or large change that has been decided, and give the run then."""
+    if header.status not in ("replacing", "changing"):
+        return header
+    with failures.note_interruption(
+        f'Run "{header.name}" is being replaced or changed. Nothing is lost: the next '
+        "command that opens it goes on with that."
+    ):
+        return journal.finish(connection, finish_replacement(connection, header))
 
 
 def finish_replacement(
@@ -134,8 +165,8 @@ def _take_next_step(connection: Connection, header: Header, progress: bool | Non
     elif replacement := headers.find(connection, names["replacement"]):
         adopt = batches.change_pages(connection, header, ["adopt-genes"], **names)
         batches.visit_pages(replacement.genes, adopt, and_beyond=True)
-        if replacement.groups:
-            batches.change_pages(connection, header, ["adopt-groups"], **names)(0, 0)
+        if replacement.side_labels:
+            batches.change_pages(connection, header, ["adopt-side-nodes"], **names)(0, 0)
         deleting.finish_with(connection, header, "adopt-run", **names)
     else:  # Another process has finished, or somebody has deleted the replacement by hand.
         commit(connection, header, dataclasses.replace(header, phase=Phase.DELETING.value))
@@ -153,9 +184,13 @@ def delete_run(
         if owner is not None and owner.status == "replacing":  # It is the only copy by now.
             finish_replacement(connection, owner, progress)
             return
-    header = deleting.mark_for_deletion(connection, header, detach=detach, holding=owner)
-    _discard_replacement(connection, header, detach=detach)
-    deleting.remove_marked(connection, header, detach=detach, progress=progress)
+    with failures.note_interruption(
+        f'Run "{header.label}" may be partly deleted, and then it can no longer be used. '
+        f"Finish with {header.command('delete --detach' if detach else 'delete')}."
+    ):
+        header = deleting.mark_for_deletion(connection, header, detach=detach, holding=owner)
+        _discard_replacement(connection, header, detach=detach)
+        deleting.remove_marked(connection, header, detach=detach, progress=progress)
 
 
 def _discard_replacement(connection: Connection, header: Header, *, detach: bool) -> None:

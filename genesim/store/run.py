@@ -3,30 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
-from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError
+from genesim.errors import InputError, warn
 from genesim.network import Network, check_step
 from genesim.network.provenance import Provenance, describe_provenance
 from genesim.runtime.display import summary_html
 from genesim.store import header as headers
-from genesim.store import loading, replacing
-from genesim.store.connection import Connection, Transaction
+from genesim.store import loading, reading, replacing
+from genesim.store.connection import Connection
 from genesim.store.header import Header, OvertakenError
 from genesim.store.query import asking
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from genesim.growth.events import Event as AnyEvent
+    from genesim.model import Model
+    from genesim.model.presets import Preset
     from genesim.runtime.atomic_files import PathLike
     from genesim.store.growing import Event, Grower
-
-Result = TypeVar("Result")
-
-_READINGS_WITHOUT_LOCK = 5
 
 
 class Run:
@@ -55,7 +52,14 @@ class Run:
     @property
     def provenance(self) -> Provenance:
         """Where the network came from, as plain JSON. `replay` grows it again from this."""
-        return self._read_header().record
+        return self._read_provenance(self._read_header())
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """The events of the run's history and its stretches of growth, as in `Network.events`."""
+        from genesim.network.frames import event_frame
+
+        return event_frame(self.provenance)
 
     @property
     def gene_count(self) -> int:
@@ -74,7 +78,8 @@ class Run:
         -------
         dict
             Its status and size, its numbers of TFs, regulators and families, the origins of its
-            links, and the settings with which it grew.
+            links, and the settings with which it grew. The status is "damaged", with a warning, if
+            it has other numbers of genes or links than were written.
 
         Examples
         --------
@@ -86,18 +91,26 @@ class Run:
         facts = {"name": header.label, "status": header.status, "genes": header.genes}
         if header.status == "unfinished":
             facts["target"] = header.target
+        for problem in reading.find_wrong_counts(self._connection, [header]).values():
+            facts["status"] = "damaged"
+            warn(problem)
         facts |= {"links": header.link_count, "step": header.step, "attempts": header.attempts}
         if header.is_whole:
             [counts] = self._connection.rows("summarise-run", run=self.name, step=header.step)
             facts |= counts.data()
+            if strays := facts.pop("strays"):
+                facts["links of your own"] = f"{strays:,}, not counted: run.innovate adds links"
         added = {
             "lost links": header.lost_links,
             "gene attributes": ", ".join(header.gene_attributes),
             "link attributes": ", ".join(header.link_attributes),
             "paralog groups": header.groups,
+            "aliases": header.alias_count,
         }
         facts |= {name: fact for name, fact in added.items() if fact}
-        return facts | describe_provenance(header.record)
+        if header.forked_from is not None:
+            facts |= {"forked from": header.forked_from, "forked at": header.forked_at}
+        return facts | describe_provenance(self._read_provenance(header))
 
     def query(self, query: str | os.PathLike[str], /, **parameters: Any) -> pd.DataFrame:
         """Answer a question from the catalogue, or from a file of your own.
@@ -121,6 +134,8 @@ class Run:
             If there is no such question or gene, or a parameter is missing or wrong.
         ConflictError
             If the run was deleted or replaced while it was being read.
+        DamagedRunError
+            If the run has other numbers of genes or links than were written.
 
         Examples
         --------
@@ -129,10 +144,14 @@ class Run:
         ['g0', 'g1', 'g2']
         """
 
+        reads = not parameters.get("write")
+
         def ask(header: Header) -> pd.DataFrame:
             return asking.ask(self._connection, header, query, parameters)
 
-        return self._read_one_state(ask, may_repeat=not parameters.get("write"))
+        return reading.read_one_state(
+            self._connection, self.name, ask, may_repeat=reads, counted=reads
+        )
 
     def cypher(
         self,
@@ -209,7 +228,7 @@ class Run:
             last = header.step if step is None else check_step(step, header.step)
             return loading.load(self._connection, header, last, progress)
 
-        return self._read_one_state(load)
+        return reading.read_one_state(self._connection, self.name, load)
 
     def annotate(
         self,
@@ -217,19 +236,20 @@ class Run:
         links: pd.DataFrame | PathLike | None = None,
         paralogs: pd.DataFrame | PathLike | None = None,
         *,
+        aliases: pd.DataFrame | PathLike | None = None,
         loose_names: bool = False,
         rename: Mapping[str, str] | None = None,
         adopt: bool = False,
     ) -> Run:
-        """Add attributes or paralog groups to the run, as `Network.annotate` does to a network.
+        """Add attributes, paralog groups or aliases, as `Network.annotate` does to a network.
 
-        It takes one transaction, so all of it happens or nothing does. Attributes become properties
-        of genes and links, and genes join groups by ``IN_GROUP``. The copies that the run grows
-        later inherit both.
+        All of it happens or nothing does, however large the tables are. Attributes become
+        properties of genes and links, genes join groups by ``IN_GROUP``, and they reach their
+        aliases by ``KNOWN_AS``. The copies that the run grows later inherit all but the aliases.
 
         Parameters
         ----------
-        genes, links, paralogs : pandas.DataFrame or path, optional
+        genes, links, paralogs, aliases : pandas.DataFrame or path, optional
             The tables, as `Network.annotate` takes them.
         loose_names : bool, default False
             Whether to match names regardless of case and punctuation, where that is unambiguous.
@@ -259,12 +279,14 @@ class Run:
         from genesim.store.annotating import annotate
 
         def add(network: Network) -> Network:
-            if adopt and genes is None and links is None and paralogs is None:
+            if adopt and all(table is None for table in (genes, links, paralogs, aliases)):
                 return network
-            return network.annotate(genes, links, paralogs, loose_names=loose_names, rename=rename)
+            return network.annotate(
+                genes, links, paralogs, aliases=aliases, loose_names=loose_names, rename=rename
+            )
 
-        header = self._read_whole_header()
-        with self._watch_for_removal(header):
+        header = self._read_between_events()
+        with reading.watch_for_rivals(self._connection, header):
             annotate(self._connection, header, add, adopt)
         return self
 
@@ -279,7 +301,8 @@ class Run:
     ) -> Run:
         """Grow the run further, or finish it after an interruption.
 
-        The result is the network that one call would have given from the start.
+        The result is the network that one call would have given from the start. If `evolve` was
+        interrupted, its remaining events come first.
 
         Parameters
         ----------
@@ -311,10 +334,134 @@ class Run:
         >>> db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1).grow(genes=50).gene_count
         50
         """
+        from genesim.growth.budget import Budget
+        from genesim.store.growing import check_batch
+
+        budget, batch = Budget(max_links, max_attempts), check_batch(batch)
         grower = self._take_grower(self._read_whole_header(), progress)
-        grower.grow(genes, batch, max_links, max_attempts, progress)
+        grower.grow(genes, batch, budget, progress)
         self._grower = grower
         return self
+
+    def evolve(
+        self,
+        *events: AnyEvent,
+        model: Model | Preset | None = None,
+        seed: int | None = None,
+        batch: int | None = None,
+        max_links: int | None = None,
+        max_attempts: int | None = None,
+        progress: bool | None = None,
+    ) -> Run:
+        """Continue the run's history with some events, as `Network.evolve` does in memory.
+
+        All the events are checked before the first is written. If the writing is interrupted, the
+        run is valid and has the status "unfinished", and `grow` finishes it with the same result.
+
+        Parameters
+        ----------
+        *events : event
+            Values from `genesim.events`, in the order in which they are to happen.
+        model : Model or Preset, optional
+            The model that holds from here on. An imported run needs one, and its genes become the
+            founders.
+        seed : int, optional
+            The seed that holds from here on. Without it the run goes on as it would have. For an
+            imported run one is drawn.
+        batch : int, optional
+            The steps in one transaction. By default it is what was last asked for.
+        max_links, max_attempts : int, optional
+            The budgets that stop growth which runs away, as for `simulate`.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Returns
+        -------
+        Run
+            This run. To keep it as it is, evolve a `fork` of it.
+
+        Raises
+        ------
+        InputError
+            If an event cannot happen, or the run is unfinished. Nothing is added then.
+        BudgetError
+            If the events need more links or attempts than the budget allows. Nothing is added.
+        ConflictError
+            If another writer changes the run meanwhile.
+
+        Examples
+        --------
+        >>> from genesim.events import DuplicateGenome, Grow
+        >>> run = db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1)
+        >>> run.evolve(DuplicateGenome(0.5), Grow(40), seed=2).events["event"].tolist()
+        ['grow', 'duplicate-genome', 'grow']
+        """
+        from genesim.growth.budget import Budget
+        from genesim.growth.events import check_events
+        from genesim.store.growing import check_batch
+
+        checked, budget, batch = (
+            check_events(events),
+            Budget(max_links, max_attempts),
+            check_batch(batch),
+        )
+        header = self._read_whole_header()
+        if header.status == "unfinished":
+            raise InputError(header.why_unfinished)
+        grower = self._take_grower(header, progress, model, seed)
+        grower.evolve(checked, model, seed, batch, budget, progress)
+        self._grower = grower
+        return self
+
+    def fork(
+        self,
+        name: str,
+        step: int | None = None,
+        *,
+        seed: int | None = None,
+        replace: bool = False,
+        progress: bool | None = None,
+    ) -> Run:
+        """Copy the run's history up to a step into a new run, which can then take its own course.
+
+        The fork has the same ids, attributes, groups and aliases. It can be used only once all of
+        it is there, and deleting either run leaves the other whole.
+
+        Parameters
+        ----------
+        name : str
+            The new run's name.
+        step : int, optional
+            The last step to copy. By default the whole history is copied.
+        seed : int, optional
+            The seed that holds from there on. If it is missing one is drawn and recorded, so that
+            the fork does not repeat this run.
+        replace : bool, default False
+            Whether to replace a run of that name. It stays as it is until the fork is whole.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or a notebook.
+
+        Returns
+        -------
+        Run
+            The fork. Its `summary` says where it came from.
+
+        Raises
+        ------
+        InputError
+            If the run has no such step, or the name is taken and `replace` is false.
+
+        Examples
+        --------
+        >>> run = db.grow("small", gs.Model(0.4, 0.5), genes=30, seed=1)
+        >>> branch = run.fork("other", step=10, seed=2).grow(genes=30)
+        >>> branch.load(10) == run.load(10), branch.load() == run.load()
+        (True, False)
+        """
+        from genesim.store.forking import fork
+
+        fork(self._connection, self.name, name, step, seed, replace, progress)
+        return Run(self._connection, name)
 
     def step(self) -> Event:
         """Commit the model's next gene, in one transaction.
@@ -336,7 +483,7 @@ class Run:
         >>> db.grow("small", gs.Model(0.4, 0.5), genes=20, seed=1).step().gene
         20
         """
-        return self._commit_event(lambda grower: grower.step())
+        return self._take_step(None)
 
     def duplicate(self, gene: int | str) -> Event:
         """Commit a partial duplication of one gene, without innovation, in one transaction.
@@ -364,7 +511,9 @@ class Run:
         >>> db.grow("small", gs.Model(0.4, 0.5), genes=5, start="star:5").duplicate("g3")
         Event(step=1, gene=5, parent=3)
         """
-        return self._commit_event(lambda grower: grower.duplicate(gene))
+        from genesim.growth.events import Duplicate
+
+        return self._take_step(Duplicate(gene))
 
     def innovate(self, source: int | str, target: int | str) -> Event:
         """Commit one new link, in one transaction. It never makes its source a TF.
@@ -389,7 +538,9 @@ class Run:
         >>> db.grow("small", gs.Model(0.4, 0.5), genes=5, start="star:5").innovate(3, 4)
         Event(step=1, gene=None, parent=None)
         """
-        return self._commit_event(lambda grower: grower.innovate(source, target))
+        from genesim.growth.events import Innovate
+
+        return self._take_step(Innovate(source, target))
 
     def verify(self, *, progress: bool | None = None) -> None:
         """Check that every gene and link is as genesim wrote it.
@@ -415,7 +566,9 @@ class Run:
         """
         from genesim.store.verifying import verify
 
-        self._read_one_state(lambda header: verify(self._connection, header, progress))
+        reading.read_one_state(
+            self._connection, self.name, lambda header: verify(self._connection, header, progress)
+        )
 
     def delete(self, *, detach: bool = False, progress: bool | None = None) -> None:
         """Remove the run, with any properties and labels that you added to its genes.
@@ -443,66 +596,31 @@ class Run:
         replacing.delete_run(self._connection, header, detach=detach, progress=progress)
 
     def _read_header(self) -> Header:
-        header = headers.read_between_commits(self._connection, self.name)
-        return replacing.finish_replacement(self._connection, header)
+        return reading.read_header(self._connection, self.name)
 
     def _read_whole_header(self) -> Header:
-        header = self._read_header()
-        if not header.is_whole:
-            raise DamagedRunError(header.why_not_whole)
+        return reading.read_whole_header(self._connection, self.name)
+
+    def _read_between_events(self) -> Header:
+        """Refuse a run that is in the middle of the events that `evolve` was given."""
+        header = self._read_whole_header()
+        if header.target_step is not None:
+            raise InputError(header.why_unfinished)
         return header
 
-    def _read_one_state(self, read: Callable[[Header], Result], may_repeat: bool = True) -> Result:
-        """Read the run as of one commit, whatever a writer does meanwhile.
+    def _read_provenance(self, header: Header) -> Provenance:
+        if not header.is_whole:  # The nodes of its events may be missing.
+            return header.record
+        with reading.watch_for_rivals(self._connection, header):
+            return loading.read_provenance(self._connection, header)
 
-        Neo4j has no snapshots. In format 1 a writer only adds, so `read` need only leave out the
-        later steps. In format 2 it also retypes links and changes attributes. So a reading that
-        meets a commit is repeated, and this time the run's lock keeps the writer waiting.
-        """
-        for _ in range(_READINGS_WITHOUT_LOCK):
-            header, failure = self._read_whole_header(), None
-            try:
-                with self._watch_for_removal(header):
-                    result = read(header)
-            except GenesimError as error:
-                failure = error
-            is_safe = header.format == 1 or not may_repeat or isinstance(failure, ConflictError)
-            if is_safe or self._read_header().revision == header.revision:
-                if failure is not None:
-                    raise failure
-                return result
-            if self._connection.peek("lock-run", run=self.name):
-                return self._connection.transact(partial(self._read_under_lock, header, read))
-        raise ConflictError(
-            f'Run "{self.name}" changed each time that it was read, and a user who may not write '
-            "cannot make its writer wait. Try again when that has finished."
-        )
-
-    def _read_under_lock(
-        self, before: Header, read: Callable[[Header], Result], transaction: Transaction
-    ) -> Result:
-        rows = transaction.rows("lock-run", run=self.name)
-        self._check_same_run(before)
-        return read(headers.parse(rows[0]["run"]))
-
-    @contextmanager
-    def _watch_for_removal(self, header: Header) -> Iterator[None]:
-        """Distrust whatever was read while the run was being deleted or replaced."""
-        try:
-            yield
-        except DamagedRunError:
-            self._check_same_run(header)
-            raise
-        self._check_same_run(header)
-
-    def _check_same_run(self, header: Header) -> None:
-        now = headers.find(self._connection, self.name)
-        if now is None or (now.created, now.phase) != (header.created, header.phase):
-            raise ConflictError(
-                f'Run "{self.name}" was deleted or replaced while it was being read. Try again.'
-            )
-
-    def _take_grower(self, header: Header, progress: bool | None = None) -> Grower:
+    def _take_grower(
+        self,
+        header: Header,
+        progress: bool | None = None,
+        model: Model | Preset | None = None,
+        seed: int | None = None,
+    ) -> Grower:
         """Take the kernel's state, which is kept between events unless somebody else writes.
 
         The caller puts it back after success, because an error spoils it.
@@ -512,24 +630,24 @@ class Run:
         grower, self._grower = self._grower, None
         if grower is not None and grower.header.revision == header.revision:
             return grower
-        with self._watch_for_removal(header):
-            return Grower(self._connection, header, progress)
+        with reading.watch_for_rivals(self._connection, header):
+            return Grower(self._connection, header, progress, model, seed)
 
-    def _commit_event(self, add: Callable[[Grower], Event]) -> Event:
+    def _take_step(self, step: AnyEvent | None) -> Event:
         """Try the kept state without reading the run first. The commit's guard checks it."""
         grower, self._grower = self._grower, None
         if grower is not None:
             revision = grower.header.revision
             try:
-                event = add(grower)
+                event = grower.take_step(step)
             except (OvertakenError, InputError):
                 if self._read_whole_header().revision == revision:
                     raise
             else:
                 self._grower = grower
                 return event
-        grower = self._take_grower(self._read_whole_header())
-        event = add(grower)
+        grower = self._take_grower(self._read_between_events())
+        event = grower.take_step(step)
         self._grower = grower
         return event
 

@@ -9,8 +9,9 @@ from typing import Any
 from genesim.errors import ServerError
 from genesim.network import Network
 from genesim.network.annotations import Annotations, type_of
+from genesim.network.columns import Columns
 from genesim.runtime.progress import progress_bar
-from genesim.store import batches, changes, migration
+from genesim.store import batches, changes, failures, journal, migration
 from genesim.store.changes import Change, Cut, cut_after
 from genesim.store.checksums import read_checksums, sum_additions
 from genesim.store.connection import Connection
@@ -24,13 +25,24 @@ def make_header(name: str, network: Network, **settings: Any) -> Header:
     """Describe a run that is to hold `network`, and holds nothing yet."""
     columns = network.columns
     settings.setdefault("created", make_timestamp())
-    settings |= {"format": columns.format, "target": network.gene_count}
     settings |= describe_annotations(columns.annotations)
-    return Header(name, json.dumps(columns.provenance), **settings)
+    header = Header(name, dump_provenance(columns), target=network.gene_count, **settings)
+    return dataclasses.replace(header, format=choose_format(header, columns))
+
+
+def choose_format(header: Header, columns: Columns) -> int:
+    """Give the oldest format that can hold a run with this network."""
+    return columns.format if header.forked_from is None else max(columns.format, 3)
+
+
+def dump_provenance(columns: Columns) -> str:
+    """Give the provenance as a run's node holds it, without the events that have nodes."""
+    record = columns.record
+    return json.dumps(record | {"events": []} if "events" in record else columns.provenance)
 
 
 def describe_annotations(annotations: Annotations) -> dict[str, Any]:
-    """Give the properties by which a run's node declares its attributes and groups."""
+    """Give the properties by which a run's node declares its attributes, groups and aliases."""
     types = {
         kind: {name: type_of(values) for name, values in attributes.items()}
         for kind, attributes in (("gene", annotations.genes), ("link", annotations.links))
@@ -38,6 +50,7 @@ def describe_annotations(annotations: Annotations) -> dict[str, Any]:
     return {
         "attributes": json.dumps(types) if any(types.values()) else None,
         "groups": len(annotations.paralogs.names) if annotations.paralogs else 0,
+        "alias_count": len(set(annotations.aliases.names)) if annotations.aliases else 0,
     }
 
 
@@ -50,18 +63,13 @@ def describe_saved(network: Network, cut: Cut) -> dict[str, Any]:
 def advance_header(header: Header, change: Change, end: Cut, properties: dict[str, Any]) -> Header:
     """Describe the run as it will be after a change that takes its history to `end`."""
     new = dataclasses.replace(header, **end._asdict(), **properties)
-    counted: dict[str, Any] = {"lost_links": header.lost_links + changes.count_rows(change.losses)}
-    if new.format > 1:
-        counted["format_2_checksums"] = sum_additions(change, header.format_2_checksums)
+    counted = sum_additions(change, new.format, header)
+    counted["lost_links"] = header.lost_links + changes.count_rows(change.losses)
+    counted["event_count"] = header.event_count + changes.count_rows(change.events)
     sums = read_checksums(header)
     if (sums.gene_count, sums.link_count) == (header.genes, header.links):
         counted["checksums"] = [*sums.extend(change)]
     return dataclasses.replace(new, **counted)
-
-
-def commit_change(connection: Connection, old: Header, new: Header, change: Change) -> Header:
-    """Carry out a change and store the header `new`, unless somebody has written since `old`."""
-    return commit(connection, old, new, partial(changes.write, {old.name: change}))
 
 
 def write_history(
@@ -72,25 +80,37 @@ def write_history(
     progress: bool | None,
     batch: int | None = None,
 ) -> Header:
-    """Store the part of `network` that `header` does not count yet."""
+    """Store the part of `network` that `header` does not count yet.
+
+    The first commit takes all new events of the provenance, so `resume` knows what is to come.
+    """
     begin = Cut(header.step, header.genes, header.links)
     whole, rows = cut_after(network, network.last_step), batches.MOST_ROWS
+    columns, known = network.columns, header.event_count
+    entries = columns.log.since(known) if "events" in columns.record else []
     label = f"Writing {header.name.removesuffix(REPLACEMENT)}"
     with progress_bar(label, whole.rows - begin.rows, progress) as advance:
-        while begin != whole:
+        while begin != whole or entries:
             end = _find_next_cut(network, begin, batch, rows)
             change = changes.list_change(network, begin, end)
+            if entries:
+                change = dataclasses.replace(change, events=changes.tabulate_events(entries, known))
             new = advance_header(header, change, end, describe(end))
-            try:
-                header = commit_change(connection, header, new, change)
-            except ServerError as error:
-                while _find_next_cut(network, begin, batch, rows) == end:
-                    rows = batches.reduce_rows(rows, error)
-                continue
+            if end.step == begin.step + 1 or len(entries) > rows:  # No earlier cut would help.
+                header = journal.commit_change(connection, header, new, change)
+            else:
+                try:
+                    work = partial(changes.write, {header.name: change})
+                    header = commit(connection, header, new, work)
+                except ServerError as error:
+                    if batch and end.step and failures.lacks_memory(error):
+                        raise ServerError(f"{error} Or use a smaller --batch (batch=).") from error
+                    rows = batches.reduce_rows(min(rows, change.rows), error)
+                    continue
             if begin.genes == 0:
                 migration.refresh_statistics(connection)
             advance(end.rows - begin.rows)
-            begin = end
+            begin, entries = end, []
     return header
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from genesim.errors import GenesimError, warn
 from genesim.model.rules import built_in_names
 from genesim.network import Network, invariants
-from genesim.network.provenance import Provenance, is_grown
+from genesim.network.provenance import Provenance, is_grown, model_records
 from genesim.store import header as headers
 from genesim.store import loading
 from genesim.store.batches import visit_pages
-from genesim.store.changes import Cut, cut_after, list_change
+from genesim.store.changes import Cut, list_change, list_everything
 from genesim.store.checksums import Checksums, read_checksums, sum_additions
 from genesim.store.connection import Connection
 from genesim.store.header import Header
@@ -47,9 +47,11 @@ def verify(connection: Connection, header: Header, progress: bool | None) -> Non
     found = _check_lineage(network) + _check_graph(connection, header)
     if not found and can_replay and not _grows_again(network):
         found = ["The genes, names or links are not those that its model and seed give."]
-    found = found or _check_sums(header, network) + _check_additions(
-        header, network
-    ) + _check_settings(connection, header)
+    found = found or [
+        *_check_sums(header, network),
+        *_check_additions(connection, header, network),
+        *_check_settings(connection, header),
+    ]
     if found:
         raise loading.describe_damage(header, found)
     sums = read_checksums(header)
@@ -116,18 +118,29 @@ def _check_sums(header: Header, network: Network) -> list[str]:
     ]
 
 
-def _check_additions(header: Header, network: Network) -> list[str]:
-    if header.format == 1:
-        return []
-    now = sum_additions(list_change(network, Cut(), cut_after(network, header.step)))
+def _check_additions(connection: Connection, header: Header, network: Network) -> list[str]:
+    everything = list_everything(network, loading.read_plan(connection, header))
     advice = f" If that was meant, keep it with {header.command('annotate --adopt')}."
-    problems = (
-        f"A gene's attributes or paralog groups have changed since they were written.{advice}",
-        f"A link's attributes have changed since they were written.{advice}",
-        "Its lost links, or the steps of their loss, have changed since they were written.",
-    )
-    stored = header.format_2_checksums or [-1] * len(now)
-    return [problem for problem, was, sum in zip(problems, stored, now, strict=False) if was != sum]
+    problems = {
+        "format_2_checksums": (
+            f"A gene's attributes or paralog groups have changed since they were written.{advice}",
+            f"A link's attributes have changed since they were written.{advice}",
+            "Its lost links, or the steps of their loss, have changed since they were written.",
+        ),
+        "format_3_checksums": (
+            f"Its aliases have changed since they were written.{advice}",
+            "Its events have changed since they were written.",
+            "A gene's genome_duplication has changed since it was written.",
+        ),
+    }
+    return [
+        problem
+        for name, sums in sum_additions(everything, header.format).items()
+        for problem, was, now in zip(
+            problems[name], getattr(header, name) or (0, 0, 0), sums, strict=False
+        )
+        if was != now
+    ]
 
 
 def _check_settings(connection: Connection, header: Header) -> list[str]:
@@ -145,8 +158,8 @@ def _needs_no_users_code(record: Provenance) -> bool:
     """Whether this genesim is sure to grow the very network that `record` describes."""
     if not is_grown(record) or record["versions"]["stream"] != STREAM_VERSION:
         return False
-    rule = record["model"]["innovation"]
-    return rule is None or rule["rule"] in built_in_names()
+    rules = (model["innovation"] for model in model_records(record))
+    return all(rule is None or rule["rule"] in built_in_names() for rule in rules)
 
 
 def _grows_again(network: Network) -> bool:

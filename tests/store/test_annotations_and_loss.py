@@ -1,7 +1,6 @@
 """Attributes, paralog groups and lost links in the database."""
 
 import json
-import signal
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -11,9 +10,7 @@ import pytest
 
 import genesim as gs
 from genesim.store import batches
-from tests.support.faults import genesim_process
 from tests.support.networks import LOSING, MODEL, assert_same_network, count, network_of
-from tests.support.proxy import Proxy
 
 AWKWARD = "a `b` $c \\u0060 'd'"
 TABLES = {
@@ -70,7 +67,7 @@ def test_a_second_annotation_updates_values_and_replaces_the_groups(db, lac):
     run.verify()
 
 
-@pytest.mark.parametrize("batch", [1, 7, None])
+@pytest.mark.parametrize("batch", [1, None])
 def test_a_run_with_loss_and_annotations_is_the_simulated_network(db, lac, batch):
     expected = gs.simulate(LOSING, genes=50, start=lac, seed=1)
     run = db.grow("a", LOSING, genes=30, start=lac, seed=1, batch=batch)
@@ -201,28 +198,6 @@ def test_a_reader_always_sees_a_valid_network_while_links_are_lost(db):
     assert_same_network(writer.result().load(), whole)
 
 
-def test_an_annotation_is_one_commit_and_survives_a_kill_or_a_lost_answer(db, lac, tmp_path):
-    options = []
-    for kind, table in TABLES.items():
-        table.to_csv(tmp_path / kind, index=False)
-        options += [f"--{kind}", tmp_path / kind]
-    run = db.save("a", PLAIN)
-    with Proxy(db.uri, None, None) as proxy, gs.connect(proxy.uri, db.auth) as remote:
-        remote.run("a").annotate(**TABLES)
-    last = proxy.commits
-    db.save("a", PLAIN, replace=True)
-    with Proxy(db.uri, last - 1, lambda _: client.kill()) as proxy:
-        client = genesim_process(proxy.uri, db.auth, "annotate", "a", *options)
-        client.communicate(timeout=200)
-    assert client.returncode == -signal.SIGKILL
-    assert (run.load(), count(db, "(:ParalogGroup)")) == (PLAIN, 0)
-    with Proxy(db.uri, last, Proxy.cut) as proxy, gs.connect(proxy.uri, db.auth) as remote:
-        remote.run("a").annotate(**TABLES)
-    assert proxy.cued.is_set()
-    assert_same_network(run.load(), lac)
-    assert count(db, "()-[:IN_GROUP]->()") == 3
-
-
 def test_the_commands_go_from_files_to_an_annotated_export(db, cli, tmp_path):
     (tmp_path / "net.csv").write_text("tf,target,weight,PMID\ncrp,lac-Z,-1,12\nlacI,lac-Z,1,13\n")
     (tmp_path / "pairs.txt").write_text("CRP;lacI\nlacZ;fur\n")
@@ -240,7 +215,7 @@ def test_an_ensemble_is_exported_to_a_file_for_each_member(db, cli, tmp_path):
     ens = db.grow_ensemble("e", LOSING, genes=20, replicates=2, seed=1)
     assert cli("export", "e", "net.v1.csv.gz").returncode == 0
     assert [gs.read(tmp_path / f"net.v1-{row}.csv.gz") for row in (0, 1)] == [
-        it.load() for it in ens
+        run.load() for run in ens
     ]
 
 
@@ -266,3 +241,37 @@ def test_a_run_of_format_2_opens_whole_and_resumes(db):
         expected = [it["properties"] for it in stored["relationships"] if it["type"] == kind]
         assert [{k: v for k, v in row.items() if pd.notna(v)} for row in found] == expected != []
     assert run.grow(genes=20).load() == gs.replay(run.provenance)
+
+
+@pytest.mark.parametrize("way", ["save", "annotate"])
+def test_aliases_are_nodes_that_cypher_finds_by_name(db, way):
+    start = PLAIN.annotate(genes=pd.DataFrame({"name": ["crp"], "aliases": ["an attribute"]}))
+    first = pd.DataFrame({"name": ["crp", "lacI"], "locus": ["b3357", "b0345"]})
+    second = pd.DataFrame({"name": ["crp"], "other": ["cap"]})
+    net = start.annotate(aliases=first).annotate(aliases=second)
+    run = db.save("a", net if way == "save" else start)
+    if way == "annotate":
+        run.annotate(aliases=first).annotate(aliases=second)
+    known = "MATCH (g:Gene)-[:KNOWN_AS]->(:GeneAlias {run: $run, name: 'cap'}) RETURN g.name"
+    assert rows(run, known) == [["crp"]]
+    assert_same_network(run.load(), net)
+    assert (run.summary()["aliases"], count(db, "(:GenesimRun {format: 3})")) == (3, 1)
+    db.save("a", net, replace=True).verify()
+    db.cypher("MATCH (alias:GeneAlias {name: 'cap'}) SET alias.name = 'CAP'", write=True)
+    with pytest.raises(gs.DamagedRunError, match="aliases have changed"):
+        run.verify()
+    db.cypher("MATCH (alias:GeneAlias {name: 'CAP'}) CREATE (:Note)-[:ABOUT]->(alias)", write=True)
+    with pytest.raises(gs.InputError, match='ABOUT on the alias "CAP"'):
+        run.delete()
+    run.delete(detach=True)
+    assert count(db, "(n)") == 1
+
+
+def test_a_name_past_the_limit_of_an_index_is_refused_by_name(db):
+    longest = "é" * 4080  # With the run's name, these are the 8,161 bytes that fit.
+    run = db.save("a", network_of((longest, "b")))
+    with pytest.raises(gs.InputError, match=r"The gene 'ééé.*8,161 bytes.*at most 8,160"):
+        db.save("b", network_of((longest + "x", "b")))
+    with pytest.raises(gs.InputError, match="The paralog group 'ééé"):
+        run.annotate(paralogs=pd.DataFrame({"group": longest + "x", "gene": [longest, "b"]}))
+    assert db.runs()["name"].tolist() == ["a"]

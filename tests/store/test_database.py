@@ -16,7 +16,7 @@ def test_any_other_client_can_join_with_uri_and_auth(db):
     net = db.grow("a", MODEL, genes=40, seed=1).load()
     graph = py2neo.Graph(db.uri, auth=db.auth)
     links = graph.relationships.match(r_type="REGULATES")
-    assert {(it.start_node["id"], it.end_node["id"], it["origin"]) for it in links} == set(
+    assert {(link.start_node["id"], link.end_node["id"], link["origin"]) for link in links} == set(
         net.links[["source", "target", "origin"]].itertuples(index=False, name=None)
     )
     assert len(graph.nodes.match("TF", run="a")) == net.genes["is_tf"].sum()

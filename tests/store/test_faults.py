@@ -4,41 +4,35 @@ import itertools
 import os
 import signal
 import socket
-import subprocess
-import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
 from genesim.server import PrivateServer, configuration
 from genesim.store import batches, connection, endpoint
-from tests.support.faults import FAULTS, genesim_process, survive
+from tests.support.faults import FAULTS, interrupted_at, stops_at, survive, survive_evolving
 from tests.support.neo4j import emptied
 from tests.support.networks import LOSING, MODEL, assert_same_network, count, network_of
 from tests.support.proxy import Proxy
-
-
-def killed_at(db, commit, *arguments):
-    """Run a command and kill it once that commit is made. False if it finishes before."""
-    with Proxy(db.uri, commit, lambda _: client.kill()) as proxy:
-        client = genesim_process(proxy.uri, db.auth, *arguments)
-        _, messages = client.communicate(timeout=200)
-    assert client.returncode in (0, -signal.SIGKILL), messages
-    return client.returncode != 0
 
 
 def nodes(db):
     return db.cypher("MATCH (n) RETURN count(n) AS nodes")["nodes"][0]
 
 
-@pytest.mark.parametrize("with_loss", [False, True])
 @pytest.mark.parametrize(("seed", "fault"), [*enumerate(FAULTS[:-1])])
-def test_growth_survives(db, seed, fault, with_loss):
-    survive(fault, seed, db, with_loss=with_loss)
+def test_growth_survives(db, seed, fault):
+    """A run with loss and annotations takes every statement that a plain one does, and more."""
+    survive(fault, seed, db, with_loss=True)
+
+
+def test_evolving_survives_a_kill(db):
+    assert not survive_evolving("client killed", 1, db).rode_it_out
 
 
 @pytest.fixture(scope="module")
@@ -79,22 +73,30 @@ def test_a_server_short_of_memory_gets_smaller_transactions(own_server):
         star = gs.simulate(gs.Model(0.4, 0.4), genes=9000, start="star:9000", seed=1)
         assert_same_network(db.save("a", star, replace=True).load(), star)
         db.grow_ensemble("e", gs.Model(0.4, 0.4), genes=200, replicates=20, seed=1).delete()
+        names = star.genes["name"]
+        tables = {
+            "genes": pd.DataFrame({"name": names, "note": names + " is a gene"}),
+            "paralogs": pd.DataFrame({"group": "all", "gene": names}),
+        }
+        assert_same_network(db.run("a").annotate(**tables).load(), star.annotate(**tables))
+        with pytest.raises(gs.ServerError, match=r"GENESIM_HEAP.*Or ask for fewer rows\.$"):
+            db.cypher("UNWIND range(1, 1000000) AS i WITH i ORDER BY -i RETURN collect([i])")
         for name in ("a", "at once"):
             db.run(name).delete()
         assert nodes(db) == 0
 
 
-def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, monkeypatch):
+def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, cli, monkeypatch):
     monkeypatch.setattr(connection, "_OUTAGE_SECONDS", 0.5)
     with (
-        Proxy(db.uri, 5, lambda proxy: proxy.cut(seconds=600)) as proxy,
+        Proxy(db.uri, 3, lambda proxy: proxy.cut(seconds=600)) as proxy,
         gs.connect(proxy.uri, auth=db.auth) as remote,
         pytest.raises(gs.ServerError, match=r"(?s)does not answer.*`genesim resume a`"),
     ):
         remote.grow("a", MODEL, genes=80, seed=1, batch=7)
     assert db.runs()[["status", "genes"]].to_numpy().tolist() == [["unfinished", 10 + 2 * 7]]
     with Proxy(db.uri, None, None) as proxy:
-        assert genesim_process(proxy.uri, db.auth, "resume", "a").wait() == 0
+        assert cli("resume", "a", env={"NEO4J_URI": proxy.uri}).returncode == 0
     assert proxy.commits == (80 - 24) / 7
     assert_same_network(db.run("a").load(), gs.simulate(MODEL, genes=80, seed=1))
 
@@ -104,7 +106,7 @@ def test_an_outage_within_the_start_network_does_not_advise_to_resume(db, monkey
     monkeypatch.setattr(batches, "MOST_ROWS", 20)
     options = {"genes": 80, "start": "star:50", "seed": 1}
     with (
-        Proxy(db.uri, 3, lambda proxy: proxy.cut(seconds=600)) as proxy,
+        Proxy(db.uri, 1, lambda proxy: proxy.cut(seconds=600)) as proxy,
         gs.connect(proxy.uri, auth=db.auth) as remote,
         pytest.raises(gs.ServerError, match="grow the run again, with --replace"),
     ):
@@ -131,12 +133,10 @@ def test_a_users_write_waits_for_the_end_of_an_outage_that_began_before_it(db):
     assert nodes(db) == 1
 
 
-def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
-    (file := tmp_path / "links.csv").write_text(
-        "source,target\n"
-        + "".join(f"t{i % 150},g{i // 150}\n" for i in range(batches.MOST_ROWS + 1000))
-    )
-    assert killed_at(db, 3, "import", "a", file)
+def test_a_killed_import_does_not_pass_for_a_run(db, monkeypatch):
+    monkeypatch.setattr(batches, "MOST_ROWS", 20)
+    net = network_of(*((f"t{link % 5}", f"g{link // 5}") for link in range(50)))
+    assert stops_at(db, 1, lambda remote: remote.save("a", net))
     assert db.runs()["status"].tolist() == ["saving"]
     for use in (db.run("a").load, db.run("a").verify, lambda: db.run("a").query("families")):
         with pytest.raises(gs.DamagedRunError, match=r"not whole.*genesim delete a"):
@@ -148,7 +148,7 @@ def test_a_killed_import_does_not_pass_for_a_run(db, tmp_path):
 @pytest.mark.parametrize("commit", [1, 2, 3])
 def test_a_killed_delete_does_not_pass_for_a_run_and_can_be_finished(db, commit):
     run = db.grow("a", gs.Model(0.3, 0.4), genes=600, seed=1)  # two pages
-    assert killed_at(db, commit, "delete", "a")
+    assert stops_at(db, commit, lambda remote: remote.run("a").delete())
     assert db.runs()["status"].tolist() == ["deleting"]
     with pytest.raises(gs.DamagedRunError, match="not whole"):
         run.load()
@@ -156,11 +156,11 @@ def test_a_killed_delete_does_not_pass_for_a_run_and_can_be_finished(db, commit)
     assert nodes(db) == 0
 
 
-def test_a_replacement_killed_after_any_commit_leaves_the_old_run_or_the_new(db, tmp_path):
-    (file := tmp_path / "links.csv").write_text("source,target\na,b\nb,c\n")
-    old, sizes, commit = gs.simulate(MODEL, genes=30, seed=1), [], 3
+def test_a_replacement_killed_after_any_commit_leaves_the_old_run_or_the_new(db):
+    old, sizes, commit = gs.simulate(MODEL, genes=30, seed=1), [], 1
+    new = network_of(("a", "b"), ("b", "c"))
     db.save("a", old)
-    while killed_at(db, commit, "import", "a", file, "--replace"):
+    while stops_at(db, commit, lambda remote: remote.save("a", new, replace=True)):
         db.run("a").verify()
         sizes.append(len(db.run("a").load().genes))
         db.save("a", old, replace=True)
@@ -219,7 +219,7 @@ def test_two_runs_grow_at_once_while_a_reader_always_sees_a_valid_network(db, ge
 def test_a_replacement_that_loses_to_another_writer_leaves_nothing_behind(db):
     run = db.grow("a", MODEL, genes=30, seed=1)
     with (
-        Proxy(db.uri, 3, lambda _: run.step()) as proxy,
+        Proxy(db.uri, 1, lambda _: run.step()) as proxy,
         gs.connect(proxy.uri, auth=db.auth) as overtaken,
         pytest.raises(gs.ConflictError),
     ):
@@ -230,8 +230,7 @@ def test_a_replacement_that_loses_to_another_writer_leaves_nothing_behind(db):
 @pytest.mark.parametrize("remove", ["a (replacement)", "a"])
 def test_a_killed_replacement_is_listed_and_can_be_deleted(db, remove):
     db.grow("a", MODEL, genes=30, seed=1)
-    options = "--genes 50 --c-in 0.4 --c-out 0.5 --batch 1 --replace"
-    assert killed_at(db, 5, "grow", "a", *options.split())
+    assert stops_at(db, 3, lambda remote: remote.grow("a", MODEL, 50, batch=1, replace=True))
     listed = db.runs()
     assert listed[["name", "status", "genes"]].to_numpy().tolist() == [
         ["a (replacement)", "replacement", 12],
@@ -244,37 +243,33 @@ def test_a_killed_replacement_is_listed_and_can_be_deleted(db, remove):
 
 def test_ctrl_c_tidies_a_small_replacement_away(db):
     db.grow("a", MODEL, genes=30, seed=1)
-
-    def interrupt(_):
-        os.kill(os.getpid(), signal.SIGINT)
-
-    with (
-        Proxy(db.uri, 5, interrupt) as proxy,
-        gs.connect(proxy.uri, auth=db.auth) as remote,
-        pytest.raises(KeyboardInterrupt),
-    ):
-        remote.grow("a", MODEL, genes=500, batch=1, replace=True)
-    assert nodes(db) == 31
+    said = interrupted_at(db, 3, lambda remote: remote.grow("a", MODEL, 500, batch=1, replace=True))
+    assert (said, nodes(db)) == ('Run "a" is unchanged.', 31)
 
 
-# With so few rows to a transaction, the members of the last model are written one at a time.
-ENSEMBLE = """
-import genesim as gs, genesim.store.batches
-genesim.store.batches.MOST_ROWS = 150
-models = [gs.Model(0.2, 0.2), gs.Model(1, 1)]
-gs.connect().grow_ensemble("e", models, genes=30, start="random:5:12", replicates=2, seed=1)
-"""
+def test_ctrl_c_during_an_exchange_or_a_deletion_says_what_to_do_next(db):
+    run, new = db.grow("a", MODEL, genes=30, seed=1), network_of(("x", "y"))
+    said = interrupted_at(db, 3, lambda remote: remote.save("a", new, replace=True))
+    assert "Nothing is lost" in said
+    assert "`genesim show a` completes the exchange" in said
+    assert run.summary()["genes"] == 2
+    said = interrupted_at(db, 1, lambda remote: remote.run("a").delete())
+    assert "can no longer be used. Finish with `genesim delete a`" in said
+    run.delete()
+    assert nodes(db) == 0
+
+
 MODELS = [gs.Model(0.2, 0.2), gs.Model(1, 1)]
 SWEEP = {"genes": 30, "start": "random:5:12", "replicates": 2, "seed": 1}
 
 
 @pytest.mark.filterwarnings("ignore:Ensemble .* is unfinished")
-@pytest.mark.parametrize(("commit", "stored"), [(3, 0), (4, 1), (6, 2)])
-def test_a_killed_ensemble_holds_only_valid_members_and_resumes(db, commit, stored):
-    with Proxy(db.uri, commit, lambda _: client.kill()) as proxy:
-        environment = os.environ | {"NEO4J_URI": proxy.uri}
-        client = subprocess.Popen([sys.executable, "-c", ENSEMBLE], env=environment)
-        assert client.wait(200) == -signal.SIGKILL
+@pytest.mark.parametrize(("commit", "stored"), [(1, 0), (2, 1), (4, 2)])
+def test_a_killed_ensemble_holds_only_valid_members_and_resumes(db, commit, stored, monkeypatch):
+    # With so few rows to a transaction, the members of the last model are written one at a time.
+    with monkeypatch.context() as patch:
+        patch.setattr(batches, "MOST_ROWS", 150)
+        assert stops_at(db, commit, lambda remote: remote.grow_ensemble("e", MODELS, **SWEEP))
     ens, sweep = db.ensemble("e"), gs.sweep(MODELS, **SWEEP)
     ens.verify()
     assert count(db, "(:GenesimRun {ensemble: 'e'})") == len(ens.table) == stored
@@ -286,7 +281,7 @@ def test_a_killed_ensemble_holds_only_valid_members_and_resumes(db, commit, stor
 
 def test_an_ensemble_rides_out_a_lost_answer_after_any_commit(db, monkeypatch):
     monkeypatch.setattr(batches, "MOST_ROWS", 150)
-    for commit in itertools.count(3, 2):
+    for commit in itertools.count(1, 2):
         with Proxy(db.uri, commit, Proxy.cut) as proxy, gs.connect(proxy.uri, db.auth) as remote:
             ens = remote.grow_ensemble("e", [MODELS[0]] * 2, **SWEEP)
             assert nodes(db) == 1 + 4 * 31
@@ -294,12 +289,12 @@ def test_an_ensemble_rides_out_a_lost_answer_after_any_commit(db, monkeypatch):
         assert nodes(db) == 0
         if not proxy.cued.is_set():
             break
-    assert commit > 7
+    assert commit > 5
 
 
 def test_a_killed_deletion_of_an_ensemble_can_be_finished(db):
     ens = db.grow_ensemble("e", MODELS, **SWEEP)
-    assert killed_at(db, 1, "delete", "e")
+    assert stops_at(db, 1, lambda remote: remote.ensemble("e").delete())
     assert db.runs()["status"].tolist() == ["deleting"]
     with pytest.raises(gs.DamagedRunError, match="not whole"):
         ens.query("families")
@@ -309,7 +304,7 @@ def test_a_killed_deletion_of_an_ensemble_can_be_finished(db):
 
 def test_of_two_writers_on_one_ensemble_one_wins_and_the_other_is_told(db):
     with (
-        Proxy(db.uri, 3, lambda _: db.ensemble("e").grow()) as proxy,
+        Proxy(db.uri, 1, lambda _: db.ensemble("e").grow()) as proxy,
         gs.connect(proxy.uri, auth=db.auth) as overtaken,
         pytest.raises(gs.ConflictError, match='Another writer changed ensemble "e"'),
     ):

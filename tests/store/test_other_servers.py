@@ -9,6 +9,7 @@ import threading
 from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
+import pandas as pd
 import pytest
 
 import genesim as gs
@@ -45,7 +46,7 @@ def pass_on(source, destination, change):
             if message and not chunk:
                 changed, message = change(message), b""
                 chunks = [changed[at : at + 60_000] for at in range(0, len(changed), 60_000)]
-                destination.sendall(b"".join(len(it).to_bytes(2) + it for it in [*chunks, b""]))
+                destination.sendall(b"".join(len(c).to_bytes(2) + c for c in [*chunks, b""]))
     with suppress(OSError):
         destination.shutdown(socket.SHUT_RDWR)
 
@@ -162,3 +163,27 @@ def test_each_failure_of_tls_has_its_own_message(db, self_signed, scheme):
     }.items():
         with pytest.raises(gs.ServerError, match=message):
             gs.connect(uri, db.auth)
+
+
+def test_a_user_without_schema_rights_can_store_once_the_indexes_exist(db):
+    """Like Enterprise's publisher, this user is refused every statement that makes an index."""
+
+    def request(sent):
+        return re.sub(rb"CREATE (CONSTRAINT|INDEX)", rb"CREAT? \1", sent)
+
+    def response(sent):
+        words = ["code", "Neo.ClientError.Security.Forbidden", "message", "Schema is not allowed."]
+        return b"\xb1\x7f\xa2" + b"".join(map(packed, words)) if b"SyntaxError" in sent else sent
+
+    net = network_of(("crp", "lacZ"))
+    known = net.annotate(aliases=pd.DataFrame({"name": ["crp"], "other": ["cap"]}))
+    db.cypher("DROP CONSTRAINT genesim_alias", write=True)  # So it is in a database of 0.2.
+    with (
+        relay(db, request, response) as address,
+        gs.connect(f"bolt://{address}", db.auth) as remote,
+    ):
+        remote.save("a", net)
+        with pytest.raises(gs.ServerError, match=r"lacks genesim_alias.*architect"):
+            remote.save("b", known)
+        db.save("by the architect", net)
+        assert remote.save("b", known).load() == known

@@ -16,7 +16,9 @@ forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot f
 
 
 def printed(program, given=b"", **variables):
-    environment = {name: it for name, it in (os.environ | variables).items() if it is not None}
+    environment = {
+        name: text for name, text in (os.environ | variables).items() if text is not None
+    }
     command = [sys.executable, "-c", f"import genesim as gs\n{textwrap.dedent(program)}"]
     ended = subprocess.run(command, input=given, env=environment, capture_output=True, timeout=200)
     assert ended.returncode == 0, ended.stderr.decode()

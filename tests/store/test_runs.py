@@ -10,6 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
+from genesim.store import reading
 from tests.support.networks import MODEL, assert_same_network, count, network_of
 
 OWN_DATA = """
@@ -67,10 +68,10 @@ def test_runs_and_summary_describe_what_is_stored(db):
 
 def test_a_newer_format_is_refused_by_name_and_hides_no_other_run(db):
     db.grow("a", MODEL, genes=20)
-    db.cypher("CREATE (:GenesimRun {name: 'future', format: 3})", write=True)
-    with pytest.raises(gs.GenesimError, match=r'"future" is stored in format 3.*Upgrade'):
+    db.cypher("CREATE (:GenesimRun {name: 'future', format: 4})", write=True)
+    with pytest.raises(gs.GenesimError, match=r'"future" is stored in format 4.*Upgrade'):
         db.run("future")
-    with pytest.raises(gs.GenesimError, match="format 3"):
+    with pytest.raises(gs.GenesimError, match="format 4"):
         db.grow("future", MODEL, genes=20, replace=True)
     assert db.runs()["status"].tolist() == ["complete", "newer format"]
 
@@ -157,6 +158,7 @@ def test_users_own_genes_and_links_are_not_counted_and_not_lost(db):
     run = db.grow("a", MODEL, genes=10, start="star:10", seed=1)
     db.cypher(OWN_DATA, write=True)
     run.grow(genes=30).verify()
+    assert run.summary()["links of your own"] == "1, not counted: run.innovate adds links"
     assert_same_network(run.load(), gs.simulate(MODEL, genes=30, start="star:10", seed=1))
     everything = count(db, "()-->()")
     for destroy in (run.delete, lambda: db.grow("a", MODEL, genes=20, replace=True)):
@@ -299,3 +301,43 @@ def test_cypher_on_a_run_fills_in_its_name(db):
     run, _ = db.grow("a", MODEL, genes=20), db.grow("b", MODEL, genes=30)
     text = "MATCH (g:Gene {run: $run}) WHERE g.id >= $least RETURN count(g) AS n"
     assert run.cypher(text, least=5)["n"][0] == run.cypher(text, {"least": 5})["n"][0] == 15
+
+
+@pytest.mark.parametrize("rows_always_counted", [0, 1000])
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (f"{GENE} DETACH DELETE g", "39 genes where genesim wrote 40"),
+        (f"{LINK} CREATE (b)-[:REGULATES {{step: 1}}]->(a)", "links where genesim wrote"),
+    ],
+)
+def test_a_damaged_run_does_not_look_whole(db, damage, message, rows_always_counted, monkeypatch):
+    monkeypatch.setattr(reading, "_ROWS_ALWAYS_COUNTED", rows_always_counted)
+    run = db.grow("a", MODEL, genes=40, seed=1)
+    db.cypher(damage, write=True)
+    sound = db.grow("b", MODEL, genes=20, seed=1)
+    advice = f"{message}.*`genesim verify a`.*run.innovate.*not by CREATE"
+    assert db.runs()["status"].tolist() == ["damaged", "complete"]
+    with pytest.warns(UserWarning, match=advice):
+        assert run.summary()["status"] == "damaged"
+    with pytest.raises(gs.DamagedRunError, match=advice):
+        run.query("families")
+    assert sound.query("families")["genes"].sum() == 20
+
+
+def test_a_damaged_member_marks_its_ensemble(db):
+    db.grow_ensemble("e", MODEL, genes=20, replicates=2, seed=1)
+    db.cypher("MATCH (g:Gene {run: 'e/1', id: 19}) DETACH DELETE g", write=True)
+    assert db.runs()["status"].tolist() == ["damaged"]
+
+
+def test_a_preset_gives_size_and_start_and_a_run_can_be_the_start(db):
+    run = db.grow("a", gs.preset("yeast"), genes=110, seed=1)
+    assert run.load() == gs.simulate(gs.preset("yeast").model, 110, start="star", seed=1)
+    expected = gs.simulate(MODEL, 115, start=run.load(), seed=1)
+    assert db.grow("b", MODEL, 115, start=run, seed=1).load() == expected
+    ens = db.grow_ensemble("e", gs.preset("yeast"), genes=101, replicates=1)
+    assert ens.summary()["start"] == "star, 100 genes"
+    assert (
+        db.grow_ensemble("f", MODEL, 111, start=run, replicates=1).run(0).load(0).gene_count == 110
+    )
