@@ -7,15 +7,13 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.patches import FancyArrowPatch
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
+from tests.support.drawings import arrows, names
 from tests.support.networks import MODEL, network_of
-
-ORIGINS = {"#009e73": "start", "#0072b2": "inherited", "#d55e00": "innovated"}
 
 
 @pytest.fixture
@@ -26,21 +24,6 @@ def ax():
 @pytest.fixture(scope="module")
 def net():
     return gs.simulate(MODEL, 35, seed=5)
-
-
-def names(ax):
-    return [text.get_text() for text in ax.texts]
-
-
-def arrows(ax):
-    """Each arrow as the genes nearest to its tail and its head, and the origin of its colour."""
-    centres = ax.transData.transform(
-        [patch.center for patch in ax.patches if isinstance(patch, Circle)]
-    )
-    for arrow in (patch for patch in ax.patches if isinstance(patch, FancyArrowPatch)):
-        points = ax.transData.transform(arrow.get_path().vertices[[0, -3]])  # -3 is the tip.
-        ends = (names(ax)[np.hypot(*(centres - point).T).argmin()] for point in points)
-        yield *ends, ORIGINS.get(to_hex(arrow.get_edgecolor()))
 
 
 @pytest.mark.parametrize(("around", "depth"), [(None, 1), (0, 0), (0, 1), ("g4", 2), ([0, 8], 1)])
@@ -89,6 +72,11 @@ def test_a_real_network_shows_the_signs_that_can_be_read(ax, recwarn, signs, end
     assert list(heads(ax)) == ends
     assert [text.get_text() for text in ax.get_legend().texts] == [*labels, "transcription factor"]
     assert any("without signs" in str(warning.message) for warning in recwarn) == (not labels)
+
+
+def test_a_gene_may_be_given_by_an_alias(net, ax):
+    known = net.annotate(aliases=pd.DataFrame({"gene": ["g4"], "alias": ["four"]}))
+    assert names(gs.plots.network(known, around="four", depth=0, ax=ax)) == ["g4"]
 
 
 def test_a_hubs_targets_do_not_hide_its_regulators_and_the_title_says_what_is_left_out(ax):

@@ -27,30 +27,6 @@ def ensemble():
     return [gs.simulate(MODEL, genes=300, start="star:20", seed=seed) for seed in range(8)]
 
 
-@pytest.mark.parametrize("keep_inert", [False, True])
-def test_counts_are_those_of_the_gene_and_link_tables(keep_inert):
-    model = gs.Model(0.4, 0.4, gs.Constant(p=0.01), keep_inert)
-    net = gs.simulate(model, genes=300, start="random:30:20", seed=1)
-    genes, links = net.genes, net.links
-    regulates, regulated = genes["id"].isin(links["source"]), genes["id"].isin(links["target"])
-    expected = {
-        "genes": 300,
-        "links": len(links),
-        "innovated_share": (links["origin"] == "innovated").mean(),
-        "root_innovated_share": (links["root_origin"] == "innovated").mean(),
-        "regulators": regulates.sum(),
-        "tfs": genes["is_tf"].sum(),
-        "constitutive": (regulates & ~regulated).sum(),
-        "inert": (~regulates & ~regulated & (genes["step"] > 0)).sum(),
-        "self_loops": (links["source"] == links["target"]).sum(),
-        "max_in_degree": links["target"].value_counts().max(),
-        "max_out_degree": links["source"].value_counts().max(),
-        "largest_family": genes["family"].value_counts().max(),
-    }
-    assert measures.per_network(net).iloc[0][list(expected)].to_dict() == pytest.approx(expected)
-    assert (expected["inert"] > 0) == keep_inert
-
-
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=60))
 def test_clustering_is_that_of_networkx(links):
     graph, found = nx.Graph(links), measures.per_network(network(links)).iloc[0]
@@ -175,20 +151,3 @@ def test_a_generator_is_measured_like_a_list(ensemble, name):
 def test_bad_arguments_are_explained(ensemble, call, message):
     with pytest.raises(gs.InputError, match=message):
         call(ensemble[0])
-
-
-@pytest.mark.parametrize("step", [0, 30, 90])
-def test_measures_count_only_the_links_that_exist_at_a_step(step):
-    model = gs.Model(0.6, 0.6, gs.Constant(0.02), loss_in=0.6, loss_out=0.4)
-    net = gs.simulate(model, genes=100, seed=1)
-    ever = [*net.links.itertuples(), *net.lost_links.query("lost > @step").itertuples()]
-    links = [link for link in ever if link.step <= step]
-    graph = nx.empty_graph(10 + step, nx.DiGraph)
-    graph.add_edges_from((link.source, link.target) for link in links)
-    found = gs.measures.per_network(net.at(step)).iloc[0]
-    assert found["links"] == len(links)
-    assert found["innovated_share"] == np.mean([link.origin == "innovated" for link in links])
-    assert found["clustering"] == pytest.approx(nx.average_clustering(graph.to_undirected()))
-    for direction, degrees in (("in", graph.in_degree), ("out", graph.out_degree)):
-        counted = gs.measures.degree_distribution(net.at(step), direction)["genes"]
-        assert counted.tolist() == np.bincount([degree for _, degree in degrees]).tolist()

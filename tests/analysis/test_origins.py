@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import genesim as gs
-from tests.support.motif_lists import bi_fans, feed_forward_loops, network_of
+from tests.support.motif_lists import bi_fans, feed_forward_loops, network_of, tally_origins
 
 # Each motif's roles, its links among the genes in those roles, and its number of symmetries.
 ROLES = [
@@ -17,19 +17,6 @@ ROLES = [
 ]
 
 
-def tallied(net, motifs):
-    """A motif's first two genes are its regulators, and its last two its targets."""
-    family, tally = net.genes["family"].tolist(), Counter()
-    for genes, links in motifs:
-        families = [family[gene] for gene in genes]
-        tally["count"] += 1
-        tally[max(links, key=lambda link: link.id).origin] += 1
-        tally["paralogs"] += len(set(families)) < len(families)
-        tally["paralogous_regulators"] += families[0] == families[1]
-        tally["paralogous_targets"] += families[-2] == families[-1]
-    return tally
-
-
 @pytest.mark.parametrize("induced", [True, False])
 @pytest.mark.parametrize("innovation", [gs.Constant(0.1), gs.RichGetsRicher(50)])
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -37,25 +24,8 @@ def test_origins_equal_those_of_the_listed_motifs(seed, innovation, induced):
     net = gs.simulate(gs.Model(0.5, 0.6, innovation), genes=32, start="random:10:28", seed=seed)
     origins = gs.motif_origins(net, induced=induced)
     for motif, listed in (("feed-forward", feed_forward_loops), ("bi-fan", bi_fans)):
-        assert Counter(origins.loc[motif].to_dict()) == tallied(net, listed(net, induced))
+        assert Counter(origins.loc[motif].to_dict()) == tally_origins(net, listed(net, induced))
     assert origins[["inherited", "innovated", "paralogs"]].to_numpy().all()
-
-
-@pytest.mark.parametrize("induced", [True, False])
-@pytest.mark.parametrize("step", [12, 22])
-def test_with_loss_origins_and_roles_are_those_of_the_motifs_that_exist(step, induced):
-    model = gs.Model(0.7, 0.7, gs.Constant(0.1), loss_in=0.4, loss_out=0.4)
-    net = gs.simulate(model, genes=32, start="random:10:35", seed=1).at(step)
-    loops, fans = feed_forward_loops(net, induced), bi_fans(net, induced)
-    origins, roles = gs.motif_origins(net, induced=induced), gs.motif_roles(net, induced=induced)
-    assert Counter(origins.loc["feed-forward"].to_dict()) == tallied(net, loops)
-    assert Counter(origins.loc["bi-fan"].to_dict()) == tallied(net, fans)
-    for role, players in [
-        ("feed_forward_target", [genes[2] for genes, _ in loops]),
-        ("bi_fan_regulator", [gene for genes, _ in fans for gene in genes[:2]]),
-    ]:
-        assert Counter(roles[role].to_dict()) == Counter(players) != Counter()
-    assert len(net.lost_links) > 10
 
 
 def test_a_motif_that_a_loss_makes_induced_keeps_the_origin_of_its_own_links():

@@ -64,6 +64,14 @@ def test_a_models_null_is_the_mean_over_its_networks():
     assert all(fact in own["null"].item() for fact in ("100 genes", "p = 0.01", "star, 20"))
 
 
+def test_a_preset_as_the_null_brings_its_start():
+    net, yeast = gs.simulate(MODEL, genes=120, seed=1), gs.preset("yeast")
+    assert_frame_equal(
+        gs.motif_significance(net, null=yeast, samples=3, seed=1),
+        gs.motif_significance(net, null=yeast.model, start="star", samples=3, seed=1),
+    )
+
+
 def test_a_models_null_has_its_loss_whatever_the_starts_annotations():
     # Each copy takes all that its parent may lose, so the star's 5 targets soon drift apart.
     model, star = gs.Model(1, 1, loss_in=1, loss_out=1), gs.simulate(MODEL, 6, start="star:6")

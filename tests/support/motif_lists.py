@@ -1,5 +1,6 @@
 """Motifs found the slow way, by trying every choice of genes, and networks to find them in."""
 
+from collections import Counter
 from itertools import combinations, permutations
 
 import numpy as np
@@ -47,6 +48,19 @@ def feedback_loops(net, induced):
     """The genes (x, y, z) of each, the lowest id first, with the links xy, yz and zx."""
     candidates = (g for g in permutations(range(net.gene_count), 3) if g[0] == min(g))
     return list(_found(links_of(net), candidates, [(0, 1), (1, 2), (2, 0)], induced))
+
+
+def tally_origins(net, motifs):
+    """A motif's first two genes are its regulators, and its last two its targets."""
+    family, tally = net.genes["family"].tolist(), Counter()
+    for genes, links in motifs:
+        families = [family[gene] for gene in genes]
+        tally["count"] += 1
+        tally[max(links, key=lambda link: link.id).origin] += 1
+        tally["paralogs"] += len(set(families)) < len(families)
+        tally["paralogous_regulators"] += families[0] == families[1]
+        tally["paralogous_targets"] += families[-2] == families[-1]
+    return tally
 
 
 def bi_fans(net, induced):
