@@ -1,5 +1,4 @@
 import pandas as pd
-import pytest
 import typer
 from typer.testing import CliRunner
 
@@ -43,20 +42,20 @@ def test_export_lists_the_links_cut_for_sergio(db, cli, tmp_path):
     assert (tmp_path / "star_regulators.txt").read_text().count(",") == 2
 
 
-@pytest.mark.parametrize("ending", ["csv.gz", "sergio"])
-def test_the_export_of_an_ensemble_goes_on_where_it_stopped(db, cli, tmp_path, ending):
+def test_the_export_of_an_ensemble_goes_on_where_it_stopped(db, cli, tmp_path):
     for name, seed in (("study", 1), ("other", 2)):
         db.grow_ensemble(name, gs.Model(0.4, 0.5), genes=20, replicates=3, seed=seed)
-    assert cli("export", "study", f"net.{ending}").returncode == 0
-    whole = sorted(tmp_path.glob("net-*"))
-    assert "already exists" in cli("export", "study", f"net.{ending}").stderr
-    for path in tmp_path.glob("net-2*"):
-        path.unlink()
-    written = {path: path.stat().st_ino for path in tmp_path.glob("net-*")}
-    assert "already exists" in cli("export", "other", f"net.{ending}").stderr
-    assert "2 of 3 members" in cli("export", "study", f"net.{ending}").stderr
-    assert sorted(tmp_path.glob("net-*")) == whole
-    assert {path: path.stat().st_ino for path in written} == written
+    for file in ("net.csv.gz", "net.sergio"):
+        assert cli("export", "study", file).returncode == 0
+        whole = sorted(tmp_path.glob("net-*"))
+        assert "already exists" in cli("export", "study", file).stderr
+        for path in tmp_path.glob("net-2_*" if "sergio" in file else "net-2.*"):
+            path.unlink()
+        written = {path: path.stat().st_ino for path in tmp_path.glob("net-*")}
+        assert "already exists" in cli("export", "other", file).stderr
+        assert "2 of 3 members" in cli("export", "study", file).stderr
+        assert sorted(tmp_path.glob("net-*")) == whole
+        assert {path: path.stat().st_ino for path in written} == written
 
 
 def test_export_checks_the_path_before_it_connects(cli, tmp_path):

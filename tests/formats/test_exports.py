@@ -137,7 +137,9 @@ def test_lineage_survives_networkx(grown, tmp_path):
 
 
 def changed(column, row, value):
-    return lambda table: table.assign(**{column: table[column].mask(table.index == row, value)})
+    return lambda table: table.assign(
+        **{column: table[column].astype(object).mask(table.index == row, value)}
+    )
 
 
 @pytest.mark.parametrize(
@@ -152,6 +154,7 @@ def changed(column, row, value):
         (changed("origin", 0, "borrowed"), "Link 0: the origin"),
         (changed("root_origin", 0, "innovated"), "root origin"),
         (changed("parent_link", 0, 3), "Link 0: not inherited"),
+        (changed("target_step", 0, 0.5), "gene's step is no whole number"),
         (changed("genesim", 0, '{"format": 1}'), "malformed"),
     ],
 )

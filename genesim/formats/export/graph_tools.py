@@ -1,9 +1,7 @@
-"""A network for networkx, py2neo and Gephi. A missing value is an absent attribute."""
-
-from __future__ import annotations
+"""A network for py2neo and Gephi. A missing value is an absent attribute."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyarrow as pa
 
@@ -14,29 +12,12 @@ from genesim.network import Network
 from genesim.network.schema import GENES, LINKS
 from genesim.runtime.extras import require
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 _OWN_COLUMNS = {column.name for column in (*GENES.columns, *LINKS.columns)}
 # networkx's reader of GEXF fails on attributes with these titles, or overwrites their values.
 _TAKEN = {
     "node": ("label", "start", "self", "node_for_adding"),
     "edge": ("key", "start", "self", "networkx_key", "u_for_edge", "v_for_edge"),
 }
-
-
-def to_networkx(network: Network) -> nx.DiGraph[int]:
-    import networkx as nx
-
-    graph: nx.DiGraph[int] = nx.DiGraph()
-    graph.add_nodes_from(
-        (gene.pop("id"), gene) for gene in present_values([output_file.gene_table(network)])
-    )
-    graph.add_edges_from(
-        (link.pop("source"), link.pop("target"), link)
-        for link in present_values(output_file.link_tables(network))
-    )
-    return graph
 
 
 def to_py2neo(network: Network) -> Any:

@@ -1,8 +1,7 @@
-"""Writing DREAM gold standards, BEELINE reference networks, SIF and Newick."""
+"""Writing DREAM gold standards, SIF and Newick."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
@@ -12,9 +11,7 @@ from genesim.formats.grid import Texts, matching
 from genesim.formats.output_file import BATCH, Output, joined
 from genesim.formats.spreadsheet import guarded_texts
 from genesim.network import Network
-from genesim.network.columns import read_signs
 from genesim.network.schema import NONE
-from genesim.runtime import checks
 
 MOST_PAIRS = 10_000_000  # pairs grow with the square of the genes
 
@@ -46,32 +43,6 @@ def write_dream(network: Network, output: Output) -> None:
     for start in range(0, len(pairs), BATCH):
         rows, targets = np.divmod(pairs[start : start + BATCH], size)
         output.lines(names.take(regulators[rows]), "\t", names.take(targets), "\t0")
-
-
-@dataclass
-class Signs:
-    """How to draw the signs of the links that have none."""
-
-    repressing: float = 0.25
-    seed: int | None = None
-
-    def __post_init__(self) -> None:
-        self.repressing = checks.probability("repressing", self.repressing)
-        self.seed = checks.seed_or_random(self.seed)
-
-
-def write_beeline(network: Network, output: Output, missing: Signs) -> None:
-    """Write the reference network against which BEELINE scores methods of inference."""
-    names = quote_names(output_file.one_line_names(network, "BEELINE's format"), ",")
-    if unsigned := np.count_nonzero(read_signs(network.columns)[network.columns.link_ids] == 0):
-        output.report.notes.append(
-            f"{unsigned:,} links had no sign, and were given one with seed {missing.seed}."
-        )
-    output.text("Gene1,Gene2,Type\n")
-    for links in output_file.link_tables(network.with_signs(missing.repressing, seed=missing.seed)):
-        source, target = names.take(links["source"]), names.take(links["target"])
-        output.lines(source, ",", target, ",", pc.if_else(pc.greater(links["sign"], 0), "+", "-"))
-    output.note_left_out(network, attributes=["sign"])
 
 
 def quote_names(names: Texts, separator: str = "\t") -> Texts:

@@ -222,7 +222,12 @@ def _decode(table: schema.Table[Any], format: int, cells: Cells) -> dict[str, An
             arrays[array] = _decode_words(worded, cells)
         else:
             name = next(column.name for column in shown if column.type == "integer")
-            arrays[array] = whole_numbers(cells[name])
+            try:
+                arrays[array] = whole_numbers(cells[name])
+            except pa.ArrowInvalid as error:
+                raise EditedError(
+                    f"A {table.kind}'s {name} is no whole number: {error}."
+                ) from error
     return arrays
 
 
