@@ -106,6 +106,8 @@ def _split(cell: str, lookup: Lookup) -> list[str]:
     """Split a cell into names. A phrase stays whole, and so does any name that the network has."""
     if cell in lookup.exact or re.fullmatch(rf"{DATABASE_ID}\S+", cell):
         return [cell]
+    if whole := re.fullmatch(r"(\d+)\.0+", cell):  # pandas writes ids so if any is missing.
+        return [whole[1]]
     names = []
     for piece in map(str.strip, re.split(r"\||;(?!\d)|///", cell)):
         is_one = piece in lookup.exact or (" " in piece and _is_phrase(piece))

@@ -7,6 +7,7 @@ can only guess what a file's columns hold. Here the network is known, so what ca
 import shlex
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -121,7 +122,7 @@ def _other_columns(kind: str, given: pd.DataFrame, rename: Mapping[str, str]) ->
 
 def _add_paralogs(columns: Columns, frame: pd.DataFrame, match: Match) -> Paralogs | None:
     codes, labels = distinct_names(frame["group"])
-    is_grouped = np.array([*map(bool, labels)])[codes]
+    is_grouped = np.fromiter(map(bool, labels), bool)[codes]
     if ungrouped := int((~is_grouped).sum()):
         match.notes.append(f"Rows without a group were passed over: {ungrouped:,}.")
     if columns.annotations.paralogs is not None:
@@ -159,9 +160,9 @@ def _doubt_pairs(
 def _doubt_groups(paralogs: Paralogs, lookup: Lookup) -> str:
     """Notice groups that are genes, that relate no genes, or that relate most of them."""
     names, group, gene = paralogs
-    namesake = np.array([lookup.exact.get(name, NONE) for name in names])
+    namesake = np.fromiter(map(lookup.exact.get, names, repeat(NONE)), np.int32)
     namesake[group[namesake[group] == gene]] = NONE  # A family may be called after a member.
-    sizes, members = np.bincount(group), len(np.unique(gene))
+    sizes, members = np.bincount(group), np.count_nonzero(np.bincount(gene))
     if 3 * (namesake >= 0).sum() > len(names):
         return (
             f'The groups, such as "{names[(namesake >= 0).argmax()]}", are genes of the network. '
@@ -274,6 +275,10 @@ def match_pairs(
     others = [place for place in range(frame.shape[1]) if place not in places]
     further = frame.iloc[np.flatnonzero(kept), others].reset_index(drop=True)
     further.attrs = {}
+    for name, column in further.select_dtypes("string").items():
+        texts = pa.array(column, pa.large_string())
+        for note in user_tables.doubt_text_among_numbers(str(name), texts):
+            warn(note)
     return gene[kept].astype(np.int32), relative[kept].astype(np.int32), further
 
 

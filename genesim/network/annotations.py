@@ -92,10 +92,10 @@ class Paralogs(NamedTuple):
 
     @classmethod
     def _from_rows(cls, names: tuple[str, ...], group: ArrayLike, gene: ArrayLike) -> Self | None:
-        pairs = np.unique(np.asarray(group, np.int64) << 32 | np.asarray(gene, np.int64))
-        used, group = np.unique(pairs >> 32, return_inverse=True)
-        columns = group.astype(np.int32), pairs.astype(np.int32)
-        return cls(tuple(names[place] for place in used), *columns) if len(pairs) else None
+        group, gene = distinct_pairs(group, gene)
+        is_first = np.diff(group, prepend=NONE) > 0
+        used = tuple(map(names.__getitem__, group[is_first].tolist()))
+        return cls(used, is_first.cumsum(dtype=np.int32) - 1, gene) if used else None
 
     def select(self, genes: NDArray[Any]) -> Self | None:
         """Give the groups of a network whose gene i has the memberships of `genes[i]` here."""
@@ -137,10 +137,19 @@ class Aliases(NamedTuple):
         return self.from_rows(map(self.names.__getitem__, rows), members)
 
 
+def distinct_pairs(first: ArrayLike, second: ArrayLike) -> tuple[Ids, Ids]:
+    """Sort pairs of ids and drop the repeats. For millions, `np.unique` is many times slower."""
+    pairs = np.sort(np.asarray(first, np.int64) << 32 | np.asarray(second, np.int64))
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+    return (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
+
+
 def matching_rows(left: NDArray[Any], right: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Give every pair of positions at which two arrays are equal, in the order of the left one."""
+    """Give every pair of positions at which two arrays of ids agree, in the left one's order."""
     order = right.argsort(kind="stable")
-    first, stop = (right[order].searchsorted(left, side) for side in ("left", "right"))
+    # The place of each id is looked up, which is quicker than a search. NONE comes first.
+    ends = np.bincount(right + 2, minlength=int(left.max(initial=0)) + 3).cumsum()
+    first, stop = ends[left + 1], ends[left + 2]
     counts = stop - first
     rows = np.arange(counts.sum()) + np.repeat(stop - counts.cumsum(), counts)
     return np.repeat(np.arange(len(left)), counts), order[rows]

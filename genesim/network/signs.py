@@ -93,12 +93,12 @@ def _of_number(number: float) -> int:
 def _of_text(text: str) -> int | None:
     """Read a cell such as "Activation", "-0.5" or "up;down". Give None if it is not understood."""
     words = re.sub(r"(?<=[a-z])[-_./ ]+(?=[a-z])", " ", text[:200].lower().strip())
-    words = re.sub(r"^transcriptional | ?\(.*\)$|(?<=[a-z])\.$", "", words)
+    words = re.sub(r"^transcriptional |(?<=[a-z]) ?\(.*\)$|(?<=[a-z])\.$", "", words)
     for meaning, pattern in _WORDS.items():
         if re.fullmatch(pattern, words):
             return meaning
-    if re.fullmatch(r"[-+−]?\d+(\.\d*)?(e[-+]?\d+)?", words):
-        return _of_number(float(words.replace("−", "-")))
+    if re.fullmatch(r"[-+−]?\d+([.,]\d*)?(e[-+]?\d+)?", words):
+        return _of_number(float(words.replace("−", "-").replace(",", ".")))
     parts = re.split(r"[;,|/]| and | or ", text[:200])
     known = [_of_text(part) for part in parts] if len(parts) > 1 else [None]
     return None if None in known else int(np.bitwise_or.reduce(np.array(known)))
@@ -127,11 +127,12 @@ def flag_columns(headings: Sequence[Any], rename: Mapping[Any, str]) -> list[str
 
 def signs_of_flags(activates: Values, represses: Values) -> Values:
     """Make one column of signs in words from two of flags. Give None if they are not flags."""
-    words = [
-        pc.utf8_lower(flags.cast(pa.string())).fill_null("") for flags in (activates, represses)
-    ]
-    true, false = ["1", "1.0", "true", "yes"], ["0", "0.0", "false", "no", ""]
-    if not all(set(column.unique().tolist()) <= {*true, *false} for column in words):
+    true, false = {"1", "1.0", "true", "yes"}, {"0", "0.0", "false", "no"}
+    columns = [pc.utf8_lower(flags.cast(pa.string())) for flags in (activates, represses)]
+    if not all({*flags.unique().tolist()} & (true | false) for flags in columns):
         return None
-    up, down = (np.asarray(pc.is_in(column, pa.array(true))) for column in words)
-    return pa.array(["unknown", "up", "down", "both"], pa.large_string()).take(up + 2 * down)
+    words = []
+    for flags, word in zip(columns, ("up", "down"), strict=True):
+        cells = pc.if_else(pc.is_in(flags, pa.array([*false])), "", flags.fill_null(""))
+        words.append(pc.if_else(pc.is_in(flags, pa.array([*true])), word, cells))
+    return pc.binary_join_element_wise(*words, ";").cast(pa.large_string())

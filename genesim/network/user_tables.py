@@ -171,17 +171,24 @@ def merge_attributes(
         if merged is None:
             merged, disputed = merge_rows(values, id_of_row, size)
             notes += describe_disagreements(kind, {name: disputed} if disputed else {})
-            notes += _doubt_text_among_numbers(name, values)
+            notes += doubt_text_among_numbers(name, values)
         attributes[name] = merged
     return attributes, notes
 
 
-def _doubt_text_among_numbers(name: str, values: Values) -> list[str]:
+def doubt_text_among_numbers(name: str, values: Values) -> list[str]:
+    """Give a note if a few odd cells keep a column from being numeric."""
     if type_of(values) != "text":
         return []
     present = values.drop_null()
     odd = present.filter(pc.invert(pc.match_substring_regex(present, _NUMBER)))
-    if not 0 < len(odd) <= max(len(present) // 20, min(2, len(present) // 4)):
+    with_comma = present.filter(pc.match_substring(present, ","))
+    if len(with_comma) and not len(odd):
+        return [
+            f'The column "{name}" was kept as text, since the comma in "{with_comma[0]}" may mark '
+            "decimals, thousands or a list. To make it numeric, write its numbers with a point."
+        ]
+    if not 0 < len(odd) <= max(len(present) // 20, min(2, len(present) // 3)):
         return []
     return [
         f'The column "{name}" holds numbers but for {len(odd):,} of its cells, such as '

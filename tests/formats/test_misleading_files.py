@@ -16,6 +16,11 @@ def test_genes_that_are_spelled_like_headings_stay_a_link(top, tmp_path):
     assert "--header or --no-header" in doubts
 
 
+def test_a_later_link_that_is_spelled_like_a_header_drops_no_row_above_it(tmp_path):
+    net, _ = read_with_warnings(saved(tmp_path, "MYC,MAX\nSRC,TG\nPAX8,TPO\n"))
+    assert pairs(net) == [("MYC", "MAX"), ("SRC", "TG"), ("PAX8", "TPO")]
+
+
 @pytest.mark.parametrize(
     ("text", "is_doubted"),
     [

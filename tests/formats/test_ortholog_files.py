@@ -62,6 +62,7 @@ def test_each_layout_gives_its_pairs_however_it_was_saved(rows, columns, tmp_pat
     [
         (MGI, None, "not clear which columns hold the two species"),
         ([[*BIOMART[0], "Rat gene name"], [*BIOMART[1], "Tp53"]], None, "not clear which"),
+        ([["Gene name", "Mouse homology type"], ["A", "one2one"]], None, "not clear which"),
         (PAIRS, (1, 1), "column 1 twice"),
         (PAIRS, (1, 3), "--columns is 3"),
         (PAIRS, "12", "must be two columns"),

@@ -135,6 +135,11 @@ def test_a_first_pair_that_is_spelled_like_a_header_is_kept_with_a_warning(tmp_p
     assert groups_in(gs.read_paralogs(path, header=True)) == ["g3 g4"]
 
 
+def test_two_spellings_of_a_family_are_doubted(tmp_path):
+    with pytest.warns(UserWarning, match='"bZIP" and "bzip" were kept apart'):
+        gs.read_paralogs(saved(tmp_path, "gene,family\nFOS,bZIP\nJUN,bzip\n"))
+
+
 def test_mcscanx_blocks_are_pairs(tmp_path):
     text = "## Alignment 0: N=2 at1&at2 plus\n  0-  0:\tA\tB\t  2e-80\n  0-100:\tC\tD\t      0\n"
     assert groups_in(gs.read_paralogs(saved(tmp_path, text))) == ["A B", "C D"]

@@ -33,6 +33,7 @@ def signs_of(*rows):
         ("Activation;Unknown", "inactivation"),
         ("->", "-|"),
         ("1", "-0.5"),
+        ("0,5", "-1,5"),
         (0.25, -3),
     ],
 )

@@ -20,7 +20,7 @@ from genesim.network.annotations import Annotations, Values
 
 _INTEGER = r"^[-+]?(?:0|[1-9]\d*)$"
 _FLOAT = r"(?i)^[-+]?(?:(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?)$"
-_NOT_MEASURED = r"(?i:n\.[ad]\.?|n/d|--|–|—)"
+_NOT_MEASURED = r"(?i:n\.[ad]\.?|n/d|--|–|—)|#(?:DIV/0|VALUE|NUM)!"
 _ROW_NUMBERS = ("", "Unnamed: 0")
 
 

@@ -64,9 +64,9 @@ def named_table(file: Input, grid: Grid) -> Table | None:
     if not named:
         return _under_comment(file, grid)
     index = (fitting or named)[0]
-    if index == 0 and _is_link_after_all(file, grid):
+    if _is_link_after_all(file, grid[index:]):
         file.options = replace(file.options, header=False)
-        return None
+        return _under_comment(file, grid)
     if index + 1 in fitting and "" in rows[index][1:]:  # it only groups the headings below it
         index += 1
     if (

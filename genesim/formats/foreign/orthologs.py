@@ -125,7 +125,7 @@ def _find_columns(file: Input, table: Table, given: Sequence[Column] | None) -> 
             raise file.refusal(f"--columns has {table.label(pair[0])} twice. Change one.")
         return pair
     header, body = table.header, table.body
-    skipped = vocabulary.columns_named(header, re.compile(f"{_GROUPS}|unnamed0|"))
+    skipped = vocabulary.columns_named(header, re.compile(f"{_GROUPS}|.*(type|status)|unnamed0|"))
     names = [column for column in range(body.width) if column not in skipped]
     if len(names) > 2:
         names = [c for c in names if not all(map(vocabulary.is_value, body.sampled(c)))]

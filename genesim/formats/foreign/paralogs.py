@@ -1,6 +1,7 @@
 """Tables that say which genes are paralogs: a row is a pair, a gene and its label, or a family."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,12 +16,13 @@ from genesim.formats.foreign import gene_columns, headings, vocabulary
 from genesim.formats.foreign.gene_columns import GENE_HEADINGS, Listed, advise, find_heading
 from genesim.formats.foreign.headings import Table, column_position
 from genesim.formats.grid import TEXT, Grid, Texts, among, distinct, first, matching
-from genesim.formats.input_file import Input, listed
+from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.read_options import Column
-from genesim.network.annotations import matching_rows
+from genesim.network.annotations import distinct_pairs, matching_rows
 from genesim.runtime.atomic_files import PathLike
 
-Members = tuple[Texts, Texts]  # The group and the gene in each membership.
+# The distinct groups and each membership's position among them, and then the same for the genes.
+Members = tuple[Texts, NDArray[Any], Texts, NDArray[Any]]
 
 _GROUP_HEADINGS = (
     "group",
@@ -113,11 +115,12 @@ def read_paralogs(
     if members is None:
         table = table or gene_columns.guess_table(file, grid)
         members, understood, unused = _read_columns(file, table, genes, group, each_label)
-    groups, names = map(gene_columns.text_column, members)
-    frame = pd.DataFrame({"group": groups, "gene": names})
-    if frame.empty:
+    groups, group_codes, names, name_codes = members
+    rows = pd.unique(group_codes.astype(np.int64) << 32 | name_codes)
+    if not len(rows):
         raise file.refusal("it puts no gene in a group. Check --gene and --group (gene=, group=).")
-    frame = frame.drop_duplicates(ignore_index=True)
+    columns = {"group": groups.take(rows >> 32), "gene": names.take(rows.astype(np.int32))}
+    frame = pd.DataFrame({key: gene_columns.text_column(texts) for key, texts in columns.items()})
     return gene_columns.finish_frame(file, frame, understood=understood, unused=unused)
 
 
@@ -311,16 +314,13 @@ def _without_catch_alls(table: Table, label: int) -> Texts:
 
 def _group_by_row(genes: Listed) -> Members:
     """Make a group of each row that has two genes or more, named after its genes: "MSN2|MSN4"."""
-    members = np.unique(genes.row.astype(np.int64) << 32 | genes.code)
-    row, code = members >> 32, members.astype(np.int32)
-    rows, sizes = np.unique(row, return_counts=True)
+    row, code = distinct_pairs(genes.row, genes.code)
+    sizes = np.bincount(row)
     groups = _join(genes.names.take(code), row, "|").dictionary_encode()
-    # BioMart has each pair twice, and has a row also for a gene without a paralog.
-    firsts = np.unique(groups.indices.to_numpy(), return_index=True)[1]
-    group_of_row = np.full(rows.max(initial=0) + 1, -1)
-    group_of_row[rows[firsts]] = np.where(sizes[firsts] > 1, np.arange(len(firsts)), -1)
-    kept = group_of_row[genes.row] >= 0
-    return groups.dictionary.take(group_of_row[genes.row[kept]]), genes.names.take(genes.code[kept])
+    group_of_row = np.zeros(len(sizes), np.int32)
+    group_of_row[sizes > 0] = groups.indices.to_numpy()
+    kept = sizes[genes.row] > 1  # BioMart has a row also for a gene without a paralog.
+    return groups.dictionary, group_of_row[genes.row[kept]], genes.names, genes.code[kept]
 
 
 def _join(texts: Texts, rows: NDArray[Any], separator: str) -> Texts:
@@ -339,8 +339,23 @@ def _group_by_label(file: Input, genes: Listed, labels: Texts, each_label: bool)
         parts = sorted({part.strip() for part in separator.split(cell)})
         parts = [part for part in parts if not _NO_LABEL.fullmatch(part)]
         lists.append(parts if each_label or not parts else [";".join(parts)])
-    groups = pa.array([group for parts in lists for group in parts], TEXT)
+    groups = pa.array([group for parts in lists for group in parts], TEXT).dictionary_encode()
+    _doubt_spellings(file, groups.dictionary.tolist())
     cell_of_group = np.repeat(np.arange(len(lists)), [*map(len, lists)])
     member, group = matching_rows(codes[genes.row], cell_of_group)
     order = np.lexsort((group, genes.row[member]))
-    return groups.take(group[order]), genes.names.take(genes.code[member[order]])
+    group_codes = groups.indices.to_numpy()[group[order]]
+    return groups.dictionary, group_codes, genes.names, genes.code[member[order]]
+
+
+def _doubt_spellings(file: Input, labels: list[str]) -> None:
+    """Warn of one family that is split in two by how it was typed, as in "bZIP" and "bzip."."""
+    spellings: dict[str, str] = {}
+    for label in labels:
+        form = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if (other := spellings.setdefault(form, label)) != label:
+            file.doubt(
+                f"the groups {quoted(other)} and {quoted(label)} were kept apart. If they are one "
+                "family, spell them alike."
+            )
+            return

@@ -152,6 +152,8 @@ def _split(file: Input, data: Texts, lines: Positions, separator: str) -> Grid:
         data = pc.replace_substring(data, "\t", " ")
     else:
         data = pc.replace_substring_regex(data, rf'" +(\x{ord(separator):02x}|$)', r'"\1')
+        if (grid := _split_within_quotes(data, lines, separator)) is not None:
+            return grid
     try:
         return replace(Grid.of_rows(_quoted_rows(data, lines, separator)), is_quoted=True)
     except csv.Error as error:
@@ -166,7 +168,17 @@ def _split(file: Input, data: Texts, lines: Positions, separator: str) -> Grid:
     return replace(grid, cells=pc.replace_substring_regex(grid.cells, '^"([^"]*)"$', r"\1"))
 
 
-def _split_plainly(data: Texts, separator: str) -> object:
+def _split_within_quotes(data: Texts, lines: Positions, separator: str) -> Grid | None:
+    """Split quickly if no quoted cell holds a separator, a quote or a line break."""
+    rows = _split_plainly(data, separator)
+    quoted_cells = rows.values.filter(pc.match_substring(rows.values, '"'))
+    if not matching(quoted_cells, r'^"[^"]*"$').all():
+        return None
+    rows = type(rows).from_arrays(rows.offsets, pc.utf8_trim(rows.values, '"'))
+    return replace(Grid.of_lists(rows, lines), is_quoted=True)
+
+
+def _split_plainly(data: Texts, separator: str) -> Any:
     if separator == WHITESPACE:
         return pc.utf8_split_whitespace(data)
     return pc.split_pattern(data, separator)
