@@ -105,8 +105,9 @@ class Network:
     def from_networkx(cls, graph: nx.DiGraph[Any], *, attributes: Choice = True) -> Network:
         """Make a network from a directed graph. This is the reverse of `to_networkx`.
 
-        A graph from `to_networkx` comes back with its lineage. Any other gives founders, named
-        after its nodes.
+        A graph from `to_networkx` comes back equal, with its lineage, lost links, groups and
+        aliases. Nodes that were relabelled keep their new names. Any other graph gives founders,
+        named after its nodes.
 
         Parameters
         ----------
@@ -127,10 +128,9 @@ class Network:
         >>> gs.Network.from_networkx(net.to_networkx()) == net
         True
         """
-        from genesim.network.user_graphs import network_from_graph
+        from genesim.formats import from_networkx
 
-        columns = network_from_graph(graph, attributes)
-        return network_of(columns, attempts=None if columns.genes.step.any() else 0)
+        return from_networkx(graph, attributes)
 
     @cached_property
     def genes(self) -> pd.DataFrame:
@@ -469,7 +469,8 @@ class Network:
         -------
         networkx.DiGraph
             A graph whose nodes are gene ids. Nodes and edges have the columns of `genes` and
-            `links` as attributes, except for values that are missing.
+            `links` as attributes, except for values that are missing. The graph's own
+            attribute ``genesim_record`` holds what `from_networkx` needs besides.
 
         Examples
         --------
