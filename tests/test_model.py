@@ -3,6 +3,8 @@ import dataclasses
 import pytest
 
 import genesim as gs
+from genesim.cli.options import ModelOptions
+from genesim.model import MODEL_PARAMETERS
 
 
 @pytest.mark.parametrize(
@@ -15,6 +17,10 @@ import genesim as gs
         (lambda: gs.Model(True, 0.5), "must be a number"),
         (lambda: gs.Model(0.5, 0.5, 0.005), r"must be a rule, such as Constant\(p="),
         (lambda: gs.Model(0.5, 0.5, keep_inert="no"), "True or False"),
+        (lambda: gs.Model(0.2, 0.5, p=0.01), r"innovation=Constant\(p=0\.01\)"),
+        (lambda: gs.Model(0.2, 0.5, n0=30), r"RichGetsRicher\(n0=30\)"),
+        (lambda: gs.Model(0.2, 0.5, p=0.1, strength=2), r"SharedNeighbour\(p=0\.1, strength=2\)"),
+        (lambda: gs.Model(0.2, cout=0.5), 'Did you mean "c_out"'),
         (lambda: gs.Constant(p=30), r"p is 30.*write 0\.3"),
         (lambda: gs.RichGetsRicher(n0=0), "n0 is 0, but it must be a finite number above 0"),
         (lambda: gs.RichGetsRicher(n0=float("inf")), "n0 is inf"),
@@ -31,3 +37,31 @@ def test_a_model_is_a_frozen_value():
     assert {model: "found"}[gs.preset("yeast").model] == "found"
     with pytest.raises(dataclasses.FrozenInstanceError):
         model.c_in = 0.3
+
+
+def test_the_table_of_parameters_has_the_fields_of_a_model():
+    fields = {
+        field.name: None if field.default is dataclasses.MISSING else field.default
+        for field in dataclasses.fields(gs.Model)
+        if field.name != "innovation"
+    }
+    assert fields == {name: row.default for name, row in MODEL_PARAMETERS.items()}
+
+
+def test_flags_choose_the_rule_and_override_a_preset_or_an_earlier_model():
+    neighbour = ModelOptions(preset="yeast", strength=["2"], c_in=["0.1", "0.3"]).model()
+    assert neighbour == gs.Model(0.3, 0.5, gs.SharedNeighbour(0.005, 2))
+    later = ModelOptions(n0=["300"], loss_out=["1"], keep_inert=True).model(neighbour)
+    assert later == gs.Model(0.3, 0.5, gs.RichGetsRicher(300), True, 0, 1)
+    with pytest.raises(gs.InputError, match=r"--strength 2.*Add --p"):
+        ModelOptions(preset="bacteria", strength=["2"]).model()
+
+
+def test_flags_with_several_values_give_the_models_of_a_grid():
+    flags = ModelOptions(c_in=["0.1,0.2"], c_out=["0.5"], p=["0.01"], n0=["9"], loss_in=["0.0,1"])
+    assert flags.grid() == [
+        gs.Model(c_in, 0.5, rule, loss_in=loss)
+        for c_in in (0.1, 0.2)
+        for rule in (gs.Constant(0.01), gs.RichGetsRicher(9))
+        for loss in (0, 1)
+    ]

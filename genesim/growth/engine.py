@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from genesim.errors import InputError
 from genesim.growth import workspace
 from genesim.growth.budget import Budget
-from genesim.growth.events import Duplicate, Event, Innovate, make_event
+from genesim.growth.events import Event, make_event
 from genesim.growth.kernel.stream import start_draws
 from genesim.growth.workspace import Workspace
 from genesim.model import Model, check_model, model_from_record, model_record, starts
@@ -76,15 +76,6 @@ class Engine:
         """Count the attempts up to a step that this engine has taken."""
         kept = self._workspace.attempts_by(step)
         return max([kept, *(attempts for last, attempts in self._attempts_after if last <= step)])
-
-    def attempts_for(self, genes: int) -> int:
-        return self._workspace.attempts_for(genes)
-
-    def duplicate(self, gene: int | str, budget: Budget) -> None:
-        self.evolve([Duplicate(gene)], budget, keep_format=True)
-
-    def innovate(self, source: int | str, target: int | str) -> None:
-        self.evolve([Innovate(source, target)], Budget(), keep_format=True)
 
     def grow(self, genes: int, budget: Budget, progress: bool | None = False) -> None:
         """Let the model add genes until there are at least `genes`."""

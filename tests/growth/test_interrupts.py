@@ -41,6 +41,7 @@ grow(1e300, 20)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_stops_a_slow_rule_and_returns_from_an_endless_one():
     command = [sys.executable, "-c", DAWDLING]

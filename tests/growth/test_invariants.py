@@ -1,9 +1,14 @@
+import json
+from contextlib import suppress
+
 import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import genesim as gs
+from genesim.events import Duplicate, DuplicateGenome, Grow, Innovate, RemoveLink, Rewire
 from genesim.network.invariants import find_problems
+from genesim.network.provenance import model_records
 from tests.support.networks import assert_same_network
 
 retentions = st.sampled_from([0.0, 1.0]) | st.floats(0.05, 1)
@@ -32,9 +37,36 @@ def history(net):
     return pd.concat([net.links, net.lost_links]).sort_values("id", ignore_index=True)
 
 
-@given(networks)
-def test_the_checks_of_stored_networks_accept_whatever_grows(net):
+@st.composite
+def histories(draw):
+    """A grown network, and whichever of some random events and changes of model can follow."""
+    net = draw(networks)
+    for _ in range(draw(st.integers(0, 5))):
+        genes, links = st.integers(0, net.gene_count - 1), net.columns.links
+        pairs = [*zip(links.source, links.target, strict=True)] or [(0, 0)]
+        event = draw(
+            st.builds(Grow, st.integers(net.gene_count, net.gene_count + 10))
+            | st.builds(Duplicate, genes)
+            | st.builds(Innovate, genes, genes)
+            | st.sampled_from(pairs).map(lambda pair: RemoveLink(*pair))
+            | st.builds(Rewire, retentions)
+            | st.builds(DuplicateGenome, st.floats(0, 0.4))
+        )
+        change = {"model": draw(st.none() | models), "seed": draw(st.none() | seeds)}
+        with suppress(gs.InputError):
+            net = net.evolve(event, **change, max_attempts=net.attempts + 10_000)
+    return net
+
+
+@given(histories(), st.data())
+def test_any_history_is_valid_and_replays_up_to_any_step(net, data):
     assert find_problems(net.columns.genes, net.columns.history) == []
+    assert not net.links.duplicated(["source", "target"]).any()
+    again = gs.replay(json.loads(json.dumps(net.provenance)))
+    assert (again, again.attempts, again.provenance) == (net, net.attempts, net.provenance)
+    step = data.draw(st.integers(0, net.last_step))
+    past = net.at(step)
+    assert (gs.replay(past.provenance), past.last_step) == (past, step)
 
 
 @given(networks)
@@ -51,13 +83,7 @@ def test_a_lost_link_has_an_heir_and_is_never_its_genes_last(net):
         assert ((then[end] == parent) & (then[other] != copy)).any()
 
 
-@given(networks)
-def test_no_link_is_repeated(net):
-    assert not net.links.duplicated(["source", "target"]).any()
-
-
-@given(networks)
-def test_an_inherited_link_has_the_parent_link_that_it_claims(net):
+def assert_inherited_links_have_the_parent_links_that_they_claim(net):
     links, parent = list(history(net).itertuples()), net.genes["parent"].tolist()
     for link in links:
         if link.origin != "inherited":
@@ -72,8 +98,7 @@ def test_an_inherited_link_has_the_parent_link_that_it_claims(net):
         assert copied.root_origin == link.root_origin
 
 
-@given(networks)
-def test_families_partition_the_genes_by_founder(net):
+def assert_families_partition_the_genes_by_founder(net):
     genes = list(net.genes.itertuples())
     for gene in genes:
         founder, copies = gene, 0
@@ -82,8 +107,7 @@ def test_families_partition_the_genes_by_founder(net):
         assert (gene.family, gene.generation, founder.step) == (founder.id, copies, 0)
 
 
-@given(networks)
-def test_a_tf_is_a_founder_with_an_output_or_a_tfs_copy_that_kept_one(net):
+def assert_a_tf_is_a_founder_with_an_output_or_a_tfs_copy_that_kept_one(net):
     links, is_tf = history(net), net.genes["is_tf"].tolist()
     founder_tfs = set(links["source"][links["origin"] == "start"])
     kept_an_output = set(links["source"][links["inherited_as"].isin(["output", "self"])])
@@ -93,12 +117,19 @@ def test_a_tf_is_a_founder_with_an_output_or_a_tfs_copy_that_kept_one(net):
         assert gene.tf_lineage == gene.family if gene.is_tf else gene.tf_lineage is pd.NA
 
 
-@given(networks)
-def test_a_copy_born_without_links_stays_only_if_asked_and_never_gains_one(net):
+def assert_a_copy_born_without_links_stays_only_if_asked_and_never_gains_one(net):
     links, copies = history(net), net.genes.dropna(subset="parent")
     inert = set(copies["id"][~copies["step"].isin(links["step"])])
-    assert net.provenance["model"]["keep_inert"] or not inert
+    assert any(model["keep_inert"] for model in model_records(net.provenance)) or not inert
     assert not inert & {*links["source"], *links["target"]}
+
+
+@given(histories())
+def test_the_lineage_of_any_history_follows_from_descent(net):
+    assert_inherited_links_have_the_parent_links_that_they_claim(net)
+    assert_families_partition_the_genes_by_founder(net)
+    assert_a_tf_is_a_founder_with_an_output_or_a_tfs_copy_that_kept_one(net)
+    assert_a_copy_born_without_links_stays_only_if_asked_and_never_gains_one(net)
 
 
 @settings(max_examples=40)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import genesim as gs
+from genesim.events import Duplicate, Grow, Innovate, RemoveLink, Rewire
 from genesim.growth.budget import Budget
 from genesim.growth.engine import Engine
 from genesim.network.invariants import find_problems
@@ -37,14 +38,12 @@ def test_a_parent_keeps_one_link_on_each_side_chosen_uniformly():
     start = network_of(("a", "G"), ("b", "G"), ("c", "G"), ("G", "x"))
     model, kept = gs.Model(1, 1, loss_in=1, loss_out=1), []
     for seed in range(600):
-        engine = Engine(model, gs.simulate(model, genes=5, start=start, seed=seed))
-        engine.duplicate("G", Budget())
-        links = engine.network().named_links
-        assert links["target"][links["source"] == "G"].tolist() == ["x"]
-        kept += links["source"][links["target"] == "G"].tolist()
+        links = start.evolve(Duplicate("G"), model=model, seed=seed).columns.links
+        assert links.target[links.source == 1].tolist() == [4]  # G is gene 1, and x is gene 4.
+        kept += links.source[links.target == 1].tolist()
     counts = pd.Series(kept).value_counts()
     assert counts.sum() == 600
-    assert (abs(counts[[*"abc"]] - 200) < 4 * np.sqrt(600 * 2 / 9)).all()
+    assert (abs(counts[[0, 2, 3]] - 200) < 4 * np.sqrt(600 * 2 / 9)).all()
 
 
 @pytest.mark.parametrize(
@@ -54,9 +53,7 @@ def test_growth_taken_up_again_at_any_size_gives_the_same_network(rule):
     model = replace(LOSING, innovation=rule)
     net = gs.simulate(model, genes=10, seed=2)
     for genes in range(11, 121):
-        engine = Engine(model, net)
-        engine.grow(genes, Budget())
-        net = engine.network()
+        net = net.evolve(Grow(genes))
     assert net == gs.simulate(model, genes=120, seed=2)
 
 
@@ -70,12 +67,9 @@ def test_a_network_that_was_handed_out_does_not_see_later_losses():
 def test_a_lost_pair_can_be_linked_again_by_hand():
     net = gs.simulate(replace(LOSING, innovation=None), genes=30, seed=1)
     source, target = net.lost_links.loc[0, ["source", "target"]]
-    engine = Engine(replace(LOSING, innovation=None), net)
-    engine.innovate(source, target)
-    with pytest.raises(gs.InputError, match="already regulates"):
-        engine.innovate(source, target)
-    engine.grow(60, Budget())
-    again = engine.network()
+    with pytest.raises(gs.InputError, match=r"Event 2 of 2.*already regulates"):
+        net.evolve(Innovate(source, target), Innovate(source, target))
+    again = net.evolve(Innovate(source, target), Grow(60))
     assert find_problems(again.columns.genes, again.columns.history) == []
     assert gs.replay(again.provenance) == again
 
@@ -95,7 +89,9 @@ def test_a_rule_sees_only_the_links_that_exist():
                 sorted(attempt.link_targets()[: attempt.first_link()].tolist()),
             ]
 
-    net = gs.simulate(replace(LOSING, innovation=Looks()), 30, start="random:10:50", seed=3)
+    net = gs.simulate(replace(LOSING, innovation=Looks()), 20, start="random:10:50", seed=3)
+    removal = RemoveLink(*net.links[["source", "target"]].iloc[5])
+    net = net.evolve(removal, Grow(24), Rewire(0.3), Grow(30))
     assert len(net.lost_links) > 5
     for copy in range(10, 30):
         before = net.at(net.genes["step"][copy] - 1).links

@@ -40,6 +40,19 @@ def test_a_grown_network_as_a_start_is_all_founders():
     assert new.genes["family"].tolist() == list(range(30))
 
 
+def test_a_preset_gives_the_size_and_the_start_unless_they_are_given():
+    yeast = gs.preset("yeast")
+    assert gs.simulate(yeast, seed=1) == gs.simulate(yeast.model, 2000, start="star", seed=1)
+    assert gs.simulate(yeast, 120, seed=1).at(0).gene_count == 100
+    assert gs.simulate(yeast, 120, start="random", seed=1).at(0).gene_count == 10
+
+
+def test_a_run_is_a_start(db):
+    run = db.grow("a", MODEL, genes=20, seed=1)
+    expected = gs.simulate(MODEL, 40, start=gs.simulate(MODEL, 20, seed=1), seed=2)
+    assert gs.simulate(MODEL, 40, start=run, seed=2) == expected
+
+
 def test_copies_never_take_a_founders_name():
     net = gs.simulate(MODEL, genes=20, start=network_of(("g5", "g_7"), ("crp", "g5")), seed=1)
     assert net.genes["name"].is_unique
@@ -89,7 +102,8 @@ def test_numpy_numbers_are_numbers():
         (MODEL, {"seed": 2**63}, "at most"),
         (MODEL, {"tfs": [10]}, "no gene 10: ids go from 0 to 9"),
         (MODEL, {"tfs": ["G3"]}, 'Did you mean "g3"'),
-        ("yeast", {}, "must be a Model"),
+        ("yeast", {}, r"must be a Model, such as preset\('yeast'\)"),
+        (MODEL, {"genes": None}, "needs a size"),
         (gs.Model(0, 0), {}, "both 0.*cannot grow"),
         (gs.Model(0, 0, gs.Constant(0)), {}, "both 0.*cannot grow"),
         (MODEL, {"start": "random:5:0"}, "no links.*cannot grow"),
@@ -118,6 +132,7 @@ def test_innovation_alone_can_grow_a_network():
     assert set(net.links["origin"][10:]) == {"innovated"}
 
 
+@pytest.mark.slow
 def test_a_second_process_finds_the_kernel_compiled():
     program = """
 import genesim as gs
@@ -145,6 +160,7 @@ def test_the_kernels_cache_watches_every_module_that_is_compiled_into_it():
         module
         for name, module in [*sys.modules.items()]
         if name.startswith("genesim.growth") and "@inlined" in inspect.getsource(module)
+        if not name.endswith("rewiring")  # It is compiled by itself, and Numba watches its file.
     }
     assert inlining
     assert inlining | {inspect.getmodule(gs.Constant)} <= {loop, *loop.COMPILED_IN}

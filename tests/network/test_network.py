@@ -124,6 +124,15 @@ def test_a_measure_warns_of_removed_links_but_not_of_an_added_column(recwarn):
         check_network(net)
 
 
+@pytest.mark.parametrize(("table", "column"), [("genes", "family"), ("links", "origin")])
+def test_a_measure_warns_of_an_edited_column(table, column):
+    net = gs.simulate(MODEL, genes=30, seed=1)
+    getattr(net, table)["note"] = "mine"
+    getattr(net, table)[column] = getattr(net, table)[column].iloc[0]
+    with pytest.warns(UserWarning, match=f"net.{table} has been edited"):
+        gs.measures.family_sizes(net)
+
+
 def test_the_columns_cannot_be_written_to():
     net = gs.simulate(MODEL, genes=30, seed=1)
     for columns in (net.columns, pickle.loads(pickle.dumps(net)).columns):

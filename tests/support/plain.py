@@ -5,37 +5,84 @@ from collections import Counter
 from math import exp
 
 import genesim as gs
+from genesim.events import Duplicate, DuplicateGenome, Grow, Innovate, RemoveLink, Rewire
 
 
-def plain_growth(model, genes, start_genes, start_links, seed):
-    """Gives the links with their origins, the TFs and the number of attempts."""
-    rng = random.Random(seed)
-    links = dict.fromkeys(start_links, "start")
-    tfs = {source for source, _ in links}
-    size, inert, attempts = start_genes, set(), 0
-    while size < genes:
-        attempts += 1
-        parent, copy = rng.randrange(size), size
+class PlainNetwork:
+    """`links` gives the origin of each pair that is linked now."""
+
+    def __init__(self, model, genes, links, seed):
+        self.model, self.size, self.rng = model, genes, random.Random(seed)
+        self.links = dict.fromkeys(links, "start")
+        self.tfs = {source for source, _ in links}
+        self.inert, self.attempts, self.lost, self.ohnologs = set(), 0, 0, []
+
+    def apply(self, event):
+        match event:
+            case Grow(genes):
+                while self.size < genes:
+                    self._attempt(self.rng.randrange(self.size), self.model.innovation)
+            case Duplicate(gene):
+                while not self._attempt(gene, None):
+                    pass
+            case DuplicateGenome(retained):
+                self._duplicate_genome(retained)
+            case Innovate(source, target):
+                self.links[source, target] = "innovated"
+            case RemoveLink(source, target):
+                self._lose((source, target))
+            case Rewire(share):
+                self._rewire(share)
+        return self
+
+    def _attempt(self, parent, rule):
+        model, links, rng, copy = self.model, self.links, self.rng, self.size
+        self.attempts += 1
         new = dict.fromkeys(_inherited(model, links, parent, copy, rng), "inherited")
-        is_tf = parent in tfs and any(source == copy for source, _ in new)
-        alive = [gene for gene in range(size + 1) if gene not in inert]
-        if parent in inert:
+        is_tf = parent in self.tfs and any(source == copy for source, _ in new)
+        alive = [gene for gene in range(copy + 1) if gene not in self.inert]
+        if parent in self.inert:
             pass
-        elif isinstance(model.innovation, gs.Constant):
-            offers = [(tf, copy) for tf in sorted(tfs)] + [(copy, gene) for gene in alive if is_tf]
-            for pair in offers:
-                if rng.random() < model.innovation.p:
+        elif isinstance(rule, gs.Constant):
+            inputs = [(tf, copy) for tf in sorted(self.tfs)]
+            for pair in inputs + [(copy, gene) for gene in alive if is_tf]:
+                if rng.random() < rule.p:
                     new.setdefault(pair, "innovated")
-        elif isinstance(model.innovation, gs.RichGetsRicher):
-            _enrich(model.innovation.n0, links, new, alive, rng)
-        if new or model.keep_inert:
-            links |= new
-            for pair in _lost(model, links, new, parent, copy, rng):
-                del links[pair]
-            size += 1
-            tfs |= {copy} if is_tf else set()
-            inert |= set() if new else {copy}
-    return links, tfs, attempts
+        elif isinstance(rule, gs.RichGetsRicher):
+            _enrich(rule.n0, links, new, alive, rng)
+        if not (new or model.keep_inert):
+            return False
+        links |= new
+        for pair in _lost(model, links, new, parent, copy, rng):
+            self._lose(pair)
+        self.size += 1
+        self.tfs |= {copy} if is_tf else set()
+        self.inert |= set() if new else {copy}
+        return True
+
+    def _duplicate_genome(self, retained):
+        for gene in self.rng.sample(range(self.size), self.size):
+            if self.rng.random() < retained and self._attempt(gene, None):
+                self.ohnologs.append((gene, self.size - 1))
+
+    def _rewire(self, share):
+        before, rng = set(self.links), self.rng
+        chosen = [pair for pair in self.links if rng.random() < share]
+        for regulator in sorted({source for source, _ in chosen}):
+            free = [
+                gene
+                for gene in range(self.size)
+                if (regulator, gene) not in before and gene not in self.inert
+            ]
+            own = [pair for pair in chosen if pair[0] == regulator]
+            count = min(len(own), len(free))
+            for pair, gene in zip(rng.sample(own, count), rng.sample(free, count), strict=True):
+                self._lose(pair)
+                self.links[regulator, gene] = "innovated"
+
+    def _lose(self, pair):
+        del self.links[pair]
+        self.lost += 1
 
 
 def _inherited(model, links, parent, copy, rng):
