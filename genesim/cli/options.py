@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Annotated, Any, get_type_hints
 
 import typer
+from typer.core import TyperGroup
 
 import genesim as gs
 from genesim.cli.output import Format, say
@@ -33,6 +34,22 @@ TableFormat = Annotated[Format, typer.Option("--format", help="How to print the 
 Replace = Annotated[bool, typer.Option("--replace", help="Overwrite what is there.")]
 Seed = Annotated[int | None, typer.Option(help="The random seed; drawn and shown if missing.")]
 Step = Annotated[int | None, typer.Option(help="Take the network as it was after this step.")]
+
+
+class Commands(TyperGroup):
+    """All commands. Their help shows no type beside a switch, since that takes no value."""
+
+    def parse_args(self, context: Any, args: list[str]) -> list[str]:
+        _hide_types_of_switches(self, context)
+        return super().parse_args(context, args)
+
+
+def _hide_types_of_switches(command: Any, context: Any) -> None:
+    for option in command.get_params(context):
+        if getattr(option, "is_flag", False):
+            option.metavar = ""
+    for subcommand in getattr(command, "commands", {}).values():
+        _hide_types_of_switches(subcommand, context)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import networkx as nx
 from benchmarks.timing import race, rate_row, time_row, timed
 
 import genesim as gs
+from genesim.events import Duplicate, DuplicateGenome, Innovate, RemoveLink, Rewire
 
 MODEL = gs.Model(c_in=0.4, c_out=0.4)
 
@@ -57,6 +58,30 @@ def innovation(_):
     plain, *others = race(*growths, rounds=25)
     for name, ours in zip(models, others, strict=True):
         yield rate_row(f"`simulate`, 2,000 genes, {name}", "genesim without it", ours, plain)
+
+
+def _tried(net, event, times):
+    for seed in range(times):
+        net.evolve(event, seed=seed)
+
+
+def evolution(_):
+    """Time one event that is tried on a network, as in a loop that accepts or rejects it."""
+    net, times = gs.simulate(MODEL, 2000, seed=1), 50
+    source, target = net.links[["source", "target"]].iloc[-1].tolist()
+    events = [Innovate(target, target), RemoveLink(source, target), Duplicate(source)]
+    events += [Rewire(0.01), DuplicateGenome(0.12)]
+    trials = (partial(_tried, net, event, times) for event in events)
+    (growth, _), *others = race(partial(grown, MODEL, 2000, [1] * times), *trials, rounds=25)
+    for event, (ours, _) in zip(events, others, strict=True):
+        work = f"one `{type(event).__name__}` on 2,000 genes"
+        yield time_row(work, "`simulate` of those genes", ours / times, growth / times)
+    old = net
+    for seed in range(10_000):
+        old = old.evolve(Rewire(0), seed=seed)
+    trials = (partial(_tried, start, events[0], times) for start in (old, net))
+    (late, _), (early, _) = race(*trials, rounds=25)
+    yield time_row("one event after 10,000 others", "the first", late / times, early / times)
 
 
 def triads(network):
