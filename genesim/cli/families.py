@@ -118,6 +118,16 @@ def annotate(
 @commands.command(rich_help_panel="Study")
 def homology(
     name: options.RunName,
+    table: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]", help="After --pairs: your own pairs, whose columns are kept."
+        ),
+    ] = None,
+    pairs: Annotated[
+        bool, typer.Option("--pairs", help="List what each pair of relatives shares instead.")
+    ] = False,
+    loose_names: LooseNames = False,
     within: Annotated[
         int | None,
         typer.Option(help="In a grown run, take genes at most so many duplications apart."),
@@ -130,8 +140,17 @@ def homology(
     """Show how much of a run's wiring is shared between related genes, beside chance."""
     import pandas as pd
 
+    if table is not None and not pairs:
+        raise gs.InputError(f"A file holds pairs to list, so write --pairs {table}.")
+    if loose_names and table is None:
+        raise gs.InputError("--loose-names is for the names in a file after --pairs. Drop it.")
     with options.open_database() as db:
         net = db.run(name).load(step=step)
+    if pairs:
+        found = gs.paralog_pairs(net, table, within=within, loose_names=loose_names)
+        say(f"Relatives are {found.attrs['relatives']}.")
+        show_table(found, format)
+        return
     links = gs.homologous_links(net, within=within, samples=samples, seed=seed)
     overlap = gs.paralog_overlap(net, within=within)
     about = links.attrs

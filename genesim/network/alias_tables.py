@@ -138,7 +138,7 @@ def _holds_names(names: pd.DataFrame, headings: list[str], place: int, key: pd.D
     numbers = r"\d+\.\d+" if is_named or is_narrow else _NUMBER_OR_DATE
     odd = found.duplicated(keep=False) | found.str.fullmatch(numbers)
     # SGD lists descriptions among its aliases, so one name in five is enough.
-    is_plain = ~found.str.contains(" ") | (is_named and is_narrow)
+    is_plain = ~found.str.contains(f" |^{_PROSE_WORD.pattern}$") | (is_named and is_narrow)
     return bool(odd.mean() <= 0.5 and is_plain.mean() > 0.2) if len(found) else is_named
 
 

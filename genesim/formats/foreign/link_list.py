@@ -251,7 +251,9 @@ def _doubt_gold_standard(file: Input, table: Table, column: int) -> None:
 def _doubt_unused_weights(file: Input, table: Table, others: list[int]) -> None:
     p_values = vocabulary.columns_named(table.header, vocabulary.P_VALUE)
     weights = vocabulary.columns_named(table.header, vocabulary.WEIGHT)
-    numeric = _numeric(table, others)
+    # genesim's own links have a step, which is 0 in a network without a history.
+    steps = vocabulary.columns_named(table.header, re.compile("step"))
+    numeric = _numeric(table, [column for column in others if column not in steps])
     for column in numeric:
         values, _ = assembly.numbers(table.body.column(column))
         label, zeros = table.label(column), values == 0
