@@ -16,6 +16,7 @@ from genesim.cli import (
     files,
     fitting,
     motifs,
+    options,
     questions,
     report,
     runs,
@@ -28,6 +29,7 @@ from genesim.version import __version__
 
 app = typer.Typer(
     name="genesim",
+    cls=options.Commands,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -13,6 +13,7 @@ from genesim.server import PrivateServer
 USUAL = {
     "growth": memory.growth,
     "innovation": memory.innovation,
+    "evolution": memory.evolution,
     "triads": memory.triads,
     "homology": homology.shuffles,
     "sweep": memory.sweep,
