@@ -1,10 +1,12 @@
-"""Shuffles of relatives, however the families are given."""
+"""Homologous links in a network of human size, however its families are given."""
 
+import tempfile
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from benchmarks.timing import race, time_row
+from benchmarks.scale import CONNECT, Stage
+from benchmarks.timing import duration, race, time_row
 
 import genesim as gs
 
@@ -18,6 +20,10 @@ def human_sized(random):
     )
 
 
+def draw_families(random):
+    return random.permutation(GENES)[: GENES - GENES % FAMILY].reshape(-1, FAMILY)
+
+
 def as_pairs(families):
     """Give a table of paralogs that has a group for each pair within a row of `families`."""
     one, other = np.triu_indices(families.shape[1], 1)
@@ -29,7 +35,7 @@ def shuffles(_):
     """Time whole calls, so that the work of recognising the families among the pairs counts."""
     random = np.random.default_rng(1)
     network = human_sized(random)
-    families = random.permutation(GENES)[: GENES - GENES % FAMILY].reshape(-1, FAMILY)
+    families = draw_families(random)
     groups = pd.DataFrame(
         {"group": GENES + np.arange(families.size) // FAMILY, "gene": families.ravel()}
     )
@@ -41,3 +47,35 @@ def shuffles(_):
     assert by_pairs.equals(by_groups)
     work = f"{SHUFFLES} shuffles of {GENES:,} genes, with families as {len(pairs) // 2:,} pairs"
     yield time_row(work, "the same as groups", ours, theirs)
+
+
+STAGES = {
+    "`read_paralogs`": Stage("gs.read_paralogs('biomart.tsv')"),
+    "the same, and `run.annotate`": Stage(
+        "db.run('human').annotate(paralogs='biomart.tsv')", CONNECT
+    ),
+    "`run.load`, 200 shuffles and the overlap": Stage(
+        "net = db.run('human').load(); gs.homologous_links(net, seed=1); gs.paralog_overlap(net)",
+        CONNECT,
+        f"assert len(gs.paralog_pairs(net)) == {GENES // FAMILY * FAMILY * (FAMILY - 1) // 2}",
+    ),
+}
+
+
+def from_file_to_answer(_):
+    """Take a table like BioMart's, which has every pair in both orders, through the database."""
+    random = np.random.default_rng(1)
+    names = np.char.mod("ENSG%011d", np.arange(GENES))
+    links = human_sized(random).links
+    ends = {end: names[links[end]] for end in ("source", "target")}
+    pairs = as_pairs(draw_families(random))["gene"].to_numpy().reshape(-1, 2)
+    headings = ["Gene stable ID", "Human paralogue gene stable ID"]
+    table = pd.DataFrame(names[np.r_[pairs, pairs[:, ::-1]]], columns=headings)
+    with gs.connect() as db:
+        db.save("human", gs.Network.from_links(pd.DataFrame(ends)), replace=True)
+    with tempfile.TemporaryDirectory() as folder:
+        table.to_csv(f"{folder}/biomart.tsv", sep="\t", index=False)
+        for work, stage in STAGES.items():
+            seconds, peak = stage.measured(GENES, folder)
+            cost = f"{duration(seconds)}, {peak / 1e6:.0f} MB"
+            yield f"{len(table):,} rows of pairs: {work}", "", cost, "", ""
