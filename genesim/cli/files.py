@@ -76,8 +76,8 @@ def export(
     """
     from genesim.formats import check_write
 
-    given = {"cell_types": cell_types, "repressing": repressing, "seed": seed}
-    options = {"format": format} | {key: value for key, value in given.items() if value is not None}
+    given = {"format": format, "cell_types": cell_types, "repressing": repressing, "seed": seed}
+    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     check_write(file, replace=replace, **options)
     with open_database() as db:
         stored = db.find(name)

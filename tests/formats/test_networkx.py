@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import genesim as gs
+from genesim.events import Grow
 from tests.support.files import pairs
 from tests.support.networks import LOSING, assert_same_network, network_of
 
@@ -90,6 +91,23 @@ def test_the_beginning_of_a_history_keeps_its_lineage_but_not_the_provenance():
     part = back(net.to_networkx().subgraph(range(20)))
     assert part == net.at(10)
     assert "model" not in part.provenance
+
+
+def test_a_graph_in_which_a_link_was_moved_no_longer_claims_its_seed():
+    graph = gs.simulate(gs.Model(0.5, 0.5), genes=3, start="star:3", seed=1).to_networkx()
+    graph.add_edge(1, 2, **graph.edges[0, 2])
+    graph.remove_edge(0, 2)
+    moved = back(graph)
+    assert ("g1", "g2") in pairs(moved)
+    assert "model" not in moved.provenance
+
+
+def test_a_relabelled_network_grows_on_under_its_new_names(net):
+    renamed = back(nx.relabel_nodes(net.to_networkx(), {1: "MSN2", 30: "g45"}))
+    grown, expected = (each.evolve(Grow(50)) for each in (renamed, net))
+    assert grown.links.equals(expected.links)
+    assert grown.genes["name"][[1, 30]].tolist() == ["MSN2", "g45"]
+    assert grown.genes["name"].is_unique
 
 
 def test_a_graph_without_the_record_keeps_its_lineage():

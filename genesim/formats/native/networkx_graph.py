@@ -6,6 +6,7 @@ People are meant to edit a graph, so one whose lineage no longer holds is still 
 """
 
 import re
+import zlib
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -38,13 +39,20 @@ def to_networkx(network: Network) -> Any:
     import networkx as nx
 
     names = output_file.gene_names(network).tolist()
-    record = records.record_text(network, lambda *_: False, names=names)
-    graph: Any = nx.DiGraph(**{_GRAPH_RECORD: record})
+    ends = _checksum_of_ends(network.columns.history)
+    graph: Any = nx.DiGraph()
+    graph.graph[_GRAPH_RECORD] = records.record_text(
+        network, lambda *_: False, names=names, ends=ends
+    )
     genes = output_file.present_values([output_file.gene_table(network)])
     links = output_file.present_values(output_file.link_tables(network))
     graph.add_nodes_from((gene.pop("id"), gene) for gene in genes)
     graph.add_edges_from((link.pop("source"), link.pop("target"), link) for link in links)
     return graph
+
+
+def _checksum_of_ends(links: LinkArrays) -> int:
+    return zlib.crc32(np.stack([links.source, links.target]).astype("<i4").tobytes())
 
 
 def from_networkx(graph: Any, attributes: Choice = True) -> Network:
@@ -128,9 +136,8 @@ def _from_own_graph(
     ids, names = _identify_nodes(record, keys, nodes.get("name", keys).fillna(keys))
     sizes = record["genes"], record["links"] + len(record["lost_links"]["id"])
     others = Annotations.from_record(record[OTHER_ANNOTATIONS], *sizes)
-    own = [
-        [column.name for column in table.columns_in(record["format"])] for table in (GENES, LINKS)
-    ]
+    of_format = (GENES.columns_in(record["format"]), LINKS.columns_in(record["format"]))
+    own = [[column.name for column in columns] for columns in of_format]
     genes = nodes.reindex(columns=own[0]).assign(id=ids, name=names)
     links = edges.reindex(columns=own[1]).assign(source=ids[ends[:, 0]], target=ids[ends[:, 1]])
     nodes = nodes.drop(columns=own[0], errors="ignore")
@@ -146,6 +153,8 @@ def _from_own_graph(
             "missing or changed. So the lineage was left out, and every gene is a founder."
         )
         return _as_founders(names, nodes, edges, ends, choice, others.select(ids, np.arange(0)))
+    if record.get("ends") not in (None, _checksum_of_ends(link_arrays)):
+        record |= {"attempts": None, "provenance": _IMPORTED}  # A link has been moved.
     declared = record["attributes"]
     of_genes, of_links = _choose(
         choice,

@@ -43,13 +43,11 @@ class Rebuilder:
                 self._attributes[kind, name].append((ids, _parse(name, cells[name], about["type"])))
 
     def finish(self) -> Network:
-        record = self._record
+        record, attributes = self._record, self._record["attributes"]
         given, genes, links = finish_lineage(record, self.genes, self.links)
         sizes = len(genes.step), len(links.step)
-        of_genes, of_links = (
-            {name: self._merge(table, name, size) for name in record["attributes"][table.kind]}
-            for table, size in zip((GENES, LINKS), sizes, strict=True)
-        )
+        of_genes = {name: self._merge(GENES, name, sizes[0]) for name in attributes["gene"]}
+        of_links = {name: self._merge(LINKS, name, sizes[1]) for name in attributes["link"]}
         others = Annotations.from_record(record[OTHER_ANNOTATIONS], *sizes)
         annotations = replace(others, genes=of_genes, links=of_links)
         return Network(genes, links, given, record["provenance"], record["attempts"], annotations)
