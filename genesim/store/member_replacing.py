@@ -217,12 +217,12 @@ def _rename_members(
         batches.visit_pages(
             run.genes, batches.change_pages(connection, run, ["adopt-genes"], **names)
         )
-        if run.groups:
-            batches.change_pages(connection, run, ["adopt-groups"], **names)(0, 0)
+        if run.side_labels:
+            batches.change_pages(connection, run, ["adopt-side-nodes"], **names)(0, 0)
         rename_together([run])
 
     with progress_bar(f"Renaming {new.header.label}", len(new.members), progress) as advance:
         runs = new.members.values()
         batches.change_groups(
-            runs, lambda run: run.genes + run.groups, rename_together, rename_alone, advance
+            runs, lambda run: run.genes + run.groups + run.alias_count, rename_together, rename_alone, advance
         )

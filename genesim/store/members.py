@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from genesim.errors import DamagedRunError, InputError
 from genesim.store import header as headers
-from genesim.store import migration
+from genesim.store import journal, migration
 from genesim.store.connection import Connection
 from genesim.store.header import REPLACEMENT, SHOWN_REPLACEMENT, Header, Phase, format_command
 
@@ -133,6 +133,8 @@ def read_contents(connection: Connection, name: str, *, measures: bool = False) 
     contents = Contents(header, {}, {}, [], {})
     for run, measured in read_runs(connection, header.name, measures):
         row = _find_row(header.name, run.name)
+        if run.ensemble == header.name:  # A large annotation of it may have been interrupted.
+            run = journal.finish(connection, run)
         if row is None or run.created != header.created:
             contents.others[run.name] = run
         elif run.ensemble == header.name and run.phase == Phase.READY:
