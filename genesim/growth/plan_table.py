@@ -11,8 +11,9 @@ import pyarrow as pa
 
 from genesim.errors import warn
 from genesim.growth.plan import ROW_COLUMNS, Census, Outcome, Record, built_in_types, row_seed
-from genesim.model import PARAMETERS, Model, flatten_model
+from genesim.model import PARAMETERS, Model
 from genesim.network.frames import TEXT
+from genesim.network.provenance import flatten_model
 
 
 class TableLayout:
