@@ -41,8 +41,14 @@ class Names:
     @cached_property
     def prefix(self) -> str:
         """What precedes the id in a made-up name: "g", lengthened if a given name would clash."""
-        numbered = filter(None, map(re.compile(r"(g_*)([0-9]{1,10})").fullmatch, self._chosen))
-        taken = {match[1] for match in numbered if int(match[2]) >= len(self._chosen)}
+        numbered = re.compile(r"(g_*)([0-9]{1,10})").fullmatch
+        # A copy may have been renamed too, as in networkx, to the name of a gene yet to come.
+        taken = {
+            match[1]
+            for names in (self._chosen, self.given)
+            for match in filter(None, map(numbered, names))
+            if int(match[2]) >= len(names)
+        }
         prefix = "g"
         while prefix in taken:
             prefix += "_"
