@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
 from itertools import cycle, pairwise
@@ -14,16 +14,29 @@ import numpy as np
 import pandas as pd
 
 from genesim.analysis import census
-from genesim.analysis.averages import Floats
 from genesim.analysis.motifs.adjacency import Counts
 from genesim.analysis.motifs.counting import COMMON_NAMES, MOTIFS, motif_counts
 from genesim.errors import BudgetError, InputError
+from genesim.experiments.assumptions import (
+    Assumptions,
+    describe_models,
+    describe_start,
+    note_completeness,
+)
+from genesim.experiments.deviations import log_scale, tabulate_verdicts
+from genesim.experiments.size_matching import (
+    Case,
+    SizeMatched,
+    check_larger_than_start,
+    count_linked_genes,
+)
 from genesim.growth.budget import Budget
-from genesim.growth.engine import Engine, start_network
 from genesim.growth.plan import as_list, collect_users_code
 from genesim.model import Model, check_model
-from genesim.model.starts import Start, check_start, start_size
+from genesim.model.presets import Preset, unpack_preset
+from genesim.model.starts import Start, check_start
 from genesim.network import Network, check_network
+from genesim.network.observation import check_seen
 from genesim.runtime import checks
 from genesim.runtime.seeds import replicate_seed
 from genesim.runtime.workers import Workers
@@ -35,8 +48,6 @@ if TYPE_CHECKING:
     from genesim.store.run import Run
 
 FEWEST_REPLICATES = 20
-_INTERVAL = (0.025, 0.5, 0.975)
-SHARES = ("clustering", "transitivity")  # all other measures are counts
 
 _DEGREE_BINS = (1, 2, 4, 10, 30, 100)
 _BIN_NAMES = [
@@ -44,12 +55,6 @@ _BIN_NAMES = [
     f"{_DEGREE_BINS[-1]}+",
 ]
 _MOTIF_NAMES = {code: name for name, code in COMMON_NAMES.items()}
-
-# Among some thirty measures, chance puts one or two outside their intervals. A measure is far off
-# only if it lies beyond all three of these, the first two counted from the ensemble's median.
-_INTERVAL_FACTOR = 1.5
-_EXTREME_FACTOR = 1.1
-_COUNT_MARGIN, _SHARE_MARGIN = 2, 0.001  # past the most extreme network
 
 _MEASURES_NAMED = 6
 
@@ -77,6 +82,10 @@ class Comparison:
         The size of the networks, in genes that have a link.
     seed : int
         The seed that repeats the comparison.
+    assumptions : dict
+        The ``start``, the ``model`` and the share of links that is ``seen``, in words.
+    notes : list of str
+        What to know before quoting the verdict: that data were taken as complete, if they were.
     """
 
     table: pd.DataFrame
@@ -85,6 +94,8 @@ class Comparison:
     seed: int
     _observed: Profile
     _grown: list[Profile]
+    assumptions: Assumptions | None = None
+    notes: Sequence[str] = ()
 
     @property
     def failures(self) -> list[str]:
@@ -97,11 +108,11 @@ class Comparison:
         outside = self._rank_measures("above", "below")
         if failures := self.failures:
             others = f" Also outside its 95% intervals: {', '.join(outside)}." if outside else ""
-            return f"The model fails on {self._list_measures(failures)}.{others}"
+            return f"The model fails on {list_measures(self.table, failures)}.{others}"
         if outside:
             return (
                 "No single measure is far from the model. Outside its 95% intervals, where chance "
-                f"puts one or two, lie {self._list_measures(outside)}."
+                f"puts one or two, lie {list_measures(self.table, outside)}."
             )
         return "Every measure lies within the model's 95% interval."
 
@@ -109,17 +120,6 @@ class Comparison:
         rows = self.table[self.table["verdict"].isin(verdicts)]
         gaps = (log_scale(rows["observed"]) - log_scale(rows["median"])).abs()
         return list(gaps.sort_values(ascending=False, kind="stable").index)
-
-    def _list_measures(self, names: list[str]) -> str:
-        named = [self._describe_measure(name) for name in names[:_MEASURES_NAMED]]
-        rest = [f"and {len(names) - len(named)} more"] if len(names) > len(named) else []
-        return f"{len(names)} of {len(self.table)} measures: {'; '.join(named + rest)}"
-
-    def _describe_measure(self, name: str) -> str:
-        observed, low, high = (
-            format_number(self.table[part][name]) for part in ("observed", "low", "high")
-        )
-        return f"{name} ({observed}, model {low if low == high else f'{low} to {high}'})"
 
     def plot(self, path: PathLike | None = None, *, replace: bool = False) -> Figure:
         """Draw the degree distributions and every measure beside the model.
@@ -145,9 +145,9 @@ class Comparison:
         from genesim.experiments.result_figures import draw_comparison, open_figure
 
         table, median = self.table, log_scale(self.table["median"])
-        ratios = table[["low", "high", "observed"]].apply(lambda it: 10 ** (log_scale(it) - median))
+        ratios = 10 ** table[["low", "high", "observed"]].apply(log_scale).sub(median, axis=0)
         histograms = [profile.histograms for profile in (self._observed, *self._grown)]
-        with open_figure(path, replace=replace) as figure:
+        with open_figure(path, caption(self), replace=replace) as figure:
             draw_comparison(figure, ratios.assign(verdict=table["verdict"]), histograms)
         return figure
 
@@ -158,17 +158,18 @@ class Comparison:
         return numbers.assign(verdict=self.table["verdict"])
 
     def __repr__(self) -> str:
-        return f"{self.formatted.to_string()}\n{wrap_paragraph(self.verdict)}"
+        return write_text("", self, self.formatted, [self.verdict, *self.notes])
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(self.verdict)}</p>{self.formatted.to_html()}"
+        return write_html(self.verdict, self, self.formatted, self.notes)
 
 
 def compare(
     net: Network | Run,
-    model: Model | Iterable[Model],
+    model: Model | Preset | Iterable[Model],
     *,
-    start: Start = "random",
+    start: Start | None = None,
+    seen: float | None = None,
     replicates: int = 500,
     seed: int | None = None,
     workers: int | None = None,
@@ -186,10 +187,13 @@ def compare(
     ----------
     net : Network or Run
         The network.
-    model : Model or iterable of Model
+    model : Model, Preset or iterable of Model
         The model. Several models, such as the `models` of a fit, take turns.
-    start : str, RandomStart, StarStart or Network, default "random"
-        The start network, as in `simulate`.
+    start : str, RandomStart, StarStart, Network or Run, optional
+        The start network, as in `simulate`. By default it is a preset's own, or else "random".
+    seen : float, optional
+        The share of the links that are in the data. The model's networks are then observed in the
+        same way, as by `Network.observed`. By default the network is taken as complete.
     replicates : int, default 500
         The number of networks to grow, which is 20 or more.
     seed : int, optional
@@ -220,8 +224,8 @@ def compare(
     more than 2, or by 0.001 for the two shares. In a `percentile`, ties count half.
 
     If a start has founders without links, the model grows until as many genes are linked as in the
-    network. With `keep_inert` every gene counts instead, and "linked genes" becomes a measure.
-    Links that were lost count neither in the network nor in the model's.
+    network. With `keep_inert`, and all links seen, every gene counts instead and "linked genes"
+    becomes a measure. Links that were lost count neither in the network nor in the model's.
 
     Examples
     --------
@@ -230,16 +234,34 @@ def compare(
     >>> result.table.loc["links", "verdict"]
     'far above'
     """
-    net, models, start = check_network(net), _check_models(model), check_start(start)
+    net = check_network(net)
+    given, _, start = unpack_preset(model, net.gene_count, start)
+    models, start, share = _check_models(given), check_start(start), _check_share(seen)
     replicates = checks.whole_number(
         "replicates", replicates, least=FEWEST_REPLICATES, most=1_000_000
     )
     seed, budget = checks.seed_or_random(seed), Budget(max_links, max_attempts)
-    genes = net.gene_count if models[0].keep_inert else count_linked_genes(net)
-    check_larger_than_start(genes, start, by=1)
+    all_genes = models[0].keep_inert and share == 1
+    size_matched = SizeMatched.like(net, start, budget, all_genes=all_genes)
+    check_larger_than_start(size_matched.genes, start, by=1)
+    cases = [Case(model, share) for model in models]
     with Workers(workers=workers, scheduler=scheduler) as pool:
-        size_matched = SizeMatched(genes, start, budget)
-        return run_comparison(net, models, size_matched, replicates, seed, pool, progress)
+        result = run_comparison(net, cases, size_matched, replicates, seed, pool, progress)
+    assumptions = {
+        "start": describe_start(start),
+        "model": describe_models(models),
+        "seen": f"{share:g}",
+    }
+    return replace(result, assumptions=assumptions, notes=note_completeness(net, seen))
+
+
+def _check_share(seen: object) -> float:
+    if isinstance(seen, tuple | list) or hasattr(seen, "cdf"):
+        raise InputError(
+            "seen is a range or a distribution, but a comparison takes one share, such as 0.7. "
+            "To estimate the share, use fit."
+        )
+    return 1 if seen is None else check_seen(seen)
 
 
 def _check_models(model: object) -> list[Model]:
@@ -251,7 +273,7 @@ def _check_models(model: object) -> list[Model]:
 
 def run_comparison(
     net: Network,
-    models: Sequence[Model],
+    cases: Sequence[Case],
     size_matched: SizeMatched,
     replicates: int,
     seed: int,
@@ -263,34 +285,35 @@ def run_comparison(
     """Do the work of `compare`, for checked arguments and on workers that are running."""
     seeds = [replicate_seed(seed, index, stream="compare") for index in range(replicates)]
     task = partial(_grown_profile, size_matched, skip_runaways)
-    tasks = list(zip(cycle(models), seeds, strict=False))
-    code = collect_users_code(models)
+    tasks = list(zip(cycle(cases), seeds, strict=False))
+    code = collect_users_code(case.model for case in cases)
     grown = [*filter(None, pool.map(task, tasks, code=code, label="Comparing", progress=progress))]
     if len(grown) < FEWEST_REPLICATES:
         raise BudgetError(
             f"{replicates - len(grown)} of {replicates} networks to compare with ran away. "
             "Narrow the priors, or choose another start or innovation."
         )
-    observed = _profile(net, models[0].keep_inert)
+    observed = _profile(net, not size_matched.linked_only)
     ensemble = pd.DataFrame([profile.measures for profile in grown])
-    table = _table(pd.Series(observed.measures), ensemble)
+    table = tabulate_verdicts(pd.Series(observed.measures), ensemble)
     return Comparison(table, ensemble, size_matched.genes, seed, observed, grown)
 
 
 def _grown_profile(
-    size_matched: SizeMatched, skip_runaways: bool, task: tuple[Model, int]
+    size_matched: SizeMatched, skip_runaways: bool, task: tuple[Case, int]
 ) -> Profile | None:
+    (model, seen), seed = task
     try:
-        return _profile(size_matched.grow(*task), task[0].keep_inert)
+        return _profile(size_matched.grow(model, seed, seen), not size_matched.linked_only)
     except BudgetError:
         if skip_runaways:
             return None
         raise
 
 
-def _profile(network: Network, keep_inert: bool) -> Profile:
+def _profile(network: Network, all_genes: bool) -> Profile:
     counted, linked = census.census(network), count_linked_genes(network)
-    measures: dict[str, float] = {"linked genes": linked} if keep_inert else {}
+    measures: dict[str, float] = {"linked genes": linked} if all_genes else {}
     measures |= {
         "links": counted.links,
         "regulators": counted.regulators,
@@ -312,46 +335,32 @@ def _profile(network: Network, keep_inert: bool) -> Profile:
     return Profile(measures, histograms)
 
 
-def _table(observed: pd.Series[float], ensemble: pd.DataFrame) -> pd.DataFrame:
-    low, median, high = (ensemble.quantile(q, interpolation="nearest") for q in _INTERVAL)
-    least, most = ensemble.min(), ensemble.max()
-    verdict = np.select(
-        [
-            (observed > most) & _is_far(observed, median, high, most),
-            (observed < least) & _is_far(observed, median, low, least),
-            observed > high,
-            observed < low,
-        ],
-        ["far above", "far below", "above", "below"],
-        "within",
-    )
-    percentile = 50 * (ensemble.lt(observed).mean() + ensemble.le(observed).mean())
-    numbers = {"observed": observed, "low": low, "median": median, "high": high}
-    table = pd.DataFrame(numbers, dtype=float).assign(percentile=percentile, verdict=verdict)
-    return table.rename_axis("measure")
+def list_measures(table: pd.DataFrame, names: list[str]) -> str:
+    """Count these measures of a comparison's table, and set the first few beside the model."""
+    named = []
+    for name in names[:_MEASURES_NAMED]:
+        observed, low, high = (
+            format_number(table[part][name]) for part in ("observed", "low", "high")
+        )
+        named.append(f"{name} ({observed}, model {low if low == high else f'{low} to {high}'})")
+    rest = [f"and {len(names) - len(named)} more"] if len(names) > len(named) else []
+    return f"{len(names)} of {len(table)} measures: {'; '.join(named + rest)}"
 
 
-def _is_far(
-    observed: pd.Series[float],
-    median: pd.Series[float],
-    bound: pd.Series[float],
-    extreme: pd.Series[float],
-) -> pd.Series[bool]:
-    gap, to_bound, to_extreme = (
-        (log_scale(values) - log_scale(median)).abs() for values in (observed, bound, extreme)
-    )
-    slack = np.where(observed.index.isin(SHARES), _SHARE_MARGIN, _COUNT_MARGIN)
-    return (
-        (gap > _INTERVAL_FACTOR * to_bound)
-        & (gap > _EXTREME_FACTOR * to_extreme)
-        & ((observed - extreme).abs() > slack)
-    )
+def caption(comparison: Comparison) -> str:
+    """Say in one line what was assumed, for the top of a table or the foot of a figure."""
+    line = "; ".join(f"{name}: {text}" for name, text in (comparison.assumptions or {}).items())
+    return f"{line} (taken as complete)" if comparison.notes else line
 
 
-def log_scale(measures: pd.Series[float]) -> pd.Series[float]:
-    """Put measures on a logarithmic scale that has room for zero, where their spread is even."""
-    unit: Floats = np.where(measures.index.isin(SHARES), _SHARE_MARGIN, 1)
-    return pd.Series(np.log10(measures.to_numpy(float) + unit), measures.index)
+def write_text(title: str, check: Comparison, table: pd.DataFrame, notes: list[str]) -> str:
+    lines = [title, wrap_paragraph(caption(check)), table.to_string(), *map(wrap_paragraph, notes)]
+    return "\n".join(filter(None, lines))
+
+
+def write_html(title: str, check: Comparison, table: pd.DataFrame, notes: list[str]) -> str:
+    paragraphs = "".join(f"<p>{escape(text)}</p>" for text in (caption(check), *notes))
+    return f"<strong>{escape(title)}</strong>{paragraphs}{table.to_html()}"
 
 
 def wrap_paragraph(paragraph: str) -> str:
@@ -361,54 +370,3 @@ def wrap_paragraph(paragraph: str) -> str:
 def format_number(value: float) -> str:
     """Write a count in full, and any other number to three digits."""
     return f"{value:,.0f}" if value >= 100 or value == int(value) else f"{value:.3g}"
-
-
-def count_linked_genes(network: Network) -> int:
-    linked = np.zeros(network.gene_count, np.bool_)
-    linked[network.columns.links.source] = linked[network.columns.links.target] = True
-    return int(np.count_nonzero(linked))
-
-
-class SizeMatched(NamedTuple):
-    """Grows networks to the size of an observed one, counted in genes that have a link."""
-
-    genes: int
-    start: Start
-    budget: Budget
-
-    def grow(self, model: Model, seed: int) -> Network:
-        """Grow the model's network up to the step at which `genes` genes have a link.
-
-        If the model keeps inert copies, every gene counts, as it does in `simulate`.
-        """
-        founders = start_network(model, self.start, seed, tfs=None)
-        linkless = 0 if model.keep_inert else founders.gene_count - count_linked_genes(founders)
-        engine = Engine(model, founders, self.genes + linkless)
-        engine.grow(self.genes + linkless, self.budget)
-        network = engine.network()
-        return network.at(_step_with_linked(network, self.genes)) if linkless else network
-
-
-def check_larger_than_start(genes: int, start: Start, *, by: int) -> None:
-    """Refuse a network that leaves the model fewer than `by` genes to grow."""
-    founders = start_size(start)
-    if genes < founders + by:
-        way_out = (
-            "Choose a smaller start, such as star:5" if genes >= 5 + by else "Give a larger one"
-        )
-        raise InputError(
-            f"The network is too small: it has {genes:,} genes with a link, but needs at least "
-            f"{founders + by:,}, which is {by} more than the start's {founders:,}. {way_out}."
-        )
-
-
-def _step_with_linked(network: Network, genes: int) -> int:
-    """Find the step at which so many genes have a link. Founders may gain one on the way.
-
-    A gene never loses its last link, so its first one counts even if that has since been lost.
-    """
-    links = network.columns.history
-    first_link = np.full(network.gene_count, network.last_step, np.int32)
-    for end in (links.source, links.target):
-        np.minimum.at(first_link, end, links.step)
-    return int(np.partition(first_link, genes - 1)[genes - 1])

@@ -1,7 +1,10 @@
 """The figures of a comparison and of a fit. They are apart because matplotlib is slow to load."""
 
+import math
+import textwrap
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from genesim.analysis import averages, census, style
 from genesim.errors import InputError
@@ -18,23 +22,33 @@ _DPI = 110
 _BINS_PER_DECADE = 5
 _PANEL_INCHES, _LEAST_INCHES = 1.6, 6
 _SAMPLE_BINS = 50
+_MOST_TICKS = 3  # More labels than these collide under a panel.
+_CAPTION_LETTERS_PER_INCH = 13
+
+
+def check_figure_path(path: PathLike, *, replace: bool) -> Path:
+    path = check_writable(path, replace=replace)
+    if path.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
+        raise InputError(f"{path.name} is no name for a figure. End it in .png, .svg or .pdf.")
+    return path
 
 
 @contextmanager
-def open_figure(path: PathLike | None, *, replace: bool) -> Iterator[Figure]:
+def open_figure(path: PathLike | None, caption: str, *, replace: bool) -> Iterator[Figure]:
     """Give a figure of pyplot's, or one that needs no display and is then saved at `path`."""
     if path is None:
         from matplotlib import pyplot
 
-        yield pyplot.figure(layout="constrained")
-        return
-    path = check_writable(path, replace=replace)
-    if path.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
-        raise InputError(f"{path.name} is no name for a figure. End it in .png, .svg or .pdf.")
-    with atomic_file(path, replace=replace) as scratch:
+        figure = pyplot.figure(layout="constrained")
+    else:
+        path = check_figure_path(path, replace=replace)
         figure = Figure(layout="constrained")
-        yield figure
-        figure.savefig(scratch, dpi=_DPI)
+    yield figure
+    letters = int(_CAPTION_LETTERS_PER_INCH * figure.get_figwidth())
+    figure.supxlabel(textwrap.fill(caption, letters), fontsize=9, parse_math=False)
+    if path is not None:
+        with atomic_file(path, replace=replace) as scratch:
+            figure.savefig(scratch, dpi=_DPI)
 
 
 def draw_comparison(
@@ -91,6 +105,7 @@ def draw_fit(
     ends: pd.DataFrame,
     intervals: pd.DataFrame | None,
     logarithmic: Collection[str],
+    warnings: Sequence[str],
 ) -> None:
     """Draw each unknown between its `ends` on the diagonal, and each pair of them below it.
 
@@ -117,21 +132,41 @@ def draw_fit(
                 ax.plot(sample[x], sample[y], ".", color=colour, markersize=2, alpha=0.5)
                 _set_axis(ax, "y", ends[y], logarithmic, labelled=column == 0)
             _set_axis(ax, "x", ends[x], logarithmic, labelled=y == names[-1])
-    figure.suptitle(
-        "The model cannot resemble this network: nearest draws, not a posterior"
+    title = (
+        "No estimate: the nearest draws, not a posterior"
         if intervals is None
-        else "Posterior, with medians and 90% intervals; the axes span the priors",
-        fontsize=11,
+        else "Posterior, with medians and 90% intervals; the axes span the priors"
     )
+    figure.suptitle(f"{title}\n({', '.join(warnings)})" if warnings else title, fontsize=11)
 
 
 def _set_axis(
     ax: Axes, which: str, ends: "pd.Series[float]", logarithmic: Collection[str], *, labelled: bool
 ) -> None:
+    axis, (low, high) = getattr(ax, f"{which}axis"), ends
     if ends.name in logarithmic:
         style.set_log_axes(ax, which)
+        axis.set_major_locator(FixedLocator(_choose_log_ticks(low, high)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    else:
+        axis.set_major_locator(MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]))
     label = _label_unknown(str(ends.name)) if labelled else ""
-    ax.set(**{f"{which}lim": tuple(ends), f"{which}label": label})
+    ax.set(**{f"{which}lim": (low, high), f"{which}label": label})
+
+
+def _choose_log_ticks(low: float, high: float) -> list[float]:
+    """Choose a few round values, far enough apart for their labels to fit under a small panel."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for digits in ("1", "125", "123456789"):
+        values = [float(f"{digit}e{power}") for power in powers for digit in digits]
+        ticks: list[float] = []
+        for value in values:
+            apart = not ticks or value / ticks[-1] > (high / low) ** (1 / _MOST_TICKS)
+            if low <= value <= high and apart:
+                ticks.append(value)
+        if len(ticks) > 1:
+            return ticks
+    return [low, high]
 
 
 def _label_unknown(name: str) -> str:

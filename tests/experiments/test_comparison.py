@@ -1,13 +1,15 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import genesim as gs
-from genesim.experiments.compare import SizeMatched
+from genesim.experiments.deviations import measure_excesses
+from genesim.experiments.size_matching import SizeMatched
 from genesim.growth.budget import Budget
-from tests.support.networks import MODEL, network_of
+from tests.support.networks import MODEL, eventful, network_of
 from tests.support.relabelling import relabelled
 
 WITH_LOSS = gs.Model(0.6, 0.6, gs.Constant(0.02), loss_in=0.9, loss_out=0.9)
@@ -97,20 +99,78 @@ def test_labels_and_workers_do_not_change_the_table(net, own):
     assert_frame_equal(again.table, own.table, check_exact=True)
 
 
-@pytest.mark.parametrize("model", [MODEL, WITH_LOSS])
-@pytest.mark.parametrize("seed", range(10))
-def test_a_size_matched_network_stops_as_soon_as_enough_genes_have_a_link(model, seed):
-    grown = SizeMatched(150, "random:80:10", Budget()).grow(model, seed)
-    linked = [
-        len({*net.links.source, *net.links.target})
-        for net in (grown.at(grown.last_step - 1), grown)
+@pytest.mark.parametrize("model", [MODEL, WITH_LOSS, gs.Model(0.7, 0.7, keep_inert=True)])
+@pytest.mark.parametrize("seen", [1, 0.7, 0.2])
+def test_growth_stops_at_the_first_step_at_which_enough_genes_have_a_seen_link(model, seen):
+    for seed in range(3):
+        whole = gs.simulate(model, 1000, start="random:30:10", seed=seed)
+        history = (whole.at(step).observed(seen, seed=seed) for step in range(whole.last_step))
+        data = next(data for data in history if data.gene_count >= 40)
+        grown = SizeMatched(40, True, "random:30:10", Budget()).grow(model, seed, seen)
+        pairs = grown.named_links[["source", "target", "origin"]]
+        assert_frame_equal(pairs[["source", "target"]], data.named_links[["source", "target"]])
+        assert len(pairs.merge(whole.at(grown.gene_count - 30).named_links)) == len(pairs)
+
+
+def test_the_true_model_passes_for_incomplete_data_only_if_it_is_told_the_share():
+    model = gs.Model(0.7, 0.7, gs.Constant(0.05))
+    data = gs.simulate(model, 300, start="star:20", seed=1).observed(0.25, seed=1)
+    told, untold = (gs.compare(data, model, start="star:20", seen=s, **QUICK) for s in (0.25, None))
+    assert not told.failures
+    assert untold.failures
+    assert told.table.loc["links", "high"] < untold.table.loc["links", "median"]
+
+
+def test_data_are_said_to_be_taken_as_complete_unless_the_share_is_given(net, own):
+    untold, told = (
+        gs.compare(relabelled(net), MODEL, start="random:30:12", seen=seen, **QUICK)
+        for seen in (None, 1)
+    )
+    assert_frame_equal(told.table, own.table, check_exact=True)
+    assert_frame_equal(untold.table, own.table, check_exact=True)
+    for shown in (repr, gs.Comparison._repr_html_):
+        assert "TAKEN AS COMPLETE" in shown(untold)
+        assert "complete" not in (shown(told) + shown(own)).lower()
+
+
+def test_every_output_names_the_start_the_model_and_the_seen_share(net, tmp_path):
+    result = gs.compare(net, MODEL, start="star:20", seen=0.8, **QUICK | {"replicates": 20})
+    figure = result.plot(tmp_path / "check.png")
+    for shown in (repr(result), result._repr_html_(), figure.get_supxlabel()):
+        assert f"start: star:20; model: {MODEL!r}; seen: 0.8" in " ".join(shown.split())
+
+
+def test_a_preset_brings_its_start(net):
+    few, yeast = QUICK | {"replicates": 20}, gs.preset("yeast")
+    expected = gs.compare(net, yeast.model, start="star", **few)
+    assert_frame_equal(gs.compare(net, yeast, **few).ensemble, expected.ensemble)
+    assert gs.compare(net, yeast, start="random", **few).assumptions["start"] == "random:10:10"
+
+
+def test_a_history_of_events_counts_only_by_the_links_that_remain():
+    net, few = eventful(), QUICK | {"replicates": 20}
+    result, bare = (gs.compare(one, MODEL, **few) for one in (net, relabelled(net)))
+    assert_frame_equal(result.table, bare.table)
+    assert result.genes == len({*net.links.source, *net.links.target}) < net.gene_count
+
+
+def test_luck_spans_the_verdicts_of_other_seeds():
+    """The measure has a heavy tail, and is far off in about half of all ensembles."""
+    random, observed = np.random.default_rng(1), pd.Series({"bi-fan": 50_000.0})
+    ensembles = [
+        pd.DataFrame({"bi-fan": 100 * np.exp(random.exponential(size=300))}) for _ in range(60)
     ]
-    assert linked[0] < 150 <= linked[1]
+    unlucky, plain, lucky = (
+        np.array([measure_excesses(observed, ensemble, luck).item() for ensemble in ensembles])
+        for luck in (-1, 0, 1)
+    )
+    assert 0.2 < np.mean(plain > 1) < 0.8
+    assert np.mean((lucky <= 1) & (unlucky > 1)) > 0.8
 
 
 def test_lost_links_are_measured_neither_in_the_network_nor_in_the_ensemble():
     net = gs.simulate(WITH_LOSS, 200, seed=1)
-    result, bare = (gs.compare(it, WITH_LOSS, **QUICK) for it in (net, relabelled(net)))
+    result, bare = (gs.compare(one, WITH_LOSS, **QUICK) for one in (net, relabelled(net)))
     assert_frame_equal(result.table, bare.table)
     assert not result.failures
     assert len(net.links) + len(net.lost_links) > result.table.loc["links", "high"]
@@ -148,6 +208,10 @@ def test_the_figure_marks_failures_and_overwrites_nothing(net, tmp_path):
         (MODEL, {"replicates": 5}, "20 or more"),
         (MODEL, {"start": "star:500"}, "too small"),
         (MODEL, {"max_links": 50}, "budget of 50 links"),
+        (MODEL, {"seen": 0}, "some links must be seen"),
+        (MODEL, {"seen": 70}, "For 70%, write 0.7"),
+        (MODEL, {"seen": (0.3, 1)}, "takes one share.*use fit"),
+        (gs.Model(0.01, 0.01, keep_inert=True), {"seen": 0.5}, "genes have a seen link"),
     ],
 )
 def test_bad_input_is_explained(net, model, options, message):

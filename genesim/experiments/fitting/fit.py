@@ -1,25 +1,25 @@
-"""The course of a fit: estimate, check the estimate against the network, and say what holds."""
+"""The function `fit`, which checks its arguments and turns a verdict into a result."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from genesim.errors import BudgetError, warn
-from genesim.experiments.compare import check_larger_than_start, count_linked_genes, run_comparison
-from genesim.experiments.fitting import search
+from genesim.errors import warn
+from genesim.experiments.assumptions import describe_start, note_completeness
 from genesim.experiments.fitting.fit_result import Fit
-from genesim.experiments.fitting.priors import choose_parameters
-from genesim.experiments.fitting.simulations import Draws, Simulations, raise_link_budget
+from genesim.experiments.fitting.priors import SEEN, SHARE, choose_parameters, describe_model
+from genesim.experiments.fitting.simulations import Simulations
+from genesim.experiments.fitting.verdict import Inquiry
+from genesim.experiments.size_matching import check_larger_than_start, count_linked_genes
 from genesim.model import Model
 from genesim.model.starts import Start, check_start
 from genesim.network import Network, check_network
 from genesim.runtime import checks
-from genesim.runtime.progress import progress_bar
 from genesim.runtime.workers import Workers
 
 if TYPE_CHECKING:
@@ -27,15 +27,6 @@ if TYPE_CHECKING:
 
 FEWEST_GROWN_GENES = 50
 FEWEST_PARTICLES = 50
-
-_CHECK_REPLICATES = 300
-_CHECK_LINK_BUDGET_FACTOR = 5  # The check is more patient, so that its intervals keep their tops.
-
-# This was set on simulated networks, halfway between the 99th percentile of the model's own and
-# the least strange of those that were grown with loss and fitted without.
-_MOST_STRANGENESS = 1.25
-_LEAST_EFFECTIVE_SHARE = 0.25
-_MISFIT = "The model cannot resemble this network, so its parameters have no estimate."
 
 
 class MisfitWarning(UserWarning):
@@ -49,6 +40,7 @@ def fit(
     loss: bool = False,
     model: Callable[..., Model] | None = None,
     start: Start = "random",
+    seen: Any = None,
     priors: Mapping[str, Any] | None = None,
     particles: int = 400,
     seed: int | None = None,
@@ -73,8 +65,12 @@ def fit(
         Your own function from named parameters to a `Model`, in place of `innovation` and `loss`.
         Each argument without a default value needs a prior, unless it has one of the names below.
         Every value arrives as a float. The result keeps the models, but not the function.
-    start : str, RandomStart, StarStart or Network, default "random"
-        The start network, as in `simulate`.
+    start : str, RandomStart, StarStart, Network or Run, default "random"
+        The start network, as in `simulate`. It is assumed, and can decide the answer.
+    seen : float, tuple or distribution, optional
+        The share of the links that are in the data. With a range ``(low, high)`` or a scipy
+        distribution it is estimated too. By default the network is taken as complete, which
+        overrates innovation if it is not.
     priors : dict, optional
         For any parameter, a range ``(low, high)``, a scipy distribution, or a number that fixes it.
         The default ranges are 0.01 to 0.99 for `c_in` and `c_out`, 0 to 1 for `loss_in` and
@@ -82,8 +78,8 @@ def fit(
         for `n0`. A range is uniform, except that one for `p` or `n0` is logarithmic if it begins
         above 0.
     particles : int, default 400
-        The size of the sample. A fit grows about 25 networks per particle, and 50 particles
-        serve only for a first look.
+        The size of the sample. A fit grows about 25 networks per particle, and up to three times
+        as many if it has to search again. 50 particles serve only for a first look.
     seed : int, optional
         The seed that repeats the result. By default one is drawn, and the result has it.
     workers : int, optional
@@ -106,8 +102,10 @@ def fit(
     Notes
     -----
     A draw is dropped once it has made four times the network's links, or up to eight times with
-    loss, or has used 500 attempts for each gene. Many published networks leave autoregulation out,
-    so for one without a self-loop the fit ignores those of the model too. Its check counts them.
+    loss, or has used 500 attempts for each gene. Both limits are divided by `seen`.
+
+    Many published networks leave autoregulation out, so for one without a self-loop the fit
+    ignores those of the model too. Its check counts them.
 
     Examples
     --------
@@ -115,102 +113,53 @@ def fit(
     >>> fit = gs.fit(net, innovation=None, particles=50, seed=1)
     >>> fit.resembles, fit.summary.index.tolist()
     (True, ['c_in', 'c_out'])
-    >>> symmetric = gs.fit(net, model=lambda c: gs.Model(c, c), priors={"c": (0.1, 0.9)},
-    ...                    particles=50, seed=1)
-    >>> symmetric.summary.index.tolist()
-    ['c']
+    >>> own = gs.fit(net.observed(0.8, seed=1), model=lambda c: gs.Model(c, c), seen=(0.5, 1),
+    ...              priors={"c": (0.1, 0.9)}, particles=50, seed=1)
+    >>> own.summary.index.tolist()
+    ['c', 'seen']
     """
-    net, start = check_network(net), check_start(start)
-    genes = count_linked_genes(net)
-    check_larger_than_start(genes, start, by=FEWEST_GROWN_GENES)
-    make_model, beliefs = choose_parameters(genes, priors, innovation, loss, model)
+    net, founders = check_network(net), check_start(start)
+    genes = check_size_for_fit(net, founders)
+    make_model, beliefs = choose_parameters(genes, priors, innovation, loss, model, seen)
     particles = checks.whole_number("particles", particles, least=FEWEST_PARTICLES, most=100_000)
     seed = checks.seed_or_random(seed)
     # The last bits of a matrix product depend on the number of threads that share it.
     with Workers(workers=workers, scheduler=scheduler) as pool, threadpool_limits(1):
-        simulations = Simulations(net, start, make_model, beliefs, seed, pool)
-        result = _run_fit(net, simulations, particles, progress)
+        simulations = Simulations(net, founders, make_model, beliefs, seed, pool)
+        verdict = Inquiry(simulations, particles, progress).reach_verdict()
+    assumptions = {
+        "start": describe_start(founders),
+        "model": describe_model(innovation, loss, model),
+        "seen": beliefs.by_name[SEEN].statement if beliefs.seen is None else f"{beliefs.seen:g}",
+    }
+    sample = simulations.tabulate(verdict.draws)
+    values = sample.drop(columns=SHARE)
+    (median,) = simulations.make_cases(beliefs.quantile(values, 0.5).to_frame().T)
+    sample.attrs.update(assumptions)
+    result = Fit(
+        resembles=not verdict.refusal,
+        strangeness=verdict.strangeness,
+        sample=sample,
+        model=median.model,
+        models=[case.model for case in simulations.make_cases(values)],
+        check=replace(verdict.check, assumptions=assumptions, notes=note_completeness(net, seen)),
+        seed=seed,
+        simulations=simulations.count,
+        effective_particles=verdict.effective,
+        _priors=beliefs,
+        _ranks=pd.DataFrame(verdict.draws.ranks, columns=beliefs.free),
+        _refusal=verdict.refusal,
+        start=start if isinstance(start, str) else founders,
+        _doubt=verdict.doubt,
+        _regions=verdict.regions,
+    )
     if not result.resembles:
         warn(" ".join(result.notes), MisfitWarning)
     return result
 
 
-def _run_fit(net: Network, simulations: Simulations, particles: int, progress: bool | None) -> Fit:
-    networks = particles * (search.FIRST_ROUND + sum(search.POSTERIOR_ROUNDS))
-    with progress_bar("Fitting", networks, progress) as advance:
-        first = search.draw_from_priors(simulations, particles, advance)
-        draws, effective, strangeness = search.find_posterior(
-            simulations, first, particles, advance
-        )
-    make_fit = partial(_make_fit, net, simulations, strangeness.size, progress)
-    effective_nearest = particles
-    if strangeness.size > _MOST_STRANGENESS:
-        refusal = (
-            f"{_MISFIT} Taken as a whole, the network is {strangeness.size:.1f} times as unusual "
-            f"as the rarest 1% of the model's own, above all in its {strangeness.group}."
-        )
-    elif effective < _LEAST_EFFECTIVE_SHARE * particles:
-        effective_nearest = effective
-        refusal = (
-            f"The fit failed, so the parameters have no estimate. Only {effective} of {particles} "
-            "particles lie where it had searched. Raise --particles (particles=), or narrow the "
-            "priors."
-        )
-    else:
-        try:
-            estimate = make_fit(draws, effective, refusal="")
-        except BudgetError:
-            refusal = f"{_MISFIT} At the best estimate, nearly all its networks run away."
-        else:
-            if not estimate.check.failures:
-                return estimate
-            failures = ", ".join(estimate.check.failures)
-            refusal = f"{_MISFIT} At the best estimate, these measures are far off: {failures}."
-    # The regression knows only the model's own networks, so its reading of any other is void.
-    networks = particles * sum(search.NEAREST_ROUNDS)
-    with progress_bar("Seeking the nearest", networks, progress) as advance:
-        draws = search.find_nearest(simulations, first, particles, advance)
-    return make_fit(draws, effective_nearest, refusal)
-
-
-def _make_fit(
-    net: Network,
-    simulations: Simulations,
-    strangeness: float,
-    progress: bool | None,
-    draws: Draws,
-    effective: int,
-    refusal: str,
-) -> Fit:
-    """Make a fit of the draws, and check their models, or only the median one after a refusal."""
-    priors = simulations.priors
-    draws = draws.select(simulations.random.permutation(draws.size))
-    values = priors.values(draws.ranks)
-    models = simulations.make_models(values)
-    (median,) = simulations.make_models(values.median().to_frame().T)
-    check = run_comparison(
-        net,
-        [median] if refusal else models,
-        raise_link_budget(simulations.size_matched, _CHECK_LINK_BUDGET_FACTOR),
-        _CHECK_REPLICATES,
-        simulations.seed,
-        simulations.pool,
-        progress,
-        skip_runaways=True,
-    )
-    # The share stands for a whole number of links, or its interval could never reach none.
-    share = (draws.innovated_share * net.link_count).round() / net.link_count
-    return Fit(
-        resembles=not refusal,
-        strangeness=strangeness,
-        sample=values.assign(innovated_share=share),
-        model=median,
-        models=models,
-        check=check,
-        seed=simulations.seed,
-        simulations=simulations.count,
-        effective_particles=effective,
-        _priors=priors,
-        _ranks=pd.DataFrame(draws.ranks, columns=priors.free),
-        _refusal=refusal,
-    )
+def check_size_for_fit(net: Network, start: Start) -> int:
+    """Count the genes that have a link, and refuse a network with too few to tell anything."""
+    genes = count_linked_genes(net)
+    check_larger_than_start(genes, start, by=FEWEST_GROWN_GENES)
+    return genes

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
 from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from genesim.experiments.compare import Comparison, format_number, wrap_paragraph
-from genesim.experiments.fitting.priors import SHARE, Priors, describe_values
+from genesim.experiments.assumptions import Assumptions
+from genesim.experiments.compare import Comparison, caption, format_number, write_html, write_text
+from genesim.experiments.fitting.priors import SEEN, SHARE, Priors, describe_values
 from genesim.model import Model
+from genesim.model.parameters import PARAMETERS
+from genesim.model.starts import Start
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,7 +28,7 @@ _UNINFORMED_WIDTH = 0.7  # This is a share of the prior, whose own 90% interval 
 _END_OF_PRIOR = 0.05
 _SHARE_AT_END = 0.2  # With so many of the draws in an end, they press against it.
 _LEAST_TRADE_OFF = 0.6
-_PROBABILITIES = ("c_in", "c_out", "loss_in", "loss_out")
+_PROBABILITIES = [SEEN, *(name for name, known in PARAMETERS.items() if known.is_probability)]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,7 +44,8 @@ class Fit:
         How unusual the network is. It is 1 for the most unusual of 100 like it that the model
         grows, and above 1.25 the model is refused.
     sample : DataFrame
-        Draws of equal weight from the posterior, each with its `innovated_share`.
+        Draws of equal weight from the posterior, each with its `innovated_share` among the seen
+        links. Its ``attrs`` hold the `assumptions`.
     model : Model
         The model at the medians.
     models : list of Model
@@ -55,6 +59,8 @@ class Fit:
     effective_particles : int
         The number of independent draws that the sample is worth. With fewer than a quarter of the
         particles, the fit has failed and gives no estimate.
+    start : str, RandomStart, StarStart or Network
+        The start network that was assumed.
     """
 
     resembles: bool
@@ -69,6 +75,19 @@ class Fit:
     _priors: Priors
     _ranks: pd.DataFrame
     _refusal: str  # This says why there is no estimate, and is empty if there is one.
+    start: Start = "random"
+    _doubt: str = ""
+    _regions: Sequence[pd.DataFrame] = ()
+
+    @property
+    def borderline(self) -> bool:
+        """Whether another seed may well decide otherwise about `resembles`. A note says why."""
+        return bool(self._doubt)
+
+    @property
+    def assumptions(self) -> Assumptions:
+        """The ``start``, the ``model`` and the share of links that is ``seen``, in words."""
+        return self.check.assumptions or {}
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -111,25 +130,28 @@ class Fit:
     def notes(self) -> list[str]:
         """What a reader must know before quoting the numbers.
 
-        The notes say why there is no estimate, or else name the parameters that the links say
-        little about, that trade off, or that press against an end of their prior.
+        The notes say why there is no estimate, whether the verdict is borderline, whether the
+        network was taken as complete, and whether separate regions fit. They also name the
+        parameters that the links say little about, that trade off, or that press against an end
+        of their prior.
         """
+        doubts = [f"The verdict is borderline. {self._doubt}"] if self.borderline else []
         if not self.resembles:
-            nearest = describe_values(self.sample[self._priors.free].median().to_dict())
             return [
                 self._refusal,
-                f"It comes nearest at {nearest}. {self.check.verdict}",
+                *doubts,
+                *self.check.notes,
+                self._note_nearest(),
                 *self._note_ends(),
                 "Another start, other priors or another model may do better.",
             ]
-        notes = [*self._note_uninformed(), *self._note_trade_offs(), *self._note_ends()]
+        notes = [*self.check.notes, *doubts, *self._note_regions()]
         if self.strangeness > 1:
             notes.append(
                 "The network is more unusual than 99% of the model's own (strangeness "
-                f"{self.strangeness:.2f}). Another seed may refuse the model, and the intervals "
-                "may be too narrow."
+                f"{self.strangeness:.2f}), so the intervals may be too narrow."
             )
-        return notes
+        return [*notes, *self._note_uninformed(), *self._note_trade_offs(), *self._note_ends()]
 
     def plot(self, path: PathLike | None = None, *, replace: bool = False) -> Figure:
         """Draw the sample, by parameter and in pairs.
@@ -157,18 +179,23 @@ class Fit:
         ends = self._priors.ends()[self._priors.free]
         if self.sample[SHARE].any():
             ends = ends.assign(**{SHARE: [0.0, 1.0]})
-        with open_figure(path, replace=replace) as figure:
+        with open_figure(path, caption(self.check), replace=replace) as figure:
             intervals = self._intervals() if self.resembles else None
-            draw_fit(figure, self.sample, ends, intervals, self._priors.logarithmic)
+            draw_fit(figure, self.sample, ends, intervals, self._priors.logarithmic, self._flags)
         return figure
 
     def _intervals(self) -> pd.DataFrame:
-        table = pd.DataFrame({name: self.sample.quantile(q) for name, q in QUANTILES.items()})
+        table = self._take_quantiles(self.sample)
         if not self.resembles:
             ends = self._priors.ends()
-            ends[SHARE] = [0.0, float(any(it.innovation is not None for it in self.models))]
+            ends[SHARE] = [0.0, float(any(model.innovation is not None for model in self.models))]
             table["low"], table["high"] = ends.iloc[0], ends.iloc[1]
         return table.rename_axis("parameter")
+
+    def _take_quantiles(self, sample: pd.DataFrame) -> pd.DataFrame:
+        return pd.DataFrame(
+            {name: self._priors.quantile(sample, share) for name, share in QUANTILES.items()}
+        )
 
     @property
     def formatted(self) -> pd.DataFrame:
@@ -182,7 +209,40 @@ class Fit:
     def title(self) -> str:
         """One line that says what the table holds and how the fit was made."""
         what = "Medians and 90% intervals" if self.resembles else "No fit: nearest parameters only"
+        what = ", ".join([what, *self._flags])
         return f"{what} ({self.check.genes:,} genes, {self.simulations:,} draws, seed {self.seed})"
+
+    @property
+    def _flags(self) -> list[str]:
+        """The warnings that belong in every title."""
+        flags = {"borderline": self.borderline, "separate regions fit": self._regions}
+        return [flag for flag, raised in flags.items() if raised]
+
+    def _note_nearest(self) -> str:
+        medians = self._priors.quantile(self.sample, 0.5)[self._priors.free]
+        nearest = f"Measure by measure, it comes nearest at {describe_values(medians.to_dict())}."
+        if self.check.failures:
+            return f"{nearest} {self.check.verdict}"
+        return (
+            f"{nearest} None of the check's {len(self.check.table)} measures is far off there, but "
+            "the search that began there found no fit either. The check takes degrees and motifs "
+            "one at a time, whereas a search also goes by which genes share neighbours, and by how "
+            "all of these go together."
+        )
+
+    def _note_regions(self) -> list[str]:
+        if not self._regions:
+            return []
+        tables = [self._take_quantiles(sample) for sample in self._regions]
+        shown = [*self._priors.free, *([SHARE] if self.sample[SHARE].any() else [])]
+        return [
+            f"{len(tables)} separate regions of the parameters fit. The table is that of the first "
+            "search that passed, so quote it only together with them.",
+            *(
+                f"Region {number}: {_describe_intervals(table.loc[shown])}."
+                for number, table in enumerate(tables, 1)
+            ),
+        ]
 
     def _note_uninformed(self) -> list[str]:
         widths = self._ranks.quantile(QUANTILES["high"]) - self._ranks.quantile(QUANTILES["low"])
@@ -211,8 +271,12 @@ class Fit:
         ]
 
     def __repr__(self) -> str:
-        return "\n".join([self.title, self.formatted.to_string(), *map(wrap_paragraph, self.notes)])
+        return write_text(self.title, self.check, self.formatted, self.notes)
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
-        return f"<strong>{escape(self.title)}</strong>{self.formatted.to_html()}{notes}"
+        return write_html(self.title, self.check, self.formatted, self.notes)
+
+
+def _describe_intervals(table: pd.DataFrame) -> str:
+    text = table.map(format_number)
+    return ", ".join(f"{name} {row['low']} to {row['high']}" for name, row in text.iterrows())

@@ -11,6 +11,7 @@ nearest draws are adjusted after Beaumont, Zhang and Balding (2002).
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from genesim.analysis.averages import Floats
-from genesim.errors import InputError
+from genesim.errors import BudgetError
 from genesim.experiments.fitting.simulations import Draws, Simulations, join_draws
 from genesim.experiments.fitting.summaries import GROUPS
 from genesim.runtime.progress import Advance
@@ -32,6 +33,10 @@ NEAREST_ROUNDS = (3, 3, 4)
 _LEAST_SHARE_WITHIN_BUDGET = 0.02
 _SHARE_OUTSIDE_REGION = 0.001
 _SHARE_OUTSIDE_NEAREST_REGION = 0.1  # The nearest draws are no posterior, so they need no tails.
+_LEAST_SHARE_COVERED = 0.7  # Two searches have met if one holds this much of the other's sample.
+# Draws form two clusters if a cut explains this share of their variance. For an even spread it
+# explains three quarters.
+_LEAST_VARIANCE_BETWEEN_CLUSTERS = 0.88
 _ALIKE_SHARE = 0.7  # The regression learns from this share of a round, which is most alike.
 
 # Among networks that are all the same, a reading differs only by what leaving it out does to it.
@@ -106,43 +111,85 @@ class Posterior(NamedTuple):
     draws: Draws
     effective: int  # So many draws lie in the region that was searched. The rest are extrapolated.
     strangeness: Strangeness
+    latest: Round
+
+    def covers(self, other: Posterior) -> bool:
+        """Tell whether the heart of this sample holds most of the other one."""
+        heart = Region.around(self.draws.ranks, _SHARE_OUTSIDE_NEAREST_REGION)
+        return bool(heart.contains(other.draws.ranks).mean() >= _LEAST_SHARE_COVERED)
 
 
 def draw_from_priors(simulations: Simulations, particles: int, advance: Advance) -> Round:
     """Grow the first round, in which any parameters that the priors allow may come up."""
     region = Region.whole(len(simulations.priors.free))
-    return _grow_round(simulations, region, None, FIRST_ROUND * particles, advance)
+    return grow_round(simulations, region, None, FIRST_ROUND * particles, advance)
 
 
 def find_posterior(
-    simulations: Simulations, latest: Round, particles: int, advance: Advance
+    simulations: Simulations,
+    latest: Round,
+    particles: int,
+    advance: Advance,
+    rounds: Sequence[int] = POSTERIOR_ROUNDS,
 ) -> Posterior:
     """Close in on the parameters that a regression reads from the observed network."""
     observed = simulations.observed
-    for size in POSTERIOR_ROUNDS:
+    for size in rounds:
         sample = _estimate(observed, latest.draws.drop_runaways(), particles)
         region = Region.around(sample.ranks, _SHARE_OUTSIDE_REGION)
-        latest = _grow_round(simulations, region, latest, size * particles, advance)
+        latest = grow_round(simulations, region, latest, size * particles, advance)
     draws = latest.draws.drop_runaways()
     sample = _estimate(observed, draws, particles)
     effective = int(region.contains(sample.ranks).sum())
-    return Posterior(sample, effective, measure_strangeness(observed, draws))
+    return Posterior(sample, effective, measure_strangeness(observed, draws), latest)
 
 
 def find_nearest(
     simulations: Simulations, latest: Round, particles: int, advance: Advance
-) -> Draws:
+) -> Posterior:
     """Close in on the networks that are most like the observed one, however unlike it they are."""
     observed = simulations.observed
     spread = _measure_spread(latest.draws.drop_runaways().summaries)
     for size in NEAREST_ROUNDS:
         best = _select_alike(observed, latest.draws.drop_runaways(), particles // 3, spread)
         region = Region.around(best.ranks, _SHARE_OUTSIDE_NEAREST_REGION)
-        latest = _grow_round(simulations, region, latest, size * particles, advance)
-    return _select_alike(observed, latest.draws.drop_runaways(), particles, spread)
+        latest = grow_round(simulations, region, latest, size * particles, advance)
+    draws = latest.draws.drop_runaways()
+    nearest = _select_alike(observed, draws, particles, spread)
+    return Posterior(nearest, particles, measure_strangeness(observed, draws), latest)
 
 
-def _grow_round(
+def choose_elsewhere(
+    observed: Floats, everywhere: Round, known: Sequence[Draws], particles: int
+) -> Region:
+    """Choose the region of much alike networks that lies furthest from the samples found so far."""
+    alike = _select_alike(observed, everywhere.draws.drop_runaways(), particles).ranks
+    best = alike[: particles // 3]
+    gaps = [np.linalg.norm(best - draws.ranks.mean(axis=0), axis=1) for draws in known]
+    remotest = best[np.min(gaps, axis=0).argmax()]
+    around = np.argsort(np.linalg.norm(alike - remotest, axis=1), kind="stable")[: particles // 3]
+    return Region.around(alike[around], _SHARE_OUTSIDE_NEAREST_REGION)
+
+
+def find_clusters(observed: Floats, latest: Round, particles: int) -> list[Region]:
+    """Give two regions if a gap in one parameter divides the most alike draws, and else none.
+
+    A regression cannot tell apart values that grow the same networks, and reads their mean.
+    """
+    ranks = _select_alike(observed, latest.draws.drop_runaways(), particles).ranks
+    count, parameters = ranks.shape
+    ordered = np.sort(ranks - ranks.mean(axis=0), axis=0)
+    below = np.arange(1, count)[:, None]
+    # This is the variance between the two sides of each cut, as a share of all the variance.
+    between = np.square(ordered.cumsum(axis=0)[:-1]) / (below * (count - below) * ranks.var(axis=0))
+    cut, parameter = np.unravel_index(between.argmax(), between.shape)
+    sides = np.split(ranks[np.argsort(ranks[:, parameter], kind="stable")], [cut + 1])
+    if between.max() < _LEAST_VARIANCE_BETWEEN_CLUSTERS or min(map(len, sides)) <= parameters:
+        return []
+    return [Region.around(side, _SHARE_OUTSIDE_NEAREST_REGION) for side in sides]
+
+
+def grow_round(
     simulations: Simulations, region: Region, earlier: Round | None, wanted: int, advance: Advance
 ) -> Round:
     """Draw from the region until `wanted` networks have stayed within their budget."""
@@ -164,9 +211,9 @@ def _grow_round(
     return Round(region, draws.select(simulations.random.permutation(draws.size)))
 
 
-def _explain_runaways(simulations: Simulations, runaways: int, draws: int) -> InputError:
+def _explain_runaways(simulations: Simulations, runaways: int, draws: int) -> BudgetError:
     budget = simulations.size_matched.budget
-    return InputError(
+    return BudgetError(
         f"With these priors the model cannot resemble this network: {runaways:,} of {draws:,} "
         f"draws ran past {budget.max_links:,} links, several times as many as it has, or past "
         f"{budget.max_attempts:,} attempts. Change the priors, or choose another start or model."
@@ -244,7 +291,7 @@ def measure_strangeness(observed: Floats, draws: Draws) -> Strangeness:
     leverages = contributions.sum(axis=0)
     distances = np.sqrt(count * leverages / (1 - leverages))  # Each is left out of its own scale.
     size = distances[-1] / max(np.quantile(distances[:-1], 0.99), 1)
-    group = max(dict.fromkeys(GROUPS), key=lambda it: contributions[it == GROUPS, -1].sum())
+    group = max(dict.fromkeys(GROUPS), key=lambda name: contributions[name == GROUPS, -1].sum())
     return Strangeness(float(size), str(group))
 
 

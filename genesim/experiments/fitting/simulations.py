@@ -12,12 +12,12 @@ import pandas as pd
 from genesim.analysis.averages import Floats
 from genesim.analysis.census import innovated_share
 from genesim.errors import BudgetError, InputError
-from genesim.experiments.compare import SizeMatched, count_linked_genes
-from genesim.experiments.fitting.priors import ModelMaker, Priors, make_models
+from genesim.experiments.compare import Comparison, run_comparison
+from genesim.experiments.fitting.priors import LOSSES, SHARE, ModelMaker, Priors
 from genesim.experiments.fitting.summaries import GROUPS, summarise
+from genesim.experiments.size_matching import Case, SizeMatched
 from genesim.growth.budget import MOST_LINKS, Budget
 from genesim.growth.plan import collect_users_code
-from genesim.model import Model
 from genesim.model.starts import Start
 from genesim.network import Network
 from genesim.runtime.progress import Advance
@@ -28,6 +28,9 @@ from genesim.runtime.workers import Workers
 _LINK_BUDGET_FACTOR = 4
 _ATTEMPTS_PER_GENE = 500
 _SECONDS_PER_GENE = 1e-6  # This rough cost of a draw decides whether to start processes.
+
+_CHECK_REPLICATES = 300
+_CHECK_LINK_BUDGET_FACTOR = 5  # The check is more patient, so that its intervals keep their tops.
 
 
 class Draws(NamedTuple):
@@ -70,37 +73,40 @@ class Simulations:
         self.priors, self.seed, self.pool = priors, seed, pool
         self.random = np.random.default_rng(replicate_seed(seed, 0, stream="proposals"))
         self.count = 0
-        self._make_model = make_model
-        (typical,) = make_models(make_model, priors.values(np.full((1, len(priors.free)), 0.5)))
-        self._keep_inert = typical.keep_inert
-        genes = net.gene_count if typical.keep_inert else count_linked_genes(net)
+        self._net, self._make_model = net, make_model
+        middle = priors.values(np.full((1, len(priors.free)), 0.5))
+        (typical,) = priors.make_cases(make_model, middle)
+        self._keep_inert = typical.model.keep_inert
+        all_genes = self._keep_inert and priors.seen == 1
+        size_matched = SizeMatched.like(net, start, Budget(), all_genes=all_genes)
         links = min(_LINK_BUDGET_FACTOR * net.link_count, MOST_LINKS)
-        self.size_matched = SizeMatched(genes, start, Budget(links, _ATTEMPTS_PER_GENE * genes))
+        budget = Budget(links, _ATTEMPTS_PER_GENE * size_matched.genes)
+        self.size_matched = size_matched._replace(budget=budget)
         # Many published networks leave autoregulation out, so a lack of it is no evidence.
         self._self_loops = bool((net.columns.links.source == net.columns.links.target).any())
         self.observed = summarise(net)
 
-    def make_models(self, values: pd.DataFrame) -> list[Model]:
-        """Make the model that each row of parameters describes."""
-        models = make_models(self._make_model, values)
-        if any(model.keep_inert != self._keep_inert for model in models):
+    def make_cases(self, values: pd.DataFrame) -> list[Case]:
+        """Give the model and the seen share that each row of parameters describes."""
+        cases = self.priors.make_cases(self._make_model, values)
+        if any(case.model.keep_inert != self._keep_inert for case in cases):
             raise InputError(
                 "Your function keeps inert copies for some parameters and drops them for others, "
                 "so their networks differ in size. Fit the two kinds of model one at a time."
             )
-        return models
+        return cases
 
     def grow(self, ranks: Floats, advance: Advance) -> Draws:
         """Grow a network for each row of `ranks`, and advance by 1 unless it runs away."""
-        models = self.make_models(self.priors.values(ranks))
+        cases = self.make_cases(self.priors.values(ranks))
         numbers = range(self.count, self.count + len(ranks))
         seeds = [replicate_seed(self.seed, number, stream="fit") for number in numbers]
         self.count += len(ranks)
         outcomes = self.pool.map(
             partial(_grow_and_summarise, self.size_matched, self._self_loops),
-            list(zip(models, seeds, strict=True)),
+            list(zip(cases, seeds, strict=True)),
             seconds=_SECONDS_PER_GENE * self.size_matched.genes * self.count,
-            code=collect_users_code(models),
+            code=collect_users_code(case.model for case in cases),
         )
         rows = np.full((len(ranks), len(GROUPS) + 1), np.nan)
         for row, outcome in zip(rows, outcomes, strict=True):
@@ -109,22 +115,52 @@ class Simulations:
                 advance(1)
         return Draws(ranks, rows[:, :-1], rows[:, -1])
 
+    def shuffle(self, draws: Draws) -> Draws:
+        """Put draws in random order, so that the first few of them stand for all."""
+        return draws.select(self.random.permutation(draws.size))
 
-def raise_link_budget(size_matched: SizeMatched, factor: float) -> SizeMatched:
+    def tabulate(self, draws: Draws) -> pd.DataFrame:
+        """Give the parameters of each draw, and its innovated share."""
+        # The share stands for a whole number of links, or its interval could never reach none.
+        links = self._net.link_count
+        share = (draws.innovated_share * links).round() / links
+        return self.priors.values(draws.ranks).assign(**{SHARE: share})
+
+    def check(self, values: pd.DataFrame, progress: bool | None) -> Comparison:
+        """Compare the network with those that the rows of parameters grow in turn."""
+        cases = self.make_cases(values)
+        least_seen = min(case.seen for case in cases)
+        patient = _raise_budget(self.size_matched, _CHECK_LINK_BUDGET_FACTOR, least_seen)
+        return run_comparison(
+            self._net,
+            cases,
+            patient,
+            _CHECK_REPLICATES,
+            self.seed,
+            self.pool,
+            progress,
+            skip_runaways=True,
+        )
+
+
+def _raise_budget(size_matched: SizeMatched, link_factor: float, seen: float) -> SizeMatched:
+    """Allow so many times the links, and also for the growth that stays unseen."""
     budget = size_matched.budget
     assert budget.max_links is not None
-    links = min(int(factor * budget.max_links), MOST_LINKS)
-    return size_matched._replace(budget=Budget(links, budget.max_attempts))
+    assert budget.max_attempts is not None
+    links = min(int(link_factor * budget.max_links / seen), MOST_LINKS)
+    return size_matched._replace(budget=Budget(links, int(budget.max_attempts / seen)))
 
 
 def _grow_and_summarise(
-    size_matched: SizeMatched, self_loops: bool, task: tuple[Model, int]
+    size_matched: SizeMatched, self_loops: bool, task: tuple[Case, int]
 ) -> Floats | None:
-    model, seed = task
+    (model, seen), seed = task
     # Lost links count against the budget, although the network no longer has them.
-    size_matched = raise_link_budget(size_matched, 1 + (model.loss_in + model.loss_out) / 2)
+    mean_loss = sum(getattr(model, name) for name in LOSSES) / len(LOSSES)
+    size_matched = _raise_budget(size_matched, 1 + mean_loss, seen)
     try:
-        network = size_matched.grow(model, seed)
+        network = size_matched.grow(model, seed, seen)
     except BudgetError:
         return None
     return np.append(summarise(network, self_loops), innovated_share(network))

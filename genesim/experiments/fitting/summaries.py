@@ -100,33 +100,36 @@ def _largest_affordable(histogram: Counts, steps: int) -> int:
 
 def _overlaps(side: Neighbours, back: Neighbours, largest: int) -> Floats:
     """How alike genes are in their neighbours on one side, and how many links that rests on."""
-    sums, links = _sum_similarities(side, back, largest)
+    sums = np.zeros((_ROWS, _SIMILARITIES + 1), np.int64)
+    links = _sum_similarities(side, back, largest, sums)
     return np.append(_means(sums), [links / max(len(side.gene), 1), np.log1p(largest)])
 
 
 @compiled
-def _sum_similarities(side: Neighbours, back: Neighbours, largest: int) -> tuple[Counts, int]:
-    """Each gene against its closest match, which is often its parent or a copy of it."""
+def _sum_similarities(side: Neighbours, back: Neighbours, largest: int, sums: Counts) -> int:
+    """Add to `sums` how like each gene is to its closest match, often its parent or a copy of it.
+
+    Give the number of links that were used.
+    """
     size = len(side.start) - 1
     degree = np.zeros(size, np.int32)
     for neighbour in range(size):
         for entry in _entries(back, neighbour, largest):
             degree[back.gene[entry]] += 1
     shared, others = np.zeros(size, np.int32), np.empty(size + 1, np.uint32)
-    sums = np.zeros((_ROWS, _SIMILARITIES + 1), np.int64)
     for gene in np.flatnonzero(degree):
         count = _count_shared(side, back, largest, int(gene), shared, others)
-        both, its, singles, pairs = _closest(others[:count], shared, degree)
+        both, other, singles, pairs = _closest(others[:count], shared, degree)
         own = degree[gene]
         shares = (
             both / own,
-            both / its,
+            both / other,
             1.0 * (both == own),
-            both / (own + its - both),
+            both / (own + other - both),
             pairs / max(singles * (own - 1), 1),
         )
         _add(sums, own, shares, own - 1)
-    return sums, int(degree.sum())
+    return int(degree.sum())
 
 
 @inlined

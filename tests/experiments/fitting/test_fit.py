@@ -2,19 +2,25 @@
 
 import json
 import pickle
+import re
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import genesim as gs
-from genesim.experiments.fitting import search
+from genesim.experiments.fitting.priors import choose_parameters
+from genesim.experiments.fitting.several_starts import write_notes
+from genesim.experiments.result_figures import draw_fit
 from tests.support.networks import MODEL, network_of
 from tests.support.relabelling import relabelled
 from tests.support.users_rules import OwnConstant
@@ -57,9 +63,15 @@ def fitted(net):
 
 @pytest.fixture(scope="module")
 def misfit():
-    ring = network_of(*((gene, (gene + 1) % 150) for gene in range(150)))
+    ring = network_of(*((gene, (gene + 1) % 70) for gene in range(70)))
     with pytest.warns(UserWarning, match="cannot resemble this network.*nearest at c_in"):
         return gs.fit(ring, **QUICK)
+
+
+@pytest.fixture(scope="module")
+def figures(fitted, misfit, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("figures")
+    return [fitted.plot(folder / "a.png"), misfit.plot(folder / "b.png")]
 
 
 @pytest.mark.parametrize(
@@ -100,11 +112,51 @@ def test_loss_is_recovered_and_the_papers_model_is_refused_for_it():
         assert not gs.fit(net, start="star", **QUICK).resembles
 
 
-def test_a_users_copy_of_the_built_in_model_gives_the_same_fit_which_pickles(fitted, net):
+def test_incomplete_data_overrate_innovation_unless_the_fit_allows_for_them():
+    net = gs.simulate(gs.Model(0.4, 0.4, gs.Constant(0.003)), 450, start="star", seed=1)
+    data = net.observed(0.6, seed=1)
+    origins = data.named_links[["source", "target"]].merge(net.named_links)["origin"]
+    share = (origins == "innovated").mean()
+    untold, told, estimated = (
+        gs.fit(data, start="star", seen=seen, **QUICK) for seen in (None, 0.6, (0.3, 1))
+    )
+    assert untold.innovated_share["low"] > share
+    assert untold.notes[0].startswith("THE NETWORK IS TAKEN AS COMPLETE")
+    for fit in (told, estimated):
+        assert fit.resembles
+        low, median, high = fit.innovated_share
+        assert abs(median - share) < high - low  # That is some three standard deviations.
+        assert median < untold.innovated_share["low"]
+        assert "complete" not in repr(fit).lower()
+    assert list(told.summary.index) == ["c_in", "c_out", "p"]
+    low, _, high = estimated.summary.loc["seen"]
+    assert low < 0.6 < high < low + 0.5  # The prior's own interval spans 0.63.
+    assert estimated.assumptions["seen"] == "uniform from 0.3 to 1"
+
+
+def test_a_seed_gives_the_estimate_that_it_gave_before_a_fit_knew_of_seen(fitted):
+    """The medians were taken with commit 6429132."""
+    assert fitted.summary["median"].tolist() == pytest.approx([0.45186, 0.47344, 0.01945], abs=1e-5)
+
+
+def test_separate_regions_that_fit_are_reported():
+    def make_model(signed):
+        return gs.Model(abs(signed), 0.3)
+
+    net = gs.simulate(make_model(0.6), 250, start="star:20", seed=1)
+    fit = gs.fit(net, model=make_model, priors={"signed": (-0.99, 0.99)}, start="star:20", **QUICK)
+    assert fit.resembles
+    assert "separate regions fit" in fit.title
+    regions = re.findall(r"Region \d: signed (\S+) to (\S+)\.$", "\n".join(fit.notes), re.M)
+    below, above = np.sort(np.array(regions, float), axis=0)
+    assert below[0] < -0.6 < below[1] < 0 < above[0] < 0.6 < above[1]
+
+
+def test_a_users_copy_of_the_model_on_renamed_links_gives_the_same_fit_which_pickles(fitted, net):
     def make_model(kept, c_out, p, keep_inert=False):
         return gs.Model(kept, c_out, OwnConstant(p), keep_inert)
 
-    fit = gs.fit(net, model=make_model, priors={"kept": (0.01, 0.99)}, **QUICK)
+    fit = gs.fit(relabelled(net), model=make_model, seen=1, priors={"kept": (0.01, 0.99)}, **QUICK)
     fit = pickle.loads(pickle.dumps(fit))
     assert_frame_equal(fit.sample, fitted.sample.rename(columns={"c_in": "kept"}), check_exact=True)
     assert fit.models[7] == make_model(*fit.sample.loc[7, ["kept", "c_out", "p"]])
@@ -128,25 +180,6 @@ def test_a_model_that_keeps_inert_copies_is_fitted_to_all_genes():
     fit = gs.fit(net, model=make_model, priors={"c": (0.3, 0.9)}, start="star:20", **QUICK)
     assert fit.check.genes == 300
     assert fit.summary.loc["c", "median"] == pytest.approx(0.7, abs=0.15)
-
-
-@pytest.mark.parametrize(
-    ("change", "reason"),
-    [
-        (lambda found: found._replace(effective=12), "The fit failed.*Only 12 of 50 particles"),
-        (
-            lambda found: found._replace(draws=found.draws._replace(ranks=found.draws.ranks / 50)),
-            "At the best estimate, these measures are far off: .*links",
-        ),
-    ],
-)
-def test_a_search_that_goes_wrong_gives_no_estimate(net, monkeypatch, change, reason):
-    find_posterior = search.find_posterior
-    monkeypatch.setattr(search, "find_posterior", lambda *given: change(find_posterior(*given)))
-    with pytest.warns(gs.MisfitWarning, match=reason):
-        fit = gs.fit(net, **QUICK)
-    assert not fit.resembles
-    assert "median" not in repr(fit)
 
 
 def test_the_papers_model_is_refused_for_lees_yeast(networks):
@@ -176,18 +209,42 @@ def test_a_parameter_without_effect_keeps_its_prior():
     assert pickle.loads(pickle.dumps(fit)).summary.loc["c_in"].tolist() == [0.4] * 3
 
 
-def test_priors_bound_the_sample(net):
-    priors = {"c_in": stats.uniform(0.3, 0.2), "c_out": (0.2, 0.7)}
-    fit = pickle.loads(pickle.dumps(gs.fit(net, priors=priors, **QUICK)))
-    assert fit.sample["c_in"].between(0.3, 0.5).all()
-    assert fit.sample["c_out"].between(0.2, 0.7).all()
+def test_priors_of_every_kind_bound_the_sample():
+    def make_model(c_in, c_out, p, rich):
+        rule = {0: gs.Constant(p), 1: gs.RichGetsRicher(1e4)}[rich]
+        return gs.Model(c_in, c_out, rule)
+
+    # Only scipy 1.15 and later have the newer kind of distribution.
+    newer = stats.Uniform(a=0.01, b=0.03) if hasattr(stats, "Uniform") else (0.01, 0.03)
+    priors = {"c_in": stats.uniform(0.3, 0.2), "c_out": (0.2, 0.7), "p": newer}
+    net = gs.simulate(MODEL, 100, seed=3)
+    fit = gs.fit(net, model=make_model, priors=priors | {"rich": stats.bernoulli(0.5)}, **QUICK)
+    fit = pickle.loads(pickle.dumps(fit))
+    for name, ends in {"c_in": (0.3, 0.5), "c_out": (0.2, 0.7), "p": (0.01, 0.03)}.items():
+        assert fit.sample[name].between(*ends).all()
+    assert set(fit.sample["rich"]) | set(fit.summary.loc["rich"]) <= {0, 1}
     assert fit.priors["c_out"] == "uniform from 0.2 to 0.7"
+
+
+def test_an_even_split_of_a_discrete_prior_has_one_of_its_values_as_the_median():
+    priors = {"a": stats.bernoulli(0.5), "b": stats.uniform()}
+    _, priors = choose_parameters(100, priors, model=lambda a, b: MODEL)
+    medians = priors.quantile(priors.values(np.array([[0.25, 0.25], [0.75, 0.75]])), 0.5)
+    assert medians["a"] in (0, 1)
+    assert medians["b"] == 0.5
 
 
 def test_a_truth_just_beyond_the_prior_is_pointed_out():
     net = gs.simulate(gs.Model(0.3, 0.6, gs.Constant(0.01)), 300, start="star:20", seed=2)
     fit = gs.fit(net, start="star:20", priors={"c_in": (0.35, 0.95)}, **QUICK)
     assert any("c_in presses against the lower end" in note for note in fit.notes)
+
+
+def test_starts_disagree_if_an_interval_of_one_misses_that_of_the_other(fitted):
+    moved = replace(fitted, sample=fitted.sample.assign(p=fitted.sample["p"] + 1))
+    assert write_notes({"a": fitted, "b": fitted})[-1].startswith("The starts agree")
+    disagreement = "DISAGREE. The intervals of p from a and from b do not overlap."
+    assert disagreement in write_notes({"a": fitted, "b": moved})[-1]
 
 
 def test_the_result_describes_its_sample(fitted, net):
@@ -204,10 +261,6 @@ def test_a_pickled_fit_is_whole(fitted, misfit):
         copy = pickle.loads(pickle.dumps(fit))
         assert (repr(copy), repr(copy.check)) == (repr(fit), repr(fit.check))
         assert_frame_equal(copy.summary, fit.summary)
-
-
-def test_only_the_links_matter(fitted, net):
-    assert_frame_equal(gs.fit(relabelled(net), **QUICK).sample, fitted.sample, check_exact=True)
 
 
 def test_a_plain_script_with_processes_repeats_the_fit_and_leaves_no_trace(fitted, tmp_path):
@@ -234,6 +287,15 @@ def test_a_missing_seed_is_drawn_and_shown(net, fitted, recwarn):
     assert not fit.sample.equals(fitted.sample)
 
 
+def test_every_output_names_the_start_the_model_and_the_seen_share(fitted, misfit, figures):
+    line = "start: random:10:10; model: constant innovation, without loss; seen: 1"
+    for fit, figure in zip((fitted, misfit), figures, strict=True):
+        assert fit.start == "random"
+        assert fit.sample.attrs == fit.assumptions
+        for shown in (repr(fit), fit._repr_html_(), repr(fit.check), figure.get_supxlabel()):
+            assert line in " ".join(shown.split())
+
+
 def test_a_misfit_has_nearest_values_but_no_narrowed_interval(misfit):
     assert not misfit.resembles
     assert misfit.summary["low"].tolist() == [0.01, 0.01, 0.0001]
@@ -246,15 +308,28 @@ def test_a_misfit_has_nearest_values_but_no_narrowed_interval(misfit):
 
 
 def test_a_random_graph_with_plausible_degrees_is_a_misfit():
-    net = network_of(*np.random.default_rng(0).integers(0, 300, (900, 2)))
+    net = network_of(*np.random.default_rng(0).integers(0, 150, (450, 2)))
     with pytest.warns(UserWarning, match="cannot resemble"):
         assert not gs.fit(net, **QUICK).resembles
 
 
-def test_the_figure_tells_a_posterior_from_nearest_draws(fitted, misfit, tmp_path):
-    assert fitted.plot(tmp_path / "a.svg").get_suptitle().startswith("Posterior")
-    assert "not a posterior" in misfit.plot(tmp_path / "b.svg").get_suptitle()
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.svg", "b.svg"]
+def test_the_figure_tells_a_posterior_from_nearest_draws(figures):
+    assert figures[0].get_suptitle().startswith("Posterior")
+    assert "not a posterior" in figures[1].get_suptitle()
+
+
+@pytest.mark.parametrize("ends", [(1e-4, 0.05), (1e-14, 1e-2), (0.002, 0.004), (4441, 444_100)])
+def test_the_ticks_of_a_logarithmic_axis_do_not_collide(ends):
+    ends = pd.DataFrame({"p": ends, "a": (0.01, 0.99), "b": (0, 1), "c": (0.3, 1)})
+    figure = Figure(layout="constrained")
+    draw_fit(figure, ends, ends, None, ["p"], [])
+    figure.draw_without_rendering()
+    for ax in figure.axes:
+        low, high = ax.get_xlim()
+        shown = [text for text in ax.get_xticklabels() if low <= text.get_position()[0] <= high]
+        boxes = [text.get_window_extent() for text in shown]
+        assert len(boxes) >= 2
+        assert not any(one.padded(1).overlaps(other) for one, other in combinations(boxes, 2))
 
 
 def test_priors_that_always_run_away_end_with_the_cause(net):
@@ -277,6 +352,13 @@ def test_priors_that_always_run_away_end_with_the_cause(net):
         ({"priors": {"c_in": stats.beta}}, "lacks its parameters"),
         ({"priors": {"c_in": 0.1, "c_out": 0.1, "p": 0.1}}, "nothing to fit"),
         ({"priors": [0.1, 0.5]}, "must be a dict"),
+        ({"seen": 0}, "some links must be seen"),
+        ({"seen": (0, 1)}, "prior of seen is 0"),
+        ({"seen": (30, 100)}, "For 30%, write 0.3"),
+        ({"seen": stats.norm(0.7, 1)}, "probability between 0 and 1"),
+        ({"priors": {"seen": (0.3, 1)}}, "option of its own"),
+        ({"model": lambda seen: MODEL, "priors": {"seen": (0, 1)}, "seen": 1}, "Rename it"),
+        ({"model": gs.preset("yeast")}, "must be a function.*use compare"),
         ({"particles": 5}, "50 or more"),
         ({"loss": 0.5}, "True or False"),
         ({"priors": {"loss_in": (0, 0.5)}}, r"Add --loss \(loss=True\)"),
@@ -307,9 +389,11 @@ def test_an_error_in_a_users_function_comes_with_its_parameters(net):
 
 
 def test_the_calibration_script_counts_intervals_that_hold_the_truth(tmp_path, monkeypatch, capsys):
-    options = "--networks 2 --genes 150 --start star:20 --loss --particles 50 --workers 1 --out"
-    monkeypatch.setattr(sys, "argv", ["calibrate", *options.split(), str(tmp_path / "rows.csv")])
+    options = "--networks 2 --genes 120 --start star:20 --loss --seen 0.7 1 --particles 50 --out"
+    monkeypatch.setattr(
+        sys, "argv", ["calibrate", *options.split(), str(tmp_path / "rows.csv"), "--workers=1"]
+    )
     runpy.run_path(str(SCRIPTS / "calibrate"), run_name="__main__")
     rows = pd.read_csv(tmp_path / "rows.csv").query("resembles and low <= truth <= high")
     assert f"| `loss_in` | {(rows.parameter == 'loss_in').sum()} of 2" in capsys.readouterr().out
-    assert len(rows) >= 8  # There are 12 in all.
+    assert len(rows) >= 9  # There are 14 in all.

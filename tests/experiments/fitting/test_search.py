@@ -57,7 +57,18 @@ def test_the_nearest_draws_gather_at_the_edge_that_faces_an_impossible_network()
     simulations = noisy_readings(np.array([1.5, 0.3]), seed=3)
     first = search.draw_from_priors(simulations, 100, ignore)
     nearest = search.find_nearest(simulations, first, 100, ignore)
-    assert np.median(nearest.ranks, axis=0) == pytest.approx([1, 0.3], abs=0.06)
+    assert np.median(nearest.draws.ranks, axis=0) == pytest.approx([1, 0.3], abs=0.06)
+
+
+def test_a_further_search_begins_among_alike_networks_away_from_what_is_known():
+    simulations = noisy_readings(np.array([0.5, 0.5]), seed=4)
+    grow = simulations.grow  # From here on, the second parameter has no effect.
+    simulations.grow = lambda ranks, _: grow(ranks * [1, 0] + [0, 0.5], _)._replace(ranks=ranks)
+    first = search.draw_from_priors(simulations, 100, ignore)
+    known = first.draws.select(first.draws.ranks[:, 1] < 0.3)
+    region = search.choose_elsewhere(simulations.observed, first, [known], 100)
+    assert region.centre == pytest.approx([0.5, 0.85], abs=0.1)
+    assert search.find_clusters(simulations.observed, first, 100) == []
 
 
 @pytest.mark.parametrize("radius", [0.3, 0.7])
@@ -77,7 +88,7 @@ def test_each_network_is_read_by_a_regression_that_has_not_seen_it():
     unknowns = np.column_stack([summaries[:, :3].sum(axis=1), random.normal(size=150)])
     readings, _ = search.read_unknowns(summaries, unknowns, summaries[0])
     # With more features than networks, a regression that had seen them would read noise too.
-    signal, noise = (np.corrcoef(readings[:, it], unknowns[:, it])[0, 1] for it in (0, 1))
+    signal, noise = (np.corrcoef(*pair)[0, 1] for pair in zip(readings.T, unknowns.T, strict=True))
     assert signal > 0.8
     assert noise < 0.25
 

@@ -39,8 +39,8 @@ def test_the_closest_match_is_the_one_that_sets_give(group, ends):
         neighbours[gene].add(neighbour)
     total = weights = 0
     for gene, own in neighbours.items():
-        others = [its for other, its in neighbours.items() if other != gene]
-        match = max(others, key=lambda its: (len(own & its), -len(its)))
+        others = [theirs for other, theirs in neighbours.items() if other != gene]
+        match = max(others, key=lambda theirs: (len(own & theirs), -len(theirs)))
         total += (len(own) - 1) * len(own & match) / len(own | match)
         weights += len(own) - 1
     jaccard = summarise(net)[group == GROUPS][3]
