@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import database, homology, interrupts, memory, scale
+from benchmarks import database, fitting, homology, interrupts, memory, scale
 
 import genesim as gs
 from genesim.server import PrivateServer
@@ -17,6 +17,7 @@ USUAL = {
     "triads": memory.triads,
     "homology": homology.shuffles,
     "sweep": memory.sweep,
+    "fit": fitting.seen,
     "store": database.store,
     "ensembles": database.ensembles,
     "events": database.events,
