@@ -32,8 +32,27 @@ def _reading(flag: str, metavar: str | None, help: str) -> Any:
 
 
 @dataclass(frozen=True)
-class ParalogOptions(options.OptionGroup):
-    """The options of `read_paralogs`. Without paralogs, the last four serve the other tables."""
+class TableOptions(options.OptionGroup):
+    """How any table that goes with a network was saved."""
+
+    header: Annotated[
+        bool | None,
+        _reading("--header/--no-header", None, "Whether the first row is a header."),
+    ] = None
+    separator: Annotated[
+        str | None, _reading("--separator", "CHARACTER", "Between cells; or tab, or space.")
+    ] = None
+    encoding: Annotated[
+        str | None, _reading("--encoding", "NAME", "The text's encoding, such as cp1251.")
+    ] = None
+    sheet: Annotated[
+        str | None, _reading("--sheet", "SHEET", "A workbook's sheet, by name or position.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class ParalogOptions(TableOptions):
+    """The options of `read_paralogs`. Without paralogs, those of any table serve the others."""
 
     gene: Annotated[
         list[str] | None,
@@ -48,19 +67,6 @@ class ParalogOptions(options.OptionGroup):
     ] = None
     each_row: Annotated[
         bool | None, _reading("--each-row", None, "Make a group of the genes in each row.")
-    ] = None
-    header: Annotated[
-        bool | None,
-        _reading("--header/--no-header", None, "Whether the first row is a header."),
-    ] = None
-    separator: Annotated[
-        str | None, _reading("--separator", "CHARACTER", "Between cells; or tab, or space.")
-    ] = None
-    encoding: Annotated[
-        str | None, _reading("--encoding", "NAME", "The text's encoding, such as cp1251.")
-    ] = None
-    sheet: Annotated[
-        str | None, _reading("--sheet", "SHEET", "A workbook's sheet, by name or position.")
     ] = None
 
 
