@@ -64,9 +64,9 @@ def test_any_name_reads_back_as_itself(tmp_path, names):
 
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_a_network_of_several_batches_reads_back_equal(tmp_path, monkeypatch, ending):
-    monkeypatch.setattr(output_file, "BATCH", 300)
-    network = gs.simulate(gs.Model(0.5, 0.5, keep_inert=True), genes=2_000, start="star", seed=1)
-    assert network.link_count > 1_000
+    monkeypatch.setattr(output_file, "BATCH", 50)
+    network = gs.simulate(gs.Model(0.5, 0.5, keep_inert=True), genes=300, start="star", seed=1)
+    assert network.link_count > 200
     assert_same_network(gs.read(exported(network, tmp_path, ending)), network)
 
 
