@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from genesim.cli import (
+    conservation,
     families,
     files,
     fitting,
@@ -34,7 +35,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _subject in (runs, questions, files, families, motifs, studies, fitting, report, server):
+_STUDIES = (families, conservation, motifs, studies, fitting)
+for _subject in (runs, questions, files, *_STUDIES, report, server):
     app.add_typer(_subject.commands)
 
 
