@@ -57,6 +57,13 @@ def test_flags_choose_the_rule_and_override_a_preset_or_an_earlier_model():
         ModelOptions(preset="bacteria", strength=["2"]).model()
 
 
+@pytest.mark.parametrize("command", [[], ["sweep"], ["server", "stop"]])
+def test_help_shows_no_type_beside_a_switch(cli, command):
+    shown = cli(*command, "--help").stdout
+    assert "--help" in shown
+    assert "bool" not in shown.lower()
+
+
 def test_flags_with_several_values_give_the_models_of_a_grid():
     flags = ModelOptions(c_in=["0.1,0.2"], c_out=["0.5"], p=["0.01"], n0=["9"], loss_in=["0.0,1"])
     assert flags.grid() == [

@@ -11,6 +11,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
+from genesim.events import Grow
 from tests.support.networks import assert_same_network
 from tests.support.users_rules import OwnConstant, PlainConstant
 
@@ -177,6 +178,22 @@ def test_a_rule_whose_code_has_changed_is_not_replayed():
     del record["rule_code"]  # Release 0.1.0 recorded none.
     with pytest.warns(UserWarning, match="cannot tell whether the rule"):
         assert_same_network(gs.replay(record), net)
+
+
+def test_a_history_can_change_to_a_users_rule_but_does_not_go_on_by_an_edited_one():
+    def from_gene(gene):
+        return plain_rule(lambda attempt: attempt.link(gene, attempt.copy()))
+
+    net = grown(None, genes=20).evolve(Grow(25), model=model(from_gene(0))).evolve(Grow(30))
+    assert set(net.links["source"][net.links["origin"] == "innovated"]) == {0}
+    assert_same_network(gs.replay(net.provenance), net)
+    edited = model(from_gene(1))
+    with pytest.raises(gs.InputError, match="has been edited"):
+        gs.replay(net.provenance)
+    for part in (net, net.at(12)):
+        with pytest.raises(gs.InputError, match="as it is defined now"):
+            part.evolve(Grow(40))
+    assert net.evolve(Grow(40), model=edited).provenance["events"][-1]["first_step"] == 21
 
 
 def test_a_compiled_rule_never_runs_with_a_stale_global(monkeypatch):
