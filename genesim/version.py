@@ -1,6 +1,6 @@
 """The version of the package, and that of its random numbers."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # This changes whenever a seed would give another network, so that old runs are never continued
 # wrongly.
