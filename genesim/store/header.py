@@ -18,8 +18,8 @@ from enum import StrEnum
 from typing import Any, Literal, TypeVar
 
 from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError, not_found
-from genesim.model import MODEL_PARAMETERS, flatten_model
-from genesim.network.provenance import Provenance, describe_provenance, is_grown
+from genesim.model import MODEL_PARAMETERS
+from genesim.network.provenance import Provenance, describe_provenance, flatten_model, is_grown
 from genesim.store.connection import Connection, Transaction
 from genesim.version import __version__
 
