@@ -201,13 +201,15 @@ class Grower:
             settings |= {"provenance": saving.dump_provenance(columns), "grown": True}
         if "events" in columns.record and not old.event_count:
             self._prepare_for_events()
-        done = {"format": saving.choose_format(old, columns), "attempts": network.attempts}
+        format = saving.choose_format(old, columns)
+        done: dict[str, Any] = {"format": format, "attempts": network.attempts}
 
         def describe(cut: Cut) -> dict[str, Any]:
             if cut.step == last:
                 return settings | done | {"target_step": None}
-            # An older genesim would resume by growth alone, so it has to refuse such a run.
-            planned = {"format": FORMAT, "target_step": last} if has_new_events else {}
+            planned = {"format": max(old.format, format)}
+            if has_new_events:  # An older genesim would resume by growth alone, so it must refuse.
+                planned = {"format": FORMAT, "target_step": last}
             return settings | planned | {"attempts": self._engine.attempts_at(cut.step)}
 
         self.header = saving.write_history(

@@ -219,12 +219,10 @@ def test_an_ensemble_is_exported_to_a_file_for_each_member(db, cli, tmp_path):
     ]
 
 
-# Every node and relationship of one run, as genesim 0.2.0 stored them.
-FORMAT_2 = Path(__file__).parents[1] / "format_2.json"
-
-
-def test_a_run_of_format_2_opens_whole_and_resumes(db):
-    stored = json.loads(FORMAT_2.read_text(encoding="utf-8"))
+@pytest.mark.parametrize("fixture", ["format_2.json", "format_3.json"])
+def test_a_run_that_a_release_stored_opens_whole_and_resumes(db, fixture):
+    """Each file has all nodes and relationships of a run, as its format first had them."""
+    stored = json.loads((Path(__file__).parents[1] / fixture).read_text(encoding="utf-8"))
     db.save("indexes", PLAIN).delete()
     for node in stored["nodes"]:
         db.cypher(f"CREATE (n:{':'.join(node['labels'])}) SET n = $properties", node, write=True)
@@ -238,8 +236,12 @@ def test_a_run_of_format_2_opens_whole_and_resumes(db):
     net = run.load()
     for table, kind in ((net.links, "REGULATES"), (net.lost_links, "REGULATED")):
         found = table.drop(columns=["source", "target"]).to_dict("records")
-        expected = [it["properties"] for it in stored["relationships"] if it["type"] == kind]
+        expected = [link["properties"] for link in stored["relationships"] if link["type"] == kind]
         assert [{k: v for k, v in row.items() if pd.notna(v)} for row in found] == expected != []
+    aliases = [
+        node["properties"]["name"] for node in stored["nodes"] if "GeneAlias" in node["labels"]
+    ]
+    assert net.aliases["alias"].tolist() == aliases
     assert run.grow(genes=20).load() == gs.replay(run.provenance)
 
 

@@ -127,6 +127,14 @@ def test_an_imported_run_evolves_and_copies_keep_its_annotations(db):
     assert_holds(db.save("b", LAC).evolve(model=model, seed=1), LAC.evolve(model=model, seed=1))
 
 
+def test_an_imported_run_is_valid_in_the_middle_of_its_first_growth(db):
+    plain, settings = network_of(("a", "b"), ("a", "c"), ("c", "b")), {"model": LOSING, "seed": 1}
+    run = db.save("a", plain)
+    assert stops_at(db, 2, lambda other: other.run("a").evolve(Grow(30), **settings, batch=10))
+    assert len(run.load().lost_links) > 0
+    assert_holds(run.grow(), plain.evolve(Grow(30), **settings))
+
+
 @pytest.mark.parametrize(
     ("act", "message"),
     [

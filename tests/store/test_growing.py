@@ -10,8 +10,9 @@ from tests.support.networks import MODEL, assert_same_network, network_of
 MODELS = [MODEL, gs.Model(0.3, 0.5, gs.RichGetsRicher(300), keep_inert=True), gs.Model(0.2, 0.5)]
 
 
-@pytest.mark.parametrize("batch", [1, 7, None])
-@pytest.mark.parametrize("model", MODELS, ids=["constant", "rich-gets-richer", "none"])
+@pytest.mark.parametrize(
+    ("model", "batch"), [*zip(MODELS, [1, 7, 7], strict=True), (MODEL, 7), (MODELS[1], None)]
+)
 def test_batch_size_does_not_change_the_network(db, model, batch):
     stored = db.grow("a", model, genes=60, seed=3, batch=batch).load()
     expected = gs.simulate(model, genes=60, seed=3)

@@ -119,13 +119,16 @@ LINK = "MATCH (a)-[r:REGULATES {id: 20}]->(b)"
 )
 def test_verify_finds_damage_and_the_run_can_still_be_deleted(db, damage, message):
     run = db.grow("a", MODEL, genes=40, seed=1)
-    run.verify()
     db.cypher(damage, write=True)
     with pytest.raises(gs.DamagedRunError, match=message):
         run.verify()
     assert db.runs()["name"].tolist() == ["a"]
     run.delete(detach=True)
     assert count(db, "(n)") == 0
+
+
+def test_verify_finds_nothing_in_that_run_as_it_was_written(db):
+    db.grow("a", MODEL, genes=40, seed=1).verify()
 
 
 def test_growth_stops_rather_than_link_to_a_gene_that_has_gone(db):
