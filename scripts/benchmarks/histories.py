@@ -2,15 +2,13 @@
 
 import itertools
 import statistics
-import tempfile
 import warnings
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from benchmarks.memory import MODEL
-from benchmarks.scale import CONNECT, Stage
-from benchmarks.timing import duration, race, time_row, timed
+from benchmarks.timing import race, time_row, timed
 
 import genesim as gs
 from genesim.events import DuplicateGenome, Innovate, RemoveLink
@@ -98,34 +96,3 @@ def groups(_):
             run.delete(**QUIET)
     first, again = np.median(turns[1:], axis=0)
     yield time_row("Replacing 20,000 groups", "writing them the first time", again, first)
-
-
-READ_PAIRS = "pairs = gs.read_paralogs('pairs.tsv')"
-MANY_PAIRS = {
-    "reading": Stage(READ_PAIRS),
-    "`run.annotate`": Stage("db.run('a').annotate(paralogs=pairs)", f"{CONNECT}; {READ_PAIRS}"),
-    "`run.load`": Stage("net = db.run('a').load()", CONNECT, "assert len(net.paralogs) == genes"),
-    "`homologous_links`, with that load": Stage(
-        "gs.homologous_links(db.run('a'), seed=1)", CONNECT
-    ),
-}
-
-
-def many_pairs(_):
-    """20,000 genes in families of about 150, each listed as all its pairs in both directions.
-
-    The memory is the client's peak. Set GENESIM_HEAP=1G for the smallest default server.
-    """
-    net = gs.simulate(MODEL, 20_000, seed=1)
-    genes = pd.DataFrame({"gene": net.genes["name"], "family": np.arange(20_000) // 150})
-    pairs = genes.merge(genes, on="family").query("gene_x != gene_y").drop(columns="family")
-    pairs.columns = ["Gene name", "Human paralogue associated gene name"]
-    with gs.connect(**QUIET) as db, tempfile.TemporaryDirectory() as folder:
-        pairs.to_csv(f"{folder}/pairs.tsv", sep="\t", index=False)
-        run = db.save("a", net, **QUIET)
-        for work, stage in MANY_PAIRS.items():
-            # A stage knows the number of rows as `genes`. Each row is one membership.
-            seconds, peak = stage.measured(len(pairs), folder)
-            cost = f"{duration(seconds)}, {peak / 1e6:.0f} MB"
-            yield f"{len(pairs):,} rows of pairs: {work}", "", cost, "", ""
-        run.delete(**QUIET)

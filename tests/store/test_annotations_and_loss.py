@@ -153,7 +153,7 @@ def test_verify_notices_a_change_to_any_addition(db, lac, change, message):
 
 def test_delete_and_replace_take_all_of_ours_and_nothing_of_a_users(db, lac):
     run = db.grow("a", LOSING, genes=30, start=lac, seed=1)
-    other = PLAIN.annotate(paralogs=pd.DataFrame({"group": "HTH", "gene": ["lacZ"]}))
+    other = PLAIN.annotate(paralogs=pd.DataFrame({"group": "HTH", "gene": ["lacZ", "crp"]}))
     assert_same_network(db.save("a", other, replace=True).load(), other)
     assert count(db, "(n)") == 1 + 3 + 1
     db.cypher("MATCH (g:ParalogGroup) CREATE (:Note)-[:ABOUT]->(g)", write=True)

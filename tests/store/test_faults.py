@@ -73,10 +73,10 @@ def test_a_server_short_of_memory_gets_smaller_transactions(own_server):
         star = gs.simulate(gs.Model(0.4, 0.4), genes=9000, start="star:9000", seed=1)
         assert_same_network(db.save("a", star, replace=True).load(), star)
         db.grow_ensemble("e", gs.Model(0.4, 0.4), genes=200, replicates=20, seed=1).delete()
-        names = star.genes["name"]
+        names = star.genes["name"][:4000]
         tables = {
             "genes": pd.DataFrame({"name": names, "note": names + " is a gene"}),
-            "paralogs": pd.DataFrame({"group": "all", "gene": names}),
+            "paralogs": pd.DataFrame({"group": names.index % 3, "gene": names}),
         }
         assert_same_network(db.run("a").annotate(**tables).load(), star.annotate(**tables))
         with pytest.raises(gs.ServerError, match=r"GENESIM_HEAP.*Or ask for fewer rows\.$"):

@@ -105,7 +105,7 @@ def test_a_server_that_takes_no_writes_is_read_and_says_why(db, monkeypatch, cod
     ):
         run = remote.run("a")
         assert_same_network(run.load(), net)
-        assert run.query("families")["genes"].sum() == run.summary()["genes"] == 2
+        assert len(run.query("targets", gene="crp")) == run.summary()["links"] == 1
         run.verify()
         for write in (
             lambda: remote.save("b", net),
