@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import database, fitting, homology, interrupts, memory, scale
+from benchmarks import database, fitting, histories, homology, interrupts, memory, scale
 
 import genesim as gs
 from genesim.server import PrivateServer
@@ -21,6 +21,8 @@ USUAL = {
     "store": database.store,
     "ensembles": database.ensembles,
     "events": database.events,
+    "evolve": histories.evolve,
+    "groups": histories.groups,
     "motifs": database.motifs,
     "commands": database.commands,
     "interrupts": interrupts.interrupts,
