@@ -12,39 +12,75 @@
 // Columns: only_b integer, limit integer, truncated boolean
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)
+// A large family has too many pairs to go through, so two searches find those that can be listed.
 CALL (run) {
-  // Each link is read once, into a list of all genes by id. The search runs in that.
+  CALL (run) {
+    // The pairs that share a target are found by way of their targets, in lists of all genes by id.
+    CALL (run) {
+      MATCH (gene:Gene {run: $run})
+      USING INDEX SEEK gene:Gene(run, id)
+      WHERE gene.id >= 0
+      WITH gene ORDER BY gene.id
+      RETURN collect(CASE WHEN run.groups > 0
+               THEN [(gene)-[:IN_GROUP]->(group) WHERE group.run = $run | group.name]
+               ELSE [gene.family] END) AS groups_of,
+             collect([
+               (gene)<-[link:REGULATES|REGULATED]-(source)
+               WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
+                 AND source.run = $run | source.id
+             ]) AS regulators_of
+    }
+    CALL (groups_of, regulators_of) {
+      UNWIND range(0, size(regulators_of) - 1) AS target
+      UNWIND [a IN regulators_of[target] WHERE a = coalesce($gene, a) AND groups_of[a] <> []] AS a
+      WITH a, collect(target) AS targets
+      CALL (a, targets, regulators_of) {
+        UNWIND targets AS target
+        UNWIND [b IN regulators_of[target] WHERE b > a OR b < $gene] AS b
+        RETURN b, count(*) AS shared
+      }
+      WITH a, b, shared WHERE any(group IN groups_of[b] WHERE group IN groups_of[a])
+      RETURN a, b, shared
+    }
+    RETURN a, b, shared ORDER BY shared DESC, a, b
+    LIMIT toInteger(coalesce($limit, 100)) + 1
+    UNION ALL
+    // A pair that shares none can only be listed if it is among the first of its group.
+    MATCH (gene:Gene {run: $run})
+    USING INDEX SEEK gene:Gene(run)
+    WHERE EXISTS {
+      (gene)-[link:REGULATES|REGULATED]->(target)
+      WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
+        AND target.run = $run
+    }
+    WITH gene ORDER BY gene.id
+    UNWIND CASE WHEN run.groups > 0
+      THEN [(gene)-[:IN_GROUP]->(group) WHERE group.run = $run | group.name]
+      ELSE [gene.family] END AS group
+    WITH group, collect(gene.id) AS members
+    CALL (members) {
+      UNWIND [a IN members WHERE a = coalesce($gene, a)] AS a
+      UNWIND [b IN members WHERE b > a OR b < $gene] AS b
+      RETURN a, b LIMIT toInteger(coalesce($limit, 100)) + 1
+    }
+    RETURN a, b, 0 AS shared
+  }
+  WITH CASE WHEN a < b THEN a ELSE b END AS a, CASE WHEN a < b THEN b ELSE a END AS b, max(shared) AS shared
+  ORDER BY shared DESC, a, b
+  LIMIT toInteger(coalesce($limit, 100)) + 1
+  RETURN collect([a, b, shared]) AS pairs, toInteger(coalesce($limit, 100)) AS most
+}
+CALL () {
   MATCH (gene:Gene {run: $run})
   USING INDEX SEEK gene:Gene(run, id)
   WHERE gene.id >= 0
   WITH gene ORDER BY gene.id
-  RETURN collect({
-    name: gene.name,
-    groups: CASE WHEN run.groups > 0
-      THEN [(gene)-[:IN_GROUP]->(group) WHERE group.run = $run | group.name]
-      ELSE [gene.family] END,
-    targets: [
-      (gene)-[link:REGULATES|REGULATED]->(target)
-      WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
-        AND target.run = $run | target.id
-    ]
-  }) AS genes
-}
-CALL (genes) {
-  UNWIND [id IN range(0, size(genes) - 1) WHERE genes[id].targets <> []] AS id
-  UNWIND genes[id].groups AS group
-  WITH group, collect(id) AS members
-  UNWIND members AS a
-  UNWIND [b IN members WHERE b > a AND coalesce($gene, a) IN [a, b]] AS b
-  WITH a, b, group, genes[a] AS one, genes[b] AS other
-  WHERE group = [own IN one.groups WHERE own IN other.groups][0]  // a pair in several groups only once
-  WITH a, b, size([target IN one.targets WHERE target IN other.targets]) AS shared
-  ORDER BY shared DESC, a, b
-  LIMIT toInteger(coalesce($limit, 100)) + 1
-  RETURN collect({a: a, b: b, shared: shared}) AS pairs, toInteger(coalesce($limit, 100)) AS most
+  RETURN collect({name: gene.name, targets: COUNT {
+    (gene)-[link:REGULATES|REGULATED]->(target)
+    WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step) AND target.run = $run
+  }}) AS genes
 }
 UNWIND pairs[..most] AS pair
-RETURN pair.a AS a, genes[pair.a].name AS a_name, pair.b AS b, genes[pair.b].name AS b_name,
-       pair.shared AS shared, size(genes[pair.a].targets) - pair.shared AS only_a,
-       size(genes[pair.b].targets) - pair.shared AS only_b,
-       most AS limit, size(pairs) > most AS truncated
+WITH pair[0] AS a, pair[1] AS b, pair[2] AS shared, genes, most, size(pairs) > most AS truncated
+RETURN a, genes[a].name AS a_name, b, genes[b].name AS b_name, shared,
+       genes[a].targets - shared AS only_a, genes[b].targets - shared AS only_b, most AS limit, truncated
