@@ -2,14 +2,15 @@
 // $run: name of the run
 // $family = null: id of one family's founder; null for all families
 // $every = 0: steps between rows; 0 gives 10 to 100 rows
+// $step = null: end at this step; null for the latest
 // Founders: family
 // Expects: history
 // Instead: paralog-groups
 // Columns: step integer, family integer, genes integer
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)
-WITH run.step AS last,
-     toInteger(coalesce(nullIf($every, 0), ceil(10 ^ (size(toString(run.step)) - 2)))) AS every
+WITH CASE WHEN $step < run.step THEN toInteger($step) ELSE run.step END AS last
+WITH last, toInteger(coalesce(nullIf($every, 0), ceil(10 ^ (size(toString(last)) - 2)))) AS every
 MATCH (gene:Gene {run: $run})
 USING INDEX SEEK gene:Gene(run)
 WHERE gene.step <= last AND gene.family = coalesce($family, gene.family)

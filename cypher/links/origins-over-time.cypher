@@ -1,13 +1,14 @@
 // The numbers of start, inherited and innovated links as the network grew.
 // $run: name of the run
 // $every = 0: steps between rows; 0 gives 10 to 100 rows
+// $step = null: end at this step; null for the latest
 // Expects: history
 // Instead: homologous-link-counts
 // Columns: step integer, links integer, start integer, inherited integer, innovated integer
 MATCH (run:GenesimRun {name: $run})
 USING INDEX SEEK run:GenesimRun(name)
-WITH run.step AS last,
-     toInteger(coalesce(nullIf($every, 0), ceil(10 ^ (size(toString(run.step)) - 2)))) AS every
+WITH CASE WHEN $step < run.step THEN toInteger($step) ELSE run.step END AS last
+WITH last, toInteger(coalesce(nullIf($every, 0), ceil(10 ^ (size(toString(last)) - 2)))) AS every
 CALL (last, every) {
   MATCH (gene:Gene {run: $run})
   USING INDEX SEEK gene:Gene(run, id)

@@ -73,17 +73,28 @@ def query(
 
 @commands.command(rich_help_panel=_PANEL)
 def cypher(
-    text: Annotated[
-        str, typer.Argument(metavar="TEXT", help="Cypher, a .cypher file, or - to read stdin.")
+    words: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[NAME] TEXT",
+            help="Cypher, a .cypher file, or - to read stdin. After the name of a run, $run is "
+            "that name. After the name of an ensemble, each member is asked.",
+        ),
     ],
     param: Parameters = None,
     write: Write = False,
     format: TableFormat = Format.table,
 ) -> None:
     """Run any Cypher, read-only without --write."""
+    *names, text = words
+    if len(names) > 1:
+        raise InputError(
+            f"genesim cypher takes a name and the Cypher, but got {len(words)} arguments. "
+            "Put the Cypher in single quotes."
+        )
     values, text = _parse_parameters(param), _read_stdin() if text == "-" else text
     with open_database() as db:
-        answer = db.cypher(text, values, write=write)
+        answer = (db.find(names[0]) if names else db).cypher(text, values, write=write)
     _show_answer(answer, format)
 
 

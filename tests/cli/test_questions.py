@@ -96,3 +96,15 @@ def test_a_table_stays_whole_in_a_pipe(capsys, monkeypatch):
     show_table(WIDE, Format.table)
     _, _, first, _ = capsys.readouterr().out.splitlines()
     assert first.split() == " ".join(map(str, WIDE.iloc[0])).split()
+
+
+def test_cypher_is_put_to_a_run_or_to_each_member_of_an_ensemble(cli, db):
+    db.save("2024", network_of(("7157", "672")))
+    db.grow_ensemble("study", [MODEL], 12, replicates=2, seed=1)
+    text = "MATCH (g:Gene {run: $run}) RETURN count(g) AS counted"
+    for name, counts in {"2024": [2], "study": [12, 12], "study/1": [12]}.items():
+        ended = cli("cypher", name, text, "--format=json")
+        assert ([row["counted"] for row in json.loads(ended.stdout)], ended.stderr) == (counts, "")
+    assert "is an ensemble" in cli("cypher", text, "--param=run=study").stderr
+    assert "all 3 runs" in cli("cypher", "2024", "MATCH (g:Gene) RETURN count(g)").stderr
+    assert "single quotes" in cli("cypher", "MATCH", "(g)", "RETURN", "g").stderr

@@ -1,13 +1,12 @@
 """Every question against brute force, in a database that also holds a user's own data.
 
 Planning a question takes Neo4j far longer than answering it here. It plans anew for each parameter
-that changes between null and a value, and for text that is not of 2 to 10 characters. So these
-tests spell out the step, as genesim does, and keep their names that short.
+that changes between null and a value, so these tests spell out the step, as genesim does.
 """
 
 import random
 import warnings
-from itertools import product
+from itertools import cycle, product
 
 import numpy as np
 import pandas as pd
@@ -16,12 +15,14 @@ from neo4j.graph import Node
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
+from genesim.events import DuplicateGenome
 from genesim.store.query.answers import make_frame
 from genesim.store.query.catalogue import question, questions
 from genesim.store.query.query_file import FEATURES
 from tests.support.answers import ANSWERS, as_of
 from tests.support.motif_lists import random_network
 from tests.support.neo4j import emptied
+from tests.support.networks import eventful
 
 # Links to and from genes of no run, even with genesim's properties, and bare links among ours.
 USERS_DATA = """
@@ -72,8 +73,12 @@ def runs(shared_db):
         db.save("dense", annotated(random_network(14, 0.35, seed=3), seed=2)),
         db.grow("losing", losing, 28, start="random:4:8", seed=3),
         db.grow("both", losing, 26, start=start, seed=4),
+        db.save("eventful", annotated(eventful(losing, 10, start="random:4:8"), seed=4)),
     ]
     runs[1].innovate(2, 3)
+    runs[1].duplicate(2)
+    runs[1].grow(genes=37)
+    runs[2].evolve(DuplicateGenome(0.25))
     # This pair is linked a second time, after its first link was lost.
     runs[4].innovate(*map(int, runs[4].load().lost_links[["source", "target"]].iloc[0]))
     found = [(run, run.load()) for run in runs]
@@ -145,7 +150,9 @@ def as_rows(records):
     return [[(column, plain(value)) for column, value in row.items()] for row in records]
 
 
-every_question = pytest.mark.parametrize("query", questions(), ids=lambda query: query.name)
+# test_forks.py has the questions that are about two runs.
+ABOUT_ONE_RUN = [query for query in questions() if "source" not in query.needs]
+every_question = pytest.mark.parametrize("query", ABOUT_ONE_RUN, ids=lambda query: query.name)
 
 
 @every_question
@@ -161,6 +168,17 @@ def test_a_question_gives_the_brute_force_answer_in_the_declared_types(shared_db
     full = make_frame(seen[0].keys(), seen).dtypes
     empty = make_frame([*query.columns], [], query.columns).dtypes
     assert list(empty.items()) == list(full.items())
+
+
+@every_question
+def test_a_question_is_right_at_every_step_of_a_history_with_all_events(shared_db, runs, query):
+    run, net = runs[-1]
+    assert net.events["event"].nunique() == 6
+    steps = range(net.last_step + 1) if "step" in query.parameters else [None]
+    for step, spread in zip(steps, cycle(settings(query, net))):
+        values = spread if step is None else spread | {"step": step}
+        records = ask(shared_db, query, run, values)
+        assert as_rows(records) == expected_rows(query, net, values), values
 
 
 @every_question
@@ -185,6 +203,8 @@ def features_of(net):
         "groups": len(net.paralogs) > 0,
         "relatives": net.last_step > 0 or len(net.paralogs) > 0,
         "signs": "sign" in net.links,
+        "genome duplication": "genome_duplication" in net.genes,
+        "source": False,
     }
     assert has.keys() == {*FEATURES}
     return {feature for feature in has if has[feature]}
@@ -192,7 +212,7 @@ def features_of(net):
 
 @every_question
 def test_a_run_answers_warns_or_refuses_as_the_header_says(runs, query):
-    for run, net in (runs[0], runs[3], runs[5]):
+    for run, net in (runs[0], runs[3], runs[-1]):
         values = needed_values(query, net) | ({"limit": 3} if "limit" in query.parameters else {})
         if {*query.needs} - features_of(net):
             with pytest.raises(gs.InputError, match=f'Run "{run.name}" '):
@@ -218,10 +238,11 @@ def ensemble(shared_db, runs):
     start = annotated(gs.simulate(models[0], genes=5, start="star:5"), seed=3)
     found = shared_db.grow_ensemble("all", models, 22, start=start, replicates=2, seed=1)
     found.run(1).innovate(21, 21)  # This member has one more step than the others.
+    found.run(2).evolve(DuplicateGenome(0.3))
     return found
 
 
-@pytest.mark.filterwarnings("ignore:.*have been grown further")
+@pytest.mark.filterwarnings("ignore:.*(have been grown further|from a genome duplication)")
 @every_question
 def test_an_ensembles_answer_is_its_members_answers_one_below_the_other(ensemble, query):
     given = {"gene": "g1", "other": 9, "founder": 0, "family": 1, "source": 0, "target": 1}
@@ -252,4 +273,4 @@ def test_a_database_without_the_newer_indexes_gives_the_same_answers(shared_db, 
 
 
 def test_every_question_has_a_brute_force_answer():
-    assert ANSWERS.keys() == {query.name for query in questions()}
+    assert ANSWERS.keys() == {query.name for query in ABOUT_ONE_RUN}

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import genesim as gs
+from genesim.events import DuplicateGenome, Rewire
 from genesim.store.query.catalogue import questions
 from tests.support.neo4j import emptied
 
@@ -44,7 +45,8 @@ def profiles(shared_db):
     db, model = emptied(shared_db), gs.Model(0.4, 0.4, loss_in=0.3, loss_out=0.3)
     small = gs.Model(0.4, 0.5, gs.Constant(0.05), loss_in=0.3, loss_out=0.3)
     pairs = pd.DataFrame({"group": [*"AABB"], "gene": ["g0", "g1", "g1", "g2"]})
-    db.grow("small", small, 40, start="star:5", seed=1).annotate(paralogs=pairs)
+    source = db.grow("source", small, 30, start="star:5", seed=1)
+    source.fork("small", seed=2).evolve(DuplicateGenome(0.3), Rewire(0.1)).annotate(paralogs=pairs)
     young = profiled(db)
     large = db.save(
         "large", gs.simulate(model, 2000, start="star", seed=1).annotate(paralogs=pairs)

@@ -1,5 +1,7 @@
 import json
+from collections import Counter, defaultdict
 
+import networkx as nx
 import pytest
 
 import genesim as gs
@@ -26,3 +28,26 @@ def test_the_questions_about_yeasts_ohnologs_give_the_expected_counts(db, networ
     assert links.to_dict() == expected["homologous_links"]
     overlap = run.query("paralog-overlap").set_index("shared_neighbours")
     assert overlap[["pairs", "shared", "union"]].to_dict("index") == expected["paralog_overlap"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_signs_of_trrusts_feed_forward_loops_are_those_of_its_words(db, species):
+    file = species / "trrust_rawdata.human.tsv"
+    words = defaultdict(set)
+    for line in file.read_text().splitlines():
+        source, target, word, _ = line.split("\t")
+        words[source, target].add(word)
+    graph = nx.DiGraph()
+    for (source, target), said in words.items():
+        if source != target:
+            graph.add_edge(source, target, sign=("Activation" in said) - ("Repression" in said))
+    expected = Counter(
+        signs
+        if all(signs := tuple(graph[a][b]["sign"] for a, b in ((x, y), (y, z), (x, z))))
+        else 0
+        for x, y in graph.edges
+        for z in graph[x].keys() & graph[y].keys()
+    )
+    run = db.save("human", gs.read(file, rename={"interaction": "sign"}))
+    *known, unknown = run.query("feed-forward-signs", induced=False).itertuples(index=False)
+    assert {tuple(row[2:5]): row[5] for row in known} | {0: unknown[5]} == expected

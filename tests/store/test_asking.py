@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import genesim as gs
+from genesim.events import Rewire
+from genesim.store.connection import Connection
 from tests.support.networks import MODEL, network_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -234,3 +236,100 @@ def test_a_question_about_history_names_the_one_that_serves_and_that_one_answers
         assert run.query("paralogs", gene="crp").empty
     run.annotate(paralogs=pd.DataFrame({"group": "TFs", "gene": ["crp", "lacI"]}))
     assert run.query("relatives", gene="crp")["name"].tolist() == ["lacI"]
+
+
+def test_a_users_file_is_checked_by_what_its_header_says(run, file):
+    text = "// Genes: tf\nMATCH (:Gene {run: $run, id: $tf})-->(t) RETURN count(t) AS targets"
+    assert run.query(file(text), tf="crp")["targets"].tolist() == [2]
+    with pytest.raises(gs.InputError, match=r"no paralog groups.*Ask hubs instead"):
+        run.query(file(f"// Needs: groups\n// Instead: hubs\n{text}"), tf="crp")
+    with pytest.warns(UserWarning, match="no history of duplications, which mine needs"):
+        assert len(run.query(file(f"// Expects: history\n{text}"), tf="crp")) == 1
+    limited = "// $limit = 1\nUNWIND [1, 2] AS n RETURN n LIMIT $limit"
+    with pytest.warns(UserWarning, match="limit is 1 row, and there may be more"):
+        run.query(file(limited))
+    assert "may be more" in run.query(file(f"// Answer: ranking\n{limited}")).attrs["note"]
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({}, "needs the parameter source.*either source and target, or link"),
+        ({"source": 0}, "needs the parameter target"),
+        ({"source": 0, "link": 1}, "but not both"),
+        ({"link": 3}, "no link 3: ids go from 0 to 2"),
+    ],
+)
+def test_a_link_is_given_by_its_ends_or_by_its_id(run, values, message):
+    with pytest.raises(gs.InputError, match=message):
+        run.query("link-history", **values)
+
+
+def test_a_question_without_a_limit_of_its_own_takes_one(db, run):
+    assert run.query("targets", gene="crp", limit="all").equals(run.query("targets", gene="crp"))
+    first = run.query("targets", gene="crp", limit=1)
+    assert (len(first), "there are more" in first.attrs["note"]) == (1, True)
+    ensemble = db.grow_ensemble("study", [MODEL], 12, replicates=2, seed=1)
+    assert ensemble.query("families", limit=2)["replicate"].tolist() == [0, 0, 1, 1]
+
+
+def test_an_alias_serves_as_a_gene_unless_two_genes_have_it(run):
+    names = {"name": ["crp", "crp", "lacI", "lacZ"], "alias": ["cap", "947867", "lac", "lac"]}
+    with pytest.warns(UserWarning, match="Aliases of several genes"):
+        run.annotate(aliases=pd.DataFrame(names))
+    for alias in ("cap", "947867"):
+        assert run.query("targets", gene=alias).equals(run.query("targets", gene="crp"))
+    with pytest.raises(gs.NotFoundError, match=r'"lac" is an alias of 2 genes \(lac., lac.\)'):
+        run.query("targets", gene="lac")
+    with pytest.raises(gs.NotFoundError, match=r'no gene 947867.*gene="947867"'):
+        run.query("targets", gene=947867)
+
+
+def test_a_run_takes_its_parameters_as_the_database_does(run):
+    assert run.cypher("RETURN $a + $b", parameters={"a": 1}, b=2).iloc[0, 0] == 3
+    assert run.cypher("RETURN $parameters.a", parameters={"a": 1}).iloc[0, 0] == 1
+    with pytest.raises(gs.InputError, match="not a dict"):
+        run.cypher("RETURN $a", parameters=[1])
+
+
+def test_cypher_goes_to_each_member_of_an_ensemble(db):
+    ensemble = db.grow_ensemble("study", gs.grid(c_in=[0.3, 0.6], c_out=0.5), 20, replicates=2)
+    text = "MATCH (:Gene {run: $run})-[r:REGULATES]->() RETURN count(r) + $more AS counted"
+    answer = ensemble.cypher(text, more=1)
+    assert answer["counted"].tolist() == (ensemble.table["links"] + 1).tolist()
+    assert answer["c_in"].tolist() == [0.3, 0.3, 0.6, 0.6]
+    assert answer.equals(ensemble.cypher(text, parameters={"more": 1}))
+    mark = "MATCH (g:Gene {run: $run, id: 0}) SET g.seen = true"
+    assert ensemble.cypher(mark, write=True).attrs["changes"] == {"properties_set": 4}
+    with pytest.warns(UserWarning, match="all 4 runs") as caught:
+        ensemble.cypher("MATCH (g:Gene) RETURN count(g)")
+    assert len(caught) == 1
+    with pytest.raises(gs.InputError, match="each member in turn"):
+        ensemble.cypher(text, more=1, run="study/0")
+
+
+@pytest.mark.parametrize("call", ["run.cypher", "ens.cypher", "ens.query"])
+def test_a_run_that_is_rewired_while_it_is_read_is_asked_again(db, monkeypatch, call):
+    ensemble = db.grow_ensemble("study", [MODEL], 20, replicates=3, seed=1)
+    links = ensemble.table["links"].tolist()
+    member, run_query, writes = ensemble.run(1), Connection.run_query, [Rewire(1)]
+
+    def answer_and_then_write(connection, text, parameters, **options):
+        reply = run_query(connection, text, parameters, **options)
+        if writes and (member.name in str(parameters)):
+            member.evolve(writes.pop())
+        return reply
+
+    monkeypatch.setattr(Connection, "run_query", answer_and_then_write)
+    text = (
+        "MATCH (:Gene {run: $run})-[r:REGULATES]->() RETURN r.origin AS origin, count(*) AS links"
+    )
+    ask = {"run.cypher": member.cypher, "ens.cypher": ensemble.cypher}.get(call)
+    answer = ask(text) if ask else ensemble.query("link-origins")
+    assert not writes
+    if call != "run.cypher":
+        assert answer["replicate"].is_monotonic_increasing
+        assert answer.groupby("replicate")["links"].sum().tolist() == links
+        answer = answer[answer["replicate"] == 1]
+    origins = member.load().links["origin"].value_counts()
+    assert answer.set_index("origin")["links"].to_dict() == origins[origins > 0].to_dict()

@@ -253,18 +253,19 @@ def link_history(net, source, target, link):
 
 @answer
 def lost_links(net, gene):
-    """A link that went at a step was taken over by a copy of it that was born at that step."""
+    """A link that went at a step was taken over by any copy of it that was born at that step."""
     for link in sorted(net.lost, key=lambda link: (link["lost"], link["id"])):
         copies = (copy for copy in net.ever.values() if copy["parent_link"] == link["id"])
-        [taken] = [copy for copy in copies if copy["step"] == link["lost"]]
-        side = taken["inherited_as"]
+        taken = next((copy for copy in copies if copy["step"] == link["lost"]), None)
+        side = "output" if link["source"] == gene else "input"
         own, far = ("source", "target") if side == "output" else ("target", "source")
-        if link[own] == gene:
+        if link[own] == gene and (taken is None or taken["inherited_as"] == side):
+            heir = taken and taken[own]
             yield (
                 {"link": link["id"], "side": side}
                 | net.gene(link[far], "id name")
                 | {column: link[column] for column in ("origin", "step", "lost")}
-                | {"heir": taken[own], "heir_name": net.genes[taken[own]]["name"]}
+                | {"heir": heir, "heir_name": taken and net.genes[heir]["name"]}
             )
 
 
@@ -570,3 +571,44 @@ def paralogous_tfs(net, gene, limit):
         if gene in (None, a, b)
     )
     return limited(most_first(rows, "shared"), limit)
+
+
+@answer
+def events(net):
+    names = ("event", "first_step", "last_step", "genes", "gene", "source", "target")
+    table = net.net.events.reindex(columns=[*names, "share", "retained"]).astype(object)
+    return table.where(table.notna(), None).to_dict("records")
+
+
+@answer
+def ohnologs(net):
+    for copy in net.genes:
+        if copy.get("genome_duplication") is None:
+            continue
+        row = {"genome_duplication": copy["genome_duplication"], "step": copy["step"]}
+        row |= {"parent": copy["parent"], "parent_name": net.genes[copy["parent"]]["name"]}
+        row |= {"copy": copy["id"], "copy_name": copy["name"]}
+        for side, neighbours in (("regulators", net.graph.pred), ("targets", net.graph.succ)):
+            one, other = set(neighbours[copy["parent"]]), set(neighbours[copy["id"]])
+            shared, union = (len(one & other), len(one | other)) if one and other else (None, None)
+            row |= {f"shared_{side}": shared, f"union_{side}": union}
+            row[f"jaccard_{side}"] = shared / union if union else None
+        yield row
+
+
+def conserved_links(fork, source, split):
+    """This question is about two networks, so it is not among `ANSWERS`."""
+
+    def ancestor(net, gene):
+        return next(older for older in net.line(gene) if net.genes[older]["step"] <= split)
+
+    for ours, theirs in ((fork, source), (source, fork)):
+        comparable = conserved = 0
+        for ends in ours.graph.edges:
+            regulators, targets = (
+                [gene for gene in theirs.graph if ancestor(theirs, gene) == ancestor(ours, end)]
+                for end in ends
+            )
+            comparable += any(theirs.graph.out_degree(gene) for gene in regulators)
+            conserved += any(theirs.graph.has_edge(*pair) for pair in product(regulators, targets))
+        yield [len(ours.links), comparable, conserved]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields
 from difflib import get_close_matches
 from typing import Any
 
@@ -12,9 +13,12 @@ import neo4j
 import pandas as pd
 from neo4j import graph, spatial, time
 
+from genesim.model import PARAMETERS
 from genesim.network.frames import TEXT
 from genesim.network.schema import GENES, LINKS
 from genesim.store.connection import Connection, Reply
+from genesim.store.header import Header
+from genesim.store.query.patterns import LABELS, TYPES
 
 # The pandas type of a column with these Python types, without and with missing values.
 _DTYPES: dict[frozenset[type], tuple[Any, Any]] = {
@@ -30,16 +34,15 @@ _DECLARED_TYPES = {"integer": int, "float": float, "boolean": bool, "text": str}
 # genesim's own names, by the status of Neo4j's notice that such a name does not exist. A young
 # database may well lack one, so that is no sign of a mistake.
 _OWN_NAMES = {
-    "01N50": ("label", {"Gene", "TF", "GenesimRun", "GenesimEnsemble", "ParalogGroup"}),
-    "01N51": ("relationship type", {"REGULATES", "REGULATED", "DUPLICATED_FROM", "IN_GROUP"}),
+    "01N50": ("label", {*LABELS, "GenesimRun", "GenesimEnsemble"}),
+    "01N51": ("relationship type", TYPES),
     "01N52": (
         "property",
         {column.name for column in GENES.columns + LINKS.columns} - {"source"}
-        | {"run", "created", "format", "provenance", "phase", "revision", "genes", "links"}
-        | {"attempts", "target", "batch", "max_links", "max_attempts", "ensemble", "replicate"}
-        | {"c_in", "c_out", "innovation", "p", "n0", "keep_inert", "start", "seed", "grown"}
-        | {"strength", "measures", "checksums", "plan", "reached", "failed_rows", "errors"}
-        | {"loss_in", "loss_out", "lost_links", "groups", "attributes"},
+        | {*PARAMETERS, *(field.name for field in fields(Header))}
+        | {"run", "replicate", "innovation", "start", "seed", "measures"}
+        | {"plan", "reached", "failed_rows", "errors"}
+        | {"number", "event", "first_step", "last_step", "gene", "share", "retained"},
     ),
 }
 _NEVER_MATCHES = "01N63"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Set, ValuesView
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from genesim.errors import InputError, NotFoundError, not_found, warn
 from genesim.network import check_step
+from genesim.network.names import ambiguous_alias
 from genesim.runtime import checks
 from genesim.store.connection import Connection
 from genesim.store.header import Header
@@ -83,13 +85,20 @@ def _check_link_id(header: Header, name: str, given: Any) -> int:
     return link
 
 
+def check_limit(limit: Any) -> int | None:
+    """Give the most rows that a user wants, if there is such a wish."""
+    if not isinstance(limit, str):
+        return None if limit is None else min(checks.whole_number("limit", limit), NO_LIMIT)
+    if limit.lower() != "all":
+        raise InputError(f'limit is {limit!r}, but it must be a whole number, or "all".')
+    return NO_LIMIT
+
+
 def _check_value(query: Query, parameter: Parameter, value: Any) -> Any:
     """Refuse a value of another kind than the default, since Cypher would compare it in vain."""
     name, default = parameter.name, parameter.default
     if name == "limit" and isinstance(value, str):
-        if value.lower() != "all":
-            raise InputError(f'limit is {value!r}, but it must be a whole number, or "all".')
-        return NO_LIMIT
+        return check_limit(value)
     if isinstance(default, bool):
         if not isinstance(value, Real | np.bool_) or value not in (True, False):
             raise InputError(f"{name} is {value!r}, but it must be true or false.")
@@ -144,7 +153,10 @@ def _check_gene_id(connection: Connection, header: Header, name: str, given: Any
     # A run that grew from a built-in start has made-up names only, and those are not numbers.
     start = header.record.get("start", {}) if header.provenance else {}
     made_up = start.get("kind") in ("random", "star")
-    namesake = None if made_up else _find_by_name(connection, header, str(gene))
+    namesake = None
+    if header.alias_count or not made_up:
+        with suppress(NotFoundError):  # An alias of several genes stands for none.
+            namesake = _find_by_name(connection, header, str(gene))
     way_out = f'For the gene named "{gene}", write {_as_text(name, gene)}.'
     if gene >= header.genes:
         missing = f"There is no gene {gene}: ids go from 0 to {header.genes - 1}."
@@ -159,7 +171,12 @@ def _check_gene_id(connection: Connection, header: Header, name: str, given: Any
 
 
 def _find_by_name(connection: Connection, header: Header, name: str) -> int | None:
+    """Find the gene with a name of its own, or else the one gene that has it as an alias."""
     rows = connection.rows("find-gene", run=header.name, name=name)
+    if not rows and header.alias_count:
+        rows = connection.rows("find-gene-by-alias", run=header.name, name=name)
+        if len(rows) > 1:
+            raise ambiguous_alias(name, [row["name"] for row in rows])
     return int(rows[0]["id"]) if rows else None
 
 

@@ -10,9 +10,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from genesim.errors import InputError, warn
+from genesim.network.history import find_recorded_split
 from genesim.network.provenance import is_grown
+from genesim.runtime import checks
 from genesim.store.connection import Connection
-from genesim.store.header import Header
+from genesim.store.header import Header, find
+from genesim.store.loading import read_provenance
 from genesim.store.query import catalogue
 from genesim.store.query.query_file import Query
 
@@ -29,6 +32,23 @@ def check_prerequisites(
                 raise InputError(message)
             warn(message)
             return
+
+
+def compare_with_source(
+    connection: Connection, fork: Header, source: Header, values: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Complete the parameters `source_step` and `split` of a question about a fork's source.
+
+    The two share more than the steps up to the fork if they went on with one seed and model.
+    """
+    recorded = find_recorded_split(*(read_provenance(connection, run) for run in (fork, source)))
+    shared = max(recorded or 0, fork.forked_at or 0)
+    found = dict(values)
+    for name, last in {"source_step": source.step, "split": shared}.items():
+        if name in values:
+            given = values[name]
+            found[name] = last if given is None else checks.whole_number(name, given, 0, last)
+    return found
 
 
 @dataclass(frozen=True)
@@ -54,6 +74,11 @@ class _Runs:
         header = self.header
         return header.step > 0 or header.ensemble is not None or is_grown(header.record)
 
+    @property
+    def has_ohnologs(self) -> bool:
+        names = [header.name for header in self.headers if header.format >= 3]
+        return bool(names and self.connection.rows("find-genome-duplication", runs=names))
+
     def describe_lack(self, feature: str, question: str) -> str | None:
         """Finish a sentence that begins with the title, or give None if the feature is there."""
         match feature:
@@ -64,8 +89,8 @@ class _Runs:
                 )
             case "loss" if not any(header.lost_links for header in self.headers):
                 return (
-                    "has lost no link. Parents lose links only in a run that was grown with "
-                    "--loss-in or --loss-out (loss_in=, loss_out=)."
+                    "has lost no link. Links are lost only in a run that was grown with --loss-in "
+                    "or --loss-out (loss_in=, loss_out=), or that was rewired or had links removed."
                 )
             case "groups" if not self.header.groups:
                 return f"has no paralog groups. {self.how_to_add('paralogs')}."
@@ -76,6 +101,13 @@ class _Runs:
                 )
             case "signs":
                 return self.describe_lack_of_signs()
+            case "genome duplication" if not self.has_ohnologs:
+                return (
+                    "has no gene from a genome duplication. A run gets one from `genesim evolve "
+                    "NAME duplicate-genome:SHARE` (run.evolve(DuplicateGenome(share)))."
+                )
+            case "source":
+                return self.describe_lack_of_source()
         return None
 
     def suggest(self, instead: str | None) -> str:
@@ -111,6 +143,16 @@ class _Runs:
             f"{self.how_to_add('links')}, from a table with the columns source, target and sign. "
             f"{last}"
         )
+
+    def describe_lack_of_source(self) -> str | None:
+        name = self.header.forked_from
+        others = "To compare any two networks, use `genesim conserved` (gs.conserved_links)."
+        if name is None:
+            return f"is not a fork. `genesim fork` (run.fork) makes one. {others}"
+        source = find(self.connection, name)
+        if source is None or source.created != self.header.forked_created:
+            return f'was forked from "{name}", which has been deleted or replaced since. {others}'
+        return None
 
     def how_to_add(self, table: str) -> str:
         command = f"genesim annotate {shlex.quote(self.header.label)} --{table} FILE"

@@ -23,7 +23,7 @@ from genesim.errors import InputError, warn
 from genesim.store.query.syntax import mask_text, parameters_in
 
 # What a question can need of a run. prerequisites.py checks each.
-FEATURES = ("history", "loss", "groups", "relatives", "signs")
+FEATURES = ("history", "loss", "groups", "relatives", "signs", "genome duplication", "source")
 
 _KINDS = {"Genes": "gene", "Founders": "founder", "Links": "link"}
 _USUAL_KINDS = dict.fromkeys(("gene", "other", "source", "target"), "gene")

@@ -11,28 +11,30 @@ from genesim.errors import GenesimError, InputError, warn
 from genesim.store.connection import Connection, Reply
 from genesim.store.query import answers
 from genesim.store.query.arguments import convert_parameters
+from genesim.store.query.mistakes import warn_of_mistakes
 from genesim.store.query.syntax import Statement, mask_text, parameters_in, split_statements
 
 
 def run_script(
     connection: Connection,
     text: str,
-    rounds: Sequence[dict[str, Any]],
+    values: Mapping[str, Any],
     write: bool,
     declared: Mapping[str, str],
     *,
-    by_run: bool = False,
+    run: str | None = None,
+    members: Sequence[Mapping[str, Any]] | None = None,
 ) -> pd.DataFrame:
-    """Run a user's statements, once with each set of parameters in `rounds`.
+    """Run a user's statements, and give the answer to the last one that returns anything.
 
-    The answer is that of the last statement that returns anything. With `by_run`, its index holds
-    the parameter `run` of each row's round.
+    `run` is the run that they were put to. With `members` they run once for each of those, which
+    adds its own parameters, and the answer's index holds the parameter `run` of each row's member.
     """
+    shared = convert_parameters(text, values)
+    rounds = [{**shared, **member} for member in members or [{}]]
     statements = _check_script(text, rounds[0])
-    replies = [
-        _run_statements(connection, statements, convert_parameters(text, values), write)
-        for values in rounds
-    ]
+    warn_of_mistakes(connection, statements, rounds[0], members[0]["run"] if members else run)
+    replies = [_run_statements(connection, statements, given, write) for given in rounds]
     summaries = [reply.summary for each in replies for reply in each]
     for notice in dict.fromkeys(chain.from_iterable(map(answers.describe_notices, summaries))):
         warn(notice)
@@ -43,8 +45,8 @@ def run_script(
             "them. To see the others, run them on their own or join them with UNION."
         )
     answer = answers.combine_replies(connection, [each[last] for each in replies], declared)
-    if by_run:
-        names = pd.Index([values["run"] for values in rounds])
+    if members:
+        names = pd.Index([member["run"] for member in members])
         answer.index = names.repeat([len(each[last].rows) for each in replies])
     return answers.add_report(answer, summaries, write)
 

@@ -25,6 +25,22 @@ def mask_text(text: str) -> str:
     return _COMMENT_OR_QUOTE.sub(blank, text)
 
 
+def replace_quotes(text: str) -> tuple[str, dict[str, str]]:
+    """Give the code without comments and quotes, and the texts that it now has as parameters."""
+    texts: dict[str, str] = {}
+
+    def replace(found: re.Match[str]) -> str:
+        mark, inside = found[0][0], found[0][1:-1]
+        if mark in "/`":
+            return " " if mark == "/" else re.sub(r"\W", "_", inside)
+        name = f"_text{len(texts)}"
+        if "\\" not in inside:  # Its escapes would have to be decoded, so it stays unknown.
+            texts[name] = inside
+        return f"${name if name in texts else '_unknown'}"
+
+    return _COMMENT_OR_QUOTE.sub(replace, text), texts
+
+
 def parameters_in(text: str) -> list[str]:
     """Name the parameters that Cypher uses, in the order in which they first appear."""
     names = (
