@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +19,7 @@ from genesim.runtime.progress import progress_bar
 from genesim.store import ensemble_growing, member_replacing, members
 from genesim.store import header as headers
 from genesim.store.connection import Connection
-from genesim.store.header import Phase, format_command
+from genesim.store.header import Header, Phase, format_command
 from genesim.store.members import Contents, EnsembleHeader
 from genesim.store.query import asking
 from genesim.store.run import Run
@@ -150,10 +150,60 @@ class Ensemble:
         >>> ens.query("families").groupby("c_out")["genes"].sum().tolist()
         [40, 40]
         """
+        return self._ask(lambda runs: asking.ask_all(self._connection, runs, query, parameters))
+
+    def cypher(
+        self,
+        text: str,
+        values: Mapping[str, Any] | None = None,
+        /,
+        *,
+        write: bool = False,
+        **parameters: Any,
+    ) -> pd.DataFrame:
+        """Run any Cypher for every member, with ``$run`` set to the member's name.
+
+        Parameters
+        ----------
+        text : str
+            The query.
+        values : dict, optional
+            Parameters by name, as for `Run.cypher`.
+        write : bool, default False
+            Whether the query may change the database. If it fails for one member, what it changed
+            for the earlier ones is kept.
+        **parameters
+            The values of the query's other parameters.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The members' answers, one below the other, and led by the same columns as in `query`.
+
+        Raises
+        ------
+        InputError
+            If Neo4j refuses the query.
+        ConflictError
+            If members were deleted or replaced while they were being read.
+
+        Examples
+        --------
+        >>> ens = db.grow_ensemble("study", gs.Model(0.4, 0.5), genes=20, replicates=2, seed=1)
+        >>> ens.cypher("MATCH (gene:Gene {run: $run}) RETURN count(gene) AS size")["size"].tolist()
+        [20, 20]
+        """
+        given = asking.merge_parameters(text, values, parameters)
+        return self._ask(
+            lambda runs: asking.run_cypher_on_all(self._connection, runs, text, given, write=write)
+        )
+
+    def _ask(self, ask: Callable[[list[Header]], pd.DataFrame]) -> pd.DataFrame:
+        """Ask the members, and lead each row of their answer with what tells its member apart."""
         header, runs, *_ = self._read_for_study()
         # Taking the lock waits until the last commit can be read whole, as it does for one run.
         self._connection.peek("lock-ensemble", name=self.name)
-        answer = asking.ask_all(self._connection, [*runs.values()], query, parameters)
+        answer = ask([*runs.values()])
         names = pd.Index([run.name for run in runs.values()])
         [now] = self._connection.rows("count-members", names=[*names], created=header.created)
         if now["members"] < len(runs):

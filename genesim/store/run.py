@@ -164,12 +164,16 @@ class Run:
     ) -> pd.DataFrame:
         """Run any Cypher, with ``$run`` set to this run's name.
 
+        The query sees the whole database, so write ``(gene:Gene {run: $run})``. It warns of a
+        pattern that lacks this. If the run loses links while it is read, it is asked again.
+
         Parameters
         ----------
         text : str
             The query.
         values : dict, optional
-            Parameters by name, for those whose names cannot be keywords here.
+            Parameters by name, for those whose names cannot be keywords here. This can also be
+            given as ``parameters=``, as for `Database.cypher`.
         write : bool, default False
             Whether the query may change the database. If not, Neo4j refuses any change.
         **parameters
@@ -192,10 +196,14 @@ class Run:
         >>> sorted(run.cypher(text, after=8)["id"])
         [18, 19]
         """
-        if not isinstance(values, Mapping | None):
-            raise InputError(f'The parameters are {values!r}, not a dict like {{"gene": 7}}.')
-        given = {"run": self._read_whole_header().name, **(values or {}), **parameters}
-        return asking.run_cypher(self._connection, text, given, write=write)
+        given = asking.merge_parameters(text, values, parameters)
+
+        def ask(header: Header) -> pd.DataFrame:
+            return asking.run_cypher(self._connection, text, given, write=write, run=header.name)
+
+        if write:
+            return ask(self._read_whole_header())
+        return reading.read_one_state(self._connection, self.name, ask)
 
     def load(self, step: int | None = None, *, progress: bool | None = None) -> Network:
         """Bring the network into memory.
