@@ -87,7 +87,12 @@ def create_run(
         raise
     except KeyboardInterrupt as interruption:
         # Ctrl-C must act at once, so only what one transaction can delete is tidied away.
-        if old is not None:
+        if old is None:
+            interruption.__notes__ = [
+                f'Run "{header.label}" may be stored in part, and then it cannot be used. Store it '
+                f"again with --replace, or remove it with {header.command('delete')}."
+            ]
+        else:
             interruption.__notes__ = [f'Run "{old.name}" is unchanged.']
             if not _drop_if_useless(connection, header, batches.MOST_ROWS):
                 interruption.add_note(

@@ -96,14 +96,16 @@ def write_history(
             if entries:
                 change = dataclasses.replace(change, events=changes.tabulate_events(entries, known))
             new = advance_header(header, change, end, describe(end))
-            if end.step == begin.step + 1 or len(entries) > rows:  # No earlier cut would help.
+            is_users_batch = batch is not None and end.step > 0 and len(entries) <= rows
+            # One step cannot be cut, and the cuts take no account of annotations or events.
+            if end.step == begin.step + 1 or (change.rows > 3 * rows and not is_users_batch):
                 header = journal.commit_change(connection, header, new, change)
             else:
                 try:
                     work = partial(changes.write, {header.name: change})
                     header = commit(connection, header, new, work)
                 except ServerError as error:
-                    if batch and end.step and failures.lacks_memory(error):
+                    if is_users_batch and failures.lacks_memory(error):
                         raise ServerError(f"{error} Or use a smaller --batch (batch=).") from error
                     rows = batches.reduce_rows(min(rows, change.rows), error)
                     continue

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import genesim as gs
-from genesim.store import batches, journal
+from genesim.store import batches, changes, journal
 from tests.support.faults import interrupted_at, stops_at
 from tests.support.networks import assert_same_network, count, network_of
 from tests.support.proxy import Proxy
@@ -117,3 +117,21 @@ def test_long_values_make_smaller_pieces_and_the_format_stays_the_oldest(db, mon
     tables = {name: TABLES[name] for name in ("genes", "links", "paralogs")}
     assert_same_network(db.save("a", OLD).annotate(**tables).load(), OLD.annotate(**tables))
     assert count(db, "(:GenesimRun {format: 2})") == 1
+
+
+def test_saving_genes_with_many_groups_keeps_its_transactions_small(db, monkeypatch):
+    pairs = [(f"{a}|{b}", gene) for a, b in itertools.combinations(NAMES, 2) for gene in (a, b)]
+    net, sizes = PLAIN.annotate(paralogs=pd.DataFrame(pairs, columns=["group", "gene"])), []
+
+    def write(by_run, transaction, write=changes.write):
+        sizes.extend(change.rows for change in by_run.values())
+        write(by_run, transaction)
+
+    monkeypatch.setattr(changes, "write", write)
+    assert_same_network(db.save("a", net).load(), net)
+    assert max(sizes) <= 3 * batches.MOST_ROWS < len(pairs)
+    db.run("a").verify()
+    said = interrupted_at(db, 2, lambda remote: remote.save("b", net))
+    assert "may be stored in part" in said
+    db.run("b").delete()
+    assert count(db, "(n {run: 'b'})") == 0
