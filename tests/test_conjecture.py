@@ -1,7 +1,6 @@
 """The script behind the conjecture in docs/paper.md."""
 
 import runpy
-import subprocess
 import sys
 from pathlib import Path
 
@@ -19,16 +18,21 @@ def script():
     return runpy.run_path(str(SCRIPT))
 
 
-def conjecture(*arguments):
-    command = [sys.executable, SCRIPT, *arguments]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300)
+@pytest.fixture
+def conjecture(script, monkeypatch):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["conjecture", *map(str, arguments)])
+        script["main"]()
+
+    return run
 
 
-def test_the_script_matches_innovation_and_makes_a_table_and_a_figure(tmp_path):
+@pytest.mark.slow
+def test_the_script_matches_innovation_and_makes_a_table_and_a_figure(conjecture, tmp_path, capsys):
     options = "--presets constant --strengths 0 1 --replicates 50 --workers 1"
-    done = conjecture(tmp_path / "figure.png", *options.split())
-    assert done.returncode == 0, done.stderr
-    lines = [line.strip("| ").split(" | ") for line in done.stdout.splitlines() if "|" in line]
+    conjecture(tmp_path / "figure.png", *options.split())
+    printed = capsys.readouterr().out.splitlines()
+    lines = [line.strip("| ").split(" | ") for line in printed if "|" in line]
     rows = {label: cells for label, *cells in lines}
     assert rows["strength"] == ["0", "1"]
     assert float(rows["p"][1]) < float(rows["p"][0]) == 0.005
@@ -39,11 +43,12 @@ def test_the_script_matches_innovation_and_makes_a_table_and_a_figure(tmp_path):
     assert imread(tmp_path / "figure.png").std() > 0
 
 
-def test_an_existing_figure_is_kept(tmp_path):
+def test_an_existing_figure_is_kept(conjecture, tmp_path, capsys):
     (tmp_path / "figure.png").write_text("mine")
-    done = conjecture(tmp_path / "figure.png")
-    assert (done.returncode, (tmp_path / "figure.png").read_text()) == (2, "mine")
-    assert "--replace" in done.stderr
+    with pytest.raises(SystemExit, match="2"):
+        conjecture(tmp_path / "figure.png")
+    assert (tmp_path / "figure.png").read_text() == "mine"
+    assert "--replace" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -160,7 +160,10 @@ def sweep(table: Any, x: str, y: str, *, by: str | None = None, ax: Axes | None 
     """
     table = table if isinstance(table, pd.DataFrame) else getattr(table, "table", table)
     if not isinstance(table, pd.DataFrame):
-        raise InputError(f"The table is a {type(table).__name__}, but it must be a sweep's.")
+        raise InputError(
+            f"The table is a {type(table).__name__}, but it must be a Sweep, an Ensemble or a "
+            "DataFrame. For a sweep's folder, give pandas.read_parquet(folder)."
+        )
     for column in (x, y) if by is None else (x, y, by):
         if column not in table:
             raise not_found("column", column, map(str, table.columns))

@@ -289,8 +289,8 @@ def _random_start() -> Floats:
 def _given_start(start: Networks, direction: Direction) -> Floats:
     if isinstance(start, str):
         raise InputError(
-            f'start is "{start}", but here it must be a network, such as '
-            f'simulate(model, genes=1000, start="{start}").at(0). Without it, the start is random.'
+            f'start is "{start}", but here it must be a network, such as read(path) or '
+            'simulate(model, genes=1000, start="star").at(0). Without it, the start is random.'
         )
     networks = list(averages.iterate_networks(start))
     if any(has_loss(network.columns.provenance) for network in networks):

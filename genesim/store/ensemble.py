@@ -16,7 +16,7 @@ from genesim.network.frames import TEXT
 from genesim.runtime import checks
 from genesim.runtime.display import summary_html
 from genesim.runtime.progress import progress_bar
-from genesim.store import ensemble_growing, member_replacing, members
+from genesim.store import ensemble_growing, member_replacing, members, reading
 from genesim.store import header as headers
 from genesim.store.connection import Connection
 from genesim.store.header import Header, Phase, format_command
@@ -103,9 +103,12 @@ class Ensemble:
         header, runs, *_ = members.read_contents(self._connection, self._read_header().name)
         record, failed = header.record, len(header.failed_rows)
         settings = pd.DataFrame(_table_layout(header).settings).drop(columns="model")
+        damaged = [*reading.find_wrong_counts(self._connection, [*runs.values()]).values()]
+        if damaged:
+            warn(f'Ensemble "{header.label}" has damaged members ({len(damaged):,}). {damaged[0]}')
         return {
             "name": self.name,
-            "status": header.describe_status(len(runs)),
+            "status": "damaged" if damaged else header.describe_status(len(runs)),
             "members": len(runs),
             "not grown": failed,
             "missing": header.rows - len(runs) - failed,

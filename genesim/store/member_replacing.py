@@ -28,7 +28,8 @@ def advising(advice: str) -> Iterator[None]:
     except ServerError as error:
         raise ServerError(f"{error}\n{advice}") from error.__cause__
     except KeyboardInterrupt as interruption:
-        interruption.add_note(advice)
+        notes = getattr(interruption, "__notes__", ())  # Advice on one member would mislead.
+        interruption.__notes__ = [note for note in notes if 'run "' not in note.lower()] + [advice]
         raise
 
 
@@ -51,25 +52,23 @@ def delete(connection: Connection, name: str, *, detach: bool, progress: bool | 
         finish_replacement(connection, owner, detach=detach, progress=progress)
         if header.is_replacement:  # It was the only whole copy, so it has become the ensemble.
             return
-    with advising("Nothing was deleted." if header.phase != Phase.DELETING else _go_on(header)):
+    partly = (
+        f'Ensemble "{header.label}" may be partly deleted. Finish with '
+        f"{format_command('delete --detach' if detach else 'delete', header.label)}."
+    )
+    untouched = f'Nothing of ensemble "{header.label}" has been deleted.'
+    with advising(partly if header.phase == Phase.DELETING else untouched):
         names = [header.name]
         if members.find(connection, header.name + REPLACEMENT):
             names.insert(0, header.name + REPLACEMENT)
         doomed = [members.read_contents(connection, name) for name in names]
         for contents in [] if detach else doomed:
             check_removable(connection, contents)
-    with advising(_go_on(header)):
+    with advising(partly):
         for contents in doomed:
             marked = members.commit(connection, contents.header, phase=Phase.DELETING.value)
             _delete_members(connection, contents, f"Deleting {marked.label}", detach, progress)
             connection.transact(partial(_delete_node, marked, detach))
-
-
-def _go_on(header: EnsembleHeader) -> str:
-    return (
-        f'Ensemble "{header.label}" may be partly deleted: finish that with '
-        f"{format_command('delete', header.label)}."
-    )
 
 
 def _delete_node(header: EnsembleHeader, detach: bool, transaction: Transaction) -> None:
@@ -224,5 +223,9 @@ def _rename_members(
     with progress_bar(f"Renaming {new.header.label}", len(new.members), progress) as advance:
         runs = new.members.values()
         batches.change_groups(
-            runs, lambda run: run.genes + run.groups + run.alias_count, rename_together, rename_alone, advance
+            runs,
+            lambda run: run.genes + run.groups + run.alias_count,
+            rename_together,
+            rename_alone,
+            advance,
         )

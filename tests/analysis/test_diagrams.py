@@ -63,7 +63,7 @@ def test_signs_and_origins_belong_to_their_links_after_loss(ax):
     ("signs", "ends", "labels"),
     [
         (["+", "-", None], [1, -1, 0], ["activation", "repression", "sign unknown"]),
-        (["up", "down", "up"], [1, 1, 1], []),
+        (["red", "blue", "red"], [1, 1, 1], []),
     ],
 )
 def test_a_real_network_shows_the_signs_that_can_be_read(ax, recwarn, signs, ends, labels):

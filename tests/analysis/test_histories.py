@@ -84,6 +84,7 @@ def test_tf_growth_goes_by_genes_although_some_steps_add_none(net):
     assert net.last_step > net.gene_count - 6
 
 
+@pytest.mark.slow
 def test_motifs_their_origins_and_roles_are_those_of_the_listed_motifs(net):
     for number, step in enumerate(steps_around_events(net)):
         then, induced = net.at(step), bool(number % 2)

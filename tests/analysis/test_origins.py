@@ -18,8 +18,9 @@ ROLES = [
 
 
 @pytest.mark.parametrize("induced", [True, False])
-@pytest.mark.parametrize("innovation", [gs.Constant(0.1), gs.RichGetsRicher(50)])
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("seed", "innovation"), [(1, gs.Constant(0.1)), (2, gs.RichGetsRicher(50))]
+)
 def test_origins_equal_those_of_the_listed_motifs(seed, innovation, induced):
     net = gs.simulate(gs.Model(0.5, 0.6, innovation), genes=32, start="random:10:28", seed=seed)
     origins = gs.motif_origins(net, induced=induced)

@@ -18,16 +18,17 @@ CHAIN = network((0, 1), (1, 2), (0, 2), (2, 3))
 LOOPS = network((0, 0), (0, 1), (1, 1), (2, 1))
 
 
-@pytest.mark.parametrize("direction", ["in", "out"])
 @pytest.mark.parametrize("start", [CHAIN, LOOPS, None], ids=["no loops", "self-loops", "random"])
-def test_master_equation_is_the_mean_of_networks_that_keep_inert_copies(start, direction):
+def test_master_equation_is_the_mean_of_networks_that_keep_inert_copies(start):
     model = gs.Model(0.7, 0.4, keep_inert=True)
-    grown = (gs.simulate(model, genes=30, start=start or "random", seed=s) for s in range(1500))
-    seen = gs.measures.degree_distribution(grown, direction)
-    exact = theory.master_equation(c_in=0.7, c_out=0.4, genes=30, start=start, direction=direction)
-    both = seen.merge(exact, on="degree", suffixes=("", "_exact")).query("genes_exact > 0.05")
-    assert len(both) >= 6
-    assert ((both["genes"] - both["genes_exact"]).abs() < 4 * both["se"]).all()
+    grown = [gs.simulate(model, genes=30, start=start or "random", seed=s) for s in range(1500)]
+    settings = {"c_in": 0.7, "c_out": 0.4, "genes": 30, "start": start}
+    for direction in ("in", "out"):
+        seen = gs.measures.degree_distribution(grown, direction)
+        exact = theory.master_equation(**settings, direction=direction)
+        both = seen.merge(exact, on="degree", suffixes=("", "_exact")).query("genes_exact > 0.05")
+        assert len(both) >= 6
+        assert ((both["genes"] - both["genes_exact"]).abs() < 4 * both["se"]).all()
 
 
 def test_one_step_from_a_self_loop_is_as_worked_out_by_hand():

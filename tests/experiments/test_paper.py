@@ -1,5 +1,5 @@
-import subprocess
-import sys
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from matplotlib.image import imread
 from scipy.stats import ks_2samp
 
 import genesim as gs
+from genesim.cli.app import run_command
 from genesim.experiments.paper import claims as paper_claims
 from genesim.experiments.paper.claims import Estimate
 from genesim.experiments.paper.paper_ensembles import distance_from_yeast, yeast_histogram
@@ -21,20 +22,13 @@ LITERAL = [37.6, 61.0, 66.1, 23.1, 47.8, 54.2, 13.3, 34.5, 42.2, 47.9, 41.3, 37.
 def folder(tmp_path_factory):
     """One quick reproduction by the real command, which all tests here read."""
     out = tmp_path_factory.mktemp("paper") / "new" / "folder"
-    command = [
-        sys.executable,
-        "-m",
-        "genesim",
-        "reproduce",
-        "--quick",
-        "--format=csv",
-        "--out",
-        out,
-    ]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
-    assert done.returncode == 0, done.stderr
-    assert done.stdout.startswith("claim,paper,measured,error,verdict\n")
-    assert "Warning" not in done.stderr
+    with redirect_stdout(StringIO()) as printed, redirect_stderr(StringIO()) as said:
+        status = run_command(
+            ["reproduce", "--quick", "--format=csv", "--workers=1", f"--out={out}"]
+        )
+    assert status == 0, said.getvalue()
+    assert printed.getvalue().startswith("claim,paper,measured,error,verdict\n")
+    assert "Warning" not in said.getvalue()
     return out
 
 

@@ -56,7 +56,8 @@ class Mine(gs.Rule):
 
 def sweep(out):
     model, measures = gs.Model(0.3, 0.5, Mine(0.01)), {"hubs": lambda net: hubs(net)}
-    return gs.sweep(model, genes=30, replicates=2, seed=1, measures=measures, out=out, workers=1)
+    # The start has 10 genes already, so the rule is never compiled.
+    return gs.sweep(model, genes=10, replicates=2, seed=1, measures=measures, out=out, workers=1)
 """
 
 
@@ -113,7 +114,6 @@ def test_a_killed_sweep_has_saved_rows_as_they_came_and_resumes_in_a_new_process
     assert_frame_equal(pd.read_parquet(out)[["seed", "size"]], swept(None).table[["seed", "size"]])
 
 
-@pytest.mark.slow
 def test_rows_of_old_and_mended_code_are_never_mixed(out):
     names = run_script(SCRIPT)
     first = names["sweep"](out)

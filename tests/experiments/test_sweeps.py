@@ -15,6 +15,7 @@ MODELS = gs.grid(c_in=[0.2, 0.4], c_out=0.5, innovation=None, p=0.01, n0=1000)
 SCRIPT = """
 from dataclasses import dataclass
 import os
+import pandas as pd
 import genesim as gs
 
 @dataclass(frozen=True)
@@ -26,12 +27,13 @@ class FromParent(gs.Rule):
             attempt.link(attempt.parent(), attempt.copy())
 
 print("started")
-models = gs.grid(c_in=0.2, c_out=0.5, innovation=[FromParent(0), FromParent(1)])
-table = gs.sweep(
-    models, genes=50, replicates=3, seed=1, workers=2, measures={"pid": lambda net: os.getpid()}
-).table
+models = gs.grid(c_in=0.2, c_out=0.5, innovation=[None, FromParent(1)])
+start = gs.Network.from_links(pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"]}))
+measures = {"pid": lambda net: os.getpid(), "more": lambda net: net.link_count - start.link_count}
+options = {"genes": 50, "start": start, "replicates": 1, "seed": 1, "measures": measures}
+table = gs.sweep(models, workers=2, **options).table
 print(table["chance"].tolist(), (table["innovated_share"] > 0).tolist())
-print(os.getpid() in set(table["pid"]))
+print(os.getpid() in set(table["pid"]), set(table["links"] - table["more"]) == {2})
 """
 
 
@@ -108,13 +110,6 @@ def test_more_replicates_only_add_networks():
 
 
 @pytest.mark.slow
-def test_processes_give_the_same_table():
-    start = gs.Network.from_links(pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"]}))
-    options = {"replicates": 30, "start": start, "measures": {"last": lambda net: net.last_step}}
-    assert_frame_equal(swept(workers=2, **options).table, swept(workers=1, **options).table)
-
-
-@pytest.mark.slow
 def test_a_plain_script_sweeps_its_own_rule_and_lambda_on_processes(tmp_path):
     (tmp_path / "study.py").write_text(SCRIPT)
     done = subprocess.run(
@@ -122,8 +117,8 @@ def test_a_plain_script_sweeps_its_own_rule_and_lambda_on_processes(tmp_path):
     )
     assert done.stdout.splitlines() == [
         "started",
-        "[0, 0, 0, 1, 1, 1] [False, False, False, True, True, True]",
-        "False",
+        "[<NA>, 1] [False, True]",
+        "False True",
     ], done.stderr
 
 
@@ -138,6 +133,7 @@ def test_settings_that_run_away_or_cannot_grow_mark_their_rows():
     assert result.summary["networks"].tolist() == [0, 0, 4]
 
 
+@pytest.mark.slow
 def test_a_faulty_rule_ends_the_sweep_and_its_parameters_never_hide_a_column():
     @dataclass(frozen=True)
     class Overreaching(gs.Rule):

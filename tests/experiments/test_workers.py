@@ -61,6 +61,7 @@ def pool():
         yield started
 
 
+@pytest.mark.slow
 def test_results_come_in_order_from_other_processes(pool):
     def task(number):
         time.sleep(0.05 * (number == 0))
@@ -71,12 +72,14 @@ def test_results_come_in_order_from_other_processes(pool):
     assert os.getpid() not in processes
 
 
+@pytest.mark.slow
 def test_tasks_are_drawn_only_a_little_ahead(pool):
     tasks = count()
     assert list(islice(pool.map(abs, tasks, total=10**12), 50)) == list(range(50))
     assert next(tasks) < 5000
 
 
+@pytest.mark.slow
 def test_an_exception_comes_after_the_results_before_it(pool):
     seen = []
     with pytest.raises(ZeroDivisionError):
@@ -84,6 +87,7 @@ def test_an_exception_comes_after_the_results_before_it(pool):
     assert len(seen) == 150
 
 
+@pytest.mark.slow
 def test_a_worker_keeps_nothing_of_an_earlier_call(pool):
     def task(_, seen=[]):  # noqa: B006
         seen.append(1)
@@ -119,6 +123,7 @@ def test_short_work_starts_no_process():
 
 
 @pytest.mark.skipif(os.cpu_count() < 2, reason="one core is never worth a second process")
+@pytest.mark.slow
 def test_work_that_proves_long_moves_to_processes():
     def task(number):
         time.sleep(0.1 * (number < 5))
@@ -140,6 +145,7 @@ def test_work_that_cannot_be_sent_stays_here_unless_workers_were_asked_for():
         list(pool.map(lambda _: lock.locked(), range(2)))
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_is_explained():
     with Workers(workers=2) as pool, pytest.raises(gs.GenesimError, match="worker process died"):
         list(pool.map(os._exit, [1, 1]))

@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 from genesim.runtime.compilation import compiled
 from {module} import Pair
@@ -32,15 +34,11 @@ def run(tmp_path):
     return with_pair_in
 
 
-def test_an_upgrade_that_moves_a_module_renews_the_cache(run, tmp_path):
+def test_the_cache_survives_a_moved_module_and_a_file_that_cannot_be_used(run, tmp_path):
     assert run("old") == "5 compiled"
     (tmp_path / "old.py").unlink()
     assert [run("new"), run("new")] == ["5 compiled", "5 cached"]
-
-
-def test_a_cache_that_can_be_neither_read_nor_written_is_passed_over(run, tmp_path):
-    run("pairs")
-    [code] = tmp_path.rglob("*.nbc")
-    code.unlink()
-    code.mkdir()
-    assert run("pairs") == "5 compiled"
+    for code in [*tmp_path.rglob("*.nbc")]:
+        code.unlink()
+        code.mkdir()
+    assert run("new") == "5 compiled"

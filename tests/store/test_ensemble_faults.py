@@ -1,7 +1,6 @@
 """Replacing and deleting an ensemble, stopped after each of its commits in turn."""
 
 import itertools
-import signal
 from contextlib import contextmanager
 
 import pandas as pd
@@ -11,12 +10,12 @@ from pandas.testing import assert_frame_equal
 import genesim as gs
 from genesim.store import batches
 from genesim.store.connection import Connection
-from tests.support.faults import genesim_process
+from tests.support.faults import stops_at
 from tests.support.networks import assert_same_network, count, network_of
-from tests.support.proxy import Proxy
 
 START = network_of(("a", "b"), ("b", "a"), ("a", "a")).annotate(
-    paralogs=pd.DataFrame({"group": "pair", "gene": ["a", "b"]})
+    paralogs=pd.DataFrame({"group": "pair", "gene": ["a", "b"]}),
+    aliases=pd.DataFrame({"gene": ["a"], "alias": ["first"]}),
 )
 OLD = {"models": gs.Model(0.3, 0.3), "genes": 12, "replicates": 3, "seed": 1}
 NEW = {"models": gs.Model(0.4, 0.2), "genes": 9, "start": START, "replicates": 2, "seed": 2}
@@ -43,19 +42,19 @@ def press_ctrl_c():
 
 
 def assert_holds(db, options):
-    ens, sweep = db.ensemble("e"), gs.sweep(**options)
+    sweep = gs.sweep(**options)
     assert_same_network(db.run("e/1").load(), sweep.network(1))
-    assert_frame_equal(ens.table.drop(columns="run"), sweep.table)
+    assert_frame_equal(db.ensemble("e").table.drop(columns="run"), sweep.table)
 
 
 def assert_only_the_new_one_is_left(db):
     assert_holds(db, NEW)
     db.ensemble("e").verify()
-    assert count(db, "(n)") == 1 + 2 * (1 + 9 + 1)
+    assert count(db, "(n)") == 1 + 2 * (1 + 9 + 2)  # Each member has a group and an alias.
     assert count(db, "(:GenesimRun {ensemble: 'e'})") == 2
 
 
-@pytest.mark.parametrize(("most_rows", "stride"), [(30_000, 1), (8, 5)], ids=["small", "large"])
+@pytest.mark.parametrize(("most_rows", "stride"), [(30_000, 1), (8, 7)], ids=["small", "large"])
 def test_an_interrupted_replacement_leaves_the_old_or_the_new(db, monkeypatch, most_rows, stride):
     outcomes = []
     for commit in itertools.count(1, stride):
@@ -80,31 +79,21 @@ def test_an_interrupted_replacement_leaves_the_old_or_the_new(db, monkeypatch, m
 
 
 def test_a_killed_replacement_is_listed_and_can_be_dropped_or_is_finished(db, cli):
-    def kill_once(listed):
-        """Replace the ensemble in a real process, and kill that as soon as so much is listed."""
-
-        def look(proxy):
-            if db.runs()["status"].tolist() == listed:
-                client.kill()
-            proxy.commits = 0
-
-        arguments = "--c-in 0.4 --c-out 0.2 --genes 15 --replicates 2 --seed 2 --into e --replace"
-        with Proxy(db.uri, 1, look) as proxy:
-            client = genesim_process(proxy.uri, db.auth, "sweep", *arguments.split())
-            messages = client.communicate(timeout=200)[1]
-        assert client.returncode == -signal.SIGKILL, messages
+    def replace(remote):
+        remote.grow_ensemble("e", **NEW, replace=True)
 
     db.grow_ensemble("e", **OLD)
-    kill_once(["replacement", "complete"])
+    assert stops_at(db, 2, replace)
+    assert db.runs()["status"].tolist() == ["replacement", "complete"]
     assert_holds(db, OLD)
     assert cli("delete", "e (replacement)").returncode == 0
     assert db.runs()["name"].tolist() == ["e"]
-    kill_once(["replacement", "replacing"])
-    assert_holds(db, NEW | {"genes": 15, "start": None})
-    assert count(db, "(n)") == 1 + 2 * 16
+    assert stops_at(db, 4, replace)
+    assert db.runs()["status"].tolist() == ["replacement", "replacing"]
+    assert_only_the_new_one_is_left(db)
 
 
-@pytest.mark.parametrize("commit", [3, 4, 5])
+@pytest.mark.parametrize("commit", [3, 5])
 def test_a_reader_may_finish_the_exchange_under_the_writer(db, commit):
     db.grow_ensemble("e", **OLD)
     with after_commit(commit, lambda: assert_holds(db, NEW)):

@@ -63,6 +63,16 @@ def test_a_member_is_an_ordinary_run_with_plain_settings(db):
     assert_is_the_sweep(db.ensemble("study").grow(), gs.sweep(MODELS, **options))
 
 
+def test_an_ensemble_and_a_sweep_take_a_preset_and_a_run_as_the_start(db):
+    run, yeast = db.grow("start", MODEL, genes=15, seed=1), gs.preset("yeast")
+    options = {"replicates": 1, "seed": 1}
+    expected = gs.sweep(yeast.model, genes=20, start=run.load(), **options)
+    assert_frame_equal(gs.sweep(yeast, genes=20, start=run, **options).table, expected.table)
+    assert_is_the_sweep(db.grow_ensemble("one", yeast, 20, start=run, **options), expected)
+    small = db.grow_ensemble("other", [yeast._replace(genes=101)] * 2, **options).summary()
+    assert (small["genes"], small["start"]) == (202, "star, 100 genes")
+
+
 def test_one_question_gives_every_members_answer_led_by_its_settings(db):
     ens, sweep = db.grow_ensemble("study", MODELS, **SWEEP), gs.sweep(MODELS, **SWEEP)
     answer = ens.query("link-origins", step=20)
@@ -155,14 +165,14 @@ def test_an_edited_rule_does_not_finish_an_ensemble(db):
 
         return gs.Model(0.4, 0.5, FromOne())
 
-    model = define(0)
-    ens = db.grow_ensemble("study", model, **SWEEP)
+    model, options = define(0), SWEEP | {"genes": 5}  # Without growth, nothing is compiled.
+    ens = db.grow_ensemble("study", model, **options)
     ens.run(1).delete()
     db.cypher("MATCH (e:GenesimEnsemble) SET e.plan = replace(e.plan, 'cpython', 'x')", write=True)
     with pytest.warns(UserWarning, match="another version of Python") as caught:
         ens.grow()
     assert len(caught) == 1
-    db.grow_ensemble("study", model, replace=True, **SWEEP).run(1).delete()
+    db.grow_ensemble("study", model, replace=True, **options).run(1).delete()
     define(1)
     with pytest.raises(gs.InputError, match="cannot be finished as it was begun"):
         ens.grow()
@@ -210,11 +220,13 @@ def test_a_users_relationship_keeps_the_whole_ensemble_until_detach(db, node):
     assert count(db, "(n)") == 1
 
 
-def test_verify_names_the_damaged_member(db):
+def test_a_damaged_member_is_named(db):
     ens = db.grow_ensemble("study", MODEL, **SWEEP)
     db.cypher("MATCH (g:Gene {run: 'study/1', id: 29}) DETACH DELETE g", write=True)
     with pytest.raises(gs.DamagedRunError, match=r'"study/1" is damaged. Gene 29: missing'):
         ens.verify()
+    with pytest.warns(UserWarning, match='"study/1" is damaged: it has 29 genes'):
+        assert ens.summary()["status"] == "damaged"
 
 
 def test_a_huge_ensemble_is_announced_or_refused_before_anything_is_written(db, monkeypatch):
