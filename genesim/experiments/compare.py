@@ -96,6 +96,7 @@ class Comparison:
     _grown: list[Profile]
     assumptions: Assumptions | None = None
     notes: Sequence[str] = ()
+    _preface: str = ""  # This goes above the table and the figure.
 
     @property
     def failures(self) -> list[str]:
@@ -148,7 +149,9 @@ class Comparison:
         ratios = 10 ** table[["low", "high", "observed"]].apply(log_scale).sub(median, axis=0)
         histograms = [profile.histograms for profile in (self._observed, *self._grown)]
         with open_figure(path, caption(self), replace=replace) as figure:
-            draw_comparison(figure, ratios.assign(verdict=table["verdict"]), histograms)
+            draw_comparison(
+                figure, ratios.assign(verdict=table["verdict"]), histograms, self._preface
+            )
         return figure
 
     @property
@@ -158,10 +161,10 @@ class Comparison:
         return numbers.assign(verdict=self.table["verdict"])
 
     def __repr__(self) -> str:
-        return write_text("", self, self.formatted, [self.verdict, *self.notes])
+        return write_text(self._preface, self, self.formatted, [self.verdict, *self.notes])
 
     def _repr_html_(self) -> str:
-        return write_html(self.verdict, self, self.formatted, self.notes)
+        return write_html(self._preface, self, self.formatted, [self.verdict, *self.notes])
 
 
 def compare(

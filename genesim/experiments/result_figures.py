@@ -12,7 +12,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from genesim.analysis import averages, census, style
 from genesim.errors import InputError
@@ -20,9 +19,8 @@ from genesim.runtime.atomic_files import PathLike, atomic_file, check_writable
 
 _DPI = 110
 _BINS_PER_DECADE = 5
-_PANEL_INCHES, _LEAST_INCHES = 1.6, 6
+_PANEL_INCHES, _LEAST_INCHES = 1.8, 6
 _SAMPLE_BINS = 50
-_MOST_TICKS = 3  # More labels than these collide under a panel.
 _CAPTION_LETTERS_PER_INCH = 13
 
 
@@ -52,7 +50,10 @@ def open_figure(path: PathLike | None, caption: str, *, replace: bool) -> Iterat
 
 
 def draw_comparison(
-    figure: Figure, ratios: pd.DataFrame, histograms: Sequence[Mapping[census.Direction, Any]]
+    figure: Figure,
+    ratios: pd.DataFrame,
+    histograms: Sequence[Mapping[census.Direction, Any]],
+    preface: str,
 ) -> None:
     """Draw each measure's ratio to the model's median, and the degrees, observed network first."""
     figure.set_size_inches(9, 6.6)
@@ -64,7 +65,8 @@ def draw_comparison(
     far = ratios["verdict"].str.startswith("far").to_numpy(bool)
     _draw_measures(style.prepare_axes(panels["measures"]), ratios, far)
     failed = f"The model fails on {far.sum()} of {len(far)} measures"
-    figure.suptitle(failed if far.any() else "No measure is far from the model")
+    title = failed if far.any() else "No single measure is far from the model"
+    figure.suptitle(f"{preface}\n{title}".strip())
 
 
 def _draw_degrees(ax: Axes, histograms: averages.Floats, side: census.Direction) -> None:
@@ -114,7 +116,7 @@ def draw_fit(
     names = list(ends.columns)
     side = max(_PANEL_INCHES * len(names), _LEAST_INCHES)
     figure.set_size_inches(side, side)
-    grid = figure.add_gridspec(len(names), len(names))
+    grid = figure.add_gridspec(len(names), len(names), wspace=0.05)
     colour = style.GREY if intervals is None else style.BLUE
     for row, y in enumerate(names):
         for column, x in enumerate(names[: row + 1]):
@@ -143,30 +145,19 @@ def draw_fit(
 def _set_axis(
     ax: Axes, which: str, ends: "pd.Series[float]", logarithmic: Collection[str], *, labelled: bool
 ) -> None:
-    axis, (low, high) = getattr(ax, f"{which}axis"), ends
+    """Mark only the ends of the prior and its middle, since more labels would collide."""
+    low, high = ends
+    middle = (low + high) / 2
     if ends.name in logarithmic:
         style.set_log_axes(ax, which)
-        axis.set_major_locator(FixedLocator(_choose_log_ticks(low, high)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    else:
-        axis.set_major_locator(MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]))
+        middle = math.sqrt(low * high)
+        middle = float(f"{middle:.1g}") if high > 30 * low else middle
+    ticks = [low, middle, high]
+    texts = [f"{tick:,.0f}" if abs(tick) >= 100 else f"{tick:.3g}" for tick in ticks]
+    getattr(ax, f"{which}axis").set_ticks(ticks, texts if labelled or which == "x" else [""] * 3)
+    ax.tick_params(labelsize=8)
     label = _label_unknown(str(ends.name)) if labelled else ""
     ax.set(**{f"{which}lim": (low, high), f"{which}label": label})
-
-
-def _choose_log_ticks(low: float, high: float) -> list[float]:
-    """Choose a few round values, far enough apart for their labels to fit under a small panel."""
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for digits in ("1", "125", "123456789"):
-        values = [float(f"{digit}e{power}") for power in powers for digit in digits]
-        ticks: list[float] = []
-        for value in values:
-            apart = not ticks or value / ticks[-1] > (high / low) ** (1 / _MOST_TICKS)
-            if low <= value <= high and apart:
-                ticks.append(value)
-        if len(ticks) > 1:
-            return ticks
-    return [low, high]
 
 
 def _label_unknown(name: str) -> str:

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 FEWEST_GROWN_GENES = 50
 FEWEST_PARTICLES = 50
 
+_REFUSED = "The fit gave no estimate, so this is a check of its nearest parameters only"
+
 
 class MisfitWarning(UserWarning):
     """The warning that the model cannot resemble the network that was fitted."""
@@ -142,7 +144,12 @@ def fit(
         sample=sample,
         model=median.model,
         models=[case.model for case in simulations.make_cases(values)],
-        check=replace(verdict.check, assumptions=assumptions, notes=note_completeness(net, seen)),
+        check=replace(
+            verdict.check,
+            assumptions=assumptions,
+            notes=note_completeness(net, seen),
+            _preface=_REFUSED if verdict.refusal else "",
+        ),
         seed=seed,
         simulations=simulations.count,
         effective_particles=verdict.effective,

@@ -302,6 +302,7 @@ def test_a_misfit_has_nearest_values_but_no_narrowed_interval(misfit):
     assert misfit.summary["high"].tolist() == [0.99, 0.99, 0.05]
     assert misfit.innovated_share[["low", "high"]].tolist() == [0, 1]
     assert "regulators" in misfit.check.failures
+    assert repr(misfit.check).startswith("The fit gave no estimate")
     for shown in (repr(misfit), misfit._repr_html_()):
         assert "nearest" in shown
         assert "median" not in shown
@@ -320,7 +321,7 @@ def test_the_figure_tells_a_posterior_from_nearest_draws(figures):
 
 @pytest.mark.parametrize("ends", [(1e-4, 0.05), (1e-14, 1e-2), (0.002, 0.004), (4441, 444_100)])
 def test_the_ticks_of_a_logarithmic_axis_do_not_collide(ends):
-    ends = pd.DataFrame({"p": ends, "a": (0.01, 0.99), "b": (0, 1), "c": (0.3, 1)})
+    ends = pd.DataFrame({"p": ends, "a": (0.01, 0.99), "b": (0, 1), "c": (0.3, 1), "d": (0, 1)})
     figure = Figure(layout="constrained")
     draw_fit(figure, ends, ends, None, ["p"], [])
     figure.draw_without_rendering()
