@@ -172,8 +172,8 @@ def _doubt_groups(paralogs: Paralogs, lookup: Lookup) -> str:
     if sizes.max() < 2:
         return (
             f'No group has two genes of the network, so none has a relative: "{names[0]}" has only '
-            f'"{lookup.names[gene[0]]}". Check --gene and --group (gene=, group=), or join names '
-            "of different kinds with --aliases."
+            f'"{lookup.names[gene[0]]}". Check --gene and --group (gene=, group=). For lists of '
+            "labels pass --each-label, and for names of different kinds, --aliases."
         )
     if sizes.max() >= _LARGE_GROUP and 2 * sizes.max() > members:
         return (

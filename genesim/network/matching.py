@@ -60,8 +60,9 @@ class Lookup:
         return {name: gene for name, gene in found.items() if gene >= 0}
 
     def count_genes(self, names: Iterable[str]) -> int:
-        """Count the genes that these names stand for, as they are spelled."""
-        return len({self.exact.get(name, NONE) for name in names} - {NONE, _SEVERAL})
+        """Count the genes that these names stand for, whatever their case and punctuation."""
+        found = {self.exact.get(name, self.by_form.get(_loose_form(name), NONE)) for name in names}
+        return len(found - {NONE, _SEVERAL})
 
     @cached_property
     def by_form(self) -> dict[str, int]:
@@ -141,7 +142,7 @@ class Match:
             return
         counts = {advice: self.lookup.count_genes(names) for advice, names in others.items()}
         advice = max(counts, key=counts.__getitem__, default="")
-        if counts.get(advice, 0) > 2 * self.count:
+        if counts.get(advice, 0) > 2 * (self.count + self.loose_count * (not self.loose)):
             self.notes.append(f"Another column names {counts[advice]:,} of its genes: {advice}.")
 
     def check_any(self) -> None:

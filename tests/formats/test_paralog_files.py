@@ -55,6 +55,7 @@ SHAPES = [
     (ORTHOFINDER, {"gene": "fly", "group": "Orthogroup"}, ["x", "y z"]),
     ([["Gene", "Paralog"], ["MSN2", "MSN4"], ["TP53", "NA"]], {}, ["MSN2 MSN4"]),
     ([["Gene", "Paralog"], ["MSN2", "MSN4"]], {"gene": 1, "group": 2}, ["MSN2 MSN4"]),
+    ([["gene", "paralog1", "paralog2"], ["A", "B", "C"], ["D", "E", ""]], {}, ["A B C", "D E"]),
     ([["Query", "Hit", "E"], ["MSN2", "MSN4", 0]], {}, ["MSN2 MSN4"]),
     ([["Gene stable ID", BIOMART[0][3]], ["ENSG01", "MSN4"]], {}, ["ENSG01 MSN4"]),
     ([["CYCD3;1", "CYCD3;2"], ["PIP1;1", "PIP1;2"]], {}, ["CYCD3;1 CYCD3;2", "PIP1;1 PIP1;2"]),
@@ -157,6 +158,8 @@ def test_a_name_with_bars_is_one_name_if_the_network_has_it(tmp_path):
         ("FOS,bZIP\nJUN,bZIP\nATF4,bZIP\nMYC,bHLH\n", 0, ["ATF4 FOS JUN", "MYC"]),
         ("bZIP,FOS\nbZIP,JUN\nbZIP,ATF4\nbHLH,MYC\n", 0, ["ATF4 FOS JUN", "MYC"]),
         ("old copy,new copy,score\nMSN2,MSN4,1\nSWI5,ACE2,2\n", 1, ["ACE2 SWI5", "MSN2 MSN4"]),
+        ("A,A\nA,B\nA,C\nD,D\n", 0, ["A B C", "D"]),
+        ('"V1" "V2"\n"1" "A" "B"\n"2" "C" "D"\n', 1, ["A B", "C D"]),
         ("A1,A2,A3\nB1,B2,B3\n", 2, ["A1 A2 A3", "B1 B2 B3"]),
     ],
 )

@@ -31,8 +31,8 @@ GENE_HEADINGS = (
     "name",
     "dbid",
     r"genes?(names?|ids?|symbol|stableid)?|symbol|orf|locus(tag)?|id",
-    r"(approved|hgnc|mgi|official|external|systematic|standard|tf|orf|ensembl|entrez|locus)(gene)?"
-    r"(symbol|name|id)|tf|protein(id)?|genestableidversion|genenamesprimary",
+    r"(approved|hgnc|mgi|official|systematic|standard|tf|orf|externalgene)(symbol|name)|tf",
+    r"(hgnc|tf|ensembl|entrez|locus|protein)(gene)?id|genestableidversion|genenamesprimary",
 )
 _TITLE_ROWS = 50
 _WIDEST = 200

@@ -36,7 +36,7 @@ _PARTNER = (
 )
 _NO_FAMILY = (
     r"(?i:unknown|unclassified|unassigned|unannotated|others?|misc(ellaneous)?|orphans?|singletons?"
-    r"|not[ _]assigned(\..*)?|not[ _]classified|no[ _](family|group|hit)|unknown[ _]family)"
+    r"|not[ _]assigned(\..*)?|not[ _]classified|no[ _](family|group|hit)|unknown[ _]family|-1)"
 )
 _NO_LABEL = re.compile(rf"{vocabulary.MISSING}|{_NO_FAMILY}|\?|—|–")
 # OrthoFinder writes "OG1: a b", and OrthoMCL that or "ORTHOMCL1(2 genes,1 taxa): a(x) b(x)".
@@ -178,6 +178,8 @@ def _looks_like_families(body: Grid) -> bool:
     """Tell whether the rows differ in length, and hold names rather than numbers or notes."""
     if body.width < 3 or body.widths.min() == body.width or not all(map(all, body.sample)):
         return False
+    if headings.has_row_names(body.row(0), body[1:]):
+        return False
     cells = [cell for row in body.sample for cell in row[2:]]
     if all(cell.isdecimal() for row in body.sample for cell in row[1:]):
         return all(map(str.isdecimal, body.sampled(0))) or len(np.unique(body.widths)) > 2
@@ -251,7 +253,7 @@ def _find_pair(table: Table, genes: list[int], label: int | None) -> list[int]:
         is_bare = partners and not re.search("(?i)gene|id|name|symbol", header[partners[1]])
         if is_bare and find_heading(header, _GROUP_HEADINGS) is not None:
             partners = []
-        return partners or gene_columns.find_halves(header, given)
+        return partners or _with_numbered_kin(header, gene_columns.find_halves(header, given))
     if genes:
         return []
     if matching(body.column(0), r"^\d+- *\d+:$").all():  # MCScanX numbers each pair in its block.
@@ -263,9 +265,21 @@ def _find_pair(table: Table, genes: list[int], label: int | None) -> list[int]:
     ]
     if not named and body.width == 2:  # The genes have numbers for names.
         return [0, 1]
-    if named != [0, 1] or gene_columns.repeats_like_labels(body.column(0), body.column(1)):
+    left, right = body.column(0), body.column(1)
+    # MMseqs2 lists each gene once, beside the gene that stands for its cluster.
+    leaders = left.filter(pc.equal(left, right))
+    are_clusters = distinct(right) == len(body) and among(left, leaders).all()
+    if named != [0, 1] or are_clusters or gene_columns.repeats_like_labels(left, right):
         return []
     return named
+
+
+def _with_numbered_kin(header: Sequence[str], pair: list[int]) -> list[int]:
+    """Add gene3 to gene1 and gene2, and add the gene itself to its paralog1 and paralog2."""
+    stem = vocabulary.plain(header[pair[0]]).removesuffix("1") if pair else ""
+    own = "|gene(name|id|symbol)?|symbol|orf" * stem.startswith(("paralog", "ohno"))
+    kin = vocabulary.columns_named(header, re.compile(rf"{stem}\d+{own}"))
+    return kin if pair and {*pair} < {*kin} else pair
 
 
 def _find_label(
@@ -292,12 +306,13 @@ def _find_label(
     if label is not None:
         advice = "Name the genes' column, or that of your species, with --gene (gene=)"
     else:
-        ends = (2, 1) if distinct(body.column(0)) < distinct(body.column(1)) else (1, 2)
+        pair = [1, 2] if header[:1] == [""] else [0, 1]  # Row numbers have no heading.
+        ends = sorted(pair, key=lambda column: -distinct(body.column(column)))
         advice = (
             "For a gene and its group, name both columns with --gene and --group, as in "
             "--gene {0} --group {1} (gene={0}, group={1}). For pairs, give --gene for each of the "
-            "two columns (gene=[1, 2]). For a family in each row, pass --each-row (each_row=True)"
-        ).format(*ends)
+            "two columns (gene={2}). For a family in each row, pass --each-row (each_row=True)"
+        ).format(ends[0] + 1, ends[1] + 1, [column + 1 for column in pair])
     raise file.refusal(f"it is not clear what its columns hold: {shown}. {advice}.")
 
 
