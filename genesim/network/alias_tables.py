@@ -5,7 +5,7 @@ and their synonyms are often the proper names of other genes.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,23 +22,27 @@ NAME_HEADING = re.compile(
     r"(?i)name|symbol|alias|synonym|ids?\b|id_|orf|locus.?tag|accession|ensembl|entre?[yz]|uniprot"
     r"|refseq|xref|^(gene|locus|protein|hgnc|old|new)s?$"
 )
-_OTHER_HEADING = re.compile(r"(?i)group|family|type|pubmed|date|status|tax|species|chrom|parent")
+_OTHER_HEADING = re.compile(
+    r"(?i)group|family|type|pubmed|date|status|tax|species|chrom|parent|descr|start|length"
+)
 _NARROW = 3  # A table of so few columns was made for the purpose, and is taken at its word.
 _PROSE_WORD = re.compile(r"\b[A-Za-z][a-z]{4,}\b")
 _NUMBER_OR_DATE = r"[-+]?\d[-\d./:]*(?:e[-+]?\d+)?"
 
 
 def add_aliases(
-    old: Aliases | None, frame: pd.DataFrame, lookup: Lookup, loose: bool
+    old: Aliases | None, frame: pd.DataFrame, rename: Mapping[str, str], lookup: Lookup, loose: bool
 ) -> tuple[Aliases | None, dict[str, Any], bool]:
     """Add a table's aliases. Also give its account, and whether anything was passed over."""
-    headings = [str(heading) for heading in frame.columns]
-    chosen = "alias" in headings and "name" in headings and len(headings) > _NARROW
+    headings = [str(rename.get(heading, heading)) for heading in frame.columns]
+    chosen = any(rename.get(heading) == "alias" for heading in frame.columns)
     columns = {
         place: _list_names(frame.iloc[:, place], heading, lookup)
         for place, heading in enumerate(headings)
         if not chosen or heading in ("name", "alias")
     }
+    if chosen and "name" not in headings:
+        raise InputError("Say which column names the genes too, with --rename COLUMN=name.")
     every = [names["name"] for names in columns.values()]
     match = match_names("aliases", every, lookup, loose, lists=False)
     match.check_any()
@@ -127,19 +131,21 @@ def _rate_as_key(names: pd.DataFrame, heading: str) -> float:
 
 def _holds_names(names: pd.DataFrame, headings: list[str], place: int, key: pd.DataFrame) -> bool:
     """Tell a column of names from one of descriptions, positions or kinds of gene."""
-    heading, is_narrow = headings[place], len(headings) <= _NARROW
-    if len(headings) <= 2:
-        return True
+    heading = headings[place]
+    if len(headings) <= _NARROW:
+        return len(headings) <= 2 or not _OTHER_HEADING.search(heading)
     is_named = bool(NAME_HEADING.search(heading)) and not _OTHER_HEADING.search(heading)
-    if not (is_named or is_narrow or heading.isdecimal()):
+    if not (is_named or heading.isdecimal()):
         return False
-    found = names.merge(key.drop_duplicates("row"), on="row", suffixes=("", "_in_key"))
-    found = found[["name", "name_in_key"]].drop_duplicates()["name"]
-    numbers = r"\d+\.\d+" if is_named or is_narrow else _NUMBER_OR_DATE
-    odd = found.duplicated(keep=False) | found.str.fullmatch(numbers)
+    beside = names.merge(key.drop_duplicates("row"), on="row", suffixes=("", "_in_key"))
+    found = beside[["name", "name_in_key"]].drop_duplicates()["name"]
+    if found.empty:
+        return is_named
+    is_shared = found.duplicated(keep=False)
+    is_measure = found.str.fullmatch(r"\d+\.\d+" if is_named else _NUMBER_OR_DATE)
+    is_prose = found.str.contains(f" |^{_PROSE_WORD.pattern}$")
     # SGD lists descriptions among its aliases, so one name in five is enough.
-    is_plain = ~found.str.contains(f" |^{_PROSE_WORD.pattern}$") | (is_named and is_narrow)
-    return bool(odd.mean() <= 0.5 and is_plain.mean() > 0.2) if len(found) else is_named
+    return bool((is_shared | is_measure).mean() <= 0.5 and is_prose.mean() < 0.8)
 
 
 def _find_subjects(columns: list[pd.DataFrame]) -> pd.DataFrame:

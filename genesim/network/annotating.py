@@ -26,7 +26,7 @@ from genesim.network.schema import NONE, Ids
 from genesim.network.user_tables import KEY_COLUMNS, distinct_names, pair_numbers
 
 _LARGE_GROUP = 6  # In a smaller table, it is no surprise if one group has most of the genes.
-_AS_PAIRS = "give --gene for each of the two columns (gene=[1, 2])"
+_TEXT = pa.large_string()
 
 
 def annotate(
@@ -51,8 +51,8 @@ def annotate(
     doubts = []
     for kind, frame in tables.items():  # The aliases come first, and serve the other tables.
         if kind == "aliases":
-            renamed, old = frame.rename(columns=dict(rename)), columns.annotations.aliases
-            added, account, is_doubtful = add_aliases(old, renamed, Lookup(columns), loose_names)
+            old, lookup = columns.annotations.aliases, Lookup(columns)
+            added, account, is_doubtful = add_aliases(old, frame, rename, lookup, loose_names)
         else:
             added, account, is_doubtful = _add_table(columns, kind, frame, rename, loose_names)
         doubts += [" ".join(account["notes"])] * is_doubtful
@@ -166,8 +166,8 @@ def _doubt_groups(paralogs: Paralogs, lookup: Lookup) -> str:
     if 3 * (namesake >= 0).sum() > len(names):
         return (
             f'The groups, such as "{names[(namesake >= 0).argmax()]}", are genes of the network. '
-            f"If a row is a pair of paralogs, drop --group and {_AS_PAIRS}. If it is a whole "
-            "family, pass --each-row alone."
+            "If a row is a pair of paralogs, drop --group and give --gene for each of the two "
+            "columns (gene=[1, 2]). If it is a whole family, pass --each-row alone."
         )
     if sizes.max() < 2:
         return (
@@ -275,10 +275,10 @@ def match_pairs(
     others = [place for place in range(frame.shape[1]) if place not in places]
     further = frame.iloc[np.flatnonzero(kept), others].reset_index(drop=True)
     further.attrs = {}
-    for name, column in further.select_dtypes("string").items():
-        texts = pa.array(column, pa.large_string())
-        for note in user_tables.doubt_text_among_numbers(str(name), texts):
-            warn(note)
+    for name, column in further.items():
+        if isinstance(column.dtype, pd.StringDtype):
+            for note in user_tables.doubt_text_among_numbers(str(name), pa.array(column, _TEXT)):
+                warn(note)
     return gene[kept].astype(np.int32), relative[kept].astype(np.int32), further
 
 

@@ -124,7 +124,7 @@ class Match:
         """Give the gene in each row, or `NONE` if the row does not name exactly one."""
         codes, distinct = distinct_names(names)
         found = (self.genes.get(name, ()) for name in distinct)
-        return np.array([ids[0] if len(ids) == 1 else NONE for ids in found], np.int64)[codes]
+        return np.array([ids[0] if len(ids) == 1 else NONE for ids in found], np.int64).take(codes)
 
     def rows_and_ids(self, names: "pd.Series[Any]") -> tuple[NDArray[Any], NDArray[Any]]:
         """Give every gene that the rows name, each with the position of its row."""

@@ -90,7 +90,7 @@ def number_links(source: NDArray[Any], target: NDArray[Any]) -> tuple[NDArray[An
 def names_as_text(values: "pd.Series[Any]") -> NDArray[np.object_]:
     """Spell names as text, with "" for a missing one. The numbers 2 and 2.0 are both "2"."""
     codes, distinct = distinct_names(values)
-    return np.array(distinct, object)[codes]
+    return np.array(distinct, object).take(codes)
 
 
 def distinct_names(values: "pd.Series[Any]") -> tuple[NDArray[Any], list[str]]:
@@ -99,8 +99,8 @@ def distinct_names(values: "pd.Series[Any]") -> tuple[NDArray[Any], list[str]]:
         codes, texts = pd.factorize(values.fillna(""))
         return codes, texts.tolist()
     codes, distinct = pd.factorize(values.astype(object))
-    merged, texts = pd.factorize(np.array([*map(_as_text, distinct), ""], object))
-    return merged[codes], texts.tolist()
+    merged, spelled = pd.factorize(np.array([*map(_as_text, distinct), ""], object))
+    return merged[codes], spelled.tolist()
 
 
 def _as_text(value: object) -> str:
@@ -170,7 +170,11 @@ def merge_attributes(
             notes += doubts
         if merged is None:
             merged, disputed = merge_rows(values, id_of_row, size)
-            notes += describe_disagreements(kind, {name: disputed} if disputed else {})
+            if disputed:
+                notes.append(
+                    f"The rows of {disputed:,} repeated {kind}{'s' * (disputed > 1)} disagree on "
+                    f'"{name}", so it is missing there.'
+                )
             notes += doubt_text_among_numbers(name, values)
         attributes[name] = merged
     return attributes, notes
@@ -194,18 +198,6 @@ def doubt_text_among_numbers(name: str, values: Values) -> list[str]:
         f'The column "{name}" holds numbers but for {len(odd):,} of its cells, such as '
         f'"{odd[0].as_py()[:40]}", so it was kept as text. To make it numeric, write NA in those.'
     ]
-
-
-def collect_attributes(
-    frame: pd.DataFrame, chosen: Mapping[Any, str], id_of_row: NDArray[Any], size: int
-) -> tuple[dict[str, Values], dict[str, int]]:
-    """Turn columns into attributes, and count for each the ids whose rows disagree."""
-    merged = {
-        name: merge_rows(typed_values(frame[heading]), id_of_row, size)
-        for heading, name in chosen.items()
-    }
-    disagreements = {name: count for name, (_, count) in merged.items() if count}
-    return {name: values for name, (values, _) in merged.items()}, disagreements
 
 
 def typed_values(column: "pd.Series[Any]") -> Values:
@@ -243,12 +235,3 @@ def merge_rows(values: Values, id_of_row: NDArray[Any], size: int) -> tuple[Valu
     disputed = np.unique(ids[differs])
     chosen_row[disputed] = NONE
     return values.take(pa.array(chosen_row, mask=chosen_row == NONE)), len(disputed)
-
-
-def describe_disagreements(kind: str, disagreements: Mapping[str, int]) -> list[str]:
-    """Say for each attribute how many genes or links got no value because their rows disagree."""
-    return [
-        f'The rows of {count:,} repeated {kind}{"s" * (count > 1)} disagree on "{name}", so it is '
-        "missing there."
-        for name, count in disagreements.items()
-    ]

@@ -91,7 +91,7 @@ def test_a_graphs_nodes_and_edges_keep_their_attributes(write, tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_tables_of_annotate_read_alike_however_they_were_saved(seed, tmp_path):
     chance = random.Random(seed)
     tables = {

@@ -1,8 +1,10 @@
 """Damaged and oversized files give a network or a refusal, never a crash or a hang."""
 
 import gzip
+import random
 import zipfile
 from collections import Counter
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
@@ -11,12 +13,15 @@ import pytest
 
 import genesim as gs
 from genesim.formats import limits
+from genesim.network.annotating import match_pairs
 from tests.support import fuzzing
 from tests.support.files import saved
+from tests.support.networks import network_of
 
 MEBIBYTE = 2**20
 
 
+@pytest.mark.slow
 def test_damaged_files_give_a_valid_network_or_a_refusal(tmp_path):
     files = fuzzing.samples(tmp_path)
     outcomes = Counter(fuzzing.trial(seed, files, tmp_path) for seed in range(1_000))
@@ -73,3 +78,34 @@ def test_cells_are_counted_before_they_are_made(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "CELLS", 10)
     with pytest.raises(gs.InputError, match="10 cells"):
         gs.read(saved(tmp_path, "a,b,,,,,\n" * 2))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_scrambled_tables_about_genes_give_a_result_or_a_refusal(tmp_path):
+    net = network_of(("A", "B"), ("C", "7"))
+    words = [*"ABC7", "", "NA", "1.5", "A|B", "B, C", "OG1:", "x y", '"', "#", "+", "up", "0-  1:"]
+    words += ["gene", "family", "paralog", "name", "P1", "P2", "source", "target", "sign", "alias"]
+    readers = [
+        *(partial(annotated, net, kind) for kind in ("genes", "links", "paralogs", "aliases")),
+        lambda path: net.annotate(paralogs=gs.read_paralogs(path, each_row=True)),
+        lambda path: gs.read_paralogs(path, gene=1, group=2, each_label=True),
+        lambda path: match_pairs(net.columns, path),
+        gs.read_orthologs,
+    ]
+    outcomes = Counter()
+    for seed in range(400):
+        chance = random.Random(seed)
+        separator, width = chance.choice(",\t "), chance.randrange(1, 5)
+        widths = (width + chance.choice([0, 0, 0, 1]) for _ in range(chance.randrange(1, 5)))
+        rows = (separator.join(chance.choices(words, k=cells)) for cells in widths)
+        try:
+            readers[seed % len(readers)](saved(tmp_path, "\n".join(rows)))
+            outcomes["read"] += 1
+        except gs.InputError:
+            outcomes["refused"] += 1
+    assert min(outcomes["read"], outcomes["refused"]) > 40
+
+
+def annotated(net, kind, path):
+    return net.annotate(**{kind: path})

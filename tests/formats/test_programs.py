@@ -41,7 +41,9 @@ def test_a_dialect_gives_its_links_however_it_was_saved(tmp_path, name, seed):
             gs.read(path)
     else:
         for options in ({}, expected.get("options", {})):
-            assert pairs(read_quietly(path, **options)) == [tuple(it) for it in expected["links"]]
+            assert pairs(read_quietly(path, **options)) == [
+                tuple(link) for link in expected["links"]
+            ]
 
 
 def test_public_files_of_those_kinds_give_their_counts(networks):

@@ -50,7 +50,7 @@ def test_a_later_table_adds_aliases_and_may_use_the_earlier_ones():
 
 
 def test_an_alias_of_two_genes_matches_neither_and_is_counted():
-    table = pd.DataFrame({"gene": ["YMR037C", "YKL062W"], "alias": "MSN"})
+    table = pd.DataFrame({"gene": ["YMR037C", "YKL062W"], "other": "MSN", "id": [7, 8]})
     with pytest.warns(UserWarning, match=r"several genes match none of them: 1 \(MSN\)"):
         net = NET.annotate(aliases=table)
     with pytest.warns(UserWarning, match=r"1 of the 2 names.*none of them: 1 \(MSN\)"):

@@ -149,7 +149,7 @@ def test_a_copy_takes_the_attributes_and_groups_of_its_original(start):
 
 
 def test_annotations_change_neither_growth_nor_its_replay(start):
-    net, plain = (gs.simulate(MODEL, genes=80, start=it, seed=1) for it in (start, LAC))
+    net, plain = (gs.simulate(MODEL, genes=80, start=base, seed=1) for base in (start, LAC))
     assert net.links.drop(columns="sign").equals(plain.links)
     assert gs.replay(json.loads(json.dumps(net.provenance, allow_nan=False))) == net
     assert net.at(20) == gs.simulate(MODEL, genes=24, start=start, seed=1)

@@ -33,13 +33,14 @@ def read_annotation_table(
         raise InputError(f"The {kind} are a {type(path).__name__}. Give a DataFrame or a file.")
     old_name: dict[str, Any] = {new: old for old, new in rename.items()}
     if kind == "paralogs":
-        keys = {key: old_name[key] for key in ("gene", "group") if key in old_name}
-        return paralogs.read_paralogs(path, **(keys | options)).rename(columns=keys)
+        given = {new: old for new, old in old_name.items() if new in ("gene", "group")}
+        return paralogs.read_paralogs(path, **(given | options)).rename(columns=given)
     ends = {end: old_name.get(end) for end in ("source", "target") if kind == "links"}
     file, grid = gene_columns.open_table(path, **ends, **options)
     if kind == "aliases":
-        table = gene_columns.find_table(file, grid, _heads_aliases) or _by_position(file, grid)
-        keys = {}
+        chosen = [old for old, new in rename.items() if new == "alias"]
+        table = gene_columns.find_table(file, grid, _heads_aliases, chosen)
+        table = table or _by_position(file, grid)
         columns = [_names(file, table, column) for column in range(len(table.header))]
     else:
         table, keys = _READERS[kind](file, grid, old_name)

@@ -259,7 +259,7 @@ def finish_frame(file: Input, frame: pd.DataFrame, **about: Any) -> pd.DataFrame
     """Issue the reader's doubts, and record in the frame where it came from."""
     for doubt in dict.fromkeys(file.doubts):
         warn(doubt)
-    frame.attrs = {"from": file.path.name, **about}
+    frame.attrs.update({"from": file.path.name} | about)
     return frame
 
 

@@ -229,7 +229,7 @@ def _read_columns(
         if catch_alls := labels.filter(matching(labels, f"^{_NO_FAMILY}$")).unique().tolist():
             understood += f", where {listed(catch_alls)} is no group"
         choices = {column: [column] for column in range(table.body.width)}
-    unused = {}
+    unused: dict[str, str] = {}
     for column in gene_columns.unused_name_columns(table, pair or [*genes, label]):
         if choice := choices.get(column):
             advice = advise("gene", *(gene_columns.as_option(table, other) for other in choice))
