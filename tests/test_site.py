@@ -99,6 +99,7 @@ def test_every_question_is_there_with_its_cypher(site):
     assert len(files) > 30
     for file in files:
         assert file.read_text("utf-8").splitlines()[-1] in found[file.stem]
+    assert "without history. relatives serves there instead" in found["paralogs"]
 
 
 def test_every_page_is_whole_and_needs_nothing_from_outside(site):

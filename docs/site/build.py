@@ -35,6 +35,7 @@ RENAMED = {
 SITE_ONLY = re.compile(r"^<!-- site: (.*) -->$", re.MULTILINE)
 LINK = re.compile(r"\[([^\[\]]*)\]\((?!https?:|#)([^)#\s]+)(#[^)]*)?\)")
 CODE_BLOCK = re.compile(r"(^```.*?^```$)", re.MULTILINE | re.DOTALL)
+ACCEPTS = {"gene": " (an id, a name or an alias)", "founder": " (a founder's id or name)"}
 PROPERTIES = (property, cached_property)
 
 
@@ -227,8 +228,7 @@ def describe_catalogue():
     blocks = [
         "# Ready-made queries",
         "This page lists the questions that `genesim query NAME QUERY` and `run.query(QUERY)` "
-        "answer, each with its Cypher. Both fill in the parameter `run` for you, and take a "
-        "gene's name wherever a question asks for its id.",
+        "answer, each with its Cypher. Both fill in the parameter `run` for you.",
     ]
     for subject, group in gs.queries().groupby("subject"):
         overview = [[f"[`{row.query}`](#{row.query})", row.answers] for row in group.itertuples()]
@@ -242,7 +242,7 @@ def describe_question(query):
     rows = [
         [
             f"`{parameter.name}`",
-            parameter.meaning,
+            parameter.meaning + ACCEPTS.get(parameter.kind, ""),
             "required" if parameter.required else f"`{json.dumps(parameter.default)}`",
         ]
         for parameter in query.parameters.values()
@@ -251,10 +251,29 @@ def describe_question(query):
     return [
         f"### {query.name}",
         query.description,
+        describe_needs(query),
         make_table(["Parameter", "Meaning", "Default"], rows),
         f"The answer has the columns {', '.join(f'`{name}`' for name in query.columns)}.",
         make_code("cypher", re.sub(r"\A(//.*\n)+", "", query.text)),
     ]
+
+
+def list_names(names):
+    return " and ".join(f"`{name}`" for name in names)
+
+
+def describe_needs(query):
+    """Put into sentences what a question's header says about the runs and parameters it takes."""
+    sentences = [
+        query.needs and f"It is refused for a run without {' or '.join(query.needs)}.",
+        query.expects and f"It warns about a run without {' or '.join(query.expects)}.",
+        query.instead and f"[`{query.instead}`](#{query.instead}) serves there instead.",
+        query.either and f"Give either {', or '.join(map(list_names, query.either))}.",
+        query.is_ranking and "It is a ranking, so reaching the limit brings no warning.",
+        query.loss_columns
+        and f"Only a run that has lost links gets {list_names(query.loss_columns)}.",
+    ]
+    return " ".join(filter(None, sentences))
 
 
 if __name__ == "__main__":

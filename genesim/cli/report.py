@@ -8,7 +8,6 @@ import typer
 import genesim as gs
 from genesim.cli.options import Replace, RunName, open_database
 from genesim.cli.output import say
-from genesim.runtime.atomic_files import check_writable
 
 commands = typer.Typer()
 
@@ -22,8 +21,9 @@ def report(
     replace: Replace = False,
 ) -> None:
     """Write one offline HTML page: an explorer, figures, and tables with their Cypher."""
-    check_writable(out, replace=replace)  # before the slow imports and the server's start
+    from genesim.report.page import check_page_path
 
+    check_page_path(out, replace=replace)  # before the server's start
     with open_database() as db:
         path = gs.write_report(db.run(name), out, replace=replace, progress=True)
     say(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB). Open {path.resolve().as_uri()}")

@@ -8,17 +8,20 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, PanTool, Plot, Range1d, WheelZoomTool, glyphs
 from bokeh.models.glyph import Glyph
 from bokeh.resources import Resources
 
-from genesim.analysis import census, style
+from genesim.analysis import style
 from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.network import schema
-from genesim.network.annotations import Annotations, list_values, type_of
+from genesim.network.annotations import Annotations, Paralogs, list_values, type_of
 from genesim.network.schema import NONE
-from genesim.report.layout import Circles, Layout, Part, lay_out, lay_out_paralogs, shades
+from genesim.report.events import Event
+from genesim.report.layout import ALONE, Circles, Layout, Part, lay_out, lay_out_paralogs, shades
+from genesim.report.signs import BOTH, link_signs, regulator_roles
 
 _PALETTE = style.COLOURS[:-1]  # black outlines the TFs
 _INK = "#1c2733"
@@ -35,43 +38,58 @@ def library() -> list[str]:
     return Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw
 
 
-def content(part: Part, *, whole: bool) -> dict[str, Any]:
+def content(
+    part: Part, paralogs: Paralogs | None, events: Sequence[Event], *, whole: bool
+) -> dict[str, Any]:
     """Everything that static/network.js reads, as plain JSON."""
     network, columns = part.network, part.network.columns
-    names, paralogs = columns.names.between(0, network.gene_count), columns.annotations.paralogs
-    maps = [_describe_map(lay_out(network), names, "others")]
+    names = columns.names.between(0, network.gene_count)
+    signs = link_signs(network)
+    roles = regulator_roles(network, signs)
+    maps = [_describe_map(lay_out(network, roles), names, {NONE: "others"})]
     groups: dict[str, Any] = {"name": [], "group": [], "gene": []}
     if paralogs is not None:
-        layout = lay_out_paralogs(network, paralogs)
-        maps.append(_describe_map(layout, paralogs.names, "no known relative"))
+        aside = {NONE: "in no group", ALONE: "only gene of its group here"}
+        maps.append(_describe_map(lay_out_paralogs(network, paralogs), paralogs.names, aside))
         groups = _lists(group=paralogs.group, gene=paralogs.gene) | {"name": paralogs.names}
-    signs = census.signs_to_draw(network)
+    aliases: dict[str, Any] = {"name": [], "gene": []}
+    if (known := columns.annotations.aliases) is not None:
+        aliases = {"name": known.names, "gene": known.gene.tolist()}
     return {
         "genes": _lists(**columns.genes._asdict(), id=part.ids) | {"name": names},
         "links": _lists(**columns.history._asdict()),
         "signs": signs.tolist() if signs.any() else None,
+        "roles": roles.tolist() if signs.any() else None,
         "paralogs": groups,
+        "aliases": aliases,
         "attributes": _describe_attributes(columns.annotations),
         "maps": maps,
+        "events": [
+            event._asdict() | {"colour": event.colour}
+            for event in events
+            if event.first <= network.last_step
+        ],
         "lastStep": network.last_step,
         "whole": whole,
         "kinds": {"origin": schema.ORIGIN_OF_KIND, "inheritedAs": schema.INHERITED_AS_OF_KIND},
-        "signNames": style.SIGN_NAMES,
+        "signNames": style.SIGN_NAMES | {BOTH: "both signs"},
         "colours": {"palette": _PALETTE, "ink": _INK, "neutral": _NEUTRAL}
         | ORIGIN_COLOURS
-        | {"sign": style.SIGN_COLOURS | {0: _NEUTRAL}},
+        | {"sign": style.SIGN_COLOURS | {0: _NEUTRAL, BOTH: style.PURPLE}},
         "plot": json_item(_plot()),
     }
 
 
-def _describe_map(layout: Layout, names: Sequence[str], leftovers: str) -> dict[str, Any]:
+def _describe_map(layout: Layout, names: Sequence[str], aside: dict[int, str]) -> dict[str, Any]:
+    """Describe a layout, whose discs are called by `names`, or by `aside` if they have no head."""
+    shade, size = shades(layout.discs, len(_PALETTE)), np.bincount(layout.disc_of)
     return {
         "kind": layout.kind,
         "places": _circles(layout.genes),
         "discOf": layout.disc_of.tolist(),
-        "discs": _lists(head=layout.head, shade=shades(layout.discs, len(_PALETTE)))
+        "discs": _lists(head=layout.head, shade=shade, size=size)
         | _circles(layout.discs)
-        | {"name": [leftovers if head == NONE else names[head] for head in layout.head]},
+        | {"name": [aside[head] if head < 0 else names[head] for head in layout.head]},
     }
 
 
@@ -103,7 +121,7 @@ def _lists(**columns: Any) -> dict[str, list[Any]]:
 
 
 def _circles(circles: Circles) -> dict[str, list[Any]]:
-    return _lists(**{name: column.round(2) for name, column in circles._asdict().items()})
+    return _lists(**{name: column.round(3) for name, column in circles._asdict().items()})
 
 
 def _plot() -> Plot:
@@ -146,11 +164,13 @@ def _layers() -> list[tuple[str, str, Glyph]]:
     return [
         *bundles,
         ("discs", _NETWORK, _dots(line_color="colour", line_alpha=0.45, fill_alpha=0.1)),
+        ("partial discs", _NETWORK, _dots(line_color="colour", line_dash=[4, 3], fill_alpha=0.1)),
         ("genes", _NETWORK, _dots(line_color=None)),
         ("tfs", _NETWORK, _dots(line_color=_INK)),
         ("directions", _NETWORK, _arrowheads()),
         ("loops", _NETWORK, _loops()),
-        ("disc names", _NETWORK, _names(anchor="center", text_font_size="11px")),
+        ("disc names", _NETWORK, _names()),
+        ("map names", _NETWORK, _names()),
         ("veil", _SELECTION, veil),
         ("kin", _SELECTION, glyphs.Line(line_color=_INK, line_width=1.5, line_dash=[2, 3])),
         ("chosen links", _SELECTION, glyphs.Segment(**stroke)),
@@ -158,7 +178,8 @@ def _layers() -> list[tuple[str, str, Glyph]]:
         ("self-loops", _SELECTION, _loops()),
         ("chosen genes", _SELECTION, _dots(line_color="outline", line_width="width")),
         ("arrowheads", _SELECTION, _arrowheads()),
-        ("gene names", _SELECTION, _names(anchor="bottom_center", text_font_size="12px")),
+        ("gene names", _SELECTION, _names()),
+        ("ring names", _SELECTION, _names(background=None)),
     ]
 
 
@@ -166,8 +187,10 @@ def _dots(**look: Any) -> glyphs.Circle:
     return glyphs.Circle(radius="radius", fill_color="colour", **look)
 
 
-def _loops() -> glyphs.Circle:
-    return glyphs.Circle(radius="radius", fill_color=None, line_color="colour", line_width=1.5)
+def _loops() -> glyphs.Arc:
+    return glyphs.Arc(
+        radius="radius", start_angle="start", end_angle="end", line_color="colour", line_width=1.5
+    )
 
 
 def _arrowheads() -> glyphs.Scatter:
@@ -181,12 +204,15 @@ def _arrowheads() -> glyphs.Scatter:
     )
 
 
-def _names(**look: Any) -> glyphs.Text:
-    look |= {"border_radius": 4, "padding": (1, 3)}
+def _names(background: str | None = "white") -> glyphs.Text:
+    """Make labels in the font with which static/labels.js measures them."""
+    look: dict[str, Any] = {"anchor": "center", "border_radius": 4, "padding": (1, 3)}
     return glyphs.Text(
-        text_font={"value": "system-ui, sans-serif"},
+        angle="angle",
+        text_font={"value": "Helvetica, Arial, sans-serif"},
+        text_font_size="11px",
         text_color=_INK,
-        background_fill_color="white",
+        background_fill_color=background,
         background_fill_alpha=0.85,
         **look,
     )

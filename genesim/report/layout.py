@@ -2,9 +2,9 @@
 
 Each family is a disc, with its TFs at the core and its other genes on a sunflower's spiral in order
 of birth, so that it grows outwards in a replay. Without families to show, a disc is a regulon. A
-network with paralog groups has a second layout, in which a disc is a group. A force layout would
-give a hairball, since every TF reaches everywhere. The unit of length gives a gene that is no TF
-the area of a unit circle.
+network with paralog groups has a second layout, in which a disc is a group, and the genes without
+a relative lie to the side. A force layout would give a hairball, since every TF reaches everywhere.
+The unit of length gives a gene that is no TF the area of a unit circle.
 """
 
 from typing import Any, Literal, NamedTuple
@@ -17,7 +17,7 @@ from genesim.analysis.averages import Floats
 from genesim.network import Network, schema
 from genesim.network.annotations import Paralogs
 from genesim.network.names import Names
-from genesim.network.schema import NONE, Ids
+from genesim.network.schema import NONE, Codes, Ids
 
 Indices = NDArray[np.intp]
 Kind = Literal["family", "regulon", "paralog group"]
@@ -25,6 +25,7 @@ Kind = Literal["family", "regulon", "paralog group"]
 MOST_GENES = 8_000
 MOST_LINKS = 30_000  # Lost links count too, since the replay shows them.
 MOST_DISCS = 400
+ALONE = -2  # Stands for the head of the disc of genes whose groups have no other gene.
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _GENE_RADIUS = 0.68
@@ -33,6 +34,8 @@ _TF_RADII = (0.95, 1.6)  # with no target, and with the most
 _RIM = 0.9
 _GAP = 0.9
 _WIDTH_TO_HEIGHT = 1.35
+_SIDEWAYS = 0.6  # the cosine of the widest angle at which a disc still counts as on its side
+_LARGEST_ASIDE = 0.45  # A disc of genes without a relative, beside the radius of all the groups.
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(360) / 360)
 
 
@@ -91,17 +94,21 @@ class Layout(NamedTuple):
     genes: Circles
     discs: Circles
     disc_of: Indices  # by gene
-    head: Indices  # by disc: its founder, regulator or paralog group; NONE for the leftovers
+    head: Indices  # by disc: its founder, regulator or paralog group; else NONE or ALONE
     kind: Kind
 
 
-def lay_out(network: Network) -> Layout:
-    """Make a disc of each family or, if there are none to show, of each large regulon."""
+def lay_out(network: Network, roles: Codes | None = None) -> Layout:
+    """Make a disc of each family or, if there are none to show, of each large regulon.
+
+    The regulons of genes whose role is 1 lie to the left, and those of −1 to the right. Otherwise
+    the colours of activation and repression would mix to grey.
+    """
     genes = network.columns.genes
     families = len(np.unique(genes.family))
     if families < network.gene_count and families <= MOST_DISCS:
         return _lay_out_discs(network, genes.family, "family")
-    return _lay_out_discs(network, _regulons(network), "regulon")
+    return _lay_out_discs(network, _regulons(network), "regulon", roles)
 
 
 def lay_out_paralogs(network: Network, paralogs: Paralogs) -> Layout:
@@ -110,28 +117,35 @@ def lay_out_paralogs(network: Network, paralogs: Paralogs) -> Layout:
     rows = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)]
     genes, first = np.unique(paralogs.gene[rows], return_index=True)
     group = np.full(network.gene_count, NONE)
+    group[paralogs.gene] = ALONE
     group[genes] = paralogs.group[rows[first]]
     return _lay_out_discs(network, group, "paralog group")
 
 
-def _lay_out_discs(network: Network, head_of: NDArray[Any], kind: Kind) -> Layout:
+def _lay_out_discs(
+    network: Network, head_of: NDArray[Any], kind: Kind, roles: Codes | None = None
+) -> Layout:
     is_tf, outputs = network.columns.genes.tf_lineage != NONE, census.degrees(network, "out")
     head, disc_of = np.unique(head_of.astype(np.intp), return_inverse=True)
     offsets, radii = np.zeros(network.gene_count, complex), np.zeros(len(head))
     for disc in range(len(head)):
         members = np.flatnonzero(disc_of == disc)
         offsets[members], radii[disc] = _sunflower(is_tf[members])
+    scales = np.ones(len(head))
     if kind == "paralog group":
-        centres = _ring_discs(radii, np.lexsort((-radii, head != NONE)))
+        centres, scales = _set_groups_apart(radii, head, np.bincount(disc_of, is_tf) > 0)
     else:
         # Most links begin at a TF, and are shortest if the discs with many TFs are in the middle.
         order = np.lexsort((-radii, -np.bincount(disc_of, is_tf), head == NONE))
-        centres = _pack_discs(radii, order)
-    places = centres[disc_of] + offsets
+        sides = np.zeros(len(head)) if roles is None else np.where(head < 0, 0, roles[head])
+        centres = _pack_discs(radii, order, 1.0 * (sides == -1) - (sides == 1))
+    places = centres[disc_of] + offsets * scales[disc_of]
     tf_radii = np.interp(np.sqrt(outputs / max(int(outputs.max()), 1)), (0, 1), _TF_RADII)
     return Layout(
-        Circles(places.real, places.imag, np.where(is_tf, tf_radii, _GENE_RADIUS)),
-        Circles(centres.real, centres.imag, radii),
+        Circles(
+            places.real, places.imag, np.where(is_tf, tf_radii, _GENE_RADIUS) * scales[disc_of]
+        ),
+        Circles(centres.real, centres.imag, radii * scales),
         disc_of,
         head,
         kind,
@@ -176,8 +190,11 @@ def _spiral(first: int, count: int) -> NDArray[np.complex128]:
     return np.asarray(distances * np.exp(1j * _GOLDEN_ANGLE * seeds))
 
 
-def _pack_discs(radii: Floats, order: Indices) -> NDArray[np.complex128]:
-    """Each disc in turn slides in from the direction in which it gets nearest to the middle."""
+def _pack_discs(radii: Floats, order: Indices, sides: Floats) -> NDArray[np.complex128]:
+    """Each disc in turn slides in from the direction in which it gets nearest to the middle.
+
+    A disc whose side is 1 comes from the right, and one whose side is −1 from the left.
+    """
     centres = np.zeros(len(radii), complex)
     stretch = np.hypot(_DIRECTIONS.real / _WIDTH_TO_HEIGHT, _DIRECTIONS.imag)
     for count, disc in enumerate(order[1:], 1):
@@ -185,17 +202,41 @@ def _pack_discs(radii: Floats, order: Indices) -> NDArray[np.complex128]:
         seen = centres[placed] / _DIRECTIONS[:, None]  # as if each direction were the x axis
         overlap = (radii[placed] + radii[disc] + _GAP) ** 2 - seen.imag**2
         stops = np.where(overlap > 0, seen.real + np.sqrt(overlap.clip(0)), 0).max(axis=1)
-        best = (stops * stretch).argmin()
+        is_allowed = sides[disc] * _DIRECTIONS.real >= abs(sides[disc]) * _SIDEWAYS
+        best = np.where(is_allowed, stops * stretch, np.inf).argmin()
         centres[disc] = stops[best] * _DIRECTIONS[best]
     return centres
 
 
-def _ring_discs(radii: Floats, order: Indices) -> NDArray[np.complex128]:
-    """Put the first disc in the middle and the others, which get smaller, in rings around it.
+def _set_groups_apart(
+    radii: Floats, head: Indices, has_tf: NDArray[np.bool_]
+) -> tuple[NDArray[np.complex128], Floats]:
+    """Give each disc's centre and scale: the groups in rings, and the other discs to their right.
+
+    The groups with a TF come outermost, where there is room for their names. Most genes of a real
+    network have no relative, so their discs shrink to leave the groups room.
+    """
+    centres, scales, reach = np.zeros(len(radii), complex), np.ones(len(radii)), 0.0
+    for groups in ((head >= 0) & ~has_tf, (head >= 0) & has_tf):
+        centres[groups], reach = _ring_discs(radii[groups], reach)
+    aside = np.flatnonzero(head < 0)
+    if reach:
+        scales[aside] = min(1, _LARGEST_ASIDE * reach / radii[aside].max(initial=1))
+    shrunk = (radii * scales)[aside]
+    spans = 2 * shrunk + _GAP + reach / 6  # The gap is for a disc's name.
+    heights = spans.sum() / 2 - (spans.cumsum() - spans / 2)
+    centres[aside] = 1.3 * reach + shrunk.max(initial=0) + 1j * heights
+    return centres, scales
+
+
+def _ring_discs(radii: Floats, inner: float) -> tuple[NDArray[np.complex128], float]:
+    """Put discs in rings around a circle of radius `inner`, largest first, and give the new radius.
 
     Unlike packing, this is quick for thousands of discs, as a table of paralog pairs gives.
     """
-    centres, inner, waiting = np.zeros(len(radii), complex), radii[order[0]], order[1:]
+    centres, waiting = np.zeros(len(radii), complex), np.argsort(-radii, kind="stable")
+    if not inner and len(waiting):
+        inner, waiting = radii[waiting[0]], waiting[1:]
     while len(waiting):
         halves = radii[waiting] + _GAP / 2
         distance = inner + halves[0] + _GAP / 2
@@ -204,4 +245,4 @@ def _ring_discs(radii: Floats, order: Indices) -> NDArray[np.complex128]:
         ring, waiting = waiting[: len(arcs)], waiting[len(arcs) :]
         centres[ring] = distance * np.exp(2j * np.pi * (arcs.cumsum() - arcs / 2) / arcs.sum())
         inner = distance + radii[ring[0]]
-    return centres
+    return centres, inner

@@ -1,29 +1,24 @@
 """The sections under the explorer: their tables, each with the code that gave it, and figures."""
 
-import base64
-import io
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib import rc_context
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from genesim.analysis import averages, measures, plots, style
-from genesim.analysis.homology import homologous_links, paralog_overlap
+from genesim.analysis.homology import homologous_links, paralog_overlap, shuffle_work
 from genesim.analysis.motifs.counting import TRIADS, count_motifs, motif_origins
-from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.network import Network
-from genesim.network.provenance import has_loss
+from genesim.network.schema import NONE
+from genesim.report import pictures
+from genesim.report.events import Event
+from genesim.report.pictures import Picture
 from genesim.store.query import catalogue
 from genesim.store.run import Run
 
 MOST_ROWS, MOST_SAVED_ROWS = 200, 10_000
 _POINTS_OF_GROWTH = 150
 _FITTED_SHARE = 4  # the line is fitted from a quarter of the final size on, past the early bend
-_MOST_DOTS = 500
 
 # Each motif's links among its genes, from which the page draws its diagram.
 WIRINGS = TRIADS | {"feed-forward": TRIADS["030T"], "bi-fan": "ac ad bc bd"}
@@ -45,6 +40,7 @@ class Table(NamedTuple):
     language: str
     code: str
     decimals: int = 1
+    note: str = ""  # What qualifies the table.
 
     @property
     def rows(self) -> list[dict[Any, Any]]:
@@ -70,6 +66,7 @@ class Questions(NamedTuple):
 
     run: Run
     step: int
+    events: Sequence[Event] = ()  # up to that step
 
     def table(self, name: str, title: str, **values: Any) -> Table:
         question, key = catalogue.question(name), "-".join([name, *values])
@@ -80,11 +77,6 @@ class Questions(NamedTuple):
         return Table(key, title, frame, "Cypher", code)
 
 
-class Picture(NamedTuple):
-    address: str  # a data: URL
-    description: str
-
-
 class Section(NamedTuple):
     key: str
     title: str
@@ -93,7 +85,7 @@ class Section(NamedTuple):
     tables: Sequence[Table]
 
 
-def degrees(questions: Questions) -> Section:
+def degrees(questions: Questions, has_copies: bool) -> Section:
     table = questions.table("degree-distribution", "Genes by degree")
     largest = table.frame.groupby("direction")["degree"].max()
     text = (
@@ -101,8 +93,11 @@ def degrees(questions: Questions) -> Section:
         f"The largest are {largest['in']:,} and {largest['out']:,}. "
         "The figure pools degrees in bins that widen, and cannot show degree 0."
     )
-    picture = _draw_degrees(table.frame) if largest.any() else None
+    picture = pictures.draw_degrees(table.frame) if largest.any() else None
     hubs = questions.table("hubs", "The genes with the most targets")
+    if not has_copies:
+        note = "The query also gives a `family`, which means nothing in a network without copies."
+        hubs = hubs._replace(frame=hubs.frame.drop(columns="family"), note=note)
     return Section("degrees", "Degrees", text, picture, [table, hubs])
 
 
@@ -122,7 +117,12 @@ def tf_scaling(questions: Questions) -> Section:
             f"{exponent:.2f} (the line: least squares on logarithmic axes). "
             "Another range or another seed gives another exponent."
         )
-    picture = _draw_tf_scaling(growth, line) if len(growth) > 1 else None
+
+    def genes_at(step: int) -> int:
+        return int(np.interp(step, table.frame["step"], table.frame["genes"]))
+
+    marks = questions.events, genes_at
+    picture = pictures.draw_tf_scaling(growth, line, *marks) if len(growth) > 1 else None
     return Section("tf-scaling", "TF scaling", text, picture, [table])
 
 
@@ -133,10 +133,10 @@ def families(questions: Questions) -> Section:
         "A family is a founder and everything duplicated from it, and has the founder's id. "
         f"The largest holds {sizes.max() / sizes.sum():.1%} of the genes."
     )
-    return Section("families", "Families", text, _draw_families(table.frame), [table])
+    return Section("families", "Families", text, pictures.draw_families(table.frame), [table])
 
 
-def origins(questions: Questions) -> Section:
+def origins(questions: Questions, has_lost_links: bool) -> Section:
     growth = questions.table("origins-over-time", "Links during growth", every=_interval(questions))
     tables = [
         questions.table("link-origins", "How each link arose"),
@@ -147,14 +147,40 @@ def origins(questions: Questions) -> Section:
         "A link was in the start network, was inherited when one of its genes was duplicated, or "
         "was innovated. A copy of an innovated link is inherited, but goes back to an innovation."
     )
-    if has_loss(questions.run.provenance):
-        text += " A link that a parent has lost is counted only at the steps before its loss."
-    return Section("origins", "Link origins", text, _draw_origins(growth.frame), tables)
+    if has_lost_links:
+        text += " A link that has been lost is counted only at the steps before its loss."
+    if any(event.event == "rewire" for event in questions.events):
+        text += " The links that rewiring makes are innovated."
+    if (every := _interval(questions)) > 1:
+        text += f" The figure joins counts that are {every:,} steps apart."
+    picture = pictures.draw_origins(growth.frame, questions.events)
+    return Section("origins", "Link origins", text, picture, tables)
 
 
-def homology(questions: Questions, loaded: Network) -> Section:
-    """Set the wiring that relatives share beside chance, in `loaded`, a state of the run."""
-    affordable = _MOST_SHUFFLED_LINKS // max(loaded.link_count, 1)
+def history(questions: Questions) -> Section:
+    """List the events besides growth, and the pairs that genome duplications have left."""
+    text = (
+        "These happened besides ordinary growth. They are marked over the explorer's slider and in "
+        "the figures of growth."
+    )
+    note = "Genes are given by their ids, and a new model or seed has no row."
+    tables = [questions.table("events", "Events and growth")._replace(decimals=3, note=note)]
+    if any(
+        event.event == "duplicate-genome" and event.last >= event.first
+        for event in questions.events
+    ):
+        note = "A side of a pair counts only if both genes have a link on it."
+        ohnologs = questions.table("ohnologs", "What each pair of ohnologs still shares")
+        tables.append(ohnologs._replace(decimals=2, note=note))
+    return Section("events", "Events", text, None, tables)
+
+
+def homology(questions: Questions, loaded: Network, account: Sequence[str]) -> Section:
+    """Set the wiring that relatives share beside chance, in `loaded`, a state of the run.
+
+    `account` has the sentences that say how much of the table of paralogs was found.
+    """
+    affordable = _MOST_SHUFFLED_LINKS // shuffle_work(loaded)
     samples = min(max(affordable, _FEWEST_SHUFFLES), _SHUFFLES)
     title = "Links with a homologous link"
     links = _in_python(questions, loaded, homologous_links, title, samples=samples, seed=1)
@@ -170,8 +196,20 @@ def homology(questions: Questions, loaded: Network) -> Section:
         "and relatives are known, and do not tell how any link arose."
         + _describe_earlier_state(questions, loaded)
     )
-    tables = [table._replace(decimals=4) for table in (links, overlap)]
-    return Section("homology", "Paralogs", text, _draw_homology(links.frame), tables)
+    tables = [
+        links._replace(
+            decimals=4,
+            note=f"The first three rows overlap. With {samples} shuffles, no `p_value` can be "
+            f"below {1 / (samples + 1):.4f}.",
+        ),
+        overlap._replace(
+            decimals=4,
+            note="Only pairs in which both genes have a regulator, or a target, count. `jaccard` "
+            "is `shared` over `union`, and `chance` is the same for these genes paired at random.",
+        ),
+    ]
+    text = " ".join([text, *account])
+    return Section("homology", "Paralogs", text, pictures.draw_homology(links.frame), tables)
 
 
 def _interval(questions: Questions) -> int:
@@ -203,7 +241,7 @@ def motifs(questions: Questions, loaded: Network) -> Section:
     then = questions._replace(step=step)
     tables = [then.table(name, title) for name, title in _COUNTS.items()]
     tables.append(_in_python(then, network, count_motifs, "Every connected triad, and the bi-fan"))
-    if step > 0:
+    if (network.columns.genes.parent != NONE).any():
         title = "By the origin of their youngest link, and with paralogs"
         tables.append(_in_python(then, network, motif_origins, title))
     return Section("motifs", "Motifs", text, None, tables)
@@ -245,77 +283,3 @@ def _in_python(
     )
     key = count.__name__.replace("_", "-")
     return Table(key, title, count(network, **options).reset_index(), "Python", code)
-
-
-def _draw_degrees(table: pd.DataFrame) -> Picture:
-    ax = _make_axes()
-    for direction, rows in table.groupby("direction"):
-        histogram = np.bincount(rows["degree"], rows["genes"]).astype(float)
-        binned = measures.distribution_frame(histogram[None], averages.BINS_PER_DECADE)
-        plots.draw_distribution(ax, binned, label=f"{direction!s}-degree")
-    return _encode_picture(ax, "Genes of each in-degree and out-degree, on logarithmic axes")
-
-
-def _draw_tf_scaling(table: pd.DataFrame, line: pd.DataFrame | None) -> Picture:
-    ax = plots.draw_tf_growth(_make_axes(), table.assign(se=np.nan), markersize=3)
-    if line is not None:
-        ax.plot(line["genes"], line["tfs"], color=style.VERMILION, linewidth=1.2, zorder=3)
-    return _encode_picture(ax, "TFs against genes during growth, on logarithmic axes")
-
-
-def _draw_families(table: pd.DataFrame) -> Picture:
-    ax, ranked = _make_axes(), table.assign(rank=np.arange(len(table)) + 1)
-    for series, (column, label) in enumerate([("genes", "genes"), ("tfs", "TFs")]):
-        shown = ranked[ranked[column] > 0]
-        shown = shown.iloc[:: len(shown) // _MOST_DOTS + 1]
-        look: dict[str, Any] = style.series_look(series) | {"markersize": 3.5, "linestyle": "none"}
-        ax.plot(shown["rank"], shown[column], label=label, **look)
-    style.set_log_axes(ax, "y")
-    style.add_legend(ax)
-    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    ax.set(xlabel="family, by rank", ylabel="members")
-    return _encode_picture(ax, "Genes and TFs in each family, largest family first")
-
-
-def _draw_origins(table: pd.DataFrame) -> Picture:
-    ax = _make_axes()
-    ax.stackplot(
-        table["step"],
-        table[[*ORIGIN_COLOURS]].to_numpy(float).T,
-        labels=ORIGIN_COLOURS,
-        colors=[*ORIGIN_COLOURS.values()],
-    )
-    style.add_legend(ax, loc="upper left", reverse=True)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(4, integer=True))
-        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    ax.margins(x=0)
-    ax.set(xlabel="step", ylabel="links")
-    return _encode_picture(ax, "Start, inherited and innovated links during growth")
-
-
-def _draw_homology(table: pd.DataFrame) -> Picture:
-    ax, places = _make_axes(), np.arange(len(table))
-    ax.bar(places - 0.2, table["share"], 0.4, color=style.BLUE, label="this network")
-    look: dict[str, Any] = {"color": style.GREY, "label": "shuffled, ± 1 sd"}
-    ax.bar(places + 0.2, table["null_mean"], 0.4, yerr=table["null_sd"], **look)
-    ax.set_xticks(places, table["homologous_by"])
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set(xlabel="homologous by", ylabel="share of links")
-    style.add_legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
-    return _encode_picture(ax, "The share of links with a homologous link, beside chance")
-
-
-def _make_axes() -> Axes:
-    figure, [ax] = style.make_panels(1, 1)
-    figure.set_size_inches(4.0, 2.9)
-    return ax
-
-
-def _encode_picture(ax: Axes, description: str) -> Picture:
-    svg = io.BytesIO()
-    # A fixed salt and no date give the same bytes every time.
-    with rc_context({"svg.hashsalt": "genesim"}):
-        ax.figure.savefig(svg, format="svg", metadata={"Date": None})  # type: ignore[union-attr]
-    encoded = base64.b64encode(svg.getvalue()).decode()
-    return Picture(f"data:image/svg+xml;base64,{encoded}", description)

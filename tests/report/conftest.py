@@ -5,7 +5,7 @@ import pytest
 import genesim as gs
 from tests.support.chromium import running_chromium, watched_page
 from tests.support.neo4j import emptied
-from tests.support.reports import at_rest
+from tests.support.reports import at_rest, reset
 
 
 # Playwright keeps an event loop running, which would be in the way of later modules' tests.
@@ -15,23 +15,33 @@ def chromium():
         yield browser
 
 
+@pytest.fixture(scope="module")
+def open_pages():
+    return {}
+
+
 @pytest.fixture
-def opened(chromium):
-    """Open a report. The test fails if the page logs an error or asks for anything outside."""
-    pages = []
+def opened(chromium, open_pages):
+    """Open a report. The test fails if the page logs an error or asks for anything outside.
+
+    Opening is what takes longest, so a module's tests share a page, whose controls are reset.
+    """
 
     def open_report(path, width=1280, height=800, **options):
-        page, faults = watched_page(
-            chromium, path, viewport={"width": width, "height": height}, **options
-        )
-        pages.append((page, faults))
-        at_rest(page)
-        return page
+        key = str((path, width, height, options))
+        if key in open_pages:
+            reset(open_pages[key][0])
+        else:
+            viewport = {"width": width, "height": height}
+            open_pages[key] = watched_page(chromium, path, viewport=viewport, **options)
+        at_rest(open_pages[key][0])
+        return open_pages[key][0]
 
     yield open_report
-    for page, _ in pages:
-        page.close()
-    assert [fault for _, faults in pages for fault in faults] == []
+    found = [fault for _, faults in open_pages.values() for fault in faults]
+    for _, faults in open_pages.values():
+        faults.clear()
+    assert found == []
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,9 @@ from tests.support.reports import (
     heading,
     layer,
     on_screen,
+    read_figure,
     saved,
+    saved_table,
 )
 
 GREEN, BLUE, VERMILION, ORANGE = "#009E73", "#0072B2", "#D55E00", "#E69F00"
@@ -69,6 +71,10 @@ def test_a_search_shows_regulators_targets_and_family_tree(page, genes, links):
     block(page, "Family tree").locator(".toggle").first.click()
     shown = block(page, "Family tree").locator(".name").all_inner_texts()
     assert set(named(genes.id[genes.parent == line[0]])) <= set(shown)
+
+    page.get_by_role("radio", name="Origin").check()  # What was opened stays open, in new colours.
+    assert page.locator("#details .tree .name").all_inner_texts() == shown
+    expect(page.locator("#details .tree .mark path").first).to_have_attribute("fill", GREEN)
 
     find(page, "no such gene")
     expect(page.get_by_role("option")).to_have_text("No gene of that name")
@@ -123,6 +129,7 @@ def test_the_pointer_picks_genes_and_links_on_the_map_and_drags_it(page, genes, 
 
     page.keyboard.down("Control")
     page.mouse.wheel(0, -100)
+    page.keyboard.up("Control")
     page.evaluate("new Promise(requestAnimationFrame)")
     at_rest(page)
     zoomed = np.subtract(on_screen(page, link.target), on_screen(page, link.source))
@@ -188,10 +195,11 @@ def test_few_links_show_their_direction_without_a_selection(page, links):
     page.get_by_role("slider").fill("40")
     at_rest(page)
     then = links[links.step <= 40]
-    straight, heads = then[then.source != then.target], layer(page, "directions")
+    straight = then[then.source != then.target]
+    heads = pd.DataFrame(layer(page, "directions"))[(then.source != then.target).to_numpy()]
     places = np.array(page.evaluate("[genes.x, genes.y, genes.radius]"))
     (x0, y0, _), (x1, y1, radius) = places[:, straight.source], places[:, straight.target]
-    assert heads["angle"] == pytest.approx(np.arctan2(y1 - y0, x1 - x0) - np.pi / 2)
+    assert heads["angle"].tolist() == pytest.approx(np.arctan2(y1 - y0, x1 - x0) - np.pi / 2)
     assert np.ptp(np.hypot(heads["x"] - x1, heads["y"] - y1) - radius) < 1e-6  # All at the rim.
     assert len(layer(page, "loops")["x"]) == len(then) - len(straight) > 0
 
@@ -212,7 +220,7 @@ def test_a_neighbourhood_is_shown_alone_and_follows_the_selection(page, genes, l
         members, among = neighbourhood(links, gene)
         assert (drawn_links(page), drawn_genes(page)) == ({}, 0)
         assert len(layer(page, "chosen genes")["x"]) == len(members)
-        assert len(layer(page, "arrowheads")["x"]) == (among.source != among.target).sum()
+        assert len(layer(page, "arrowheads")["x"]) == len(among)
         gene = max(members - {gene})
         page.mouse.click(*on_screen(page, gene))
         expect(heading(page)).to_have_text(f"g{gene}")
@@ -226,10 +234,18 @@ def test_a_neighbourhood_is_shown_alone_and_follows_the_selection(page, genes, l
     assert (sum(drawn_links(page).values()), drawn_genes(page)) == (len(links), len(genes))
     assert on_screen(page, links.target.mode()[0]) == pytest.approx(on_the_map, abs=25)
 
+    find(page, "g299")
+    alone.click()
+    page.get_by_role("slider").fill("0")
+    at_rest(page)
+    page.mouse.click(*on_screen(page, 1))  # The map is shown, and so it stays.
+    expect(heading(page)).to_have_text("g1")
+    assert drawn_genes(page) == 10
+
 
 def test_the_genes_and_links_that_are_shown_are_saved(page, genes, links):
-    def table(name):
-        return pd.read_csv(saved(page, page.get_by_role("button", name=f"Save {name}")))
+    def table(kind, name=None):
+        return saved_table(page, f"#save-{kind}", name)
 
     def rows(links):
         columns = named(links.source), named(links.target), links.origin, links.step
@@ -238,7 +254,7 @@ def test_the_genes_and_links_that_are_shown_are_saved(page, genes, links):
     assert table("genes").equals(pd.read_csv(io.StringIO(genes.to_csv(index=False))))
     page.get_by_role("slider").fill("200")
     then, hub = links[links.step <= 200], links.source.mode()[0]
-    assert table("links").to_numpy().tolist() == rows(then)
+    assert table("links", "grown-step-200-links.csv").to_numpy().tolist() == rows(then)
     find(page, f"g{hub}")
     page.get_by_role("button", name="Neighbourhood alone").click()
     members, among = neighbourhood(then, hub)
@@ -246,22 +262,40 @@ def test_the_genes_and_links_that_are_shown_are_saved(page, genes, links):
     assert table("links").to_numpy().tolist() == rows(among)
 
 
-def test_the_saved_picture_has_the_map_and_its_legend(opened, grown):
-    page = opened(grown.path, device_scale_factor=2)
+def test_a_saved_figure_has_the_map_its_step_its_legend_and_the_names(page, genes, links):
     page.get_by_role("radio", name="Origin").check()
-    at_rest(page)
-    pixels = np.array(Image.open(saved(page, page.get_by_role("button", name="Save picture"))))
-    box = page.locator("#canvas").bounding_box()
-    assert pixels.shape[1] == pytest.approx(2 * box["width"], abs=2)
-    assert (pixels[..., 3] == 255).all()
-    for part in np.split(pixels[..., :3], [int(2 * box["height"])]):
+    page.get_by_role("slider").fill("250")
+    then = links[links.step <= 250]
+    parts, texts = read_figure(saved(page, page.locator("#save-svg"), "grown-step-250-map.svg"))
+    assert texts("title") == ["grown · step 250"]
+    assert {"start", "innovated", f"260 genes and {len(then):,} links."} < set(texts("legend"))
+    assert len(parts["genes"]) + len(parts["tfs"]) == 260
+    for origin, colour in {"start": GREEN, "inherited": BLUE, "innovated": VERMILION}.items():
+        lines = parts[f"links-{colour[1:]}"]
+        assert [line.get("stroke") for line in lines] == [colour] * (then.origin == origin).sum()
+
+    picture = Image.open(saved(page, page.locator("#save-png"), "grown-step-250-map.png"))
+    pixels = np.array(picture.convert("RGBA"))
+    assert (picture.width, pixels[..., 3].min()) == (3000, 255)
+    legend_begins = sum(float(parts["map"].get(name)) for name in ("y", "height"))
+    for part in np.split(pixels[..., :3], [int(legend_begins * 3000 / 1100)]):
         for colour in (GREEN, BLUE, VERMILION):
             assert (part == list(bytes.fromhex(colour[1:]))).all(axis=2).sum() > 50
+
+    hub = then.source.mode()[0]
+    find(page, f"g{hub}")
+    page.get_by_role("button", name="Neighbourhood alone").click()
+    name = f"grown-g{hub}-neighbourhood-step-250-map.svg"
+    parts, texts = read_figure(saved(page, page.locator("#save-svg"), name))
+    members, among = neighbourhood(then, hub)
+    assert len(members) > 40
+    assert sorted(texts("gene-names") + texts("ring-names")) == sorted(named(members))
+    assert len(parts["arrowheads"]) == len(among)
 
 
 def test_the_keyboard_alone_searches_recolours_zooms_and_replays(page, genes):
     def tab_to(selector):
-        for _ in range(16):
+        for _ in range(18):
             page.keyboard.press("Tab")
             if page.evaluate("selector => document.activeElement.matches(selector)", selector):
                 return

@@ -1,10 +1,13 @@
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import genesim as gs
-from genesim.report.layout import lay_out, lay_out_paralogs, select_drawable_part
+from genesim.report.groups import join_pairs
+from genesim.report.layout import ALONE, lay_out, lay_out_paralogs, select_drawable_part
 from genesim.report.sections import Questions, motifs
 
 
@@ -70,7 +73,21 @@ def test_each_paralog_group_is_a_disc_and_a_gene_lies_in_its_largest():
     assert min(smallest_gap(genes), smallest_gap(discs)) > 0
     expected = [f"pair {i // 2}" for i in range(998)] + ["large"] * 102
     assert [paralogs.names[group] for group in head[disc_of[:1100]]] == expected
-    assert set(head[disc_of[1100:]]) == {-1}
+    assert head[disc_of[1100:]].tolist() == [-1] * 100 + [ALONE] + [-1] * (len(names) - 1201)
+    outermost = np.hypot(genes.x - discs.x[disc_of], genes.y - discs.y[disc_of]) + genes.radius
+    assert (outermost < discs.radius[disc_of]).all()
+
+
+def test_a_family_that_was_given_as_all_its_pairs_is_one_group():
+    network = imported(30, 10, 200)
+    names = list(network.genes.name)
+    chain = [names[10:12], names[11:13]]  # Its ends are no relatives.
+    pairs = [*combinations(names[:5], 2), names[6:8], *chain]
+    rows = [("|".join(pair), gene) for pair in pairs for gene in pair]
+    joined = join_pairs(network.annotate(paralogs=pd.DataFrame(rows, columns=["group", "gene"])))
+    members = pd.Series(joined.gene).groupby(np.array(joined.names)[joined.group]).agg(list)
+    assert sorted(members) == [[0, 1, 2, 3, 4], [6, 7], [10, 11], [11, 12]]
+    assert members[f"{names[0]} and 4 relatives"] == [0, 1, 2, 3, 4]
 
 
 def test_lost_links_count_towards_what_fits():

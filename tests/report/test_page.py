@@ -15,7 +15,9 @@ from tests.support.reports import (
     drawn_links,
     find,
     heading,
+    hidden_columns,
     layer,
+    read_figure,
     saved,
 )
 
@@ -66,11 +68,12 @@ def in_python(code):
     return scope["table"].reset_index()
 
 
-def test_each_table_is_what_its_copied_code_gives(db, opened, tmp_path):
-    run = db.grow('it\'s "a" run', MODEL, 150, seed=2)
+def test_each_table_is_what_its_copied_code_gives_after_the_run_has_grown_on(db, opened, tmp_path):
+    run = db.grow('it\'s "a"', MODEL, 150, seed=2)
     page = opened(
         gs.write_report(run, tmp_path / "a.html"), permissions=["clipboard-read", "clipboard-write"]
     )
+    run.grow(170)
     languages = []
     for card in page.locator(".card[id^=table-]").all():
         pieces = [copied(page, button) for button in card.locator(".copy").all()]
@@ -109,6 +112,7 @@ def test_the_page_states_the_runs_settings_and_measures(opened, grown):
     expect(page.locator("#tf-scaling")).to_contain_text(
         f"76 and 300 genes it grew with exponent {slope:.2f}"
     )
+    assert hidden_columns(page) == []
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
 
     page.locator("#table-hubs table").get_by_role("button").first.click()
@@ -132,12 +136,14 @@ def test_the_drawing_librarys_licence_comes_with_it(grown):
     assert "Redistribution and use in source and binary forms" in text
 
 
-def test_awkward_names_stay_text(db, opened, tmp_path):
-    start = network_of([(AWKWARD[0], name) for name in AWKWARD])
-    run = db.grow(AWKWARD[0], MODEL, 30, start=start, seed=1)
+def test_awkward_names_stay_text_on_the_page_and_in_what_it_saves(db, opened, tmp_path):
+    formulas = ["=1+1", "@SUM(A1)", "-2", "'=quoted"]
+    names = [*AWKWARD, *formulas, 'a,"b"']
+    start = network_of([(AWKWARD[0], name) for name in names])
+    run = db.grow("<i>&", MODEL, 30, start=start, seed=1)
     page = opened(gs.write_report(run, tmp_path / "a.html"))
-    assert page.title() == f"{AWKWARD[0]} · genesim"
-    expect(page.locator("h1")).to_have_text(AWKWARD[0])
+    assert page.title() == "<i>& · genesim"
+    expect(page.locator("h1")).to_have_text("<i>&")
     expect(page.locator("#table-hubs")).to_contain_text(AWKWARD[0])
     for name in AWKWARD:
         find(page, name)
@@ -145,41 +151,46 @@ def test_awkward_names_stay_text(db, opened, tmp_path):
         assert layer(page, "gene names")["text"][0].startswith(name[:20])
         block(page, "Regulators").locator(".link").first.click()
         expect(heading(page)).to_have_text(f"{AWKWARD[0]} → {name}")
+    _, texts = read_figure(saved(page, page.locator("#save-svg")))
+    assert texts("title")[0].startswith(f"<i>& · {AWKWARD[0]} → __proto__")
     page.get_by_role("radio", name="TF lineage").check()
     page.keyboard.press("Escape")
     expect(page.locator("#legend")).to_contain_text(AWKWARD[0])
     expect(page.locator("i, img:not(figure img)")).to_have_count(0)
 
-
-def test_saved_tables_keep_text_as_text(db, opened, tmp_path):
-    formulas = ["=1+1", "@SUM(A1)", "-2", "'=quoted"]
-    names = [*formulas, 'a,"b"', *AWKWARD]
-    run = db.save("a", network_of([(name, "hub") for name in names]))
-    page = opened(gs.write_report(run, tmp_path / "a.html"))
-    expected = {*(f"'{name}" for name in formulas), *names[len(formulas) :]}
-    for button, column in [("#save-links", "source"), ("#save-genes", "name")]:
+    expected = {f"'{name}" if name in formulas else name for name in names}
+    for button, column in [("#save-links", "target"), ("#save-genes", "name")]:
         path = saved(page, page.locator(button))
         assert path.read_bytes().startswith(b"\xef\xbb\xbf")
-        assert set(pd.read_csv(path)[column]) - {"hub"} == expected
+        assert {name for name in pd.read_csv(path)[column] if name[0] != "g"} == expected
     hubs = pd.read_csv(saved(page, page.locator("#table-hubs .save")))
-    assert {"'=1+1"} < set(hubs["name"]) - {"hub"} <= expected
+    assert {"'=1+1"} < {name for name in hubs["name"] if name[0] != "g"} <= expected
 
 
 def test_an_imported_network_gets_the_parts_that_apply(db, cli, opened, tmp_path):
     db.save(
         "real", network_of([("crp", "araC"), ("crp", "araB"), ("araC", "araB"), ("fnr", "fnr")])
     )
-    done = cli("report", "real", "--out", "real.html")
+    path = tmp_path / "real.html"
+    path.write_text("mine")
+    refused = cli("report", "real", "--out", path)
+    assert (refused.returncode, path.read_text()) == (2, "mine")
+    assert "--replace" in refused.stderr
+    done = cli("report", "real", "--out", "real.html", "--replace")
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
     assert "Wrote real.html" in done.stderr
+    assert list(tmp_path.iterdir()) == [path]
 
-    page = opened(tmp_path / "real.html")
+    page = opened(path)
     assert sections(page) == ["Degrees", "Motifs", "Parameters and provenance"]
-    expect(page.get_by_role("slider")).to_have_count(0)
-    expect(page.get_by_role("radio")).to_have_count(0)
+    for role in ("slider", "radio"):
+        expect(page.get_by_role(role)).to_have_count(0)
     assert cells(page.locator("#table-feed-forward-count")) == [["1"]]
+    assert set(layer(page, "map names")["text"]) == {"crp", "araC", "araB", "fnr"}
     find(page, "arac")
     expect(page.locator("#details h3")).to_have_text(["Regulators1", "Targets1"])
+    with pytest.raises(gs.InputError, match="already exists"):
+        gs.write_report(db.run("real"), path)
 
 
 def test_a_large_run_shows_a_stated_part_and_counts_the_whole(db, opened, tmp_path):
@@ -203,23 +214,19 @@ def test_a_run_without_links_has_a_page_too(db, opened, tmp_path):
     assert (drawn_genes(page), drawn_links(page)) == (3, {})
 
 
-def test_a_file_is_replaced_only_on_request(db, cli, tmp_path):
-    run, path = db.save("a", network_of([("a", "b")])), tmp_path / "a.html"
-    path.write_text("mine")
-    with pytest.raises(gs.InputError, match="already exists"):
-        gs.write_report(run, path)
-    refused = cli("report", "a", "--out", path)
-    assert (refused.returncode, path.read_text()) == (2, "mine")
-    assert "--replace" in refused.stderr
-    assert (
-        gs.write_report(run, path, replace=True)
-        .read_bytes()
-        .lstrip()
-        .startswith(b"<!doctype html>")
-    )
-    assert list(tmp_path.iterdir()) == [path]
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("x.pdf", "cannot be written as PDF. Name it x.html"),
+        ("no/x.html", "The folder no does not exist"),
+    ],
+)
+def test_a_wrong_file_is_refused_before_the_database_is_asked(cli, tmp_path, name, message):
+    refused = cli("report", "any", "--out", name, env={"NEO4J_URI": "not an address"})
+    assert (refused.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert message in " ".join(refused.stderr.split())
 
 
-def test_a_network_in_memory_is_told_how_to_become_a_run(tmp_path):
-    with pytest.raises(gs.InputError, match=r"db\.save"):
+def test_a_network_in_memory_is_told_to_be_saved_first(tmp_path):
+    with pytest.raises(gs.InputError, match=r"Save it first: .*db\.save"):
         gs.write_report(network_of([("a", "b")]), tmp_path / "a.html")

@@ -1,8 +1,30 @@
 """Reading and working a report's page as its reader does."""
 
+from xml.etree import ElementTree
+
+import pandas as pd
 from playwright.sync_api import expect
 
 _LAYER = "Bokeh.documents[0].get_model_by_name(name)"
+
+
+def reset(page):
+    """Put every control back as it was when the page opened."""
+    page.evaluate(
+        """() => {
+            const fire = (id, event) => byId(id)?.dispatchEvent(event);
+            fire("explorer", new KeyboardEvent("keydown", {key: "Escape"}));
+            if (byId("by-group").ariaPressed === "true") byId("by-group").click();
+            document.querySelector("[type=radio]").click();
+            [byId("signs").selectedIndex, byId("search").value] = [0, ""];
+            if (hasGrown) byId("step").value = lastStep;
+            fire("signs", new Event("change"));
+            fire("step", new Event("input"));
+            byId("zoom-fit").click();
+            document.querySelector("nav a:last-child").focus();
+            scrollTo(0, 0);
+        }"""
+    )
 
 
 def find(page, name):
@@ -64,8 +86,27 @@ def copied(page, button):
     return page.evaluate("navigator.clipboard.readText()")
 
 
-def saved(page, button):
-    """The file that the browser saves when the button is pressed."""
+def saved(page, button, name=None):
+    """The file that the browser saves when the button is pressed, under `name` if that is given."""
     with page.expect_download() as download:
         button.click()
+    assert name in (None, download.value.suggested_filename)
     return download.value.path()
+
+
+def saved_table(page, selector, name=None, **options):
+    return pd.read_csv(saved(page, page.locator(selector), name), **options)
+
+
+def read_figure(path):
+    """The elements of each named part of a saved SVG, and a function that gives a part's texts."""
+    parts = {part.get("id"): part for part in ElementTree.parse(path).iter() if part.get("id")}
+    return parts, lambda part: [text.text for text in parts[part].iterfind(".//{*}text")]
+
+
+def hidden_columns(page):
+    """The titles of the tables that are wider than their cards."""
+    return page.evaluate(
+        """[...document.querySelectorAll(".rows")]
+            .filter(rows => rows.scrollWidth > rows.clientWidth).map(rows => rows.ariaLabel)"""
+    )

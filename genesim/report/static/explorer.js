@@ -1,28 +1,36 @@
 // The explorer's state and the controls that change it. The state is a step, a map, a
-// colouring, a selection, and the centre of a neighbourhood that is shown alone.
+// colouring, the signs of the links to show, a selection, and the centre of a neighbourhood that is shown alone.
 "use strict";
 
 const DETAILS_DELAY_MILLISECONDS = 250;
 const REST_MILLISECONDS = 150;
 
-const birthOf = (chosen) => ("gene" in chosen ? genes.step[chosen.gene] : links.step[chosen.link]);
+/** The gene that stands for a selection: itself, a link's target or a group's oldest. */
+const geneOf = ({ gene, link, group }) =>
+  gene ?? links.target[link] ?? paralogs.gene[membershipsIn(group)[0]];
+const birthOf = (chosen) => links.step[chosen.link] ?? genes.step[geneOf(chosen)];
 
 class Explorer {
   constructor(plot) {
     this.state = { step: lastStep, colouring: colourings[0], chosen: null, moving: false };
-    Object.assign(this.state, { map: usualMap, centre: null });
+    Object.assign(this.state, { map: usualMap, centre: null, signs: null });
     this.placed = {};
     this.viewport = new Viewport(plot, byId("canvas"));
-    this.drawing = new Drawing(plot, this.viewport);
-    this.details = new Details(byId("details"), (chosen) => this.select(chosen));
+    this.drawing = new Drawing(new Screen(plot), this.viewport);
     this.replay = hasGrown ? new Replay((step) => this.goTo(step)) : null;
-    new Search(byId("search"), byId("matches"), (chosen) => this.select(chosen));
+    const select = (chosen) => this.select(chosen);
+    this.details = new Details(byId("details"), select, (step) => this.replay?.jumpTo(step));
+    new Search(byId("search"), byId("matches"), select);
+    this.offerSigns(byId("signs"));
     this.offerColourings(byId("colourings"));
     this.followPointer(byId("canvas"), byId("tip"));
     this.followPage();
     byId("alone").onclick = () => this.toggleAlone();
     byId("by-group").onclick = () => this.toggleMap();
-    byId("save-picture").onclick = () => savePicture(plot);
+    for (const ending of ["png", "svg"]) {
+      byId(`save-${ending}`).onclick = () =>
+        savePicture(drawFigure(plot, this.viewport, this.visible), this.visible, ending);
+    }
     byId("save-genes").onclick = () => saveGenes(this.visible);
     byId("save-links").onclick = () => saveLinks(this.visible);
     this.viewport.onChange(() => this.move());
@@ -37,17 +45,19 @@ class Explorer {
     return isBorn ? { ...this.state } : { ...this.state, chosen: null, centre: null };
   }
 
-  /** A neighbourhood that is shown alone moves to a selected gene, and ends at an outside link. */
+  /** A neighbourhood that is shown alone moves to a selected gene, and ends at anything outside. */
   select(chosen) {
     if (!chosen) return this.change({ chosen, centre: null });
     this.replay?.pause();
     const step = Math.max(this.state.step, birthOf(chosen));
-    let { centre } = this.state;
-    if (centre !== null && !neighbourhoodOf(centre, step).links.includes(chosen.link)) {
+    let { centre } = this.visible;
+    if (centre !== null && !shownIn({ ...this.visible, step }).links.includes(chosen.link)) {
       centre = chosen.gene ?? null;
     }
+    if ("group" in chosen && this.state.map !== paralogMap) this.toggleMap();
     this.change({ chosen, step, centre });
-    this.viewport.reveal(chosen.gene ?? links.target[chosen.link]);
+    if ("group" in chosen) this.viewport.frame(relativesIn(chosen.group, NONE, step));
+    else this.viewport.reveal(geneOf(chosen));
   }
 
   toggleAlone() {
@@ -93,14 +103,15 @@ class Explorer {
   }
 
   redraw() {
-    const { centre, chosen, map } = this.visible;
+    const { centre, chosen, map, signs } = this.visible;
     byId("alone").hidden = centre === null && chosen?.gene === undefined;
     byId("alone").ariaPressed = String(centre !== null);
     byId("by-group").hidden = !paralogMap || centre !== null;
     byId("by-group").ariaPressed = String(map === paralogMap);
-    if (centre !== this.placed.centre || map !== this.placed.map) {
-      this.placed = { centre, map };
-      this.viewport.fit(placeGenes(map, centre));
+    const placed = { centre, map, signs: centre === null ? null : signs };
+    if (Object.keys(placed).some((key) => placed[key] !== this.placed[key])) {
+      this.placed = placed;
+      this.viewport.fit(placeGenes(this.visible));
     }
     this.replay?.show(this.state.step);
     byId("canvas").ariaBusy = String(this.state.moving);
@@ -116,7 +127,17 @@ class Explorer {
     clearTimeout(this.describing);
     this.describing = null;
     this.details.show(this.visible);
-    byId("legend").replaceChildren(...legendOf(this.visible));
+    const item = ({ mark, colour, text }) => row(mark && swatch(mark, colour), text);
+    byId("legend").replaceChildren(...legendOf(this.visible).map(item));
+  }
+
+  offerSigns(menu) {
+    const known = SIGNS.filter(Boolean);
+    const choices = SIGNS.map((sign) => [sign]);
+    if (known.length > 1 && known.length < SIGNS.length) choices.unshift(known);
+    menu.hidden = SIGNS.length < 2;
+    menu.append(...choices.map((signs) => element("option", {}, `Only ${signFilterName(signs)}`)));
+    menu.onchange = () => this.change({ signs: choices[menu.selectedIndex - 1] ?? null });
   }
 
   offerColourings(group) {
@@ -138,6 +159,13 @@ class Explorer {
     return this.viewport.pointedAt(event, shown);
   }
 
+  /** A gene's name with its first alias, and its disc if that is a group, which may lack a label. */
+  tipFor(gene) {
+    const { map, centre } = this.visible;
+    const group = map === paralogMap && centre === null && discLabel(map, map.discOf[gene]);
+    return [genes.name[gene], aliasesOf(gene)[0], group].filter(Boolean).join(" · ");
+  }
+
   followPointer(box, tip) {
     let pressed = null;
     box.addEventListener("pointerdown", (event) => (pressed = event), true);
@@ -151,7 +179,7 @@ class Explorer {
       tip.hidden = !found;
       if (!found) return;
       const { left, top, width } = box.getBoundingClientRect();
-      tip.textContent = "gene" in found ? genes.name[found.gene] : pairOf(found.link);
+      tip.textContent = "gene" in found ? this.tipFor(found.gene) : pairOf(found.link);
       const x = Math.min(event.x - left + 14, width - tip.offsetWidth);
       tip.style.translate = `${x}px ${event.y - top + 16}px`;
     });

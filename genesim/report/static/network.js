@@ -3,7 +3,7 @@
 
 const NONE = -1;
 const content = JSON.parse(byId("content").textContent);
-const { genes, links, paralogs, colours, lastStep } = content;
+const { genes, links, paralogs, aliases, colours, lastStep } = content;
 const [usualMap, paralogMap] = content.maps;
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);
@@ -16,6 +16,8 @@ const hasGrown = lastStep > 0;
 const hasCopies = genes.parent.some((parent) => parent !== NONE);
 const hasSigns = content.signs !== null;
 const signOf = (link) => content.signs?.[link] ?? 0;
+const BOTH = 2; // The sign of a link that is reported both to activate and to repress.
+const SIGNS = [1, -1, BOTH, 0].filter((sign) => content.signs?.includes(sign));
 const isLostBy = (link, step) => links.lost[link] !== NONE && links.lost[link] <= step;
 
 /** How many of the genes, or of the links, have been made by `step`. */
@@ -27,6 +29,15 @@ function bornBy(table, step) {
     else high = middle;
   }
   return low;
+}
+
+// Words for what holds only of the genes that the page has, and only of its last step.
+const here = content.whole ? "in this network" : "in the part shown";
+const byTheEnd = hasGrown ? ` by step ${formatted(lastStep)}` : "";
+
+function pairOf(link) {
+  const arrow = { "-1": "⊣", [BOTH]: "→⊣" }[signOf(link)] ?? "→";
+  return `${genes.name[links.source[link]]} ${arrow} ${genes.name[links.target[link]]}`;
 }
 
 const linksAt = (step) => upTo(bornBy(links, step)).filter((link) => !isLostBy(link, step));
@@ -59,22 +70,19 @@ const copiesOf = indexed(genes, "parent");
 const membersOf = indexed(genes, "family");
 const tfsOf = indexed(genes, "tf_lineage");
 
-/** The copy that was born with an inherited link. */
-const inheritorOf = (link) => (inheritedAs(link) === "input" ? links.target : links.source)[link];
-
-/** The link that took a lost link's place, and so was born at the step of the loss. */
-const heirOf = (link) =>
-  copiesOfLink(link, links.lost[link]).find((copy) => links.step[copy] === links.lost[link]);
-
-/** The links that a gene has lost to its copies, in the order of their loss. */
-function lossesOf(gene, step) {
-  return [...inputsEverOf(gene, step), ...outputsEverOf(gene, step)]
-    .filter((link) => isLostBy(link, step) && genes.parent[inheritorOf(heirOf(link))] === gene)
-    .sort((a, b) => links.lost[a] - links.lost[b]);
-}
-
 const [membershipsOf, membershipsIn] = [paralogs.gene, paralogs.group].map(positionsIn);
 const groupsOf = (gene) => membershipsOf(gene).map((row) => paralogs.group[row]);
+const allGroups = upTo(paralogs.name.length);
+const sizeOfGroup = (group) => membershipsIn(group).length;
+
+/** Whether a disc holds only some genes of its paralog group, since a gene lies in just one. */
+function isPartial(map, disc) {
+  const { head, size } = map.discs;
+  return map === paralogMap && size[disc] < sizeOfGroup(head[disc]);
+}
+
+const aliasRowsOf = positionsIn(aliases.gene);
+const aliasesOf = (gene) => aliasRowsOf(gene).map((row) => aliases.name[row]);
 
 /** The other genes of a paralog group, as of a step. */
 function relativesIn(group, gene, step) {
@@ -91,16 +99,6 @@ function attributesOf(kind) {
     .filter(({ of, values }) => of === kind && values)
     .map(({ name, type, values }) => [name, (row) => restore(type, values[row])]);
 }
-
-/** From the first of its line down to `last` itself. */
-function lineOf(last, parents) {
-  const line = [];
-  for (let row = last; row !== NONE; row = parents[row]) line.push(row);
-  return line.reverse();
-}
-
-const ancestryOf = (gene) => lineOf(gene, genes.parent);
-const historyOf = (link) => lineOf(link, links.parent_link);
 
 /** The genes for which `sizeOf` is largest, without those for which it is 0. */
 function largest(count, sizeOf) {

@@ -6,11 +6,24 @@ const REPLAY_MILLISECONDS = Math.min(12000, 400 * lastStep);
 class Replay {
   constructor(goTo) {
     Object.assign(this, { goTo, slider: byId("step"), button: byId("play"), frame: null });
-    this.slider.oninput = () => {
-      this.pause();
-      goTo(this.slider.valueAsNumber);
-    };
+    this.slider.oninput = () => this.jumpTo(this.slider.valueAsNumber);
     this.button.onclick = () => (this.frame === null ? this.play() : this.pause());
+    byId("events-along")?.append(...events.map((event) => this.mark(event)));
+  }
+
+  /** An event's mark over the slider. The panel lists the events for the keyboard. */
+  mark(event) {
+    const { first, last, text, colour } = event;
+    const made = element("span", { title: `${text} (${stepsOf(event)})` });
+    const [start, end] = [Math.min(first, last), last].map((step) => (100 * step) / lastStep);
+    Object.assign(made.style, { left: `${start}%`, width: `${end - start}%`, background: colour });
+    made.onclick = () => this.jumpTo(last);
+    return made;
+  }
+
+  jumpTo(step) {
+    this.pause();
+    this.goTo(step);
   }
 
   play() {
@@ -38,6 +51,7 @@ class Replay {
     const sizes = [counted(bornBy(genes, step), "gene"), counted(count, "link")];
     if (lost) sizes.push(`${formatted(lost)} lost`);
     const moment = [`Step ${formatted(step)}`, ...sizes].join(" · ");
+    if (events.length) byId("event-now").textContent = eventAt(step)?.text ?? "";
     this.slider.value = step;
     this.slider.ariaValueText = byId("moment").textContent = moment;
   }

@@ -1,9 +1,14 @@
-// Saving the explorer's picture as PNG, and its genes, its links and the page's tables as CSV.
+// Saving the explorer's picture as PNG or SVG, and its genes, links and the page's tables as CSV.
 "use strict";
 
-function saveFile(ending, blob) {
+const PNG_WIDTH = 3000; // enough for the width of a printed page at 400 dots an inch
+
+/** Save under the run's name and some more words, with only what any file system allows. */
+function saveFile(words, ending, blob) {
+  const plain = (text) => text.replace(/(?<=\d),(?=\d)/g, "").replace(/[^\p{L}\p{N}_.]+/gu, "-");
+  const name = [content.run, ...words].map((word) => plain(word).slice(0, 40)).join("-");
   const href = URL.createObjectURL(blob);
-  element("a", { href, download: `${content.run}-${ending}` }).click();
+  element("a", { href, download: `${name}.${ending}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
@@ -15,71 +20,69 @@ function csvCell(value) {
 }
 
 /** The first row is the header. The byte-order mark tells Excel that the file is UTF-8. */
-function saveRows(name, rows) {
+function saveRows(words, rows) {
   const lines = rows.map((row) => `${row.map(csvCell).join(",")}\r\n`);
-  saveFile(`${name}.csv`, new Blob(["\ufeff", ...lines], { type: "text/csv" }));
+  saveFile(words, "csv", new Blob(["\ufeff", ...lines], { type: "text/csv" }));
 }
 
-/** Save genes or links with some of our columns, and then their attributes. */
-function saveColumns(kind, items, getters) {
-  const columns = [...Object.entries(getters), ...attributesOf(kind)];
-  const rows = items.map((item) => columns.map(([, get]) => get(item)));
-  saveRows(`${kind}s`, [columns.map(([name]) => name), ...rows]);
+/** Save the genes or links that are shown, with those of our columns that apply and attributes. */
+function saveColumns(kind, state, getters) {
+  const attributes = attributesOf(kind);
+  const unlikeAttributes = (name) =>
+    attributes.some(([taken]) => taken === name) ? unlikeAttributes(`${name}_`) : name;
+  const ours = Object.entries(getters).filter(([, get]) => get);
+  const columns = [...ours.map(([name, get]) => [unlikeAttributes(name), get]), ...attributes];
+  const rows = shownIn(state)[`${kind}s`].map((item) => columns.map(([, get]) => get(item)));
+  // A selection on the map only highlights, and so it does not name the file.
+  const words = [...subjectOf({ ...state, chosen: null }), `${kind}s`];
+  saveRows(words, [columns.map(([name]) => name), ...rows]);
 }
 
 function saveGenes(state) {
-  const idIn = (column) => (gene) => genes.id[column[gene]];
-  saveColumns("gene", shownIn(state).genes, {
+  const { map, centre } = state;
+  const idIn = (column) => hasCopies && ((gene) => genes.id[column[gene]]);
+  const valueIn = (column) =>
+    hasCopies && ((gene) => (column[gene] === NONE ? null : column[gene]));
+  const groupNames = (gene) => groupsOf(gene).map((group) => paralogs.name[group]);
+  const listed = (namesOf) => (gene) => namesOf(gene).join("; ") || null;
+  saveColumns("gene", state, {
     id: (gene) => genes.id[gene],
     name: (gene) => genes.name[gene],
     family: idIn(genes.family),
     parent: idIn(genes.parent),
-    generation: (gene) => genes.generation[gene],
-    step: (gene) => genes.step[gene],
+    generation: valueIn(genes.generation),
+    step: valueIn(genes.step),
     is_tf: isTf,
     tf_lineage: idIn(genes.tf_lineage),
+    genome_duplication: hasOhnologs && valueIn(genes.genome_duplication),
+    aliases: aliases.name.length > 0 && listed(aliasesOf),
+    paralog_groups: paralogMap && listed(groupNames),
+    disc: centre === null && map.kind !== "family" && ((gene) => map.discs.name[map.discOf[gene]]),
   });
 }
 
 function saveLinks(state) {
-  saveColumns("link", shownIn(state).links, {
+  saveColumns("link", state, {
     source: (link) => genes.name[links.source[link]],
     target: (link) => genes.name[links.target[link]],
-    origin: originOf,
-    step: (link) => links.step[link],
+    origin: hasGrown && originOf,
+    step: hasGrown && ((link) => links.step[link]),
   });
 }
 
-/** The map as it is on the screen, on white and with its legend underneath. */
-function savePicture(plot) {
-  const map = Bokeh.index.find_one(plot).export("png", true).canvas;
-  const [box, legend] = [byId("canvas"), byId("legend")];
-  const [pixels, corner] = [map.width / box.clientWidth, legend.getBoundingClientRect()];
-  const height = map.height + Math.ceil(pixels * corner.height);
-  const canvas = element("canvas", { width: map.width, height });
-  const pen = canvas.getContext("2d");
-  pen.fillStyle = "white";
-  pen.fillRect(0, 0, canvas.width, canvas.height);
-  pen.drawImage(map, 0, 0);
-  pen.setTransform(pixels, 0, 0, pixels, -pixels * corner.x, map.height - pixels * corner.y);
-  Object.assign(pen, { font: "13px system-ui, sans-serif", textBaseline: "middle" });
-  for (const item of legend.children) {
-    const [mark, middle] = [item.firstChild, (box) => box.top + box.height / 2];
-    const at = mark.getBoundingClientRect();
-    pen.fillStyle = mark.style.getPropertyValue("--swatch");
-    pen.beginPath();
-    if (mark.matches(".dots")) for (const x of [0, 5, 10]) pen.rect(at.x + x, middle(at), 2, 2);
-    else if (mark.matches(".dashes")) for (const x of [0, 8]) pen.rect(at.x + x, at.y, 6, 2);
-    else if (mark.matches(".line")) pen.rect(at.x, at.y, at.width, at.height);
-    else pen.arc(at.x + at.width / 2, middle(at), at.width / 2, 0, 2 * Math.PI);
-    pen.fill();
-    if (mark.matches(".tf")) pen.stroke();
-    pen.fillStyle = colours.ink;
-    pen.fillText(item.textContent, at.right + 6, middle(at), corner.right - at.right - 16);
-  }
-  canvas.toBlob((blob) => saveFile("map.png", blob));
+/** Save the figure as "svg", or as "png" by having the browser paint that. */
+async function savePicture(figure, state, ending) {
+  const text = new XMLSerializer().serializeToString(figure);
+  const save = (blob) => saveFile([...subjectOf(state), "map"], ending, blob);
+  if (ending === "svg") return save(new Blob([text], { type: "image/svg+xml" }));
+  const image = element("img", { src: `data:image/svg+xml,${encodeURIComponent(text)}` });
+  await image.decode();
+  const height = Math.round((PNG_WIDTH * image.height) / image.width);
+  const canvas = element("canvas", { width: PNG_WIDTH, height });
+  canvas.getContext("2d").drawImage(image, 0, 0, PNG_WIDTH, height);
+  canvas.toBlob(save);
 }
 
 for (const save of document.querySelectorAll("[data-table]")) {
-  save.onclick = () => saveRows(save.dataset.table, content.tables[save.dataset.table]);
+  save.onclick = () => saveRows([save.dataset.table], content.tables[save.dataset.table]);
 }

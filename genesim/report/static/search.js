@@ -1,22 +1,36 @@
-// The search box: a combobox over the genes' names.
+// The search box: a combobox over the names and aliases of genes, and the names of paralog groups.
 "use strict";
 
 const MOST_MATCHES = 8;
-const foldedNames = genes.name.map((name) => name.toLowerCase());
+
+// Among equally close matches, a gene's own name comes first, then an alias, and then a group.
+const findable = [
+  ...allGenes.map((gene) => ({ name: genes.name[gene], chosen: { gene } })),
+  ...aliases.name.map((name, row) => ({ name, chosen: { gene: aliases.gene[row] } })),
+  ...allGroups.map((group) => ({ name: paralogs.name[group], chosen: { group } })),
+].map((entry) => ({ ...entry, folded: entry.name.toLowerCase() }));
 
 /** The very name first, then those that begin with the text, then those that contain it. */
 function matching(text) {
-  const folded = text.trim().toLowerCase();
-  const closeness = (gene) => {
-    const name = foldedNames[gene];
-    return (
-      (genes.name[gene] === text) +
-      (name === folded) +
-      name.startsWith(folded) +
-      name.includes(folded)
-    );
+  const sought = text.trim().toLowerCase();
+  const closeness = ({ name, folded }) =>
+    (name === text.trim()) + (folded === sought) + folded.startsWith(sought);
+  const found = findable
+    .filter(({ folded }) => sought && folded.includes(sought))
+    .sort((a, b) => closeness(b) - closeness(a));
+  const seen = new Set();
+  const isFirst = ({ chosen }) => {
+    const key = chosen.gene ?? `group ${chosen.group}`;
+    return !seen.has(key) && seen.add(key);
   };
-  return folded ? largest(MOST_MATCHES, closeness).map(({ gene }) => gene) : [];
+  return found.filter(isFirst).slice(0, MOST_MATCHES);
+}
+
+/** What a match is, besides its name. */
+function kindOfMatch({ name, chosen: { gene, group } }) {
+  if (gene === undefined) return `group of ${formatted(sizeOfGroup(group))}`;
+  const kinds = [name !== genes.name[gene] && `alias of ${genes.name[gene]}`, isTf(gene) && "TF"];
+  return kinds.filter(Boolean).join(", ");
 }
 
 class Search {
@@ -30,11 +44,15 @@ class Search {
 
   suggest() {
     this.matches = matching(this.input.value);
-    const options = this.matches.map((gene, index) => {
-      const properties = { id: `match-${index}`, role: "option", onclick: () => this.choose(gene) };
-      return element("li", properties, genes.name[gene], isTf(gene) && element("small", {}, "TF"));
+    const options = this.matches.map((match, index) => {
+      const properties = {
+        id: `match-${index}`,
+        role: "option",
+        onclick: () => this.choose(match),
+      };
+      return element("li", properties, match.name, small(kindOfMatch(match)));
     });
-    const nothing = `No gene of that name${content.whole ? "" : " in the part shown"}`;
+    const nothing = `No gene${paralogMap ? " or group" : ""} of that name${content.whole ? "" : " in the part shown"}`;
     if (!options.length)
       options.push(element("li", { role: "option", ariaDisabled: "true" }, nothing));
     this.list.replaceChildren(...options);
@@ -58,10 +76,10 @@ class Search {
     this.input.setAttribute("aria-activedescendant", `match-${this.active}`);
   }
 
-  choose(gene) {
+  choose({ chosen }) {
     this.input.value = "";
     this.suggest();
-    this.select({ gene });
+    this.select(chosen);
   }
 
   onKey(event) {

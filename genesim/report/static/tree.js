@@ -1,19 +1,17 @@
 // A gene's family tree: the line from its founder, and its own copies. Other branches open on request.
 "use strict";
 
-const COPIES_A_PAGE = 6;
-
 function familyTree(chosen, step, geneButton) {
   const line = ancestryOf(chosen);
 
   function branch(gene) {
     const born = genes.parent[gene] === NONE ? "founder" : `step ${formatted(genes.step[gene])}`;
-    const row = element("div", {}, geneButton(gene), element("small", {}, born));
-    const item = element("li", {}, row);
+    const name = element("div", {}, geneButton(gene), element("small", {}, born));
+    const item = element("li", {}, name);
     const heir = line.includes(gene) ? line[line.indexOf(gene) + 1] : undefined;
     const others = copiesOf(gene, step).filter((copy) => copy !== heir);
-    if (gene === chosen) row.ariaCurrent = "true";
-    if (others.length) row.append(toggle(item, others, heir !== undefined, gene === chosen));
+    if (gene === chosen) name.ariaCurrent = "true";
+    if (others.length) name.append(toggle(item, others, heir !== undefined, gene === chosen));
     if (heir !== undefined) item.append(element("ul", {}, branch(heir)));
     return item;
   }
@@ -25,7 +23,7 @@ function familyTree(chosen, step, geneButton) {
     let list = null;
     const flip = () => {
       list?.remove();
-      list = list ? null : pagedList("", copies, branch, COPIES_A_PAGE);
+      list = list ? null : pagedList("", copies, branch);
       if (list) item.firstChild.after(list);
       made.ariaExpanded = String(Boolean(list));
     };

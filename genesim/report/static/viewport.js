@@ -4,24 +4,20 @@
 const REACH_PIXELS = 7;
 const LARGEST_FITTING_SCALE = 20; // or a network of three genes would fill the window
 
+/** The middle and the length of a map each way, and the pixels to leave around it for names. */
 function extentOf({ discs }) {
   const along = (centres) => {
     const low = Math.min(...centres.map((at, disc) => at - discs.radius[disc]));
     const high = Math.max(...centres.map((at, disc) => at + discs.radius[disc]));
     return { middle: (low + high) / 2, length: high - low };
   };
-  return { x: along(discs.x), y: along(discs.y) };
+  return { x: along(discs.x), y: along(discs.y), margin: 8 };
 }
 
-class Viewport {
-  constructor(plot, box) {
-    Object.assign(this, { box, extent: extentOf(usualMap), x: plot.x_range, y: plot.y_range });
-    this.fit();
-    new ResizeObserver(() => this.onResize()).observe(box);
-    box.addEventListener("keydown", (event) => this.onKey(event));
-    byId("zoom-in").onclick = () => this.zoom(1.6);
-    byId("zoom-out").onclick = () => this.zoom(1 / 1.6);
-    byId("zoom-fit").onclick = () => this.fit();
+/** The ranges `x` and `y` of the map, seen in a box of so many pixels. */
+class View {
+  constructor(x, y, width, height) {
+    Object.assign(this, { x, y, width, height });
   }
 
   /** Pixels to a unit of the layout. */
@@ -31,6 +27,24 @@ class Viewport {
 
   get centre() {
     return [(this.x.start + this.x.end) / 2, (this.y.start + this.y.end) / 2];
+  }
+
+  includes(x, y) {
+    return this.x.start < x && x < this.x.end && this.y.start < y && y < this.y.end;
+  }
+}
+
+/** The view on the screen, which the reader moves. */
+class Viewport extends View {
+  constructor(plot, box) {
+    super(plot.x_range, plot.y_range);
+    Object.assign(this, { box, extent: extentOf(usualMap) });
+    this.fit();
+    new ResizeObserver(() => this.onResize()).observe(box);
+    box.addEventListener("keydown", (event) => this.onKey(event));
+    byId("zoom-in").onclick = () => this.zoom(1.6);
+    byId("zoom-out").onclick = () => this.zoom(1 / 1.6);
+    byId("zoom-fit").onclick = () => this.fit();
   }
 
   onChange(listener) {
@@ -46,8 +60,12 @@ class Viewport {
   /** Note the box's size, and the scale at which the whole map fits in it. */
   measure() {
     [this.width, this.height] = [this.box.clientWidth || 1, this.box.clientHeight || 1];
-    const room = Math.min(this.width / this.extent.x.length, this.height / this.extent.y.length);
-    this.fittingScale = Math.min(0.95 * room, LARGEST_FITTING_SCALE);
+    this.fittingScale = this.scaleFor(this.extent);
+  }
+
+  scaleFor({ x, y, margin }) {
+    const room = (pixels, { length }) => Math.max(pixels - 2 * (margin + 8), pixels / 2) / length;
+    return Math.min(room(this.width, x), room(this.height, y), LARGEST_FITTING_SCALE);
   }
 
   fit(extent = this.extent) {
@@ -71,8 +89,14 @@ class Viewport {
     this.look([x + right * stride, y + up * stride], this.scale);
   }
 
-  includes(x, y) {
-    return this.x.start < x && x < this.x.end && this.y.start < y && y < this.y.end;
+  /** Show some genes as large as leaves room for their names. */
+  frame(shown) {
+    const [x, y, radius] = [genes.x, genes.y, genes.radius].map((of) =>
+      shown.map((gene) => of[gene]),
+    );
+    const extent = extentOf({ discs: { x, y, radius } });
+    const scale = Math.max(this.fittingScale, this.scaleFor({ ...extent, margin: 60 }));
+    this.look([extent.x.middle, extent.y.middle], scale);
   }
 
   reveal(gene) {

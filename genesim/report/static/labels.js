@@ -1,0 +1,134 @@
+// Finding room for the names of genes and discs. Places here are in pixels, with y upwards.
+"use strict";
+
+const FONT = "11px Helvetica, Arial, sans-serif";
+const LABEL_HEIGHT = 14;
+const RING_LABEL_HEIGHT = 11.5; // These have no box around them, and so can stand closer.
+const LONGEST_LABEL = 22;
+const SMALLEST_DISC_NAMED_ON_ITS_RIM = 9;
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+function widthOf(text, font = FONT) {
+  ruler.font = font;
+  return ruler.measureText(text).width;
+}
+
+function shorten(text) {
+  const name = text.replace(/\s+/g, " ");
+  return name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name;
+}
+
+const shortName = (gene) => shorten(genes.name[gene]);
+
+/** Places labels in a view, each clear of the earlier ones. */
+class Labels {
+  constructor(view) {
+    Object.assign(this, { view, boxes: [] });
+  }
+
+  /** A row of a table of circles, in pixels. */
+  circle(table, row, radius = table.radius[row]) {
+    const { scale } = this.view;
+    return { x: table.x[row] * scale, y: table.y[row] * scale, radius: radius * scale };
+  }
+
+  /**
+   * Put a text at the first free one of the places that `spotsFor` gives for its half width and
+   * half height. It must not cover any of `circles`. Give the label in the map's units, or null.
+   */
+  place(text, spotsFor, circles = []) {
+    const [across, up, { view }] = [widthOf(text) / 2 + 3, LABEL_HEIGHT / 2, this];
+    const isInView = (x, y) => view.includes(x / view.scale, y / view.scale);
+    const isFree = ([x, y]) => {
+      const meets = (box) =>
+        Math.abs(box.x - x) < box.across + across && Math.abs(box.y - y) < 2 * up;
+      const covers = (circle) => {
+        const [dx, dy] = [Math.abs(circle.x - x) - across, Math.abs(circle.y - y) - up];
+        return Math.max(dx, 0) ** 2 + Math.max(dy, 0) ** 2 < circle.radius ** 2;
+      };
+      const fits = isInView(x - across, y - up) && isInView(x + across, y + up);
+      return fits && !this.boxes.some(meets) && !circles.some(covers);
+    };
+    const [x, y] = spotsFor(across, up).find(isFree) ?? [];
+    if (x === undefined) return null;
+    this.boxes.push({ x, y, across });
+    return { x: x / view.scale, y: y / view.scale, text, angle: 0 };
+  }
+
+  /** Put a text above, beside or below a circle. */
+  beside(text, { x, y, radius }, circles) {
+    const gap = radius + 1;
+    const spots = (across, up) => [
+      [x, y + gap + up],
+      [x + gap + across, y],
+      [x - gap - across, y],
+      [x, y - gap - up],
+    ];
+    return this.place(text, spots, circles);
+  }
+}
+
+const inView = (view, table, rows) =>
+  rows.filter((row) => view.includes(table.x[row], table.y[row]));
+
+/** Name the discs, largest first: on the rim of one that is wide enough, and else beside it. */
+function nameDiscs(labels, map) {
+  const { discs } = map;
+  const shown = inView(labels.view, discs, upTo(discs.x.length));
+  const circles = shown.map((disc) => labels.circle(discs, disc));
+  return upTo(shown.length)
+    .sort((a, b) => circles[b].radius - circles[a].radius)
+    .slice(0, 400)
+    .map((index) => {
+      const [text, circle] = [discLabel(map, shown[index]), circles[index]];
+      const isWide = circle.radius >= Math.max(SMALLEST_DISC_NAMED_ON_ITS_RIM, widthOf(text) / 2.6);
+      const onRim = () => [[circle.x, circle.y - circle.radius - 2]];
+      return (isWide && labels.place(text, onRim)) || labels.beside(text, circle, circles);
+    })
+    .filter(Boolean);
+}
+
+/** A disc's name, and how much it holds of its group if that is not all. */
+function discLabel(map, disc) {
+  const { name, head, size } = map.discs;
+  if (head[disc] < 0) return name[disc];
+  const share = isPartial(map, disc) ? ` (${size[disc]} of ${sizeOfGroup(head[disc])})` : "";
+  return shorten(name[disc]) + share;
+}
+
+/** Name those genes, in their order, whose names cover no other. The first `forced` may do so. */
+function nameGenes(labels, shown, radiusOf, forced = 0) {
+  const circles = shown.map((gene) => labels.circle(genes, gene, radiusOf(gene)));
+  return shown
+    .map((gene, index) => {
+      const beside = (avoided) => labels.beside(shortName(gene), circles[index], avoided);
+      return beside(circles) ?? (index < forced ? beside([]) : null);
+    })
+    .filter(Boolean);
+}
+
+/** Name the genes on a neighbourhood's ring: level if all names fit so, and else like spokes. */
+function nameRing(view, ring, radiusOf) {
+  const labels = new Labels(view);
+  const spokes = ring.map((gene) => {
+    const { x, y, radius } = labels.circle(genes, gene, radiusOf(gene));
+    return { text: shortName(gene), angle: Math.atan2(y, x), from: Math.hypot(x, y) + radius + 3 };
+  });
+  const level = ({ text, angle, from }) => {
+    const [right, rise] = [Math.cos(angle), Math.sin(angle)];
+    return labels.place(text, (across, up) => [[(from + across) * right, (from + up) * rise]]);
+  };
+  const levelled = spokes.length <= 60 ? spokes.map(level) : [null];
+  if (levelled.every(Boolean)) return levelled;
+  const named = [];
+  for (const spoke of spokes) {
+    const apart = ({ angle }) => Math.abs(2 * Math.sin((angle - spoke.angle) / 2)) * spoke.from;
+    if (named.every((other) => apart(other) >= RING_LABEL_HEIGHT)) named.push(spoke);
+  }
+  return named.map(({ text, angle, from }) => {
+    const [distance, right] = [(from + widthOf(text) / 2) / view.scale, Math.cos(angle)];
+    const upright = right < 0 ? angle + Math.PI : angle;
+    return { x: distance * right, y: distance * Math.sin(angle), text, angle: upright };
+  });
+}
