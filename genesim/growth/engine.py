@@ -11,7 +11,7 @@ from genesim.growth.events import Event, make_event
 from genesim.growth.kernel.stream import start_draws
 from genesim.growth.workspace import Workspace
 from genesim.model import Model, check_model, model_from_record, model_record, starts
-from genesim.model.presets import model_of
+from genesim.model.presets import Preset, model_of
 from genesim.model.rules import is_built_in
 from genesim.network import Network, provenance
 from genesim.network.provenance import BY_HAND, CHANGE, MOST_BY_HAND, Entry, Provenance, make_entry
@@ -83,9 +83,10 @@ class Engine:
         if genes > self._workspace.gene_count:
             self._workspace.grow(genes)
 
-    def change(self, model: Model | None, seed: int | None) -> None:
+    def change(self, model: Model | Preset | None, seed: int | None) -> None:
         """Go on with another model or seed. None, or the one in use, changes nothing."""
-        settings, change = self._log.settings, {}
+        settings = self._log.settings
+        change: Provenance = {}
         if model is not None:
             described = describe_model(model := model_of(model))
             self._workspace.set_model(model)

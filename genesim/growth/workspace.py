@@ -52,6 +52,11 @@ class Workspace:
     an event which just adds or removes links costs little more than the copy of the arrays.
     """
 
+    _genes: GeneArrays
+    _links: LinkArrays
+    _attempts: NDArray[np.int64]  # For each gene, the number of attempts up to its birth.
+    _state: State | None
+
     def __init__(self, network: Network, names: Names, model: Model, genes: int) -> None:
         """Copy `network`, with room for it to reach `genes` genes, or else a few more."""
         columns, size = network.columns, network.gene_count
@@ -225,7 +230,8 @@ class Workspace:
     ) -> None:
         """Run the kernel until there are so many genes, or `until` attempts have been made."""
         counters, size, attempts = self._counters, self.gene_count, self.attempts
-        most_links = self._budget.links(rule and self.model, genes, self._links_before)
+        innovating = None if rule is None else self.model
+        most_links = self._budget.links(innovating, genes, self._links_before)
         slowdown = max(kernel.slowdown, links_read / _USUAL_LINKS_PER_ATTEMPT)
         most_attempts = self._budget.attempts(genes, attempts, slowdown)
         counters["most_links"] = most_links
@@ -281,4 +287,4 @@ class Workspace:
         link_room = max(link_room, min(guess, budgets.MOST_LINKS))
         self._genes, self._links = state.make_room(genes, links, size, link_room, self._can_lose)
         self._attempts = np.empty(size, np.int64)
-        self._state: State | None = None
+        self._state = None

@@ -242,7 +242,7 @@ def make_model(settings: Mapping[str, Any], base: Model | None = None) -> Model:
         for name, parameter in PARAMETERS.items()
         if parameter.of_rule and name in settings
     }
-    values = {**(vars(base) if base else {}), **settings}
+    values: dict[str, Any] = {**(vars(base) if base else {}), **settings}
     if of_rule:
         values["innovation"] = _make_rule(of_rule, values.get("innovation"))
     return Model(**{name: value for name, value in values.items() if name not in of_rule})

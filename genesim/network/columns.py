@@ -173,4 +173,5 @@ def add_signs(columns: Columns, repressing: float, seed: int) -> Columns:
 
 def _make_read_only(*arrays: NDArray[Any]) -> None:
     for array in arrays:
-        array.setflags(False)  # This is `write`, which as a keyword takes thrice as long.
+        # This is `write`, which takes three times as long to pass as a keyword.
+        array.setflags(False)  # type: ignore[call-arg]

@@ -481,7 +481,8 @@ class Network:
         from genesim.formats import to_networkx
 
         warn_of_edits(self, "to_networkx")
-        return to_networkx(self)
+        graph: nx.DiGraph[int] = to_networkx(self)
+        return graph
 
     def to_py2neo(self) -> Any:
         """Convert the network to py2neo's objects. This needs the ``py2neo`` extra.

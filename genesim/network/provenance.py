@@ -199,7 +199,8 @@ def _describe_model(model: Provenance) -> dict[str, str]:
 
 def _describe_events(entries: list[Entry], first: dict[str, str]) -> dict[str, str]:
     """Count the events by kind, and give the latest model and seed if they have changed."""
-    counts, latest = Counter[str](), {}
+    counts = Counter[str]()
+    latest: dict[str, Entry] = {}
     for entry in entries:
         if not all(type(entry[key]) is int for key in ("first_step", "last_step", "new_genes")):
             raise TypeError("an event's steps are not whole numbers")

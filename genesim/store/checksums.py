@@ -59,7 +59,9 @@ def sum_additions(change: Change, format: int, header: Header | None = None) -> 
     links' attributes and the lost links. Format 3 has the aliases, the events, and the genes that
     come from genome duplications.
     """
-    genes = {row["id"]: row | {"groups": []} for row in _list_rows(change.gene_values)}
+    genes: dict[int, dict[str, Any]] = {
+        row["id"]: row | {"groups": []} for row in _list_rows(change.gene_values)
+    }
     for name, id in zip(*change.memberships.values(), strict=True):
         genes.setdefault(id, {"id": id, "values": {}, "groups": []})["groups"].append(name)
     copies = change.genes.get("genome_duplication", np.zeros(0))

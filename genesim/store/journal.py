@@ -22,6 +22,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,8 @@ def commit_change(connection: Connection, old: Header, new: Header, change: Chan
     changes.check_names(old.name, change)
     with failures.note_interruption(f'Run "{old.label}" is as it was before this change.'):
         staged = _stage(connection, old, change, most)
-    after = {"phase": new.phase, "format": new.format, "revision": headers.make_token()}
+    revision = headers.make_token()
+    after: dict[str, Any] = {"phase": new.phase, "format": new.format, "revision": revision}
     # An older genesim would take a changing run for a half-deleted one. It refuses this format.
     changing = dataclasses.replace(
         new,

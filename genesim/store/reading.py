@@ -118,7 +118,7 @@ def find_wrong_counts(connection: Connection, runs: Sequence[Header]) -> dict[st
     rows = sum(run.genes + run.links for run in runs)
     if rows > _ROWS_ALWAYS_COUNTED and totals_agree(connection):
         return {}
-    problems = {}
+    problems: dict[str, str] = {}
     for suspect in _count(connection, runs):
         # A commit that is under way looks like damage, so wait for it and count again.
         with suppress(NotFoundError):

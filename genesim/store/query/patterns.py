@@ -141,7 +141,7 @@ class Part:
 
     def list_comparisons(self) -> Iterator[Comparison]:
         """Give the comparisons of properties, whether they stand in a pattern or in a WHERE."""
-        ours = {}
+        ours: dict[str, _Node] = {}
         for pattern in self._list_patterns():
             all_ours = all(node.labels <= LABELS for node in pattern.values())
             ours |= {
