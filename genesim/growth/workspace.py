@@ -72,7 +72,7 @@ class Workspace:
         counters["seed"] = columns.log.settings["seed"]
         self._can_lose = model.has_loss or columns.has_lost_links
         self._allocate(columns.genes, columns.history, max(genes or size * 9 // 8 + 8, size))
-        self._attempts[size - 1] = network.attempts
+        self._attempts[size - 1] = self.attempts
         self.set_model(model)
 
     def set_model(self, model: Model) -> None:
@@ -202,8 +202,9 @@ class Workspace:
             self._links.lost[lost] = step
         # An innovated link is its own root, and has neither a parent link nor a step of loss.
         values: Any = (sources, targets, step, NONE, INNOVATED, INNOVATED, NONE)
-        for array, value in zip(self._links, values, strict=True) if len(sources) else ():
-            array[first:stop] = value
+        if len(sources):
+            for array, value in zip(list[Any](self._links), values, strict=True):
+                array[first:stop] = value
         counters["links"] = counters["kept_links"] = stop
         counters["step"] = step
         self._update_lists(first, only_one_more=not len(lost) and stop == first + 1)

@@ -290,4 +290,5 @@ def model_record(model: Model) -> dict[str, Any]:
 def model_from_record(record: dict[str, Any]) -> Model:
     """Make the model that `model_record` described."""
     rule = None if record["innovation"] is None else rule_from_record(record["innovation"])
-    return Model(**record | {"innovation": rule})
+    settings: dict[str, Any] = record | {"innovation": rule}
+    return Model(**settings)
