@@ -10,7 +10,6 @@ from genesim.model.parameters import (
     model_from_record,
     model_record,
 )
-from genesim.network.provenance import flatten_model
 
 __all__ = [
     "MODEL_PARAMETERS",
@@ -18,7 +17,6 @@ __all__ = [
     "Model",
     "Parameter",
     "check_model",
-    "flatten_model",
     "make_model",
     "model_from_record",
     "model_record",
