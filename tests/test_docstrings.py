@@ -103,7 +103,10 @@ def fields(thing):
 def test_a_docstring_is_complete(name):
     thing = PUBLIC[name]
     excused = NEVER_ASKED | not_asked_of(name, thing)
-    errors = validate(f"genesim.{name}")["errors"]
+    assert inspect.getdoc(thing)
+    # numpydoc fails on a module that only gathers names from others.
+    only_gathers = inspect.ismodule(thing) and "\ndef " not in inspect.getsource(thing)
+    errors = [] if only_gathers else validate(f"genesim.{name}")["errors"]
     faults = [f"{code}: {message}" for code, message in errors if code not in excused]
 
     sections = NumpyDocString(inspect.getdoc(thing) or "")

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from genesim.errors import InputError
+from genesim.model.presets import Preset
 from genesim.network import Network, check_network
 
 if TYPE_CHECKING:
@@ -22,7 +24,9 @@ _JACKKNIFE_GROUPS = 100
 
 def iterate_networks(networks: Networks) -> Iterator[Network]:
     """Check and yield the networks one at a time. A stored run is loaded when its turn comes."""
-    several = isinstance(networks, Iterable) and not isinstance(networks, str)
+    # Text, a preset, a table and a graph can be iterated too, but are mistakes to name as a whole.
+    is_whole = isinstance(networks, str | Preset | pd.DataFrame) or hasattr(networks, "adj")
+    several = isinstance(networks, Iterable) and not is_whole
     empty = True
     for network in networks if several else [networks]:  # type: ignore[union-attr]
         empty = False

@@ -253,7 +253,7 @@ def _make_rule(values: dict[str, Any], earlier: Rule | None) -> Rule:
     if [*values] == ["strength"] and isinstance(earlier, Constant | SharedNeighbour):
         values = {"p": earlier.p, **values}
     if tuple(values) not in RULES:
-        given = " and ".join(f"--{name} {value}" for name, value in values.items())
+        given = " and ".join(f"--{name} {value:g}" for name, value in values.items())
         advice = "Drop one of them." if len(values) > 1 else "Add --p (p=)."
         choices = (f"--{' with --'.join(names)} is {rule.name}" for names, rule in RULES.items())
         raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genesim.errors import InputError, not_found
-from genesim.network import Network, StoredNetwork, schema, warn_of_edits
+from genesim.network import Network, StoredNetwork, advise_on_network, schema, warn_of_edits
 from genesim.network.annotations import Aliases, Annotations
 from genesim.network.names import Names
 from genesim.network.provenance import Provenance, plain_growth
@@ -71,7 +71,7 @@ class StarStart:
 Start = str | RandomStart | StarStart | Network | StoredNetwork
 Founders = Iterable[int | str]
 
-_FORMS = "Write random, random:GENES:LINKS, star or star:GENES, or give a network or a run."
+_FORMS = "Write random, random:GENES:LINKS, star or star:GENES, or give a Network or a Run."
 _ALTERED = "The start network in this provenance has been altered. Pass it as genesim gave it."
 _USUAL: dict[str, RandomStart | StarStart] = {"random": RandomStart(), "star": StarStart()}
 
@@ -80,7 +80,8 @@ def check_start(start: Start) -> RandomStart | StarStart | Network:
     """Check a start, load it if it is a run, and turn text such as "star" into what it names."""
     if not isinstance(start, (str, RandomStart, StarStart, Network)):  # These are quick to tell.
         if not isinstance(start, StoredNetwork):
-            raise InputError(f"The start is a {type(start).__name__}. {_FORMS}")
+            kind, advice = type(start).__name__, advise_on_network(start)
+            raise InputError(f"The start is of the type {kind}. {_FORMS} {advice}")
         start = start.load()
     if isinstance(start, Network) and start.gene_count == 0:
         raise InputError("The start network has no genes, but growth needs one to copy.")
@@ -90,7 +91,7 @@ def check_start(start: Start) -> RandomStart | StarStart | Network:
         return _USUAL[start]
     kind, *sizes = start.split(":")
     if kind not in _USUAL:
-        raise not_found("start", kind, _USUAL, _FORMS)
+        raise not_found("start", kind, _USUAL, f"{_FORMS} {advise_on_network(start)}")
     if not all(map(str.isdecimal, sizes)) or len(sizes) > (2 if kind == "random" else 1):
         raise InputError(f'The start "{start}" has sizes that make no sense. {_FORMS}')
     if kind == "star":

@@ -3,10 +3,19 @@
 from genesim.network.network import (
     Network,
     StoredNetwork,
+    advise_on_network,
     check_network,
     check_step,
     network_of,
     warn_of_edits,
 )
 
-__all__ = ["Network", "StoredNetwork", "check_network", "check_step", "network_of", "warn_of_edits"]
+__all__ = [
+    "Network",
+    "StoredNetwork",
+    "advise_on_network",
+    "check_network",
+    "check_step",
+    "network_of",
+    "warn_of_edits",
+]

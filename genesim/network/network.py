@@ -556,6 +556,19 @@ class StoredNetwork(Protocol):
     def verify(self) -> object: ...
 
 
+# These go by the type's name, since most of the types are defined in layers above this one.
+_WAYS_TO_A_NETWORK = {
+    "Ensemble": "Choose one of its members, such as ens.run(0).",
+    "Sweep": "Choose one of its networks, such as sweep.network(0).",
+    "Preset": "Grow one with simulate(preset).",
+    "Model": "Grow one with simulate(model, genes=1000).",
+    "PurePath": "Read the file with read(path).",
+    "str": "Read a file with read(path), or open a stored run with db.run(name).",
+    "DataFrame": "Make one with Network.from_links(table).",
+    "Graph": "Make one with Network.from_networkx(graph).",
+}
+
+
 def check_network(value: object) -> Network:
     """Give the network that a user has passed, loading it if it is a run."""
     if isinstance(value, Network):
@@ -564,9 +577,16 @@ def check_network(value: object) -> Network:
     if isinstance(value, StoredNetwork):
         return value.load()
     raise InputError(
-        f"The network is a {type(value).__name__}, but it must be a Network or a Run. "
-        "Get one from simulate, read, db.run or Network.from_links."
+        f"The network is of the type {type(value).__name__}, but it must be a Network or a Run. "
+        + advise_on_network(value)
     )
+
+
+def advise_on_network(value: object) -> str:
+    """Say how to get a network from something that was passed in place of one."""
+    kinds = (kind.__name__ for kind in type(value).__mro__)
+    usual = "Get one from simulate, read, db.run or Network.from_links."
+    return next((_WAYS_TO_A_NETWORK[kind] for kind in kinds if kind in _WAYS_TO_A_NETWORK), usual)
 
 
 def _has_other_shape(network: Network) -> bool:

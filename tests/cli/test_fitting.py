@@ -43,7 +43,7 @@ def test_compare_takes_a_stored_run_and_says_where_the_model_fails(cli, db, net)
 
 
 def test_a_member_of_an_ensemble_is_no_file(cli, db):
-    db.grow_ensemble("study", MODEL, genes=40, replicates=1, seed=1, workers=1)
+    db.grow_ensemble("study", MODEL, genes=40, replicates=1, seed=1)
     done = cli("compare", "study/0", *MODEL_OPTIONS, "--seen", 0.9, "--replicates", 20, *QUICK)
     (links,) = [line for line in done.stdout.splitlines() if line.startswith("links")]
     assert links.split()[1] == str(db.run("study/0").load().link_count)
