@@ -37,7 +37,7 @@ _GAINED = (
 class Conservation:
     """What `conserved_links` found. Printing it shows the table and how to read it.
 
-    Attributes
+    Parameters
     ----------
     table : pandas.DataFrame
         The rows ``first`` and ``second``, for the links of that network looked up in the other.
@@ -55,6 +55,15 @@ class Conservation:
         The number of shuffles, and their seed.
     notes : list of str
         Sentences on how genes were matched, on the null, and on what the share does not mean.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> true = gs.Network.from_links(pd.DataFrame({"source": "crp", "target": ["lacZ", "fis"]}))
+    >>> inferred = gs.Network.from_links(pd.DataFrame({"source": ["crp"], "target": ["lacZ"]}))
+    >>> links = gs.conserved_links(true, inferred, samples=0).links
+    >>> links.query("network == 'first' and not conserved")["target"].tolist()
+    ['fis']
     """
 
     table: pd.DataFrame

@@ -15,6 +15,7 @@ from genesim.network.history import find_split
 from genesim.network.matching import Match, match_names
 from genesim.network.provenance import is_grown
 from genesim.network.schema import NONE, Ids
+from genesim.network.user_tables import distinct_names
 
 SIDES = ("first", "second")
 
@@ -103,7 +104,7 @@ def _match_table(first: Network, second: Network, table: Any, loose: bool) -> tu
     found, matches = [], []
     for side, net, own, others in zip(SIDES, (first, second), cells, cells[::-1], strict=True):
         match = match_names(f"orthologs, for the {side} network,", [own], net.columns, loose)
-        swapped = {"give the two networks in the other order": others.astype(str)}
+        swapped = {"give the two networks in the other order": distinct_names(others)[1]}
         match.compare_columns(unused | swapped)
         match.check_any()
         found.append(match.rows_and_ids(own))

@@ -24,6 +24,7 @@ NAME_HEADING = re.compile(
 )
 _OTHER_HEADING = re.compile(
     r"(?i)group|family|type|pubmed|date|status|tax|species|chrom|parent|descr|start|length"
+    r"|^source$"
 )
 _NARROW = 3  # A table of so few columns was made for the purpose, and is taken at its word.
 _PROSE_WORD = re.compile(r"\b[A-Za-z][a-z]{4,}\b")
@@ -133,7 +134,8 @@ def _holds_names(names: pd.DataFrame, headings: list[str], place: int, key: pd.D
     """Tell a column of names from one of descriptions, positions or kinds of gene."""
     heading = headings[place]
     if len(headings) <= _NARROW:
-        return len(headings) <= 2 or not _OTHER_HEADING.search(heading)
+        is_one_label = len(names) > 2 and names["name"].nunique() == 1
+        return len(headings) <= 2 or not (is_one_label or _OTHER_HEADING.search(heading))
     is_named = bool(NAME_HEADING.search(heading)) and not _OTHER_HEADING.search(heading)
     if not (is_named or heading.isdecimal()):
         return False

@@ -59,10 +59,12 @@ class Lookup:
                 found[name] = self.by_form.get(stem, other_version)
         return {name: gene for name, gene in found.items() if gene >= 0}
 
-    def count_genes(self, names: Iterable[str]) -> int:
-        """Count the genes that these names stand for, whatever their case and punctuation."""
-        found = {self.exact.get(name, self.by_form.get(_loose_form(name), NONE)) for name in names}
-        return len(found - {NONE, _SEVERAL})
+    def count_genes(self, names: Iterable[str]) -> tuple[int, int]:
+        """Count the genes that these names stand for: exactly, and in any case or punctuation."""
+        distinct = set(names)
+        exact = {self.exact[name] for name in distinct & self.exact.keys()}
+        alike = {self.by_form.get(_loose_form(name), NONE) for name in distinct - self.exact.keys()}
+        return len(exact - {_SEVERAL}), len((exact | alike) - {NONE, _SEVERAL})
 
     @cached_property
     def by_form(self) -> dict[str, int]:
@@ -138,12 +140,19 @@ class Match:
 
     def compare_columns(self, others: Mapping[str, Iterable[str]]) -> None:
         """Note another column that names far more genes. Each is keyed by the advice to use it."""
-        if 2 * self.count > self.total:
+        exactly = self.count - self.loose_count * self.loose
+        loosely = exactly + self.loose_count
+        if 2 * exactly > self.total:
             return
-        counts = {advice: self.lookup.count_genes(names) for advice, names in others.items()}
-        advice = max(counts, key=counts.__getitem__, default="")
-        if counts.get(advice, 0) > 2 * (self.count + self.loose_count * (not self.loose)):
-            self.notes.append(f"Another column names {counts[advice]:,} of its genes: {advice}.")
+        better = {}
+        for advice, names in others.items():
+            exact, loose = self.lookup.count_genes(names)
+            # Most mouse symbols are human ones in another case, so spelling tells the two apart.
+            if loose > 2 * loosely or (exact > 2 * exactly and exact >= loosely):
+                better[advice] = loose
+        if better:
+            advice = max(better, key=better.__getitem__)
+            self.notes.append(f"Another column names {better[advice]:,} of its genes: {advice}.")
 
     def check_any(self) -> None:
         """Refuse a table that names no gene of the network."""

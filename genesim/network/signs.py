@@ -81,7 +81,10 @@ def _interpret(values: list[Any], type: str) -> tuple[list[int] | None, list[str
         found["-"] = _UNKNOWN  # Among words, a dash marks an empty cell.
     strange = [f'"{value[:40]}"' for value, meaning in found.items() if meaning is None]
     if strange and not any(found.values()):
-        return None, []
+        return None, [
+            f'The column "sign" has values such as {strange[0]}, which do not say whether a link '
+            "activates or represses. Write them as 1 and -1, or as words."
+        ]
     doubt = f"These values are no signs, and count as unknown: {', '.join(strange[:5])}."
     return [meaning or _UNKNOWN for meaning in found.values()], [doubt] * bool(strange)
 

@@ -28,7 +28,8 @@ Choice = bool | str | Sequence[str] | Mapping[str, str] | None
 KEY_COLUMNS = {"genes": ("name",), "links": ("source", "target"), "paralogs": ("group", "gene")}
 RENAMING = 'pass --rename OLD=NEW (rename={"OLD": "NEW"})'
 _ENDS = KEY_COLUMNS["links"]
-_NUMBER = r"^[-+−]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?$"
+_SEPARATOR = r"[,'\pZ]"
+_NUMBER = rf"^[-+−]?(?:\d+(?:(?:\.|{_SEPARATOR})\d{{3}})?[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?$"
 # For each of pandas' words for what a column holds, the type of attribute that it becomes.
 _TYPE_OF_CONTENTS = {
     "boolean": "boolean",
@@ -168,6 +169,11 @@ def merge_attributes(
         if (kind, name) == ("link", "sign"):
             merged, doubts = signs.merge_signs(values, id_of_row, size)
             notes += doubts
+        elif (kind, name.lower()) == ("link", "sign") and "sign" not in columns:
+            notes.append(
+                f'Only an attribute called "sign" gives links their signs, so "{name}" does not. '
+                f'To make it that, pass --rename {name}=sign (rename={{"{name}": "sign"}}).'
+            )
         if merged is None:
             merged, disputed = merge_rows(values, id_of_row, size)
             if disputed:
@@ -186,17 +192,20 @@ def doubt_text_among_numbers(name: str, values: Values) -> list[str]:
         return []
     present = values.drop_null()
     odd = present.filter(pc.invert(pc.match_substring_regex(present, _NUMBER)))
-    with_comma = present.filter(pc.match_substring(present, ","))
-    if len(with_comma) and not len(odd):
+    separated = present.filter(pc.match_substring_regex(present, _SEPARATOR))
+    if len(separated) and not len(odd):
+        mark = "comma" if "," in separated[0].as_py() else "separator"
         return [
-            f'The column "{name}" was kept as text, since the comma in "{with_comma[0]}" may mark '
-            "decimals, thousands or a list. To make it numeric, write its numbers with a point."
+            f'The column "{name}" was kept as text, since the {mark} in "{separated[0]}" may mark '
+            "decimals, thousands or a list. To make it numeric, write its numbers with a decimal "
+            "point and no other separator."
         ]
     if not 0 < len(odd) <= max(len(present) // 20, min(2, len(present) // 3)):
         return []
     return [
         f'The column "{name}" holds numbers but for {len(odd):,} of its cells, such as '
-        f'"{odd[0].as_py()[:40]}", so it was kept as text. To make it numeric, write NA in those.'
+        f'"{odd[0].as_py()[:40]}", so it was kept as text. To make it numeric, write NA in those, '
+        "or a plain number."
     ]
 
 

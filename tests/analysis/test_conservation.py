@@ -148,6 +148,13 @@ def test_names_that_match_by_accident_or_not_at_all_are_refused_with_the_way_out
         gs.conserved_links(human, mouse, orthologs="orthologs.tsv")
 
 
+def test_networks_in_the_wrong_order_are_noticed_although_their_names_match_loosely():
+    human, mouse = network_of(("FOS", "MDM2")), network_of(("Fos", "Mdm2"))
+    table = table_of([("FOS", "Fos"), ("MDM2", "Mdm2")])
+    with pytest.warns(UserWarning, match="in the other order"):
+        gs.conserved_links(mouse, human, orthologs=table, loose_names=True, samples=0)
+
+
 def test_few_common_names_are_a_warning():
     first, second = (network_of(*(("A", f"{x}{n}") for n in range(5))) for x in "xy")
     with pytest.warns(UserWarning, match="1 of the 6 genes of the first"):

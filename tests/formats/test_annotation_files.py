@@ -150,6 +150,26 @@ def test_a_point_that_may_separate_thousands_is_not_read_in_silence(tmp_path):
     assert not any('"score"' in str(warning.message) for warning in caught)
 
 
+@pytest.mark.parametrize("length", ["1 024", "1\u00a0024", "1'024", "1,024.5"])
+def test_a_separator_of_thousands_keeps_a_column_text_with_a_warning(length, tmp_path):
+    path = saved(tmp_path, f"name\tlength\ncrp\t{length}\nlacZ\t{length}\n")
+    with pytest.warns(UserWarning, match='"length" was kept as text.*no other separator'):
+        assert LAC.annotate(genes=path).genes["length"].tolist() == [length, length, NA]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SYMBOL,ORF\ncrp,b1\nlacZ,b2\nlacI,b3\n",
+        "b1\tcrp\tGene Expression\nb2\tlacZ\tGene Expression\nb3\tlacI\tGene Expression\n",
+    ],
+)
+def test_neither_headings_nor_a_kind_of_feature_become_aliases(text, tmp_path):
+    aliases = LAC.annotate(aliases=saved(tmp_path, text)).aliases
+    assert aliases["alias"].tolist() == ["b1", "b2", "b3"]
+
+
 def test_a_table_without_rows_is_refused_as_such(tmp_path):
     with pytest.raises(gs.InputError, match="table of genes names no gene"):
         LAC.annotate(genes=saved(tmp_path, "name,length\n"))

@@ -73,6 +73,14 @@ def test_an_export_says_how_many_signs_it_drew(tmp_path):
     assert "1 links had no sign" in written.notes[0]
 
 
+@pytest.mark.parametrize(("name", "values"), [("effect", ["up", "down"]), ("mor", [1, -1])])
+def test_signs_under_another_name_are_not_silently_replaced_by_drawn_ones(name, values, tmp_path):
+    links = pd.DataFrame({"source": "a", "target": ["b", "c"], name: values})
+    net = gs.Network.from_links(links, attributes=True)
+    with pytest.warns(UserWarning, match=f"drawn at random.*--rename {name}=sign"):
+        net.write(tmp_path / "a.csv", format="beeline")
+
+
 def test_a_name_of_two_lines_stays_one_cell_beside_sergios_files(tmp_path):
     written = network_of(("a\nb", "c")).write(tmp_path / "net.sergio", repressing=0)
     assert read_truth(written.companions[1]) == {("a\nb", "c"): 1}

@@ -100,6 +100,14 @@ def test_other_programs_see_the_ohnologs(net, tmp_path):
     assert found == {gene: n for gene, n in expected.items() if gene in {*net.links["target"]}}
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_copy_of_link_0_is_not_taken_for_a_link_of_weight_0(tmp_path):
+    start = gs.Network.from_links(pd.DataFrame({"source": ["a"], "target": ["b"]}))
+    grown = start.evolve(gs.events.Duplicate("b"), model=gs.Model(1, 1), seed=1)
+    grown.write(tmp_path / "net.gexf")
+    assert gs.read(tmp_path / "net.gexf").link_count == 2
+
+
 def test_a_history_survives_being_sorted_and_saved_again(net, tmp_path):
     path = written(net, tmp_path, "csv")
     pd.read_csv(path).sort_values("target").to_csv(path, sep=";", na_rep="NA")

@@ -33,6 +33,19 @@ UNIPROT = [
     ["P4", "D", ""],
 ]
 ORTHOFINDER = [["Orthogroup", "yeast", "fly"], ["OG0", "a.m1, b.m1", "x"], ["OG1", "", "y, z"]]
+PROTEINORTHO = [
+    ["Species", "Genes", "Alg.-Conn.", "yeast.faa", "fly.faa"],
+    [2, 3, 0.5, "A,B", "z"],
+    [1, 2, 1, "*", "x,y"],
+]
+FLYBASE = [
+    ["FBgn_ID", "GeneSymbol", "Paralog_FBgn_ID", "Paralog_GeneSymbol", "Paralog_Strand"],
+    ["FBgn01", "en", "FBgn02", "inv", -1],
+]
+COMPARA = [
+    ["gene_stable_id", "homology_type", "homology_gene_stable_id", "homology_id"],
+    ["E1", "within_species_paralog", "E2", 903],
+]
 SHAPES = [
     ([["MSN2", "MSN4"], ["SWI5", "ACE2"]], {}, ["MSN2 MSN4", "ACE2 SWI5"]),
     ([["P1", "P2", "Identity"], ["A1", "B1", 50], ["A1", "C1", 9]], {}, ["A1 B1", "A1 C1"]),
@@ -85,6 +98,11 @@ SHAPES = [
     ([["OG1", "A1", "A2", "B"], ["OG2", "C", "D"]], {}, ["A1 A2 B", "C D"]),
     ([["A", "B", "C"], ["D", "E", "F"]], {"each_row": True}, ["A B C", "D E F"]),
     ([["bZIP", "A", "B"], ["HMG", "C", "D"]], {"each_row": True, "group": 1}, ["A B", "C D"]),
+    (PROTEINORTHO, {"each_row": True, "gene": "fly.faa"}, ["x y"]),
+    (FLYBASE, {}, ["en inv"]),
+    (FLYBASE, {"gene": "FBgn_ID"}, ["FBgn01 FBgn02"]),
+    (COMPARA, {}, ["E1 E2"]),
+    ([["gf_id", "species", "gene_id"], ["HOM1", "ath", "A"], ["HOM1", "ath", "B"]], {}, ["A B"]),
 ]
 
 
@@ -112,6 +130,7 @@ def test_each_shape_of_paralog_table_reads_however_it_was_saved(rows, options, g
     "text",
     [
         "A B C\nD E\nF\n",
+        "A\tB\tC\n\nD\tE\nG\tX\n",
         "OG0000000: A B C\nOG0000001: D E\nOG0000002: F\n",
         "OG5_1: sce|A sce|B sce|C spo|X\nOG5_2: sce|D sce|E\n",
         "ORTHOMCL0(3 genes,1 taxa):\t A(sce) B(sce) C(sce)\n"
@@ -125,7 +144,7 @@ def test_each_shape_of_paralog_table_reads_however_it_was_saved(rows, options, g
 def test_the_families_that_programs_write_reach_the_network(text, tmp_path):
     net = network_with("ABCDEFG")
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r".*Among the others: spo\|X\.$")
+        warnings.filterwarnings("ignore", r".*Among the others: (spo\|)?X\.$")
         assert groups_of(net.annotate(paralogs=saved(tmp_path, text))) == ["A B C", "D E"]
 
 
@@ -134,6 +153,21 @@ def test_a_first_pair_that_is_spelled_like_a_header_is_kept_with_a_warning(tmp_p
     with pytest.warns(UserWarning, match="could be headings.*--header or --no-header"):
         assert groups_in(gs.read_paralogs(path)) == ["g1 g2", "g3 g4"]
     assert groups_in(gs.read_paralogs(path, header=True)) == ["g3 g4"]
+
+
+def test_a_word_that_rows_repeat_makes_none_of_them_a_header(tmp_path):
+    rows = ["A\tSMART\tSM1", *(f"{gene}\tPfam\tPF1" for gene in "BCD")]
+    for order in (rows, rows[::-1]):
+        path = saved(tmp_path, "\n".join(f"{row}\tsome domain" for row in order))
+        assert groups_in(gs.read_paralogs(path, gene=1, group=3)) == ["A", "B C D"]
+
+
+def test_a_column_of_whole_families_is_refused_with_advice_that_works(tmp_path):
+    path = saved(tmp_path, "# Species\tGenes\tyeast\tfly\n2\t3\tA,B\tx\n2\t4\tC,D\ty,z\n")
+    with pytest.raises(gs.InputError, match=r'column 3 \("yeast"\) lists a family') as refusal:
+        gs.read_paralogs(path, gene="yeast")
+    groups = gs.read_paralogs(path, gene="yeast", **advice_in(refusal.value)[0])
+    assert groups_in(groups) == ["A B", "C D"]
 
 
 def test_two_spellings_of_a_family_are_doubted(tmp_path):

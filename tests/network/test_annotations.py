@@ -182,6 +182,7 @@ def test_signs_that_are_known_stay(start):
     assert start.with_signs(repressing=0).links["sign"].tolist() == [1, 1, -1, 1]
     symbols = LAC.annotate(links=table(source="crp", target=["crp", "lacZ"], sign=["+", "?"]))
     assert symbols.with_signs(repressing=1).links["sign"].tolist() == [-1, -1, 1, -1]
-    words = LAC.annotate(links=table(source=["crp"], target=["crp"], sign=["strong"]))
+    with pytest.warns(UserWarning, match='"strong", which do not say whether'):
+        words = LAC.annotate(links=table(source=["crp"], target=["crp"], sign=["strong"]))
     with pytest.raises(gs.InputError, match="values other than 1 and -1"):
         words.with_signs()

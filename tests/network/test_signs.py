@@ -9,7 +9,7 @@ import pytest
 from pandas import NA
 
 import genesim as gs
-from tests.support.files import read_quietly, read_with_warnings, saved
+from tests.support.files import advice_in, read_quietly, read_with_warnings, saved
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -67,6 +67,7 @@ def test_plus_and_minus_stay_as_they_are_also_beside_a_word_for_unknown():
         (["up", "not repressed", "-"], [1, NA, NA], '"not repressed"'),
         (["up", "dual"], [1, NA], "both ways"),
         ([1, 2, 3], [1, 2, 3], "does not say which links repress"),
+        (["A", "R"], ["A", "R"], 'such as "A", which do not say whether'),
         ([0.5, 2], [1, 1], "all were taken for activation"),
     ],
 )
@@ -113,6 +114,12 @@ def test_signs_that_were_left_out_are_pointed_out_with_advice_that_works(text, t
         1,
         -1,
     ]
+
+
+def test_a_heading_in_capitals_is_not_taken_for_the_sign_in_silence(tmp_path):
+    path = saved(tmp_path, "TF,Target,Sign\na,x,up\na,y,down\n")
+    _, doubts = read_with_warnings(path, attributes=True)
+    assert gs.read(path, **advice_in(doubts)[0]).links["sign"].tolist() == [1, -1]
 
 
 def test_signs_in_words_can_be_added_to_plus_and_minus():

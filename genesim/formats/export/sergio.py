@@ -5,6 +5,7 @@ single-cell expression, also needs strengths, which are drawn, and a network wit
 links are cut. The ground truth that goes with its files therefore lacks those links too.
 """
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,13 +15,15 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from genesim.errors import warn
 from genesim.formats import output_file
 from genesim.formats.export.text_formats import quote_names
-from genesim.formats.grid import Mask, Positions, Texts
+from genesim.formats.grid import SAMPLE_ROWS, Mask, Positions, Texts
 from genesim.formats.output_file import BATCH, Output
 from genesim.network import Network
 from genesim.network.columns import add_signs, read_signs
 from genesim.network.schema import Ids
+from genesim.network.signs import are_signs_in_words
 from genesim.runtime import checks
 
 PARTS = ("_targets.txt", "_regulators.txt", "_gene_names.csv", "_ground_truth.csv")
@@ -49,7 +52,22 @@ class Signs:
             output.report.notes.append(
                 f"{unsigned:,} links had no sign, and were given one with seed {seed}."
             )
+            _warn_of_unused_signs(network)
         return read_signs(add_signs(columns, self.repressing, seed))[columns.link_ids]
+
+
+def _warn_of_unused_signs(network: Network) -> None:
+    """Warn if all signs are drawn although another attribute seems to hold them."""
+    attributes = network.columns.annotations.links
+    for name, values in attributes.items() if "sign" not in attributes else ():
+        cells = [str(value) for value in values.drop_null()[:SAMPLE_ROWS].tolist()]
+        if name.lower() in ("sign", "mor") or are_signs_in_words(cells):
+            warn(
+                f'The attribute "{name}" seems to hold signs, but only one called "sign" is used, '
+                "so every sign was drawn at random. Import or annotate the links again with "
+                f"--rename {shlex.quote(f'{name}=sign')} (rename=)."
+            )
+            return
 
 
 @dataclass

@@ -20,6 +20,8 @@ from genesim.network.annotations import type_of
 from genesim.network.frames import ATTRIBUTE_DTYPES
 from genesim.runtime.atomic_files import PathLike
 
+_BIOCONDUCTOR = ("SYMBOL", "ALIAS", "ENTREZID", "ENSEMBL", "UNIPROT", "REFSEQ", "GENENAME")
+
 
 def read_annotation_table(
     kind: str, path: PathLike, rename: Mapping[str, str], **options: Any
@@ -77,7 +79,10 @@ def _by_position(file: Input, grid: Grid) -> Table:
 
 def _heads_aliases(row: Sequence[str]) -> bool:
     words = [cell for cell in row if NAME_HEADING.search(cell) and not re.search(r"\d\d", cell)]
-    short = sum(len(cell.split()) < 4 and not cell.isupper() for cell in words)
+    # A word in capitals is likely to be a gene, such as ID1 or ORF, unless Bioconductor wrote it.
+    short = sum(
+        len(cell.split()) < 4 and (not cell.isupper() or cell in _BIOCONDUCTOR) for cell in words
+    )
     return short > 0 and (len(words) > 1 or len(row) < 4) and not any(map(is_number, row))
 
 

@@ -6,8 +6,10 @@ These tables are not networks. They give genes their attributes, aliases, paralo
 import re
 import shlex
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +38,7 @@ GENE_HEADINGS = (
 )
 _TITLE_ROWS = 50
 _WIDEST = 200
+_NO_GENE = MISSING_NAMES | {"*"}  # Proteinortho writes a star.
 _NAMES_REMEMBERED = 20_000
 _HALF_OF_PAIR = re.compile(
     r"(p|g|gene|orf|paralogu?e?|ohno(?:logu?e?)?|protein|copy|duplicate|dup|seq|locus)?"
@@ -79,13 +82,23 @@ def find_table(
 
     is_certain = wanted or file.options.header or grid.has_header
     for index, row in enumerate(grid.sample[:_TITLE_ROWS]):
-        if is_header(row) and (is_certain or not _belongs_to_body(file, grid, index)):
+        if not is_header(row) or not (is_certain or is_header(_without_repeats(grid, index))):
+            continue
+        if is_certain or not _belongs_to_body(file, grid, index):
             headings.account_for_titles(file, grid[:index], grid[index + 1 :])
             return headings.headed(file, grid[index:])
     separator = None if grid.separator == WHITESPACE else grid.separator
     comment = [cell.strip(' "') for cell in grid.last_comment.lstrip('#%! "').split(separator)]
     fits = len(comment) == grid.width or (separator and len(comment) > grid.width)
     return Table(comment, grid) if fits and is_header(comment) else None
+
+
+def _without_repeats(grid: Grid, index: int) -> list[str]:
+    """Mask the cells of a row that other rows repeat, as InterProScan's do the word "Pfam"."""
+    row = grid.sample[index]
+    others = (enumerate(other[:_WIDEST]) for other in grid.sample if other != row)
+    uses = Counter(chain.from_iterable(others))
+    return ["?" if cell and uses[column, cell] > 1 else cell for column, cell in enumerate(row)]
 
 
 def _belongs_to_body(file: Input, grid: Grid, index: int) -> bool:
@@ -194,7 +207,7 @@ def decode_cells(file: Input, cells: Texts) -> tuple[NDArray[Any], list[str]]:
 def list_genes(file: Input, cells: Texts, rows: NDArray[Any]) -> Listed:
     """Split cells that may each list several genes. `rows` has the row of each cell."""
     codes, texts = decode_cells(file, cells)
-    texts = ["" if text in MISSING_NAMES else text for text in texts]
+    texts = ["" if text in _NO_GENE else text for text in texts]
     # If every name has as many bars, as in "sce|YMR037C", the network decides what is one name.
     bars = {word.count("|") for text in texts for word in re.findall(r"[^\s,;]+", text)}
     bar = "\0" if len(bars) == 1 and not any("| " in text for text in texts) else "|"

@@ -251,9 +251,9 @@ def _doubt_gold_standard(file: Input, table: Table, column: int) -> None:
 def _doubt_unused_weights(file: Input, table: Table, others: list[int]) -> None:
     p_values = vocabulary.columns_named(table.header, vocabulary.P_VALUE)
     weights = vocabulary.columns_named(table.header, vocabulary.WEIGHT)
-    # genesim's own links have a step, which is 0 in a network without a history.
-    steps = vocabulary.columns_named(table.header, re.compile("step"))
-    numeric = _numeric(table, [column for column in others if column not in steps])
+    # genesim's own links have a step and a parent link, which are counted from 0.
+    own = vocabulary.columns_named(table.header, re.compile("step|parentlink"))
+    numeric = _numeric(table, [column for column in others if column not in own])
     for column in numeric:
         values, _ = assembly.numbers(table.body.column(column))
         label, zeros = table.label(column), values == 0

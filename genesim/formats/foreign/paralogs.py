@@ -27,12 +27,12 @@ Members = tuple[Texts, NDArray[Any], Texts, NDArray[Any]]
 _GROUP_HEADINGS = (
     "group",
     r"(paralogu?e?|ortho)?group(id|name)?|(gene|tf)?family(id|name)?|hog|cluster(id)?",
-    r"(crossreference)?pfam(id)?|domains?|label",
-    r"genegroup(id|name)?|(protein|sub|super|paralogu?e?)?famil(y|ies)(id|name)?|dbds?|og",
+    r"(crossreference)?pfam(id|s)?|domains?|label",
+    r"genegroup(id|name)?|(protein|sub|super|paralogu?e?)?famil(y|ies)(id|name)?|dbds?|og|gfid",
 )
 _PARTNER = (
-    r".*(paralog|ohnolog|homo?eolog|homolog|duplicate|relative)(ue)?s?"
-    r"(associated|ensembl|stable|gene|name|symbol|id|orf|systematic|standard|version)*"
+    r".*(paralog|ohnolog|homo?eolog|homolog|homologygene|duplicate|relative)(ue)?s?(associated"
+    r"|ensembl|entrez|fbgn|stable|gene|name|symbol|id|orf|systematic|standard|version)*"
 )
 _NO_FAMILY = (
     r"(?i:unknown|unclassified|unassigned|unannotated|others?|misc(ellaneous)?|orphans?|singletons?"
@@ -75,7 +75,8 @@ def read_paralogs(
         Where a cell lists several labels, such as "PF00172;PF04082;", make a group of each label.
         By default a group is the genes that have the same whole set.
     each_row : bool, default False
-        Make a group of all the genes in each row. If a row starts with a label, add ``group=1``.
+        Make a group of the genes in each row: of all, or of those in the columns that `gene` gives.
+        If a row starts with a label, add ``group=1``.
     header : bool, optional
         Whether the first row names the columns.
     separator, encoding, sheet : optional
@@ -99,22 +100,25 @@ def read_paralogs(
     >>> gs.read_paralogs("pairs.csv").to_numpy().tolist()
     [['MSN2|MSN4', 'MSN2'], ['MSN2|MSN4', 'MSN4'], ['ACE2|SWI5', 'SWI5'], ['ACE2|SWI5', 'ACE2']]
     """
-    if each_row and gene is not None:
-        raise InputError("--each-row takes the genes from every column. Drop it, or drop --gene.")
+    if each_row and gene is not None and group is not None:
+        raise InputError("--gene and --group say all that is needed. Drop --each-row.")
     file, grid = gene_columns.open_table(
         path, header=header, separator=separator, encoding=encoding, sheet=sheet
     )
     genes = [] if gene is None else [gene] if isinstance(gene, str | int) else list(gene)
     table = gene_columns.find_table(file, grid, is_header, [*genes, group])
     unused: dict[str, str] = {}
-    if each_row or not (table or genes or group or header):
+    members, understood = None, "a family in each row"
+    if not genes and (each_row or not (table or group or header)):
         members = _read_rows(file, table, grid, group, forced=each_row)
-    else:
-        members = None
-    understood = "a family in each row"
     if members is None:
         table = table or gene_columns.guess_table(file, grid)
-        members, understood, unused = _read_columns(file, table, genes, group, each_label)
+        if each_row:
+            places = [column_position(file, table, column, "gene") for column in genes]
+            members = _group_by_row(gene_columns.list_columns(file, table, places))
+            understood += f" of {' and '.join(map(table.label, places))}"
+        else:
+            members, understood, unused = _read_columns(file, table, genes, group, each_label)
     groups, group_codes, names, name_codes = members
     rows = pd.unique(group_codes.astype(np.int64) << 32 | name_codes)
     if not len(rows):
@@ -140,8 +144,7 @@ def _read_rows(
     if table is None and (members := _read_labelled_lines(file, grid)):
         return members
     if table is None:
-        body = grid if grid.width == 1 else headings.without_titles(file, grid)
-        table = Table([], body)
+        table = Table([], grid if _starts_with_genes(grid) else headings.without_titles(file, grid))
     body = table.body
     if not forced and not _looks_like_families(body):
         return None
@@ -155,6 +158,13 @@ def _read_rows(
     if label is None:
         return _group_by_row(genes)
     return _group_by_label(file, genes, body.column(label), each_label=False)
+
+
+def _starts_with_genes(grid: Grid) -> bool:
+    """Tell whether the first row is a family. Unlike a title, it may be wider than all below it."""
+    top = grid.row(0)
+    is_names = len(top) > 1 and not any(re.search(r"\s|:$|^$", cell) for cell in top)
+    return grid.width == 1 or (is_names and len(top) > grid.widths.min())
 
 
 def _read_labelled_lines(file: Input, grid: Grid) -> Members | None:
@@ -305,6 +315,12 @@ def _find_label(
     shown = listed(header or (body.row(0) if len(body) else []))
     if label is not None:
         advice = "Name the genes' column, or that of your species, with --gene (gene=)"
+    elif len(genes) == 1:
+        advice = (
+            "Name the groups' column with --group (group=), or the paralogs' with a second --gene. "
+            f"If each cell of {table.label(genes[0])} lists a family, add --each-row "
+            "(each_row=True)"
+        )
     else:
         pair = [1, 2] if header[:1] == [""] else [0, 1]  # Row numbers have no heading.
         ends = sorted(pair, key=lambda column: -distinct(body.column(column)))
