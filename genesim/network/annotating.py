@@ -4,6 +4,7 @@ Files are read into DataFrames first, so the same rules hold wherever a table ca
 can only guess what a file's columns hold. Here the network is known, so what came out is checked.
 """
 
+import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import replace
@@ -22,10 +23,12 @@ from genesim.network.alias_tables import add_aliases
 from genesim.network.annotations import Attributes, Paralogs, Values, make_attribute, type_of
 from genesim.network.columns import Columns, read_signs
 from genesim.network.matching import Lookup, Match, match_names
+from genesim.network.names import NO_FAMILY
 from genesim.network.schema import NONE, Ids
 from genesim.network.user_tables import KEY_COLUMNS, distinct_names, pair_numbers
 
 _LARGE_GROUP = 6  # In a smaller table, it is no surprise if one group has most of the genes.
+_LARGEST_GROUPS = 50  # A label for "no family" is sought among so many.
 _TEXT = pa.large_string()
 
 
@@ -158,7 +161,7 @@ def _doubt_pairs(
 
 
 def _doubt_groups(paralogs: Paralogs, lookup: Lookup) -> str:
-    """Notice groups that are genes, that relate no genes, or that relate most of them."""
+    """Notice groups that are genes or no families, and those that relate no genes or most."""
     names, group, gene = paralogs
     namesake = np.fromiter(map(lookup.exact.get, names, repeat(NONE)), np.int32)
     namesake[group[namesake[group] == gene]] = NONE  # A family may be called after a member.
@@ -175,6 +178,12 @@ def _doubt_groups(paralogs: Paralogs, lookup: Lookup) -> str:
             f'"{lookup.names[gene[0]]}". Check --gene and --group (gene=, group=). For lists of '
             "labels pass --each-label, and for names of different kinds, --aliases."
         )
+    for large in np.argsort(-sizes)[:_LARGEST_GROUPS].tolist():
+        if sizes[large] > 1 and re.fullmatch(NO_FAMILY, names[large]):
+            return (
+                f'The {sizes[large]:,} genes of the group "{names[large]}" now count as relatives. '
+                "If it is no family, drop those rows, as read_paralogs does."
+            )
     if sizes.max() >= _LARGE_GROUP and 2 * sizes.max() > members:
         return (
             f'The group "{names[sizes.argmax()][:60]}" holds {sizes.max():,} of the {members:,} '

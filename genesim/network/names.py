@@ -13,6 +13,13 @@ from genesim.runtime import checks
 NO_NAME = ["", "-", "--", "---", "–", "—", "−", ".", "N/A", "n/a", "\\N", "<NA>"]
 MAYBE_NO_NAME = ["NA", "NaN", "NULL", "null", "None", "#N/A"]  # Most could be a gene's name.
 MISSING_NAMES = frozenset(NO_NAME + MAYBE_NO_NAME)
+# What they write for a gene that has no family.
+NO_FAMILY = (
+    r"(?i:(unknown|unclassified|unassigned|unannotated|uncharacteri[sz]ed|others?)"
+    r"([ _](family|families|function|tfs?|proteins?))?|misc(ellaneous)?|orphans?|singletons?"
+    r"|not[ _](assigned(\..*)?|classified|determined|available)|no[ _]?(family|group|hits?)"
+    r"|n\.[ad]\.?|-1)"
+)
 DATABASE_ID = r"(?:sp|tr|gi|gb|gnl|lcl|ref|jgi|emb)\|"  # As in sp|P33748|MSN2_YEAST.
 _NAME = re.compile(
     rf"{DATABASE_ID}[^\s,;]++"

@@ -119,9 +119,13 @@ def check_table(table: str, frame: object) -> None:
         raise InputError(f"The {table} are a {type(frame).__name__}, but they must be a DataFrame.")
     if any(list(frame.columns).count(key) != 1 for key in KEY_COLUMNS[table]):
         needed = " and ".join(f'one column "{key}"' for key in KEY_COLUMNS[table])
+        pairs = (
+            " For a pair in each row, pass frame[[FIRST, SECOND]].melt(value_name='gene', "
+            "ignore_index=False).reset_index(names='group')."
+        )
         raise InputError(
             f"The {table} need {needed}, but have {list(frame.columns)}. "
-            "Name them with frame.rename(columns=…)."
+            f"Name them with frame.rename(columns=…).{pairs if table == 'paralogs' else ''}"
         )
 
 

@@ -53,6 +53,7 @@ def assert_literal(net, related, **options):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*(No group has two|genes that have a group)")
 @settings(max_examples=60)
 @given(st.lists(st.tuples(genes, genes), min_size=1, max_size=25), st.data())
 def test_overlapping_groups_give_the_literal_counts(links, data):
@@ -63,6 +64,7 @@ def test_overlapping_groups_give_the_literal_counts(links, data):
     assert_literal(with_groups(network_of(*links), groups), related)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("within", [1, 2, 3, 50, None])
 def test_a_grown_network_takes_its_relatives_from_its_family_trees(within):
     model = gs.Model(0.5, 0.6, gs.Constant(0.02), loss_in=0.5)
@@ -123,6 +125,7 @@ def test_a_drawn_seed_is_reported_and_repeats_the_result():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*genes that have a group")
 def test_a_group_of_a_hundred_thousand_genes_is_never_taken_apart_into_pairs():
     size = 100_000
     star = gs.Network.from_links(pd.DataFrame({"source": 0, "target": range(1, size + 1)}))

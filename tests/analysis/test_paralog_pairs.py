@@ -62,6 +62,15 @@ def test_a_users_pairs_keep_their_order_and_their_columns_and_count_once(net):
 
 
 @pytest.mark.filterwarnings("ignore:.*group")
+@pytest.mark.parametrize("header", ["", ",paralog,identity\n"])
+def test_the_first_column_of_a_file_needs_no_heading(header, tmp_path):
+    net = gs.Network.from_links(pd.DataFrame({"source": "TF", "target": [*"ABCD"]}))
+    (tmp_path / "pairs.csv").write_text(f"{header}A,B,55.5\nC,D,40.5\n")
+    table = gs.paralog_pairs(net, tmp_path / "pairs.csv")
+    assert table.iloc[:, [0, 1, -1]].to_numpy().tolist() == [["A", "B", 55.5], ["C", "D", 40.5]]
+
+
+@pytest.mark.filterwarnings("ignore:.*genes that have a group")
 def test_a_group_of_thousands_is_refused_with_the_way_out():
     star = network_of(*(("A", f"x{gene}") for gene in range(5000)))
     with pytest.raises(gs.InputError, match=r'12,497,500 pairs.*"x0" alone has 4,999.*pairs='):

@@ -227,6 +227,30 @@ def test_groups_that_are_genes_are_doubted_with_advice_that_works(tmp_path):
     assert groups_of(net.annotate(paralogs=groups)) == ["A B", "C D"]
 
 
+@pytest.mark.parametrize("label", ["Uncharacterized", "Other TFs", "no hits", "N.D.", "Unknown"])
+def test_a_label_for_no_family_is_none_in_a_file_and_is_doubted_in_a_frame(label, tmp_path):
+    net = network_with("ABCD")
+    frame = pd.DataFrame({"gene": [*"ABCD"], "group": ["bZIP", "bZIP", label, label]})
+    assert groups_of(net.annotate(paralogs=saved(tmp_path, frame.to_csv()))) == ["A B"]
+    with pytest.warns(UserWarning, match=f'2 genes of the group "{label}" now count as relatives'):
+        net.annotate(paralogs=frame)
+
+
+def test_pairs_that_their_table_denies_are_doubted(tmp_path):
+    path = saved(tmp_path, "gene1,gene2,is_paralog\nA,B,TRUE\nC,D,FALSE\n")
+    with pytest.warns(UserWarning, match='"is_paralog".* is false in 1 of the rows'):
+        gs.read_paralogs(path)
+
+
+def test_a_frame_of_pairs_is_refused_with_advice_that_works():
+    net, frame = network_with("ABCD"), pd.DataFrame({"P1": [*"AC"], "P2": [*"BD"], "Ks": 0.5})
+    with pytest.raises(gs.InputError, match="For a pair in each row") as refusal:
+        net.annotate(paralogs=frame)
+    code = str(refusal.value).partition(", pass ")[2].rstrip(".")
+    groups = eval(code, {"frame": frame, "FIRST": "P1", "SECOND": "P2"})
+    assert groups_of(net.annotate(paralogs=groups)) == ["A B", "C D"]
+
+
 def test_a_family_may_be_called_after_one_of_its_genes():
     groups = pd.DataFrame({"group": [*"AACC"], "gene": [*"ABCD"]})
     assert groups_of(network_with("ABCD").annotate(paralogs=groups)) == ["A B", "C D"]

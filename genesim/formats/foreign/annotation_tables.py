@@ -126,7 +126,11 @@ def _read_links(file: Input, grid: Grid, old_name: dict[str, str]) -> tuple[Tabl
 def _read_pairs(file: Input, grid: Grid, _: dict[str, str]) -> tuple[Table, dict[str, int]]:
     """Read every column, with none for the genes. The network decides which two hold them."""
     table = gene_columns.find_table(file, grid, paralogs.is_header)
-    return table or gene_columns.guess_table(file, grid), {}
+    table = table or gene_columns.guess_table(file, grid)
+    is_numbered = table.header and all(map(is_number, table.body.sampled(0)))
+    if not (any(table.header[:1]) or is_numbered):  # It would be left out, as row numbers are.
+        table = Table(["column_1", *table.header[1:]], table.body)
+    return table, {}
 
 
 _READERS = {"genes": _read_genes, "links": _read_links, "pairs": _read_pairs}

@@ -19,6 +19,7 @@ from genesim.formats.grid import TEXT, Grid, Texts, among, distinct, first, matc
 from genesim.formats.input_file import Input, listed, quoted
 from genesim.formats.read_options import Column
 from genesim.network.annotations import distinct_pairs, matching_rows
+from genesim.network.names import NO_FAMILY
 from genesim.runtime.atomic_files import PathLike
 
 # The distinct groups and each membership's position among them, and then the same for the genes.
@@ -34,11 +35,7 @@ _PARTNER = (
     r".*(paralog|ohnolog|homo?eolog|homolog|homologygene|duplicate|relative)(ue)?s?(associated"
     r"|ensembl|entrez|fbgn|stable|gene|name|symbol|id|orf|systematic|standard|version)*"
 )
-_NO_FAMILY = (
-    r"(?i:unknown|unclassified|unassigned|unannotated|others?|misc(ellaneous)?|orphans?|singletons?"
-    r"|not[ _]assigned(\..*)?|not[ _]classified|no[ _](family|group|hit)|unknown[ _]family|-1)"
-)
-_NO_LABEL = re.compile(rf"{vocabulary.MISSING}|{_NO_FAMILY}|\?|—|–")
+_NO_LABEL = re.compile(rf"{vocabulary.MISSING}|{NO_FAMILY}|\?|—|–")
 # OrthoFinder writes "OG1: a b", and OrthoMCL that or "ORTHOMCL1(2 genes,1 taxa): a(x) b(x)".
 _LABELLED_ROW = r"^(?P<label>[^\s:(]+)(?P<counts>\(\d+ genes,? *\d+ taxa\))? ?:\s+(?P<genes>.*)$"
 
@@ -219,6 +216,7 @@ def _read_columns(
         raise file.refusal(f"--gene and --group are both {table.label(label)}. Change one.")
     if pair := _find_pair(table, genes, label):
         members = _group_by_row(gene_columns.list_columns(file, table, pair))
+        _doubt_denied_pairs(file, table)
         understood = f"pairs in {' and '.join(map(table.label, pair))}"
         if table.body.width > len(pair):
             understood += "; to keep its other columns, give it to `homology --pairs`"
@@ -236,7 +234,7 @@ def _read_columns(
         if not each_label and matching(labels, r"[;|]\s*\S").any():
             understood += "the whole set (not --each-label) in "
         understood += table.label(label)
-        if catch_alls := labels.filter(matching(labels, f"^{_NO_FAMILY}$")).unique().tolist():
+        if catch_alls := labels.filter(matching(labels, f"^{NO_FAMILY}$")).unique().tolist():
             understood += f", where {listed(catch_alls)} is no group"
         choices = {column: [column] for column in range(table.body.width)}
     unused: dict[str, str] = {}
@@ -282,6 +280,18 @@ def _find_pair(table: Table, genes: list[int], label: int | None) -> list[int]:
     if named != [0, 1] or are_clusters or gene_columns.repeats_like_labels(left, right):
         return []
     return named
+
+
+def _doubt_denied_pairs(file: Input, table: Table) -> None:
+    """Warn if a column such as "is_paralog" says that some of the pairs are none."""
+    for column in vocabulary.columns_named(table.header, re.compile(_PARTNER)):
+        if vocabulary.are_flags(table.body.sampled(column)):
+            denied = matching(table.body.column(column), r"(?i)^(0|0\.0|false|no)$").sum()
+            if denied:
+                file.doubt(
+                    f"{table.label(column)} is false in {denied:,} of the rows, which were read as "
+                    "pairs too. If they are no paralogs, remove those rows."
+                )
 
 
 def _with_numbered_kin(header: Sequence[str], pair: list[int]) -> list[int]:
@@ -339,7 +349,7 @@ def _without_catch_alls(table: Table, label: int) -> Texts:
     for column, stem in enumerate(stems):
         if column != label and stem and [stem] == stems[label : label + 1]:
             names = table.body.column(column)
-            labels = pc.if_else(matching(names, f"^{_NO_FAMILY}$"), names, labels)
+            labels = pc.if_else(matching(names, f"^{NO_FAMILY}$"), names, labels)
     return labels
 
 
