@@ -92,4 +92,4 @@ def in_memory(_):
 def stored(_):
     for stage in STORED.values():  # a new server is slow until Java has compiled it
         stage.measured(SIZES[0], None)
-    yield from _rows(STORED, SIZES, rounds=3)
+    yield from _rows(STORED, SIZES, rounds=1)  # One takes several minutes.
