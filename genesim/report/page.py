@@ -146,7 +146,7 @@ def _contents(run: Run, progress: bool | None) -> dict[str, Any]:
     contents = _explorer_contents(loaded, questions)
     tables = {table.key: table.saved_rows for section in made for table in section.tables}
     contents["explorer"] |= {"run": run.name, "runStep": questions.step, "tables": tables}
-    contents["notices"] += sources.list_doubts(record, loaded)
+    contents["notices"] += sources.list_doubts(summary, record, loaded)
     record_text = json.dumps(record, ensure_ascii=False, indent=2)
     return contents | {
         "run": summary,

@@ -178,7 +178,7 @@ def history(questions: Questions) -> Section:
 def homology(questions: Questions, loaded: Network, account: Sequence[str]) -> Section:
     """Set the wiring that relatives share beside chance, in `loaded`, a state of the run.
 
-    `account` has the sentences that say how much of the table of paralogs was found.
+    `account` says how much of the table of paralogs was found, and what is doubtful about it.
     """
     affordable = _MOST_SHUFFLED_LINKS // shuffle_work(loaded)
     samples = min(max(affordable, _FEWEST_SHUFFLES), _SHUFFLES)

@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +11,9 @@ import pytest
 from playwright.sync_api import expect
 
 import genesim as gs
-from genesim.report import explorer, groups
+from genesim.report import explorer, groups, sections, sources
 from tests.support.neo4j import emptied
+from tests.support.networks import MODEL
 from tests.support.reports import (
     at_rest,
     block,
@@ -184,7 +187,7 @@ def test_the_page_sets_shared_wiring_beside_chance_and_claims_no_history(db, net
     section = page.locator("#homology")
     expect(section).to_contain_text(f"42.9% of the links, against {links.null_mean['any']:.1%}")
     expect(section).to_contain_text("not rates of innovation")
-    expect(section).to_contain_text("Of the 7 names in the table of paralogs")
+    expect(section).to_contain_text("6 of the 7 names in the table of paralogs")
     expect(page.locator("#provenance")).to_contain_text("absent")
     expect(page.locator("#table-paralog-overlap")).to_contain_text("0.3333")
     assert hidden_columns(page) == []
@@ -204,7 +207,7 @@ def test_what_the_explorer_cannot_show_and_what_the_import_doubted_is_said(
     monkeypatch.setattr(groups, "MOST_MEMBERSHIPS", 4)
     links = LINKS[["source", "target"]].assign(abstract="long " * 100, sign="maybe")
     links.replace("z", "c").to_csv(tmp_path / "links.csv", index=False)
-    with pytest.warns(UserWarning, match="case") as doubts:
+    with pytest.warns(UserWarning, match="case|maybe") as doubts:
         net = gs.read(tmp_path / "links.csv", attributes=True)
     run = db.save("doubted", net.annotate(paralogs=GROUPS[:6]))
     with pytest.warns(UserWarning, match="drawn without signs"):
@@ -212,7 +215,29 @@ def test_what_the_explorer_cannot_show_and_what_the_import_doubted_is_said(
     notices = " ".join(page.locator(".notice").all_inner_texts())
     for words in ("attributes: abstract.", "drawn without signs", "largest 2 of 3 paralog groups"):
         assert words in notices
-    assert str(doubts[0].message).replace("`", "")[-40:] in notices
+    assert [str(doubt.message).replace("`", "")[-40:] in notices for doubt in doubts] == [True] * 2
     find(page, "C")
     page.locator("#details .link").first.click()
     assert attributes(page) == {"sign": "maybe"}
+
+
+def test_a_sample_of_links_is_not_passed_off_as_a_whole_network():
+    seen = gs.simulate(MODEL, 50, seed=1).observed(seen=0.7, seed=1)
+    [doubt] = sources.list_doubts({"status": "complete"}, seen.provenance, seen)
+    assert "a random 70% of another network's" in doubt
+
+
+@pytest.mark.filterwarnings("ignore:.*If it is no family")
+def test_the_number_of_shuffles_follows_their_cost_and_not_how_a_family_was_given(monkeypatch):
+    def shuffles(members):
+        rows = [(str(group), gene) for group, genes in enumerate(members) for gene in genes]
+        grouped = net.annotate(paralogs=pd.DataFrame(rows, columns=["group", "gene"]))
+        questions = sections.Questions(SimpleNamespace(name="real"), 0)
+        return int(re.search(r"(\d+) shuffles", sections.homology(questions, grouped, []).text)[1])
+
+    net = gs.simulate(MODEL, 200, seed=1).observed(seen=1)
+    monkeypatch.setattr(sections, "_MOST_SHUFFLED_LINKS", 100 * net.link_count)
+    family = list(net.genes.name[:90])
+    pairs = list(combinations(family, 2))
+    tangle = [pair for pair in pairs if family.index(pair[1]) - family.index(pair[0]) < 45]
+    assert 20 <= shuffles(tangle) < shuffles(pairs) == shuffles([family]) < 100

@@ -110,6 +110,8 @@ def test_the_pointer_picks_genes_and_links_on_the_map_and_drags_it(page, genes, 
     expect(page.locator("#tip")).to_have_text(f"g{link.target}")
     page.mouse.click(*target)
     expect(heading(page)).to_have_text(f"g{link.target}")
+    at_rest(page)
+    assert on_screen(page, link.source) == pytest.approx(source)  # The legend has grown.
 
     for share in np.linspace(0.3, 0.7, 40):  # until no gene is in the way
         page.mouse.move(*(source + share * (target - source)))
@@ -221,6 +223,7 @@ def test_a_neighbourhood_is_shown_alone_and_follows_the_selection(page, genes, l
         assert (drawn_links(page), drawn_genes(page)) == ({}, 0)
         assert len(layer(page, "chosen genes")["x"]) == len(members)
         assert len(layer(page, "arrowheads")["x"]) == len(among)
+        assert layer(page, "gene names")["y"][0] < 0  # Above, it would hide the regulators' heads.
         gene = max(members - {gene})
         page.mouse.click(*on_screen(page, gene))
         expect(heading(page)).to_have_text(f"g{gene}")
@@ -232,7 +235,7 @@ def test_a_neighbourhood_is_shown_alone_and_follows_the_selection(page, genes, l
     page.get_by_role("slider").fill(str(genes.step.max()))
     alone.click()
     assert (sum(drawn_links(page).values()), drawn_genes(page)) == (len(links), len(genes))
-    assert on_screen(page, links.target.mode()[0]) == pytest.approx(on_the_map, abs=25)
+    assert on_screen(page, links.target.mode()[0]) == pytest.approx(on_the_map)
 
     find(page, "g299")
     alone.click()
@@ -282,7 +285,7 @@ def test_a_saved_figure_has_the_map_its_step_its_legend_and_the_names(page, gene
         for colour in (GREEN, BLUE, VERMILION):
             assert (part == list(bytes.fromhex(colour[1:]))).all(axis=2).sum() > 50
 
-    hub = then.source.mode()[0]
+    hub = then[["source", "target"]].stack().mode()[0]
     find(page, f"g{hub}")
     page.get_by_role("button", name="Neighbourhood alone").click()
     name = f"grown-g{hub}-neighbourhood-step-250-map.svg"

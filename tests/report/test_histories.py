@@ -1,6 +1,7 @@
 """The explorer at every step of histories with loss and every kind of event."""
 
 import base64
+import io
 from collections import namedtuple
 
 import pandas as pd
@@ -11,7 +12,7 @@ import genesim as gs
 from genesim.events import DuplicateGenome, Grow, RemoveLink, Rewire
 from tests.support.neo4j import emptied
 from tests.support.networks import LOSING, eventful
-from tests.support.reports import at_rest, block, find, heading, layer, saved_table
+from tests.support.reports import at_rest, block, find, heading, in_browser, layer, saved_table
 
 # It moves the slider to each step, and reads the counts, the map and the panel of every gene.
 WATCH_THE_REPLAY = """async () => {
@@ -39,12 +40,16 @@ WATCH_THE_REPLAY = """async () => {
     return seen;
 }"""
 
-Link = namedtuple("Link", "id source target origin step lost")
+NEVER = 10**9
+SIGN_WORDS = {1: ", activation", -1: ", repression", 0: ""}
+
+Link = namedtuple("Link", "id source target origin step lost sign")
 
 
 def every_link(net):
-    table = pd.concat([net.links.assign(lost=10**9), net.lost_links]).sort_values("id")
-    return [Link(*row) for row in table[[*Link._fields]].itertuples(index=False)]
+    table = pd.concat([net.links.assign(lost=NEVER), net.lost_links]).sort_values("id")
+    table = table.reindex(columns=Link._fields, fill_value=0)
+    return [Link(*row) for row in table.itertuples(index=False)]
 
 
 def replay_by_brute_force(net):
@@ -54,11 +59,15 @@ def replay_by_brute_force(net):
     rewirings = set(net.events.first_step[net.events.event == "rewire"])
     pairs = genes.dropna(subset="genome_duplication")[["parent", "id", "step"]].to_numpy().tolist()
 
+    def kind_of(link):
+        return link.origin + SIGN_WORDS[link.sign]
+
     def panel(gene, alive, lost, step):
         own = [link for link in lost if gene in (link.source, link.target)]
         fates = {"copy": [], "event": []}
         for link in sorted(own, key=lambda link: link.lost):
-            pair, copy = f"{names[link.source]} → {names[link.target]}", copy_at.get(link.lost)
+            pair = f"{names[link.source]} {'⊣' if link.sign < 0 else '→'} {names[link.target]}"
+            copy = copy_at.get(link.lost)
             if copy is None:
                 fate = "rewired" if link.lost in rewirings else "removed"
                 fates["event"].append([pair, f"{fate}, step {link.lost}"])
@@ -66,8 +75,8 @@ def replay_by_brute_force(net):
                 fates["copy"].append([pair, f"to {copy.name}, step {link.lost}"])
         partners = [a + b - gene for a, b, born in pairs if gene in (a, b) and born <= step]
         return [
-            [[names[link.source], link.origin] for link in alive if link.target == gene],
-            [[names[link.target], link.origin] for link in alive if link.source == gene],
+            [[names[link.source], kind_of(link)] for link in alive if link.target == gene],
+            [[names[link.target], kind_of(link)] for link in alive if link.source == gene],
             *fates.values(),
             [[names[partner]] for partner in partners],
         ]
@@ -147,8 +156,15 @@ def test_every_link_tells_how_it_arose_and_how_it_was_lost(page, net):
     assert told >= {"grow", "duplicate-genome", "rewire", "remove-link"}
 
 
-def test_a_lost_link_is_dashed_and_a_lost_neighbour_has_its_place(page, net):
-    link = next(link for link in every_link(net) if link.lost < 10**9 and link.step == 0)
+@pytest.mark.parametrize(
+    ("is_loop", "solid", "dashed"),
+    [(False, "chosen links", "lost links"), (True, "self-loops", "lost self-loops")],
+)
+def test_a_lost_link_is_dashed_and_a_lost_neighbour_has_its_place(
+    page, net, is_loop, solid, dashed
+):
+    lost = [link for link in every_link(net) if link.lost < NEVER and link.step == 0]
+    link = next(link for link in lost if (link.target == 0) == is_loop)
     page.get_by_role("slider").fill("0")
     find(page, "g0")
     page.get_by_role("button", name="Neighbourhood alone").click()
@@ -157,14 +173,14 @@ def test_a_lost_link_is_dashed_and_a_lost_neighbour_has_its_place(page, net):
     assert sorted((drawn.x**2 + drawn.y**2).round()) == [0] + [900] * 7
 
     block(page, "Targets").get_by_title(f"g0 → g{link.target}", exact=True).click()
-    page.get_by_role("button", name="Neighbourhood alone").dispatch_event("click")
+    page.get_by_role("button", name="Neighbourhood alone").click()
     page.get_by_role("slider").fill(str(link.lost))
     expect(page.locator("#details .ends")).to_contain_text("regulated")
     expect(page.locator("#legend")).to_contain_text("lost")
-    assert 3 in layer(page, "lost links")["width"]  # The selected link is the thick one.
+    assert 3 in layer(page, dashed)["width"]  # The selected link is the thick one.
     page.get_by_role("slider").fill(str(link.lost - 1))
     expect(page.locator("#details .ends")).to_contain_text("regulates")
-    assert 3 in layer(page, "chosen links")["width"]
+    assert 3 in layer(page, solid)["width"]
 
 
 def test_events_are_marked_on_the_slider_and_in_the_figures(page, net):
@@ -198,3 +214,22 @@ def test_a_fork_of_an_evolved_import_is_right_at_every_step(db, opened, tmp_path
     expect(block(page, "Events").locator(".name").nth(2)).to_have_text("Forked from source")
     expect(page.locator(".facts")).to_contain_text("source, at step 4")
     check_every_step(page, fork.load())
+
+
+def test_the_lists_of_a_grown_run_give_each_links_origin_and_sign(db, opened, tmp_path):
+    net = gs.simulate(LOSING, 20, start="star:8", seed=1).evolve(Rewire(0.6)).with_signs(seed=1)
+    page = opened(gs.write_report(db.save("signed", net), tmp_path / "signed.html"))
+    assert set(net.lost_links.sign) == {1, -1}
+    check_every_step(page, net)
+    expect(page.locator(".notice.caveat")).to_contain_text("Signs were drawn at random")
+
+
+def test_the_cypher_of_the_tables_of_events_holds_to_the_reports_step(db, page, net):
+    db.save("eventful", net.evolve(DuplicateGenome(1), Rewire(0.5), Grow(130)))
+    for name in ("events", "ohnologs"):
+        answer = in_browser(db, *page.locator(f"#table-{name} pre").all_text_contents())
+        table = saved_table(page, f"#table-{name} .save")
+        assert len(table) > 5
+        pd.testing.assert_frame_equal(
+            table, pd.read_csv(io.StringIO(answer.to_csv(index=False))), check_dtype=False
+        )

@@ -1,4 +1,4 @@
-import re
+import json
 
 import networkx as nx
 import numpy as np
@@ -7,7 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 import genesim as gs
+from genesim.report import explorer, layout
+from genesim.report import sections as report_sections
 from tests.support.chromium import watched_page
+from tests.support.networks import MODEL, network_of
 from tests.support.reports import (
     block,
     copied,
@@ -16,12 +19,12 @@ from tests.support.reports import (
     find,
     heading,
     hidden_columns,
+    in_browser,
     layer,
     read_figure,
     saved,
 )
 
-MODEL = gs.Model(0.4, 0.5, gs.Constant(p=0.02))
 AWKWARD = [
     "</script><i>",
     "<img src=x onerror=alert(1)>",
@@ -30,10 +33,6 @@ AWKWARD = [
     "\"'&amp;\\ {{ 7 }} `β`",
     "__proto__",
 ]
-
-
-def network_of(pairs):
-    return gs.Network.from_links(pd.DataFrame(pairs, columns=["source", "target"]))
 
 
 def sections(page):
@@ -55,12 +54,6 @@ def as_text(frame):
         [words.get(str(cell), str(cell)) for cell in row]
         for row in frame.round(1).astype(object).values
     ]
-
-
-def in_browser(db, parameters, query):
-    """As in Neo4j Browser, the query in the `:param` command gives the values."""
-    setting = re.fullmatch(r":param \[\{.*?\}\] => \{(.*)\}", parameters)[1]
-    return db.cypher(query, db.driver.execute_query(setting).records[0].data())
 
 
 def in_python(code):
@@ -139,7 +132,7 @@ def test_the_drawing_librarys_licence_comes_with_it(grown):
 def test_awkward_names_stay_text_on_the_page_and_in_what_it_saves(db, opened, tmp_path):
     formulas = ["=1+1", "@SUM(A1)", "-2", "'=quoted"]
     names = [*AWKWARD, *formulas, 'a,"b"']
-    start = network_of([(AWKWARD[0], name) for name in names])
+    start = network_of(*[(AWKWARD[0], name) for name in names])
     run = db.grow("<i>&", MODEL, 30, start=start, seed=1)
     page = opened(gs.write_report(run, tmp_path / "a.html"))
     assert page.title() == "<i>& · genesim"
@@ -168,9 +161,7 @@ def test_awkward_names_stay_text_on_the_page_and_in_what_it_saves(db, opened, tm
 
 
 def test_an_imported_network_gets_the_parts_that_apply(db, cli, opened, tmp_path):
-    db.save(
-        "real", network_of([("crp", "araC"), ("crp", "araB"), ("araC", "araB"), ("fnr", "fnr")])
-    )
+    db.save("real", network_of(("crp", "araC"), ("crp", "araB"), ("araC", "araB"), ("fnr", "fnr")))
     path = tmp_path / "real.html"
     path.write_text("mine")
     refused = cli("report", "real", "--out", path)
@@ -193,11 +184,13 @@ def test_an_imported_network_gets_the_parts_that_apply(db, cli, opened, tmp_path
         gs.write_report(db.run("real"), path)
 
 
-def test_a_large_run_shows_a_stated_part_and_counts_the_whole(db, opened, tmp_path):
-    network = gs.simulate(gs.Model(1, 1), genes=200, start="star:2", seed=11)
+def test_a_large_run_shows_a_stated_part_and_counts_the_whole(db, opened, tmp_path, monkeypatch):
+    monkeypatch.setattr(layout, "MOST_LINKS", 1000)
+    monkeypatch.setattr(report_sections, "MOST_COMPARISONS", 20_000)
+    network = gs.simulate(gs.Model(1, 1), genes=50, start="star:2", seed=11)
     genes, links = network.genes, network.links
     path = gs.write_report(db.save("large", network), tmp_path / "large.html")
-    page, step = opened(path), links.step[30_000] - 1
+    page, step = opened(path), links.step[1000] - 1
     size, count = (genes.step <= step).sum(), (links.step <= step).sum()
     expect(page.locator("#part")).to_contain_text(
         f"up to step {step} of {network.last_step}: its first {size} genes and {count:,} links"
@@ -205,13 +198,21 @@ def test_a_large_run_shows_a_stated_part_and_counts_the_whole(db, opened, tmp_pa
     assert (drawn_genes(page), sum(drawn_links(page).values())) == (size, count)
     assert sum(int(row[1]) for row in cells(page.locator("#table-link-origins"))) == len(links)
     expect(page.locator("#motifs")).to_contain_text("To keep the report quick, these are for step")
-    assert path.stat().st_size < 3_000_000
 
 
-def test_a_run_without_links_has_a_page_too(db, opened, tmp_path):
+def test_a_page_with_as_many_links_as_fit_can_be_mailed(grown):
+    part = layout.select_drawable_part(gs.simulate(gs.Model(1, 1), 200, start="star:2", seed=11))
+    content = json.dumps(explorer.content(part, None, [], whole=False), separators=",:")
+    assert part.network.link_count > 29_000
+    assert grown.path.stat().st_size + len(content) < 3_000_000
+
+
+def test_a_run_without_links_has_a_page_too_which_says_that_it_is_unfinished(db, opened, tmp_path):
     run = db.grow("bare", gs.Model(0.5, 0.5, keep_inert=True), 3, start="random:1:0", seed=1)
+    db.driver.execute_query("MATCH (run:GenesimRun) SET run.target = 9")
     page = opened(gs.write_report(run, tmp_path / "bare.html"))
     assert (drawn_genes(page), drawn_links(page)) == (3, {})
+    expect(page.locator(".notice.caveat")).to_contain_text("This run was unfinished")
 
 
 @pytest.mark.parametrize(
@@ -229,4 +230,4 @@ def test_a_wrong_file_is_refused_before_the_database_is_asked(cli, tmp_path, nam
 
 def test_a_network_in_memory_is_told_to_be_saved_first(tmp_path):
     with pytest.raises(gs.InputError, match=r"Save it first: .*db\.save"):
-        gs.write_report(network_of([("a", "b")]), tmp_path / "a.html")
+        gs.write_report(network_of(("a", "b")), tmp_path / "a.html")

@@ -1,5 +1,6 @@
 """Reading and working a report's page as its reader does."""
 
+import re
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -17,8 +18,8 @@ def reset(page):
             if (byId("by-group").ariaPressed === "true") byId("by-group").click();
             document.querySelector("[type=radio]").click();
             [byId("signs").selectedIndex, byId("search").value] = [0, ""];
-            if (hasGrown) byId("step").value = lastStep;
             fire("signs", new Event("change"));
+            if (hasGrown) byId("step").value = lastStep;
             fire("step", new Event("input"));
             byId("zoom-fit").click();
             document.querySelector("nav a:last-child").focus();
@@ -45,7 +46,8 @@ def block(page, title):
 
 
 def at_rest(page):
-    expect(page.locator("#canvas")).to_have_attribute("aria-busy", "false")
+    """Wait until the map is drawn in full. This looks at every frame, where `expect` would doze."""
+    page.wait_for_function("() => byId('canvas').ariaBusy === 'false'")
 
 
 def layer(page, name):
@@ -84,6 +86,12 @@ def copied(page, button):
     button.click()
     expect(button).to_have_text("Copied")
     return page.evaluate("navigator.clipboard.readText()")
+
+
+def in_browser(db, parameters, query):
+    """As in Neo4j Browser, the query in the `:param` command gives the values."""
+    setting = re.fullmatch(r":param \[\{.*?\}\] => \{(.*)\}", parameters)[1]
+    return db.cypher(query, db.driver.execute_query(setting).records[0].data())
 
 
 def saved(page, button, name=None):

@@ -29,7 +29,7 @@ function byDisc(own) {
     disc: (index, map) => (map === own ? disc(index) : PALE),
     geneLegend: ({ map, centre }) => [
       (map !== own || centre !== null) && legendItem("dot", colours.palette[0], meaning),
-      own === paralogMap && legendItem("dot", PALE, `no relative ${here}`),
+      own === paralogMap && legendItem("dot", PALE, `no known relative ${here}`),
     ],
   };
 }
@@ -114,9 +114,10 @@ function bySign() {
     emphasis: (colour) => (colour === colours.neutral ? 0.4 : 1.8),
     linkLegend: (state) => signLegend((sign) => colours.sign[sign], state),
     geneLegend: () => [
-      role(1, `activates in ⅔ or more of its signed links${byTheEnd}`),
-      role(-1, "represses in ⅔ or more"),
+      role(1, `activates ⅔ or more of its targets of known sign${byTheEnd}`),
+      role(-1, "represses ⅔ or more"),
       role(BOTH, "mixed"),
+      roles.includes(PALE) && legendItem("dot", PALE, "no such target"),
     ],
   };
 }
@@ -203,6 +204,10 @@ function legendOf(state) {
       map.kind === "regulon" &&
       hasSigns &&
       "Activators' discs lie to the left, repressors' to the right.",
+    isMap &&
+      map.kind === "regulon" &&
+      map.discs.head.includes(NONE) &&
+      "The disc “others” has the genes that no regulator with a disc regulates.",
     signs &&
       `Only links of ${signFilterName(signs)} are shown: ` +
         `${formatted(withSign(linksAt(step), state).length)} of all ${formatted(linksAt(step).length)}.`,

@@ -132,9 +132,11 @@ class Drawing {
 
     const near = inView(this.view, genes, named);
     const ring = centre === null ? [] : near.filter((gene) => gene !== centre);
-    const loose = centre === null ? near : near.filter((gene) => gene === centre);
-    const first = loose.slice(0, MOST_GENES_TO_NAME);
-    const names = nameGenes(new Labels(this.view), first, radius, NAMES_THAT_MAY_COVER_GENES);
+    const labels = new Labels(this.view);
+    const names =
+      centre === null
+        ? nameGenes(labels, near.slice(0, MOST_GENES_TO_NAME), radius, NAMES_THAT_MAY_COVER_GENES)
+        : nameCentre(labels, centre, radius(centre));
     this.fill("gene names", labelColumns(names));
     this.fill("ring names", labelColumns(nameRing(this.view, ring, radius)));
   }
@@ -153,23 +155,24 @@ class Drawing {
       width: (link) => (isStrong(link) ? 3 : 1),
       alpha: (link) => (isStrong(link) ? 1 : alpha(link)),
     };
-    const { heads, loops } = arrowsOf(shown, this.view.scale, look);
-    for (const [layer, lost] of Object.entries({ "chosen links": false, "lost links": true })) {
-      const some = shown.filter((link) => isLostBy(link, step) === lost);
-      this.fill(layer, arrowsOf(some, this.view.scale, look).shafts);
-    }
-    this.fill("arrowheads", heads);
-    this.fill("self-loops", loops);
+    const arrows = (isWanted) => arrowsOf(shown.filter(isWanted), this.view.scale, look);
+    const existing = arrows((link) => !isLostBy(link, step));
+    const lost = arrows((link) => isLostBy(link, step));
+    this.fill("chosen links", existing.shafts);
+    this.fill("self-loops", existing.loops);
+    this.fill("lost links", lost.shafts);
+    this.fill("lost self-loops", lost.loops);
+    this.fill("arrowheads", arrows(() => true).heads);
   }
 }
 
 /** The columns that draw links as lines or loops up to their target's rim, with their heads. */
-function arrowsOf(shown, scale, { radiusOf, size, colour, width, alpha }) {
+function arrowsOf(shown, scale, { radiusOf, size, colour, width = () => 1, alpha = () => 1 }) {
   const arrows = shown.map((link) => {
     const [source, target] = [links.source[link], links.target[link]];
     const [rim, gap] = [radiusOf(target), (0.6 * size(link)) / scale];
     const course = source === target ? loopAt(target, rim, gap, scale) : lineTo(link, rim + gap);
-    return { ...course, link, colour: colour(link), width: width?.(link), alpha: alpha?.(link) };
+    return { ...course, link, colour: colour(link), width: width(link), alpha: alpha(link) };
   });
   const heads = arrows.map(({ link, colour, x1, y1, heading }) => {
     const marker = headOf(signOf(link));
@@ -185,7 +188,7 @@ function arrowsOf(shown, scale, { radiusOf, size, colour, width, alpha }) {
   const [loops, lines] = [true, false].map((kind) => arrows.filter((a) => "radius" in a === kind));
   return {
     shafts: columnsNamed(lines, "x0", "y0", "x1", "y1", "colour", "width", "alpha"),
-    loops: columnsNamed(loops, "x", "y", "radius", "start", "end", "colour"),
+    loops: columnsNamed(loops, "x", "y", "radius", "start", "end", "colour", "width", "alpha"),
     heads: columnsNamed(heads, "x", "y", "size", "angle", "colour", "marker", "width"),
   };
 }

@@ -1,5 +1,5 @@
-// The explorer's state and the controls that change it. The state is a step, a map, a
-// colouring, the signs of the links to show, a selection, and the centre of a neighbourhood that is shown alone.
+// The explorer's state and the controls that change it. The state is a step, a map, a colouring, the
+// signs of the links to show, a selection, and the centre of a neighbourhood that is shown alone.
 "use strict";
 
 const DETAILS_DELAY_MILLISECONDS = 250;

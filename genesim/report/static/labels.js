@@ -5,7 +5,8 @@ const FONT = "11px Helvetica, Arial, sans-serif";
 const LABEL_HEIGHT = 14;
 const RING_LABEL_HEIGHT = 11.5; // These have no box around them, and so can stand closer.
 const LONGEST_LABEL = 22;
-const SMALLEST_DISC_NAMED_ON_ITS_RIM = 9;
+const SMALLEST_DISC_NAMED_INSIDE = 9;
+const CLEARANCE = 3; // A name keeps further from other circles than from its own.
 
 const ruler = document.createElement("canvas").getContext("2d");
 
@@ -35,9 +36,10 @@ class Labels {
 
   /**
    * Put a text at the first free one of the places that `spotsFor` gives for its half width and
-   * half height. It must not cover any of `circles`. Give the label in the map's units, or null.
+   * half height. It must keep clear of `circles`, except its `own`. Give the label in the map's
+   * units, or null.
    */
-  place(text, spotsFor, circles = []) {
+  place(text, spotsFor, circles = [], own = null) {
     const [across, up, { view }] = [widthOf(text) / 2 + 3, LABEL_HEIGHT / 2, this];
     const isInView = (x, y) => view.includes(x / view.scale, y / view.scale);
     const isFree = ([x, y]) => {
@@ -45,7 +47,8 @@ class Labels {
         Math.abs(box.x - x) < box.across + across && Math.abs(box.y - y) < 2 * up;
       const covers = (circle) => {
         const [dx, dy] = [Math.abs(circle.x - x) - across, Math.abs(circle.y - y) - up];
-        return Math.max(dx, 0) ** 2 + Math.max(dy, 0) ** 2 < circle.radius ** 2;
+        const reach = circle === own ? 0 : circle.radius + CLEARANCE;
+        return Math.max(dx, 0) ** 2 + Math.max(dy, 0) ** 2 < reach ** 2;
       };
       const fits = isInView(x - across, y - up) && isInView(x + across, y + up);
       return fits && !this.boxes.some(meets) && !circles.some(covers);
@@ -56,23 +59,23 @@ class Labels {
     return { x: x / view.scale, y: y / view.scale, text, angle: 0 };
   }
 
-  /** Put a text above, beside or below a circle. */
-  beside(text, { x, y, radius }, circles) {
-    const gap = radius + 1;
+  /** Put a text above, beside or below a circle, and clear of the others among `circles`. */
+  beside(text, own, circles) {
+    const [{ x, y }, gap] = [own, own.radius + 1];
     const spots = (across, up) => [
       [x, y + gap + up],
       [x + gap + across, y],
       [x - gap - across, y],
       [x, y - gap - up],
     ];
-    return this.place(text, spots, circles);
+    return this.place(text, spots, circles, own);
   }
 }
 
 const inView = (view, table, rows) =>
   rows.filter((row) => view.includes(table.x[row], table.y[row]));
 
-/** Name the discs, largest first: on the rim of one that is wide enough, and else beside it. */
+/** Name the discs, largest first: at the foot of one that is wide enough, and else beside it. */
 function nameDiscs(labels, map) {
   const { discs } = map;
   const shown = inView(labels.view, discs, upTo(discs.x.length));
@@ -82,9 +85,10 @@ function nameDiscs(labels, map) {
     .slice(0, 400)
     .map((index) => {
       const [text, circle] = [discLabel(map, shown[index]), circles[index]];
-      const isWide = circle.radius >= Math.max(SMALLEST_DISC_NAMED_ON_ITS_RIM, widthOf(text) / 2.6);
-      const onRim = () => [[circle.x, circle.y - circle.radius - 2]];
-      return (isWide && labels.place(text, onRim)) || labels.beside(text, circle, circles);
+      const isWide = circle.radius >= Math.max(SMALLEST_DISC_NAMED_INSIDE, widthOf(text) / 2.6);
+      // Further out, the name would lie as near to the disc below as to its own.
+      const atFoot = () => [[circle.x, circle.y - Math.max(circle.radius - 5, 10)]];
+      return (isWide && labels.place(text, atFoot)) || labels.beside(text, circle, circles);
     })
     .filter(Boolean);
 }
@@ -102,10 +106,21 @@ function nameGenes(labels, shown, radiusOf, forced = 0) {
   const circles = shown.map((gene) => labels.circle(genes, gene, radiusOf(gene)));
   return shown
     .map((gene, index) => {
-      const beside = (avoided) => labels.beside(shortName(gene), circles[index], avoided);
-      return beside(circles) ?? (index < forced ? beside([]) : null);
+      const [text, circle] = [shortName(gene), circles[index]];
+      const isWide = circle.radius >= Math.max(LABEL_HEIGHT, widthOf(text) / 3);
+      return (
+        (isWide && labels.place(text, () => [[circle.x, circle.y]])) ||
+        labels.beside(text, circle, circles) ||
+        (index < forced && labels.beside(text, circle, []))
+      );
     })
     .filter(Boolean);
+}
+
+/** Name a neighbourhood's centre below it, since the heads of its regulators' links lie above. */
+function nameCentre(labels, gene, rim) {
+  const { x, y, radius } = labels.circle(genes, gene, rim);
+  return [labels.place(shortName(gene), (_, up) => [[x, y - radius - up - 4]])].filter(Boolean);
 }
 
 /** Name the genes on a neighbourhood's ring: level if all names fit so, and else like spokes. */

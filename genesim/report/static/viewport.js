@@ -5,13 +5,15 @@ const REACH_PIXELS = 7;
 const LARGEST_FITTING_SCALE = 20; // or a network of three genes would fill the window
 
 /** The middle and the length of a map each way, and the pixels to leave around it for names. */
-function extentOf({ discs }) {
-  const along = (centres) => {
+function extentOf({ discs, kind }) {
+  const along = (centres, stretch = 1) => {
     const low = Math.min(...centres.map((at, disc) => at - discs.radius[disc]));
     const high = Math.max(...centres.map((at, disc) => at + discs.radius[disc]));
-    return { middle: (low + high) / 2, length: high - low };
+    const length = stretch * (high - low);
+    return { middle: high - length / 2, length };
   };
-  return { x: along(discs.x), y: along(discs.y), margin: 8 };
+  // The names of the outermost paralog groups need room to the left.
+  return { x: along(discs.x, kind === "paralog group" ? 1.13 : 1), y: along(discs.y), margin: 8 };
 }
 
 /** The ranges `x` and `y` of the map, seen in a box of so many pixels. */
