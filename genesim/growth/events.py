@@ -1,6 +1,6 @@
 """The kinds of event that a history is made of.
 
-A kind is a frozen dataclass with a `name` and an `apply` method. Its entry in the provenance, its
+A kind is a frozen dataclass with a `name` and an `_apply` method. Its entry in the provenance, its
 replay, its row in ``net.events`` and its spelling in a shell all follow from its fields.
 """
 

@@ -129,9 +129,19 @@ def test_incomplete_data_overrate_innovation_unless_the_fit_allows_for_them():
         assert median < untold.innovated_share["low"]
         assert "complete" not in repr(fit).lower()
     assert list(told.summary.index) == ["c_in", "c_out", "p"]
-    low, _, high = estimated.summary.loc["seen"]
-    assert low < 0.6 < high < low + 0.5  # The prior's own interval spans 0.63.
     assert estimated.assumptions["seen"] == "uniform from 0.3 to 1"
+
+
+@pytest.mark.parametrize("seen", [0.45, 0.9])
+def test_the_seen_share_is_recovered(seen):
+    """One interval in ten misses by design, so this goes by the mean over three networks."""
+    model, rows = gs.Model(0.4, 0.4, gs.Constant(0.003)), []
+    for seed in (1, 2, 3):
+        data = gs.simulate(model, 450, start="star", seed=seed).observed(seen, seed=seed)
+        rows.append(gs.fit(data, start="star", seen=(0.3, 1), **QUICK).summary.loc["seen"])
+    low, median, high = np.mean(rows, axis=0)
+    assert low < seen < high < low + 0.5  # The prior's own interval spans 0.63.
+    assert median == pytest.approx(seen, abs=0.12)  # The prior's own median is 0.65.
 
 
 def test_a_seed_gives_the_estimate_that_it_gave_before_a_fit_knew_of_seen(fitted):
