@@ -119,9 +119,10 @@ def evolve(
             provenance, base = run.provenance, None
             if is_grown(provenance):
                 base = model_from_record(current_settings(provenance)["model"])
-            elif seed is None:
-                say(f"Drew the seed {(seed := checks.seed_or_random(None))}.")
             model = settings.model(base)
+            if base is None and seed is None:
+                seed = checks.seed_or_random(None)
+                say(f"Drew the seed {seed}.")
         run.evolve(*parsed, model=model, seed=seed, batch=batch, **budget.given(), progress=True)
         say(_describe_size(run))
 

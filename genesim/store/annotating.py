@@ -17,7 +17,7 @@ from genesim.network.annotations import (
 )
 from genesim.network.schema import GENES
 from genesim.network.user_tables import typed_values
-from genesim.store import changes, deleting, journal, loading, migration, saving
+from genesim.store import changes, deleting, failures, journal, loading, migration, saving
 from genesim.store.changes import Change
 from genesim.store.checksums import sum_additions
 from genesim.store.connection import Connection
@@ -78,7 +78,10 @@ def annotate(
         memberships=everything.memberships if regroups else {},
         aliases=_list_new_aliases(old.columns.annotations.aliases, new.annotations.aliases),
     )
-    journal.commit_change(connection, header, annotated, change)
+    with failures.note_interruption(
+        f'Run "{header.label}" has all of this annotation or none. Repeat it to be sure.'
+    ):
+        journal.commit_change(connection, header, annotated, change)
 
 
 def _compare(stored: Stored, new: Attributes) -> changes.Values:

@@ -14,12 +14,21 @@ from genesim.model import MODEL_PARAMETERS
 from genesim.network import Network, check_network, warn_of_edits
 from genesim.network.frames import TEXT
 from genesim.network.provenance import describe_provenance, growth_record, is_grown
+from genesim.store import (
+    ensemble_growing,
+    failures,
+    member_replacing,
+    members,
+    migration,
+    reading,
+    replacing,
+    saving,
+)
 from genesim.store import header as headers
-from genesim.store import member_replacing, members, migration, reading, replacing, saving
 from genesim.store.changes import Cut, cut_after
 from genesim.store.connection import Connection, open_connection
 from genesim.store.endpoint import Auth
-from genesim.store.ensemble import Ensemble, grow_ensemble
+from genesim.store.ensemble import Ensemble
 from genesim.store.header import REPLACEMENT, SHOWN_REPLACEMENT, Phase, check_name
 from genesim.store.query import asking
 from genesim.store.run import Run
@@ -46,8 +55,10 @@ _LISTED: dict[str, Any] = {
     "seed": "int64",
     "created": TEXT,
 }
-_LISTED_IF_USED = {"members": "int64"} | {
-    name: "float64" for name in _NUMBERS if name not in _LISTED
+_LISTED_IF_USED: dict[str, Any] = {
+    "members": "int64",
+    **{name: "float64" for name in _NUMBERS if name not in _LISTED},
+    "forked_from": TEXT,
 }
 _NULLABLE: dict[Any, Any] = {"int64": "Int64", "float64": "Float64", TEXT: TEXT}
 
@@ -198,7 +209,7 @@ class Database:
         """
         from genesim.growth.budget import Budget
         from genesim.growth.simulation import grow_engine
-        from genesim.store.growing import advise_resuming, check_batch
+        from genesim.store.growing import check_batch
 
         budget, batch = Budget(max_links, max_attempts), check_batch(batch)
         old = replacing.find_old_run(self._connection, check_name(name), replace)
@@ -216,9 +227,9 @@ class Database:
 
         def advise() -> str:
             again = "Growth had not begun: grow the run again, with --replace (replace=True)."
-            return "" if has_start else again
+            return headers.advise_resuming(name) if has_start else again
 
-        with advise_resuming(name, advise) if old is None else nullcontext():
+        with failures.advising(advise) if old is None else nullcontext():
             replacing.create_run(self._connection, header, old, network, describe, progress)
         return Run(self._connection, name)
 
@@ -302,7 +313,7 @@ class Database:
         tfs : list of int or str, optional
             The founders that are TFs. By default they are all those with an output.
         replace : bool, default False
-            Whether to delete an ensemble of that name first.
+            Whether to replace an ensemble of that name. It stays until the new one is whole.
         max_links, max_attempts : int, optional
             The budgets of each network. One that runs past them is not stored, and has the cause
             in the column ``error`` of the ensemble's table.
@@ -317,7 +328,10 @@ class Database:
         Raises
         ------
         InputError
-            If an argument is wrong, or the name belongs to a run or to another sweep's ensemble.
+            If an argument is wrong, if the name belongs to a run or to another sweep's ensemble,
+            or if the ensemble would not fit on the database's disk.
+        BudgetError
+            If the first networks of a large ensemble all run away. Nothing is stored then.
         ServerError
             If the server fails. The members so far are kept, and `Ensemble.grow` adds the rest.
 
@@ -343,7 +357,8 @@ class Database:
             max_attempts=max_attempts,
             census=census,
         )
-        return grow_ensemble(self._connection, name, plan, replace, progress)
+        ensemble_growing.grow(self._connection, name, plan, replace, progress)
+        return Ensemble(self._connection, name)
 
     def run(self, name: str) -> Run:
         """Open a stored run.
@@ -441,10 +456,11 @@ class Database:
         Returns
         -------
         pandas.DataFrame
-            A row for each run, with its name, status, size and settings. An ensemble's row has
-            the total size, the settings that all its models share, and the number of its members
-            in a further column, ``members``. The status is "damaged" if there are other numbers
-            of genes or links than were written; ``verify`` then says what has changed.
+            A row for each run, with its name, status and size, and the settings with which it
+            began; `Run.events` has any later ones. A fork names its source in ``forked_from``. An
+            ensemble's row has the total size, the settings that all its models share, and the
+            number of its members in ``members``. The status is "damaged" if there are other
+            numbers of genes or links than were written; ``verify`` then says what has changed.
 
         Examples
         --------
@@ -462,7 +478,9 @@ class Database:
         rows.sort(key=_place_in_listing)
         columns = {}
         used = {
-            name: kind for name, kind in _LISTED_IF_USED.items() if any(name in row for row in rows)
+            name: kind
+            for name, kind in _LISTED_IF_USED.items()
+            if any(row.get(name) is not None for row in rows)
         }
         for name, kind in (_LISTED | used).items():
             values: list[Any] = [row.get(name) for row in rows]

@@ -25,7 +25,6 @@ from genesim.store.query import asking
 from genesim.store.run import Run
 
 if TYPE_CHECKING:
-    from genesim.growth.plan import Plan
     from genesim.growth.plan_table import TableLayout
 
 _EXAMPLES = 3
@@ -331,7 +330,9 @@ class Ensemble:
                     if not (planned | {"start": record["start"]}).items() <= run.provenance.items():
                         found.append(f'Run "{run.name}" is not the network of its row.')
                 except DamagedRunError as error:
-                    found.append(" ".join(str(error).partition("\nMake it again")[0].split()))
+                    heading, *lines = str(error).splitlines()
+                    problems = [line.strip() for line in lines if line.startswith(" ")]
+                    found.append(" ".join([heading, *problems]))
                 advance(1)
         if found:
             more = [f"There are {len(found) - 10:,} more."] * (len(found) > 10)
@@ -400,14 +401,6 @@ class Ensemble:
 
     def _repr_html_(self) -> str:
         return summary_html("Ensemble", self.summary())
-
-
-def grow_ensemble(
-    connection: Connection, name: str, plan: Plan, replace: bool, progress: bool | None
-) -> Ensemble:
-    """Store the networks of a plan. If that was begun before, go on from there."""
-    ensemble_growing.grow(connection, name, plan, replace, progress)
-    return Ensemble(connection, name)
 
 
 def _find_altered(contents: Contents) -> list[str]:

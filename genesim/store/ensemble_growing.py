@@ -6,9 +6,12 @@ import json
 from typing import TYPE_CHECKING
 
 from genesim.errors import BudgetError, InputError, warn
+from genesim.network import Network
+from genesim.network.provenance import format_of
 from genesim.store import member_replacing, member_writing, members
 from genesim.store.connection import Connection
-from genesim.store.header import REPLACEMENT, Phase, make_timestamp
+from genesim.store.failures import advising
+from genesim.store.header import REPLACEMENT, Phase, advise_resuming, make_timestamp
 from genesim.store.members import Contents, EnsembleHeader
 
 if TYPE_CHECKING:
@@ -63,14 +66,17 @@ def resume(connection: Connection, contents: Contents, plan: Plan, progress: boo
 
 
 def _create(connection: Connection, name: str, plan: Plan) -> Contents:
-    header = EnsembleHeader(name, json.dumps(plan.record()), make_timestamp())
+    """Make an ensemble in the format of its members, so that an older genesim refuses it whole."""
+    record = plan.record()
+    formats = [format_of({"model": model}) for model in record["models"]]
+    if isinstance(plan.start, Network):
+        formats.append(plan.start.columns.annotations.format)
+    header = EnsembleHeader(name, json.dumps(record), make_timestamp(), max(formats))
     return Contents(members.create(connection, header), {}, {}, [], {})
 
 
 def _write(connection: Connection, contents: Contents, plan: Plan, progress: bool | None) -> None:
-    from genesim.store.growing import advise_resuming
-
-    with advise_resuming(contents.header.name):
+    with advising(advise_resuming(contents.header.name)):
         header = member_writing.write_missing(connection, contents, plan, progress)
     _warn_of_errors(header)
 
@@ -85,10 +91,10 @@ def _replace(
     connection: Connection, old: EnsembleHeader, plan: Plan, progress: bool | None
 ) -> None:
     """Write the new ensemble beside the old one, which stays as it is until then."""
-    with member_replacing.advising(f'Ensemble "{old.name}" is unchanged.'):
+    with advising(f'Ensemble "{old.name}" is unchanged.'):
         member_replacing.check_removable(connection, members.read_contents(connection, old.name))
         contents = _begin_replacement(connection, old.name, plan, progress)
-    with member_replacing.advising(member_replacing.advise_on_replacement(contents.header)):
+    with advising(member_replacing.advise_on_replacement(contents.header)):
         new = member_writing.write_missing(connection, contents, plan, progress)
     if len(new.failed_rows) == new.rows:
         member_replacing.delete(connection, new.name, detach=False, progress=False)

@@ -3,7 +3,7 @@
 import re
 import socket
 import ssl
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
@@ -181,6 +181,24 @@ def note_interruption(note: str) -> Iterator[None]:
     except KeyboardInterrupt as interruption:
         if not hasattr(interruption, "__notes__"):
             interruption.add_note(note)
+        raise
+
+
+@contextmanager
+def advising(advice: str | Callable[[], str]) -> Iterator[None]:
+    """Add what to do next to a failure of the server, and to Ctrl-C.
+
+    For Ctrl-C this replaces the note of any step within, which knows only of its own part.
+    """
+    advise = advice if callable(advice) else lambda: advice
+    try:
+        yield
+    except ServerError as error:
+        if exceeds_quota(error):  # Going on would meet the same limit.
+            raise
+        raise ServerError(f"{error}\n{advise()}") from error.__cause__
+    except KeyboardInterrupt as interruption:
+        interruption.__notes__ = [advise()]
         raise
 
 

@@ -5,14 +5,13 @@ that costs little, and a setting that runs away is refused before any of it is s
 """
 
 import dataclasses
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from genesim.errors import InputError, ServerError
+from genesim.errors import InputError
 from genesim.growth import events
 from genesim.growth.budget import Budget
 from genesim.growth.engine import check_size
@@ -27,7 +26,7 @@ from genesim.runtime import checks
 from genesim.store import failures, loading, migration, saving
 from genesim.store.changes import Cut
 from genesim.store.connection import Connection
-from genesim.store.header import FORMAT, Header, commit, format_command
+from genesim.store.header import FORMAT, Header, advise_resuming, commit
 
 
 @dataclasses.dataclass(frozen=True)
@@ -79,25 +78,6 @@ class Event:
 
 def check_batch(batch: object) -> int | None:
     return None if batch is None else checks.whole_number("batch", batch)
-
-
-@contextmanager
-def advise_resuming(name: str, other_advice: Callable[[], str] = lambda: "") -> Iterator[None]:
-    """Add the way to go on to an error that interrupts growth. That is `resume`, by default."""
-
-    def advise() -> str:
-        resume = f"What was committed is kept: continue with {format_command('resume', name)}."
-        return other_advice() or resume
-
-    try:
-        yield
-    except ServerError as error:
-        if failures.exceeds_quota(error):  # Trying again would meet the same limit.
-            raise
-        raise ServerError(f"{error}\n{advise()}") from error
-    except KeyboardInterrupt as interruption:
-        interruption.__notes__ = [advise()]
-        raise
 
 
 def load_unbroken(
@@ -153,7 +133,7 @@ class Grower:
         self._engine.grow(target, budget, None if progress else progress)
         if asked != old:
             self.header = commit(self._connection, old, asked)
-        with advise_resuming(old.name):
+        with failures.advising(advise_resuming(old.name)):
             self._write({}, asked.batch, progress)
 
     def evolve(
@@ -174,7 +154,7 @@ class Grower:
             f'If {old.command("show")} gives the status "unfinished", {old.command("resume")} '
             f"completes the events. If it still gives the step {old.step}, repeat them."
         )
-        with advise_resuming(old.name, lambda: advice):
+        with failures.advising(advice):
             self._write(settings, batch or old.batch, progress)
 
     def take_step(self, event: events.Event | None) -> Event:

@@ -192,6 +192,10 @@ def format_command(verb: str, name: str) -> str:
     return f"`genesim {verb} {'-- ' * name.startswith('-')}{shlex.quote(name)}`"
 
 
+def advise_resuming(name: str) -> str:
+    return f"What was committed is kept: continue with {format_command('resume', name)}."
+
+
 def make_token() -> str:
     return secrets.token_hex(8)
 

@@ -100,17 +100,16 @@ def _encode(change: Change) -> bytes:
 def finish(connection: Connection, header: Header, most: int | None = None) -> Header:
     """Carry out a change that has been decided, if there is one, and give the run then."""
     while header.phase == Phase.CHANGING:
-        try:
-            with suppress(ConflictError):  # Another process has finished it.
-                _carry_out_pieces(connection, header, most or batches.MOST_ROWS)
-                after = json.loads(str(header.after_change))
-                done = dataclasses.replace(header, pending_pieces=None, after_change=None, **after)
-                commit(connection, header, done, revision=after["revision"])
-        except ServerError as error:
-            raise ServerError(
-                f'{error}\nRun "{header.label}" is half-way through a large change. Nothing is '
-                "lost: the next command that opens it, and may write, completes the change."
-            ) from error
+        advice = (
+            f'Run "{header.label}" is half-way through a large change. Nothing is lost: the next '
+            f"command that may write, such as {header.command('show')}, completes what was begun."
+        )
+        # After a conflict, another process has finished it.
+        with failures.advising(advice), suppress(ConflictError):
+            _carry_out_pieces(connection, header, most or batches.MOST_ROWS)
+            after = json.loads(str(header.after_change))
+            done = dataclasses.replace(header, pending_pieces=None, after_change=None, **after)
+            commit(connection, header, done, revision=after["revision"])
         header = headers.read_between_commits(connection, header.name)
     return header
 

@@ -21,7 +21,7 @@ from genesim.runtime.progress import Advance, progress_bar
 from genesim.store.batches import visit_pages
 from genesim.store.changes import tabulate_events
 from genesim.store.connection import Connection
-from genesim.store.header import HOW_TO_EDIT, Header
+from genesim.store.header import HOW_TO_EDIT, Header, format_command
 
 _PAGES_AT_ONCE = 3
 _LINKS_WORTH_A_BAR = 500_000
@@ -202,13 +202,10 @@ def _check_types(header: Header, types: dict[str, str], columns: dict[str, Any])
 
 
 def describe_damage(header: Header, problems: list[str]) -> DamagedRunError:
-    return DamagedRunError(
-        "\n".join(
-            [
-                f'Run "{header.name}" is damaged.',
-                *(f"  {problem}" for problem in problems),
-                f"Make it again with --replace; {header.command('show')} has its settings.",
-                HOW_TO_EDIT,
-            ]
-        )
-    )
+    """Make the error that lists a run's problems, each on an indented line, and the way out."""
+    remedy = f"Make it again with --replace; {header.command('show')} has its settings."
+    if header.ensemble is not None:
+        resume = format_command("resume", header.ensemble)
+        remedy = f"Remove it with {header.command('delete')}; then {resume} grows it again."
+    heading = "\n  ".join([f'Run "{header.name}" is damaged.', *problems])
+    return DamagedRunError(f"{heading}\n{remedy}\n{HOW_TO_EDIT}")

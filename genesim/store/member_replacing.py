@@ -7,30 +7,17 @@ and at last gives the node the new record. Each of these steps can be repeated, 
 processes may take them at once.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 
-from genesim.errors import ConflictError, NotFoundError, ServerError
+from genesim.errors import ConflictError, NotFoundError
 from genesim.runtime.progress import progress_bar
 from genesim.store import batches, deleting, members, replacing
 from genesim.store import header as headers
 from genesim.store.connection import Connection, Transaction
-from genesim.store.header import REPLACEMENT, Header, Phase, format_command
+from genesim.store.failures import advising
+from genesim.store.header import FORMAT, REPLACEMENT, Header, Phase, format_command
 from genesim.store.members import Contents, EnsembleHeader
-
-
-@contextmanager
-def advising(advice: str) -> Iterator[None]:
-    """Add what to do next to Ctrl-C and to a failure of the server."""
-    try:
-        yield
-    except ServerError as error:
-        raise ServerError(f"{error}\n{advice}") from error.__cause__
-    except KeyboardInterrupt as interruption:
-        notes = getattr(interruption, "__notes__", ())  # Advice on one member would mislead.
-        interruption.__notes__ = [note for note in notes if 'run "' not in note.lower()] + [advice]
-        raise
 
 
 def check_removable(connection: Connection, contents: Contents) -> None:
@@ -122,10 +109,10 @@ def swap(
         if [row["revision"] for row in found] != [new.revision]:
             raise headers.describe_conflict(old.name, "ensemble")
 
+    # An older genesim would take the ensemble for a half-deleted one. It refuses this format.
+    clearing = {"phase": Phase.CLEARING.value, "format": FORMAT}
     with advising(_advise_on_exchange(old)):
-        old = members.commit(
-            connection, contents.header, mark_replacement, phase=Phase.CLEARING.value
-        )
+        old = members.commit(connection, contents.header, mark_replacement, **clearing)
     finish_replacement(connection, old, progress=progress)
 
 

@@ -185,5 +185,5 @@ def check_names_free(connection: Connection, name: str, rows: int, own: str | No
 
 def create(connection: Connection, header: EnsembleHeader) -> EnsembleHeader:
     """Make the node of an ensemble that has no members yet."""
-    migration.prepare_schema(connection)
+    migration.prepare_schema(connection, header.format)
     return commit(connection, header)

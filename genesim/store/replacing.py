@@ -23,7 +23,7 @@ import dataclasses
 from contextlib import suppress
 from functools import partial
 
-from genesim.errors import ConflictError, GenesimError, InputError, ServerError
+from genesim.errors import ConflictError, GenesimError, InputError
 from genesim.network import Network
 from genesim.store import batches, deleting, failures, journal, migration, saving
 from genesim.store import header as headers
@@ -133,13 +133,7 @@ def _swap(connection: Connection, old: Header, new: Header, progress: bool | Non
 
 def finish_decided(connection: Connection, header: Header) -> Header:
     """Carry out any replacement or large change that has been decided, and give the run then."""
-    if header.status not in ("replacing", "changing"):
-        return header
-    with failures.note_interruption(
-        f'Run "{header.name}" is being replaced or changed. Nothing is lost: the next '
-        "command that opens it goes on with that."
-    ):
-        return journal.finish(connection, finish_replacement(connection, header))
+    return journal.finish(connection, finish_replacement(connection, header))
 
 
 def finish_replacement(
@@ -147,15 +141,13 @@ def finish_replacement(
 ) -> Header:
     """Carry out a replacement that has been decided, if there is one, and give the run then."""
     while header.status == "replacing":
-        try:
+        advice = (
+            f'Run "{header.name}" is half-way through being replaced. Nothing is lost: the next '
+            f"command that may write, such as {header.command('show')}, completes the exchange."
+        )
+        # After a conflict, another process has taken that step.
+        with failures.advising(advice), suppress(ConflictError):
             _take_next_step(connection, header, progress)
-        except ConflictError:
-            pass  # Another process has taken that step.
-        except ServerError as error:
-            raise ServerError(
-                f'{error}\nRun "{header.name}" is half-way through being replaced. Nothing is '
-                "lost: the next command that opens it, and may write, completes the exchange."
-            ) from error
         header = headers.read_between_commits(connection, header.name)
     return header
 

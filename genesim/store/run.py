@@ -143,7 +143,6 @@ class Run:
         >>> run.query("targets", gene="g0")["name"].tolist()
         ['g0', 'g1', 'g2']
         """
-
         reads = not parameters.get("write")
 
         def ask(header: Header) -> pd.DataFrame:
@@ -408,11 +407,8 @@ class Run:
         from genesim.growth.events import check_events
         from genesim.store.growing import check_batch
 
-        checked, budget, batch = (
-            check_events(events),
-            Budget(max_links, max_attempts),
-            check_batch(batch),
-        )
+        checked = check_events(events)
+        budget, batch = Budget(max_links, max_attempts), check_batch(batch)
         header = self._read_whole_header()
         if header.status == "unfinished":
             raise InputError(header.why_unfinished)

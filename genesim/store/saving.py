@@ -89,7 +89,8 @@ def write_history(
     columns, known = network.columns, header.event_count
     entries = columns.log.since(known) if "events" in columns.record else []
     label = f"Writing {header.name.removesuffix(REPLACEMENT)}"
-    with progress_bar(label, whole.rows - begin.rows, progress) as advance:
+    total = whole.rows - begin.rows
+    with progress_bar(label, total, progress if total else False) as advance:
         while begin != whole or entries:
             end = _find_next_cut(network, begin, batch, rows)
             change = changes.list_change(network, begin, end)

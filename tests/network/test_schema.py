@@ -21,7 +21,7 @@ def test_the_kernels_tuple_has_the_schemas_arrays(table):
 @TABLES
 def test_the_reading_statement_returns_every_array(table):
     text = (STATEMENTS / f"read-{table.kind}s.cypher").read_text(encoding="utf-8")
-    returned = re.findall(r"\) AS (\w+)", text.partition("\nRETURN")[2])
+    returned = re.findall(r"\)\s+AS (\w+)", text.partition("\nRETURN")[2])
     assert {"id", *table.arrays_in(FORMAT)} <= set(returned)
 
 

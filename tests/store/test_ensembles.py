@@ -15,7 +15,7 @@ from pandas.testing import assert_frame_equal
 import genesim as gs
 from genesim.store import batches, member_writing
 from tests.support.later_census import later_census
-from tests.support.networks import MODEL, assert_same_network, count, network_of
+from tests.support.networks import LOSING, MODEL, assert_same_network, count, network_of
 
 MODELS = gs.grid(c_in=0.4, c_out=[0.3, 0.6], p=0.02, n0=300)
 SWEEP = {"genes": 30, "start": "star:5", "replicates": 3, "seed": 7}
@@ -227,6 +227,22 @@ def test_a_damaged_member_is_named(db):
         ens.verify()
     with pytest.warns(UserWarning, match='"study/1" is damaged: it has 29 genes'):
         assert ens.summary()["status"] == "damaged"
+    with pytest.raises(gs.DamagedRunError, match=r"delete study/1`; then `genesim resume study`"):
+        ens.run(1).load()
+    ens.run(1).delete()
+    ens.grow().verify()
+
+
+def test_an_ensemble_has_the_format_of_its_members(db):
+    """An older genesim goes by this, and would otherwise grow members without their aliases."""
+    plain = network_of(("crp", "lacZ"))
+    known = plain.annotate(aliases=pd.DataFrame({"name": ["crp"], "other": ["cap"]}))
+    options = {"genes": 4, "replicates": 1, "seed": 1}
+    db.grow_ensemble("plain", MODEL, start=plain, **options)
+    db.grow_ensemble("losing", [MODEL, LOSING], start=plain, **options)
+    db.grow_ensemble("known", MODEL, start=known, **options)
+    formats = db.cypher("MATCH (e:GenesimEnsemble) RETURN e.name AS name, e.format AS format")
+    assert dict(formats.to_numpy()) == {"plain": 1, "losing": 2, "known": 3}
 
 
 def test_a_huge_ensemble_is_announced_or_refused_before_anything_is_written(db, monkeypatch):

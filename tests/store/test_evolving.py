@@ -181,6 +181,20 @@ def test_after_a_kill_at_any_commit_resume_gives_the_same_result(db, small, even
     assert commit > 2
 
 
+def test_a_resume_that_grows_further_may_itself_be_killed(db, small):
+    run, events = db.save("a", small), [Rewire(0.3), DuplicateGenome(0.5), Grow(22)]
+    expected = small.evolve(*events, Grow(40), **CHANGES)
+    assert stops_at(db, 1, lambda other: other.run("a").evolve(*events, **CHANGES, batch=2))
+    # The kills come within the genome duplication, after it, and beyond the last event.
+    for commits, batch in ((2, 1), (2, 6), (2, 10)):
+        assert stops_at(db, commits, lambda other, size=batch: other.run("a").grow(40, batch=size))
+        assert run.summary()["status"] == "unfinished"
+        assert_same_network(stored := run.load(), expected.at(stored.last_step))
+        run.verify()
+    assert run.gene_count > 22
+    assert_holds(run.grow(), expected)
+
+
 def test_an_interrupted_evolve_must_be_finished_before_more_is_added(db, small):
     run = db.save("a", small)
     said = interrupted_at(db, 2, lambda other: other.run("a").evolve(*EVENTS, batch=1))
@@ -226,6 +240,7 @@ def test_a_fork_has_the_history_up_to_its_step_and_then_its_own(db, history):
     assert_holds(fork, expected := history.at(step).evolve(seed=9))
     assert (fork.summary()["forked from"], fork.summary()["forked at"]) == ("a", step)
     assert count(db, f"(:GenesimRun {{forked_from: 'a', forked_at: {step}, format: 3}})") == 1
+    assert db.runs()["forked_from"].tolist() == [pd.NA, "a"]
     futures = [run.fork(name, 5).grow(genes=40).load() for name in "cd"]
     assert futures[0] != futures[1] != history.at(5).evolve(Grow(40))
     run.delete()
@@ -263,3 +278,13 @@ def test_the_commands_fork_and_evolve(db, cli, small):
     for wrong, message in {(): "nothing to do", ("rewir:1",): 'Did you mean "rewire"'}.items():
         refused = cli("evolve", "b", *wrong)
         assert (refused.returncode, message in refused.stderr) == (2, True)
+    assert "Writing" not in cli("evolve", "b", "--seed", 5).stderr
+
+
+def test_the_command_draws_a_seed_for_an_imported_run_once_its_model_is_whole(db, cli):
+    run = db.save("a", LAC)
+    assert cli("evolve", "a", "grow:9", "--c-in", 0.5).stderr.startswith("Error: The model needs")
+    said = cli("evolve", "a", "grow:9", "--c-in", 0.5, "--c-out", 0.6).stderr
+    seed = run.provenance["seed"]
+    assert f"Drew the seed {seed}." in said
+    assert run.load() == LAC.evolve(Grow(9), model=gs.Model(0.5, 0.6), seed=seed)

@@ -1,6 +1,5 @@
 """Real processes are killed, cut off and set against each other, and nothing is lost."""
 
-import itertools
 import os
 import signal
 import socket
@@ -10,14 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
-from pandas.testing import assert_frame_equal
 
 import genesim as gs
 from genesim.server import PrivateServer, configuration
 from genesim.store import batches, connection, endpoint
 from tests.support.faults import FAULTS, interrupted_at, stops_at, survive, survive_evolving
 from tests.support.neo4j import emptied
-from tests.support.networks import LOSING, MODEL, assert_same_network, count, network_of
+from tests.support.networks import LOSING, MODEL, assert_same_network, network_of
 from tests.support.proxy import Proxy
 
 
@@ -84,6 +82,26 @@ def test_a_server_short_of_memory_gets_smaller_transactions(own_server):
         for name in ("a", "at once"):
             db.run(name).delete()
         assert nodes(db) == 0
+
+
+def test_reading_works_where_nothing_may_be_written(cli, own_server, monkeypatch):
+    try:
+        with gs.connect() as db:
+            db.grow("old", MODEL, genes=30, seed=1)
+            db.grow_ensemble("e", MODEL, genes=30, replicates=2, seed=1)
+            as_released = "MATCH (r:GenesimRun {name: 'old'}) REMOVE r.grown, r.c_in, r.checksums"
+            db.cypher(as_released, write=True)
+        own_server.stop()
+        monkeypatch.setitem(configuration._FIXED, "server.databases.default_to_read_only", "true")
+        for name in ("old", "e"):
+            for command in (["runs"], ["show", name], ["verify", name], ["query", name, "hubs"]):
+                assert (said := cli(*command)).returncode == 0, said.stderr
+        assert cli("delete", "old").returncode == 1
+        with gs.connect() as db:
+            assert_same_network(db.run("old").load(), gs.simulate(MODEL, genes=30, seed=1))
+            assert db.runs()["c_in"].tolist() == [0.4, 0.4]
+    finally:
+        own_server.stop()
 
 
 def test_a_long_outage_says_how_to_resume_and_resume_keeps_target_and_batch(db, cli, monkeypatch):
@@ -251,83 +269,9 @@ def test_ctrl_c_during_an_exchange_or_a_deletion_says_what_to_do_next(db):
     run, new = db.grow("a", MODEL, genes=30, seed=1), network_of(("x", "y"))
     said = interrupted_at(db, 3, lambda remote: remote.save("a", new, replace=True))
     assert "Nothing is lost" in said
-    assert "`genesim show a` completes the exchange" in said
+    assert "`genesim show a`, completes the exchange" in said
     assert run.summary()["genes"] == 2
     said = interrupted_at(db, 1, lambda remote: remote.run("a").delete())
     assert "can no longer be used. Finish with `genesim delete a`" in said
     run.delete()
     assert nodes(db) == 0
-
-
-MODELS = [gs.Model(0.2, 0.2), gs.Model(1, 1)]
-SWEEP = {"genes": 30, "start": "random:5:12", "replicates": 2, "seed": 1}
-
-
-@pytest.mark.filterwarnings("ignore:Ensemble .* is unfinished")
-@pytest.mark.parametrize(("commit", "stored"), [(1, 0), (2, 1), (4, 2)])
-def test_a_killed_ensemble_holds_only_valid_members_and_resumes(db, commit, stored, monkeypatch):
-    # With so few rows to a transaction, the members of the last model are written one at a time.
-    with monkeypatch.context() as patch:
-        patch.setattr(batches, "MOST_ROWS", 150)
-        assert stops_at(db, commit, lambda remote: remote.grow_ensemble("e", MODELS, **SWEEP))
-    ens, sweep = db.ensemble("e"), gs.sweep(MODELS, **SWEEP)
-    ens.verify()
-    assert count(db, "(:GenesimRun {ensemble: 'e'})") == len(ens.table) == stored
-    assert_frame_equal(ens.grow().table.drop(columns="run"), sweep.table)
-    for row, run in enumerate(ens):
-        assert_same_network(run.load(), sweep.network(row))
-    assert nodes(db) == 1 + 4 * 31
-
-
-def test_an_ensemble_rides_out_a_lost_answer_after_any_commit(db, monkeypatch):
-    monkeypatch.setattr(batches, "MOST_ROWS", 150)
-    for commit in itertools.count(1, 2):
-        with Proxy(db.uri, commit, Proxy.cut) as proxy, gs.connect(proxy.uri, db.auth) as remote:
-            ens = remote.grow_ensemble("e", [MODELS[0]] * 2, **SWEEP)
-            assert nodes(db) == 1 + 4 * 31
-            ens.delete()
-        assert nodes(db) == 0
-        if not proxy.cued.is_set():
-            break
-    assert commit > 5
-
-
-def test_a_killed_deletion_of_an_ensemble_can_be_finished(db):
-    ens = db.grow_ensemble("e", MODELS, **SWEEP)
-    assert stops_at(db, 1, lambda remote: remote.ensemble("e").delete())
-    assert db.runs()["status"].tolist() == ["deleting"]
-    with pytest.raises(gs.DamagedRunError, match="not whole"):
-        ens.query("families")
-    ens.delete()
-    assert nodes(db) == 0
-
-
-def test_of_two_writers_on_one_ensemble_one_wins_and_the_other_is_told(db):
-    with (
-        Proxy(db.uri, 1, lambda _: db.ensemble("e").grow()) as proxy,
-        gs.connect(proxy.uri, auth=db.auth) as overtaken,
-        pytest.raises(gs.ConflictError, match='Another writer changed ensemble "e"'),
-    ):
-        overtaken.grow_ensemble("e", MODELS, **SWEEP)
-    db.ensemble("e").verify()
-    assert nodes(db) == 1 + 4 * 31
-
-
-def test_reading_works_where_nothing_may_be_written(cli, own_server, monkeypatch):
-    try:
-        with gs.connect() as db:
-            db.grow("old", MODEL, genes=30, seed=1)
-            db.grow_ensemble("e", MODEL, **SWEEP)
-            as_released = "MATCH (r:GenesimRun {name: 'old'}) REMOVE r.grown, r.c_in, r.checksums"
-            db.cypher(as_released, write=True)
-        own_server.stop()
-        monkeypatch.setitem(configuration._FIXED, "server.databases.default_to_read_only", "true")
-        for name in ("old", "e"):
-            for command in (["runs"], ["show", name], ["verify", name], ["query", name, "hubs"]):
-                assert (said := cli(*command)).returncode == 0, said.stderr
-        assert cli("delete", "old").returncode == 1
-        with gs.connect() as db:
-            assert_same_network(db.run("old").load(), gs.simulate(MODEL, genes=30, seed=1))
-            assert db.runs()["c_in"].tolist() == [0.4, 0.4]
-    finally:
-        own_server.stop()

@@ -110,6 +110,9 @@ def test_ctrl_c_says_whether_the_change_counts(db):
     assert run.load() == OLD
     assert "completes what was begun" in interrupted_at(db, 7, annotate)
     assert run.load() == OLD.annotate(**TABLES)
+    one = TABLES["genes"][:1].assign(length=7)
+    said = interrupted_at(db, 1, lambda remote: remote.run("a").annotate(genes=one))
+    assert "all of this annotation or none" in said
 
 
 def test_long_values_make_smaller_pieces_and_the_format_stays_the_oldest(db, monkeypatch):

@@ -27,7 +27,7 @@ FAULTS = ["client killed", "ctrl-c", "connection cut", "answer lost", "outage", 
 
 _PLAIN = gs.Model(0.3, 0.5, gs.Constant(0.01))
 _LOSING = gs.Model(0.3, 0.5, gs.Constant(0.01), loss_in=0.7, loss_out=0.5)
-_COMMITS = 150
+_COMMITS = 70
 _FIRST_FAULT = 4  # A new database has three commits for its indexes before the run's first.
 
 
@@ -98,7 +98,7 @@ def survive(fault, seed, address, server=None, with_loss=False):
     cue = Proxy.cut if fault == "answer lost" else lambda _: None
     with (
         tempfile.TemporaryDirectory() as folder,
-        Proxy(address.uri, rng.randint(_FIRST_FAULT, _COMMITS // 2), cue) as proxy,
+        Proxy(address.uri, rng.randint(_FIRST_FAULT, _COMMITS // 3), cue) as proxy,
     ):
         if with_loss:
             _annotated_start().write(file := Path(folder, "start.graphml"))
