@@ -26,15 +26,13 @@ CALL (parent_of) {
   MATCH (gene)-[link:REGULATES|REGULATED {root_origin: 'innovated'}]->(target)
   WHERE link.step <= coalesce($step, Inf) AND target.run = $run
   // Each copy of a link is a generation later at one of its ends, which bounds the way back.
-  WITH link,
-       reduce(id = link.id, _ IN range(1, gene.generation + target.generation) | parent_of[id]) AS root
-  WITH root, collect(CASE link.id WHEN root THEN link END)[0] AS link,
-       count(CASE WHEN link.id <> root AND (link:REGULATES OR link.lost > $step) THEN 1 END) AS descendants
-  RETURN link, descendants ORDER BY descendants DESC, root
-  LIMIT toInteger(coalesce($limit, 20))
+  RETURN link,
+         reduce(id = link.id, _ IN range(1, gene.generation + target.generation) | parent_of[id]) AS root
 }
+WITH root, collect(CASE link.id WHEN root THEN link END)[0] AS link,
+     count(CASE WHEN link.id <> root AND (link:REGULATES OR link.lost > $step) THEN 1 END) AS descendants
+ORDER BY descendants DESC, root LIMIT toInteger(coalesce($limit, 20))
 WITH link, descendants, startNode(link) AS source, endNode(link) AS target
 RETURN link.id AS link, source.id AS source, source.name AS source_name, target.id AS target,
        target.name AS target_name, link.step AS step, descendants,
        CASE WHEN link.lost <= coalesce($step, Inf) THEN link.lost END AS lost
-ORDER BY descendants DESC, link

@@ -23,28 +23,27 @@ CALL (a) {
   WITH b, {target: target, from_a: from_a, from_b: from_b} AS fork ORDER BY target.id
   RETURN b, collect(fork) AS forks ORDER BY b.id
 }
-WITH a, b, forks, $gene IS NULL OR $gene IN [a.id, b.id] AS any_targets
-WHERE any_targets OR any(fork IN forks WHERE fork.target.id = $gene)
+WITH a, b, forks, [a, b] + [fork IN forks | fork.target] AS genes
+WHERE size(forks) > 1 AND ($gene IS NULL OR $gene IN [gene IN genes | gene.id])
+// The further links among a, b and all their shared targets are found once for the pair.
+WITH a, b, forks, $gene IS NULL OR $gene IN [a.id, b.id] AS any_targets, COLLECT {
+  UNWIND CASE WHEN $induced = false THEN [] ELSE genes END AS gene
+  MATCH (gene)<-[link:REGULATES|REGULATED]-(source)
+  WHERE source IN genes AND source <> gene AND (gene IN [a, b] OR NOT source IN [a, b])
+    AND link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
+  RETURN [source, gene]
+} AS further
 UNWIND range(0, size(forks) - 2) AS first
-WITH a, b, any_targets, forks[first] AS c, forks[first + 1..] AS later
-UNWIND [d IN later WHERE any_targets OR $gene IN [c.target.id, d.target.id]] AS d
-WITH a, b, c, d
-WHERE $induced = false OR NOT EXISTS {
-  UNWIND [[a, b], [b, a], [c.target, d.target], [d.target, c.target],
-          [c.target, a], [c.target, b], [d.target, a], [d.target, b]] AS pair
-  WITH pair[0] AS source, pair[1] AS target
-  MATCH (source)-[link:REGULATES|REGULATED]->(target)
-  WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
-}
-WITH {a: a, b: b, c: c, d: d} AS fan
-LIMIT toInteger(coalesce($limit, 100)) + 1
-WITH collect(fan) AS fans,
-     toInteger(coalesce($limit, 100)) AS most
-UNWIND fans[..most] AS fan
-RETURN fan.a.id AS a, fan.b.id AS b, fan.c.target.id AS c, fan.d.target.id AS d,
-       fan.a.name AS a_name, fan.b.name AS b_name,
-       fan.c.target.name AS c_name, fan.d.target.name AS d_name,
-       fan.c.from_a.origin AS ac_origin, fan.d.from_a.origin AS ad_origin,
-       fan.c.from_b.origin AS bc_origin, fan.d.from_b.origin AS bd_origin,
+WITH *, forks[first] AS c
+UNWIND [d IN forks[first + 1..] WHERE any_targets OR $gene IN [c.target.id, d.target.id]] AS d
+WITH c, d, further, [a, b, c.target, d.target] AS fan
+WHERE none(ends IN further WHERE ends[0] IN fan AND ends[1] IN fan)
+WITH [c.from_a, d.from_a, c.from_b, d.from_b] AS links LIMIT toInteger(coalesce($limit, 100)) + 1
+WITH collect(links) AS fans, toInteger(coalesce($limit, 100)) AS most
+UNWIND fans[..most] AS links
+WITH *, startNode(links[0]) AS a, startNode(links[2]) AS b, endNode(links[0]) AS c, endNode(links[1]) AS d
+RETURN a.id AS a, b.id AS b, c.id AS c, d.id AS d,
+       a.name AS a_name, b.name AS b_name, c.name AS c_name, d.name AS d_name,
+       links[0].origin AS ac_origin, links[1].origin AS ad_origin,
+       links[2].origin AS bc_origin, links[3].origin AS bd_origin,
        most AS limit, size(fans) > most AS truncated
-ORDER BY a, b, c, d

@@ -32,13 +32,10 @@ WITH * WHERE $induced = false OR NOT EXISTS {
   MATCH (source)-[link:REGULATES|REGULATED]->(target)
   WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
 }
-WITH {x: x, y: y, z: z, xy: xy, yz: yz, zx: zx} AS loop
-LIMIT toInteger(coalesce($limit, 100)) + 1
-WITH collect(loop) AS loops,
-     toInteger(coalesce($limit, 100)) AS most
-UNWIND loops[..most] AS loop
-RETURN loop.x.id AS x, loop.y.id AS y, loop.z.id AS z,
-       loop.x.name AS x_name, loop.y.name AS y_name, loop.z.name AS z_name,
-       loop.xy.origin AS xy_origin, loop.yz.origin AS yz_origin, loop.zx.origin AS zx_origin,
+WITH [xy, yz, zx] AS links LIMIT toInteger(coalesce($limit, 100)) + 1
+WITH collect(links) AS loops, toInteger(coalesce($limit, 100)) AS most
+UNWIND loops[..most] AS links
+WITH *, startNode(links[0]) AS x, startNode(links[1]) AS y, endNode(links[1]) AS z
+RETURN x.id AS x, y.id AS y, z.id AS z, x.name AS x_name, y.name AS y_name, z.name AS z_name,
+       links[0].origin AS xy_origin, links[1].origin AS yz_origin, links[2].origin AS zx_origin,
        most AS limit, size(loops) > most AS truncated
-ORDER BY x, y, z

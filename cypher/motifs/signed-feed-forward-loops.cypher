@@ -34,16 +34,13 @@ WITH * WHERE $induced = false OR NOT EXISTS {
   MATCH (source)-[link:REGULATES|REGULATED]->(target)
   WHERE link.step <= coalesce($step, Inf) AND (link:REGULATES OR link.lost > $step)
 }
-WITH {x: x, y: y, z: z, signs: [
-  link IN [xy, yz, xz] | CASE link[coalesce($sign, 'sign')] WHEN 1, '+' THEN 1 WHEN -1, '-', '−' THEN -1 END
-]} AS loop
-LIMIT toInteger(coalesce($limit, 100)) + 1
-WITH collect(loop) AS loops,
-     toInteger(coalesce($limit, 100)) AS most
-UNWIND loops[..most] AS loop
-RETURN loop.x.id AS x, loop.y.id AS y, loop.z.id AS z,
-       loop.x.name AS x_name, loop.y.name AS y_name, loop.z.name AS z_name,
-       loop.signs[0] * loop.signs[1] = loop.signs[2] AS coherent,
-       loop.signs[0] AS xy_sign, loop.signs[1] AS yz_sign, loop.signs[2] AS xz_sign,
+WITH [xy, yz, xz] AS links LIMIT toInteger(coalesce($limit, 100)) + 1
+WITH collect(links) AS loops, toInteger(coalesce($limit, 100)) AS most
+UNWIND loops[..most] AS links
+WITH *, startNode(links[0]) AS x, startNode(links[1]) AS y, endNode(links[1]) AS z, [
+  link IN links | CASE link[coalesce($sign, 'sign')] WHEN 1, '+' THEN 1 WHEN -1, '-', '−' THEN -1 END
+] AS signs
+RETURN x.id AS x, y.id AS y, z.id AS z, x.name AS x_name, y.name AS y_name, z.name AS z_name,
+       signs[0] * signs[1] = signs[2] AS coherent,
+       signs[0] AS xy_sign, signs[1] AS yz_sign, signs[2] AS xz_sign,
        most AS limit, size(loops) > most AS truncated
-ORDER BY x, y, z

@@ -42,8 +42,7 @@ CALL (run) {
       WITH a, b, shared WHERE any(group IN groups_of[b] WHERE group IN groups_of[a])
       RETURN a, b, shared
     }
-    RETURN a, b, shared ORDER BY shared DESC, a, b
-    LIMIT toInteger(coalesce($limit, 100)) + 1
+    RETURN a, b, shared
     UNION ALL
     // A pair that shares none can only be listed if it is among the first of its group.
     MATCH (gene:Gene {run: $run})

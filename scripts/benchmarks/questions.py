@@ -3,10 +3,11 @@
 import os
 import warnings
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import pandas as pd
-from benchmarks.timing import duration, race, ratio
+from benchmarks.timing import duration, race, ratio, timed
 
 import genesim as gs
 from genesim.events import DuplicateGenome, Grow, Rewire
@@ -15,6 +16,7 @@ from genesim.server import PrivateServer
 MODEL = gs.Model(0.5, 0.5, loss_in=0.3, loss_out=0.3)  # Its links grow about as fast as its genes.
 SIZES = (2_000, 20_000)
 GENES_PER_GROUP = 8
+LONG_SECONDS = 3  # A question that takes longer is timed only once.
 
 
 def store(db, genes):
@@ -62,7 +64,10 @@ def time_case(stored, query, grouped, limit):
         )
         for *runs, ids in stored
     ]
-    (small, few), (large, many) = race(*contenders, rounds=3)
+    contenders[0]()  # Neo4j plans it.
+    (small, few), (large, many) = map(timed, contenders)
+    if large < LONG_SECONDS:
+        (small, few), (large, many) = race(*contenders, rounds=3)
     work = f"`{query.name}`{' with groups' * grouped}{', default limit' * (limit is None)}"
     against = f"itself at a tenth of {SIZES[1]:,} genes; {len(many):,} rows against {len(few):,}"
     return work, against, duration(large), duration(small), ratio(large / small)
@@ -71,13 +76,15 @@ def time_case(stored, query, grouped, limit):
 def growth(_):
     """A ratio should be 15 at most, unless the rows grow faster than that."""
     PrivateServer().stop()  # The heap is set when it starts.
-    os.environ["GENESIM_HEAP"] = "1g"
     try:
-        with gs.connect(progress=False) as db, warnings.catch_warnings():
+        with (
+            mock.patch.dict(os.environ, GENESIM_HEAP="1g"),
+            gs.connect(progress=False) as db,
+            warnings.catch_warnings(),
+        ):
             warnings.filterwarnings("ignore", "The limit is")
             stored = [store(db, genes) for genes in SIZES]
             for case in list_cases():
                 yield time_case(stored, *case)
     finally:
-        del os.environ["GENESIM_HEAP"]
         PrivateServer().stop()

@@ -11,7 +11,6 @@ from itertools import cycle, product
 import numpy as np
 import pandas as pd
 import pytest
-from neo4j.graph import Node
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
@@ -19,10 +18,11 @@ from genesim.events import DuplicateGenome
 from genesim.store.query.answers import make_frame
 from genesim.store.query.catalogue import question, questions
 from genesim.store.query.query_file import FEATURES
-from tests.support.answers import ANSWERS, as_of
+from tests.support.answers import ANSWERS
 from tests.support.motif_lists import random_network
 from tests.support.neo4j import emptied
 from tests.support.networks import eventful
+from tests.support.questions import as_rows, assert_well_planned, expected_rows
 
 # Links to and from genes of no run, even with genesim's properties, and bare links among ours.
 USERS_DATA = """
@@ -128,26 +128,11 @@ def link_ends(net, by_id):
     return [pair | {"link": None} for pair in ends] + ids
 
 
-def expected_rows(query, net, values):
-    then = as_of(net, values.get("step"))
-    if "other" not in values and (values.get("gene") or 0) >= len(then.genes):
-        return []  # The gene is not born yet.
-    rest = {name: value for name, value in values.items() if name != "step"}
-    return [[*row.items()] for row in ANSWERS[query.name](then, **rest)]
-
-
-def plain(value):
-    """A gene as its id, and a relationship as its type."""
-    return value["id"] if isinstance(value, Node) else getattr(value, "type", value)
-
-
-def ask(db, query, run, values):
+@pytest.fixture(scope="module")
+def ask(shared_db):
     """The file goes to Neo4j as it is, as it would from Neo4j Browser."""
-    return db.driver.execute_query(query.text, values, run=run.name).records
-
-
-def as_rows(records):
-    return [[(column, plain(value)) for column, value in row.items()] for row in records]
+    with shared_db.driver.session(notifications_min_severity="OFF") as session:
+        yield lambda query, run, values: [*session.run(query.text, values, run=run.name)]
 
 
 # test_forks.py has the questions that are about two runs.
@@ -156,11 +141,19 @@ every_question = pytest.mark.parametrize("query", ABOUT_ONE_RUN, ids=lambda quer
 
 
 @every_question
-def test_a_question_gives_the_brute_force_answer_in_the_declared_types(shared_db, runs, query):
+def test_a_question_is_planned_well_in_a_young_database(shared_db, runs, query):
+    run, net = runs[0]
+    text = f"CYPHER replan=force EXPLAIN {query.text}"  # The tests below then use this plan.
+    explained = shared_db.driver.execute_query(text, settings(query, net)[0], run=run.name)
+    assert_well_planned(query, explained.summary)
+
+
+@every_question
+def test_a_question_gives_the_brute_force_answer_in_the_declared_types(ask, runs, query):
     seen = []
     for run, net in runs:
         for values in settings(query, net):
-            records = ask(shared_db, query, run, values)
+            records = ask(query, run, values)
             assert as_rows(records) == expected_rows(query, net, values), (run.name, values)
             seen += records
     assert len({*map(str, as_rows(seen))}) > 2, "the networks hardly exercise this question"
@@ -171,22 +164,14 @@ def test_a_question_gives_the_brute_force_answer_in_the_declared_types(shared_db
 
 
 @every_question
-def test_a_question_is_right_at_every_step_of_a_history_with_all_events(shared_db, runs, query):
+def test_a_question_is_right_at_every_step_of_a_history_with_all_events(ask, runs, query):
     run, net = runs[-1]
     assert net.events["event"].nunique() == 6
     steps = range(net.last_step + 1) if "step" in query.parameters else [None]
     for step, spread in zip(steps, cycle(settings(query, net))):
         values = spread if step is None else spread | {"step": step}
-        records = ask(shared_db, query, run, values)
+        records = ask(query, run, values)
         assert as_rows(records) == expected_rows(query, net, values), values
-
-
-@every_question
-def test_null_stands_for_a_parameters_default(shared_db, runs, query):
-    run, net = runs[-1]
-    usual = settings(query, net)[0]
-    nulls = dict.fromkeys(usual.keys() - needed_values(query, net).keys())
-    assert as_rows(ask(shared_db, query, run, usual | nulls)) == expected_rows(query, net, usual)
 
 
 def needed_values(query, net):
@@ -248,16 +233,25 @@ def test_an_ensembles_answer_is_its_members_answers_one_below_the_other(ensemble
     given = {"gene": "g1", "other": 9, "founder": 0, "family": 1, "source": 0, "target": 1}
     given = {name: value for name, value in given.items() if name in query.parameters}
     given |= {"limit": 4} if "limit" in query.parameters else {}
-    for values in [given, *([given | {"step": 9}] if "step" in query.parameters else [])]:
-        each = {run.name: run.query(query.name, **values) for run in ensemble}
-        answer = ensemble.query(query.name, **values)
-        assert answer["run"].tolist() == [name for name, rows in each.items() for _ in rows.index]
-        expected = pd.concat(each.values(), ignore_index=True)
-        own = answer.iloc[:, -expected.shape[1] :].rename(columns={"start_answer": "start"})
-        assert_frame_equal(own, expected)
+    assert_answers_as_its_members(ensemble, query.name, **given)
 
 
-def test_a_database_without_the_newer_indexes_gives_the_same_answers(shared_db, runs):
+@pytest.mark.filterwarnings("ignore:.*have been grown further")
+def test_an_ensemble_is_asked_about_one_past_step_of_every_member(ensemble):
+    assert_answers_as_its_members(ensemble, "degree-distribution", step=9)
+    assert_answers_as_its_members(ensemble, "tfs-over-time", parameters={"step": 9})
+
+
+def assert_answers_as_its_members(ensemble, name, **values):
+    each = {run.name: run.query(name, **values) for run in ensemble}
+    answer = ensemble.query(name, **values)
+    assert answer["run"].tolist() == [member for member, rows in each.items() for _ in rows.index]
+    expected = pd.concat(each.values(), ignore_index=True)
+    own = answer.iloc[:, -expected.shape[1] :].rename(columns={"start_answer": "start"})
+    assert_frame_equal(own, expected)
+
+
+def test_a_database_without_the_newer_indexes_gives_the_same_answers(shared_db, ask, runs):
     run, net = runs[0]
     relying = [question("families"), question("hubs")]
     assert all(":Gene(run)" in query.text for query in relying)
@@ -266,7 +260,7 @@ def test_a_database_without_the_newer_indexes_gives_the_same_answers(shared_db, 
     try:
         for query in relying:
             values = settings(query, net)[0]
-            assert as_rows(ask(shared_db, query, run, values)) == expected_rows(query, net, values)
+            assert as_rows(ask(query, run, values)) == expected_rows(query, net, values)
         assert run.query("ancestors", gene="g35").equals(run.query("ancestors", gene=35))
     finally:
         shared_db.save("indexes", random_network(3, 1, seed=1)).delete()

@@ -1,4 +1,4 @@
-"""What Neo4j makes of each question: its plan, its cost and its notifications."""
+"""What each question costs beside a large run, and what it makes of null for its parameters."""
 
 import pandas as pd
 import pytest
@@ -6,80 +6,77 @@ import pytest
 import genesim as gs
 from genesim.events import DuplicateGenome, Rewire
 from genesim.store.query.catalogue import questions
+from tests.support.answers import ANSWERS
 from tests.support.neo4j import emptied
+from tests.support.questions import as_rows, assert_well_planned, expected_rows, operators
 
-REQUIRED = {"run": "small", "gene": 0, "other": 9, "founder": 0, "family": 0}
-ENDS = {"source": 0, "target": 1}
-REQUIRED |= ENDS
-NAMES = [query.name for query in questions()]
-
-
-def profiled(db, replan="force"):
-    summaries = {}
-    for query in questions():
-        values = {
-            name: REQUIRED[name] if parameter.required or name in ENDS else parameter.default
-            for name, parameter in query.parameters.items()
-        }
-        text = f"CYPHER replan={replan} PROFILE\n{query.text}"
-        summaries[query.name] = db.driver.execute_query(text, values).summary
-    return summaries
+GIVEN = {"gene": 0, "other": 9, "founder": 0, "family": 0, "source": 0, "target": 1}
+PAIRS = pd.DataFrame({"group": [*"AABB"], "gene": ["g0", "g1", "g1", "g2"]})
+LIMITED = [query for query in questions() if "limit" in query.parameters]
 
 
-def operators(plan):
-    yield plan
-    for child in plan.get("children", ()):
-        yield from operators(child)
+def each(queries):
+    return pytest.mark.parametrize("query", queries, ids=lambda query: query.name)
 
 
-def hits(summary):
-    return sum(operator["dbHits"] for operator in operators(summary.profile))
+def needed_values(query):
+    needed = {name for name, parameter in query.parameters.items() if parameter.required}
+    return {name: GIVEN[name] for name in needed.union(*query.either[:1]) - {"run"}}
+
+
+def profile(db, query, replan, **values):
+    """Ask with null for every parameter that may be left out."""
+    given = dict.fromkeys(query.parameters) | needed_values(query) | values
+    return db.driver.execute_query(f"CYPHER replan={replan} PROFILE\n{query.text}", given)
+
+
+def hits(answer):
+    return sum(operator["dbHits"] for operator in operators(answer.summary.profile))
 
 
 @pytest.fixture(scope="module")
-def profiles(shared_db):
-    """Each question's profile on a small run: in a young database, beside a large run, and alone.
+def small(shared_db):
+    model = gs.Model(0.5, 0.6, gs.Constant(0.1), loss_in=0.3, loss_out=0.3)
+    net = gs.simulate(model, 30, start="star:5", seed=1).with_signs(seed=1)
+    fork = emptied(shared_db).save("source", net).fork("small", seed=2)
+    return fork.evolve(DuplicateGenome(0.3), Rewire(0.1)).annotate(paralogs=PAIRS).load()
 
-    The last two share a plan. A new one would follow statistics that Neo4j samples when it likes.
+
+@pytest.fixture(scope="module")
+def profiles(shared_db, small):
+    """The answers about the small run beside a large one and alone, and about the large one.
+
+    They share a plan. A new one would follow statistics that Neo4j samples when it likes.
     """
-    db, model = emptied(shared_db), gs.Model(0.4, 0.4, loss_in=0.3, loss_out=0.3)
-    small = gs.Model(0.4, 0.5, gs.Constant(0.05), loss_in=0.3, loss_out=0.3)
-    pairs = pd.DataFrame({"group": [*"AABB"], "gene": ["g0", "g1", "g1", "g2"]})
-    source = db.grow("source", small, 30, start="star:5", seed=1)
-    source.fork("small", seed=2).evolve(DuplicateGenome(0.3), Rewire(0.1)).annotate(paralogs=pairs)
-    young = profiled(db)
-    large = db.save(
-        "large", gs.simulate(model, 2000, start="star", seed=1).annotate(paralogs=pairs)
-    )
-    beside = profiled(db)
+    model = gs.Model(0.4, 0.4, loss_in=0.3, loss_out=0.3)
+    net = gs.simulate(model, 2000, start="random:40:80", seed=1).evolve(Rewire(0.3))
+    large = shared_db.save("large", net)
+    beside = {query.name: profile(shared_db, query, "force", run="small") for query in questions()}
+    own = {query.name: profile(shared_db, query, "skip", run="large") for query in LIMITED}
     large.delete()
-    return young, beside, profiled(db, replan="skip")
+    alone = {query.name: profile(shared_db, query, "skip", run="small") for query in questions()}
+    return beside, alone, own
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_large_run_adds_no_database_hits_to_a_small_one(profiles, name):
-    _, beside, alone = profiles
-    assert hits(beside[name]) == hits(alone[name]) > 0
+@each(questions())
+def test_a_large_run_adds_no_database_hits_to_a_small_one(profiles, query):
+    beside, alone, _ = profiles
+    assert hits(beside[query.name]) == hits(alone[query.name]) > 0
+    assert_well_planned(query, beside[query.name].summary)
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_no_question_scans_the_database(profiles, name):
-    used = [
-        step["operatorType"] for profile in profiles for step in operators(profile[name].profile)
-    ]
-    assert [operator for operator in used if "Scan" in operator] == []
+@each([query for query in questions() if query.name in ANSWERS])
+def test_null_stands_for_a_parameters_default(profiles, small, query):
+    defaults = {name: found.default for name, found in query.parameters.items() if name != "run"}
+    expected = expected_rows(query, small, defaults | needed_values(query))
+    assert as_rows(profiles[0][query.name].records) == expected
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_no_question_uses_deprecated_syntax(profiles, name):
-    statuses = profiles[0][name].metadata["statuses"]
-    kinds = [(status["diagnostic_record"].get("_classification"), status) for status in statuses]
-    assert [status for kind, status in kinds if kind == "DEPRECATION"] == []
-
-
-@pytest.mark.parametrize("name", ["downstream", "upstream"])
-def test_reachability_visits_genes_instead_of_listing_paths(profiles, name):
-    for profile in profiles:
-        assert any(
-            "Pruning,BFS" in step["operatorType"] for step in operators(profile[name].profile)
-        )
+@each(LIMITED)
+def test_a_row_takes_little_of_the_servers_memory(profiles, query):
+    # Neo4j counts a list of all genes or links once for every row that could still see it when
+    # it is sorted and cut. Such a question would run out of memory with a higher limit.
+    plan = profiles[2][query.name].summary.profile
+    cuts = [operator for operator in operators(plan) if operator["operatorType"].startswith("Top")]
+    assert all(cut["args"]["Memory"] < 20_000 * max(cut["rows"], 1) for cut in cuts)
+    assert plan["args"]["GlobalMemory"] < 3_000_000

@@ -47,7 +47,8 @@ class Plain:
         return {"link": link} | ends | {column: row[column] for column in columns.split()} | more
 
     def having(self, **values):
-        return [gene["id"] for gene in self.genes if values.items() <= gene.items()]
+        wanted = values.items()
+        return [gene["id"] for gene in self.genes if wanted <= gene.items()]
 
     def line(self, gene):
         """The gene and its ancestors."""
@@ -94,6 +95,11 @@ def most_first(rows, column):
 
 def limited(rows, limit):
     return [row | {"limit": limit, "truncated": len(rows) > limit} for row in rows[:limit]]
+
+
+@cache
+def listed(find_motifs, net, induced):
+    return find_motifs(net.net, induced)
 
 
 @answer
@@ -392,17 +398,17 @@ def mutual_pairs(net):
 
 @answer
 def feed_forward_count(net, induced):
-    return [{"count": len(motif_lists.feed_forward_loops(net.net, induced))}]
+    return [{"count": len(listed(motif_lists.feed_forward_loops, net, induced))}]
 
 
 @answer
 def feedback_count(net, induced):
-    return [{"count": len(motif_lists.feedback_loops(net.net, induced))}]
+    return [{"count": len(listed(motif_lists.feedback_loops, net, induced))}]
 
 
 @answer
 def bi_fan_count(net, induced):
-    return [{"count": len(motif_lists.bi_fans(net.net, induced))}]
+    return [{"count": len(listed(motif_lists.bi_fans, net, induced))}]
 
 
 def listing(net, motifs, roles, member):
@@ -422,18 +428,20 @@ def listing(net, motifs, roles, member):
 @answer
 def feed_forward_loops(net, gene, induced, limit):
     return limited(
-        listing(net, motif_lists.feed_forward_loops(net.net, induced), "xyz", gene), limit
+        listing(net, listed(motif_lists.feed_forward_loops, net, induced), "xyz", gene), limit
     )
 
 
 @answer
 def feedback_loops(net, gene, induced, limit):
-    return limited(listing(net, motif_lists.feedback_loops(net.net, induced), "xyz", gene), limit)
+    return limited(
+        listing(net, listed(motif_lists.feedback_loops, net, induced), "xyz", gene), limit
+    )
 
 
 @answer
 def bi_fans(net, gene, induced, limit):
-    return limited(listing(net, motif_lists.bi_fans(net.net, induced), "abcd", gene), limit)
+    return limited(listing(net, listed(motif_lists.bi_fans, net, induced), "abcd", gene), limit)
 
 
 @answer
@@ -468,7 +476,7 @@ def signed_feed_forward_loops(net, sign, gene, induced, limit):
         dict(zip("xyz", genes, strict=True))
         | {f"{role}_name": net.genes[g]["name"] for role, g in zip("xyz", genes, strict=True)}
         | describe_signs(*signs_of(net, links, sign))
-        for genes, links in motif_lists.feed_forward_loops(net.net, induced)
+        for genes, links in listed(motif_lists.feed_forward_loops, net, induced)
         if gene in (None, *genes)
     ]
     return limited(rows, limit)
@@ -477,7 +485,8 @@ def signed_feed_forward_loops(net, sign, gene, induced, limit):
 @answer
 def feed_forward_signs(net, sign, induced):
     loops = [
-        signs_of(net, links, sign) for _, links in motif_lists.feed_forward_loops(net.net, induced)
+        signs_of(net, links, sign)
+        for _, links in listed(motif_lists.feed_forward_loops, net, induced)
     ]
     types = {"C": ("+++", "-+-", "+--", "--+"), "I": ("+-+", "---", "++-", "-++")}
     for letter, patterns in types.items():
@@ -599,6 +608,7 @@ def ohnologs(net):
 def conserved_links(fork, source, split):
     """This question is about two networks, so it is not among `ANSWERS`."""
 
+    @cache
     def ancestor(net, gene):
         return next(older for older in net.line(gene) if net.genes[older]["step"] <= split)
 
