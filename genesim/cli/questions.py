@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import sys
 import warnings
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -93,6 +95,11 @@ def cypher(
             "Put the Cypher in single quotes."
         )
     values, text = _parse_parameters(param), _read_stdin() if text == "-" else text
+    if not names and re.fullmatch(r"\w[\w/-]*", text) and not Path(text).is_file():
+        raise InputError(
+            f'"{text}" is not Cypher. If it is the name of a run or an ensemble, put the Cypher '
+            f"after it, as in `genesim cypher {text} TEXT`."
+        )
     with open_database() as db:
         answer = (db.find(names[0]) if names else db).cypher(text, values, write=write)
     _show_answer(answer, format)

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from unittest import mock
@@ -108,3 +109,15 @@ def test_cypher_is_put_to_a_run_or_to_each_member_of_an_ensemble(cli, db):
     assert "is an ensemble" in cli("cypher", text, "--param=run=study").stderr
     assert "all 3 runs" in cli("cypher", "2024", "MATCH (g:Gene) RETURN count(g)").stderr
     assert "single quotes" in cli("cypher", "MATCH", "(g)", "RETURN", "g").stderr
+    assert "genesim cypher study TEXT" in cli("cypher", "study").stderr
+
+
+def test_the_advice_for_a_network_without_signs_leads_to_its_signs(cli, db, tmp_path):
+    question = "feed-forward-signs"
+    rows = "tf,target,effect\nx,y,Activation\ny,z,Repression\nx,z,Activation\n"
+    (tmp_path / "loop.csv").write_text(rows)
+    cli("import", "loop", "loop.csv")
+    advice = re.search(r"import it with (--\w+) (\S+)\.", cli("query", "loop", question).stderr)
+    cli("import", "loop", "loop.csv", "--replace", advice[1], advice[2].replace("COLUMN", "effect"))
+    types = json.loads(cli("query", "loop", question, "--format=json").stdout)
+    assert {row["type"]: row["count"] for row in types if row["count"]} == {"I1": 1}

@@ -223,7 +223,7 @@ def test_explain_and_profile_show_their_plan(run):
         ("paralog-groups", {}, "no paralog groups.*genesim annotate a --paralogs FILE"),
         ("relatives", {"gene": "crp"}, "neither paralog groups nor a history"),
         ("lost-links", {"gene": "crp"}, "no history of duplications.*Ask targets instead"),
-        ("feed-forward-signs", {}, "no signs.*--attribute COLUMN"),
+        ("feed-forward-signs", {}, "no signs.*--rename COLUMN=sign"),
     ],
 )
 def test_a_question_says_what_a_real_network_lacks(run, name, values, message):
@@ -290,6 +290,17 @@ def test_a_run_takes_its_parameters_as_the_database_does(run):
     assert run.cypher("RETURN $parameters.a", parameters={"a": 1}).iloc[0, 0] == 1
     with pytest.raises(gs.InputError, match="not a dict"):
         run.cypher("RETURN $a", parameters=[1])
+
+
+def test_a_question_takes_its_parameters_in_a_dict_too(run, file):
+    first = run.query("targets", parameters={"gene": "crp", "limit": 1})
+    assert first.equals(run.query("targets", gene="crp").head(1))
+    assert run.query(file("RETURN $parameters.a"), parameters={"a": 1}).iloc[0, 0] == 1
+
+
+def test_a_questions_name_is_not_taken_for_cypher(run):
+    with pytest.raises(gs.InputError, match=r"ready-made query.*genesim query NAME hubs"):
+        run.cypher("hubs")
 
 
 def test_cypher_goes_to_each_member_of_an_ensemble(db):

@@ -1,5 +1,6 @@
 """Cypher that runs, but is about the wrong thing, gets a warning. Right Cypher gets none."""
 
+import re
 import warnings
 
 import pandas as pd
@@ -176,3 +177,17 @@ def test_a_name_that_is_no_runs_is_reported(db):
         assert db.cypher(text, {"run": "study/1"}).iloc[0, 0] == 12
         members = "MATCH (g:Gene) WHERE g.run STARTS WITH $run RETURN count(g)"
         assert db.cypher(members, {"run": "study"}).iloc[0, 0] == 24
+
+
+def test_an_alias_that_is_taken_for_a_name_is_reported_and_the_advice_finds_its_gene(db):
+    aliases = pd.DataFrame({"name": ["YPL248C"], "alias": ["GAL4"]})
+    run = db.save("yeast", network_of(("YPL248C", "YBR020W")).annotate(aliases=aliases))
+    text = "MATCH (g:Gene {run: $run}) WHERE g.name IN $names RETURN g.name"
+    with pytest.warns(UserWarning, match='"GAL4".*alias of the gene named "YPL248C"') as caught:
+        assert len(run.cypher(text, names=["YBR020W", "GAL4"])) == 1
+    advised = re.search(r"match (\(gene\).*) and compare", str(caught[0].message))[1]
+    with warnings.catch_warnings(action="error"):
+        found = run.cypher(f"MATCH {advised} WHERE alias.name = 'GAL4' RETURN gene.name")
+        assert found.iloc[0, 0] == "YPL248C"
+        run.cypher(text, names=["YBR020W", "unknown"])
+        run.cypher("MATCH (:Gene {run: $run})-[:IN_GROUP]->(group {name: 'GAL4'}) RETURN group")

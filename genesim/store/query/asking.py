@@ -13,8 +13,8 @@ from genesim.store.connection import Connection
 from genesim.store.header import Header
 from genesim.store.query import answers, catalogue
 from genesim.store.query.arguments import NO_LIMIT, bind_parameters, check_limit
-from genesim.store.query.catalogue import Query
 from genesim.store.query.prerequisites import check_prerequisites, compare_with_source
+from genesim.store.query.query_file import Query
 from genesim.store.query.scripts import run_script
 from genesim.store.query.syntax import parameters_in, repeat_for_members
 from genesim.store.reading import check_counts, read_one_state
@@ -74,7 +74,7 @@ def ask_all(
     def describe(header: Header) -> dict[str, Any]:
         if "step" not in values:
             return {"run": header.name}
-        is_latest = question.parameters["step"].default is None and parameters.get("step") is None
+        is_latest = question.parameters["step"].default is None and request.step is None
         return {"run": header.name, "step": header.step if is_latest else values["step"]}
 
     def read(runs: Sequence[Header]) -> pd.DataFrame:
@@ -180,6 +180,11 @@ def _read_cypher(
 ) -> tuple[str, dict[str, Any], dict[str, str]]:
     """Give the Cypher, its parameters with any defaults of its file, and the columns declared."""
     if _is_inline(text):
+        if text in catalogue.question_files():
+            raise InputError(
+                f'"{text}" is a ready-made query, and not Cypher. '
+                f"Ask it with `genesim query NAME {text}` (run.query)."
+            )
         return str(text).lstrip("\ufeff"), given, {}
     question = catalogue.read_query(text)
     if "run" not in question.parameters:
@@ -194,20 +199,24 @@ class _Request(NamedTuple):
     values: dict[str, Any]  # Those of the question's parameters.
     write: bool
     limit: Any  # The user's own, if any.
+    step: Any  # Likewise.
 
 
 def _prepare(
     connection: Connection, headers: Sequence[Header], question: Query, given: Mapping[str, Any]
 ) -> _Request:
-    given, limit = dict(given), given.get("limit")
+    given = dict(given)
     write = "write" not in question.parameters and given.pop("write", False)
     if not isinstance(write, bool):
         raise InputError(f"write is {write!r}, but it must be true or false.")
+    if "parameters" not in question.parameters:
+        given = _check_parameters(given.pop("parameters", None)) | given
+    limit = given.get("limit")
     if question.subject is not None and "limit" not in question.parameters:
         limit = check_limit(given.pop("limit", None))
     values = bind_parameters(question, given, connection, min(headers, key=lambda run: run.step))
     check_prerequisites(connection, headers, question, values)
-    return _Request(question, values, write, limit)
+    return _Request(question, values, write, limit, given.get("step"))
 
 
 def _finish(

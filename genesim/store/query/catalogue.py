@@ -17,7 +17,15 @@ from genesim.store.statements import CYPHER, STATEMENTS
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Query", "names_a_file", "queries", "question", "questions", "read_query"]
+__all__ = [
+    "Query",
+    "names_a_file",
+    "queries",
+    "question",
+    "question_files",
+    "questions",
+    "read_query",
+]
 
 _SUFFIXES = (".cypher", ".cql", ".cyp")
 
@@ -82,14 +90,14 @@ def read_query(query: str | os.PathLike[str]) -> Query:
     """
     if not isinstance(query, str | os.PathLike):
         raise InputError(f"The query is {query!r}, but it must be the name of a query, or a file.")
-    if isinstance(query, str) and query in _question_files():
+    if isinstance(query, str) and query in question_files():
         return question(query)
     if names_a_file(query):
         return _read_users_file(Path(query).expanduser())
     advice = "`genesim queries` lists them all."
     if len(str(query).split()) > 1:
         advice += " To run Cypher itself, use `genesim cypher` (run.cypher)."
-    raise not_found("query", query, _question_files(), advice)
+    raise not_found("query", query, question_files(), advice)
 
 
 def names_a_file(query: str | os.PathLike[str]) -> bool:
@@ -102,18 +110,19 @@ def names_a_file(query: str | os.PathLike[str]) -> bool:
 
 def questions() -> list[Query]:
     """Give all the questions of the catalogue, by subject and then by name."""
-    return [question(name) for name in _question_files()]
+    return [question(name) for name in question_files()]
 
 
 @cache
 def question(name: str) -> Query:
     """Give one question of the catalogue."""
-    path = _question_files()[name]
-    return parse_query(path, path.read_text(encoding="utf-8"), path.parent.name, _question_files())
+    path = question_files()[name]
+    return parse_query(path, path.read_text(encoding="utf-8"), path.parent.name, question_files())
 
 
 @cache
-def _question_files() -> dict[str, Path]:
+def question_files() -> dict[str, Path]:
+    """Give the file of each question of the catalogue, by its name."""
     files: dict[str, Path] = {}
     for path in sorted(CYPHER.glob("*/*.cypher")):
         if path.parent != STATEMENTS and files.setdefault(path.stem, path) != path:
@@ -126,7 +135,7 @@ def _read_users_file(path: Path) -> Query:
     try:
         content = path.read_bytes()
     except FileNotFoundError:
-        known = path.stem in _question_files()
+        known = path.stem in question_files()
         advice = f'The ready-made query is called "{path.stem}".' if known else "Check its path."
         raise NotFoundError(f"There is no file {path.absolute()}. {advice}") from None
     except (OSError, ValueError) as error:
@@ -135,7 +144,7 @@ def _read_users_file(path: Path) -> Query:
     text = _decode(path, content)
     if not split_statements(text):
         raise InputError(f"{path} holds no Cypher. Write a query in it, such as RETURN 1.")
-    return parse_query(path, text, None, _question_files())
+    return parse_query(path, text, None, question_files())
 
 
 def _decode(path: Path, content: bytes) -> str:

@@ -4,6 +4,7 @@ Neo4j does not know that a database holds many runs, and it finds that 7157 is n
 a word. Either gives a plausible wrong answer.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -11,11 +12,13 @@ from typing import Any
 from genesim.errors import warn
 from genesim.network.schema import GENES
 from genesim.store.connection import Connection
+from genesim.store.header import find
 from genesim.store.query.patterns import Part, read_parts
 from genesim.store.query.syntax import Statement
 
 _PROPERTY_TYPES = {column.name: column.type for column in GENES.columns} | {"run": "text"}
 _VALUE_TYPES = {str: "text", int: "integer", float: "integer", bool: "boolean"}
+_NAMES_LOOKED_UP = 20
 
 
 def warn_of_mistakes(
@@ -27,7 +30,7 @@ def warn_of_mistakes(
     """Look over a user's script before it runs. `run` is the run that it was put to, if any."""
     parts = [part for statement in statements for part in read_parts(statement.text, values)]
     messages = [message for part in parts for message in describe_wrong_types(part)]
-    names = sorted({name for part in parts for name in _find_run_names(part) if name != run})
+    names = sorted({name for part in parts for name in _find_texts(part, "run") if name != run})
     unconfined = [node for part in parts if run for node in part.find_unconfined()]
     if names or unconfined:
         [(absent, ensembles, runs)] = connection.rows("find-runs", names=names)
@@ -39,14 +42,40 @@ def warn_of_mistakes(
                 "(gene:Gene {run: $run}). To ask about all runs at once, use db.cypher, or "
                 "`genesim cypher` without a name."
             )
+    if isinstance(asked := values.get("run"), str):
+        messages += _describe_aliases(connection, asked, parts)
     for message in dict.fromkeys(messages):
         warn(message)
 
 
-def _find_run_names(part: Part) -> Iterator[str]:
-    for key, operator, other in part.list_comparisons():
-        if key == "run" and operator in ("=", "IN"):
-            yield from (name for name in part.evaluate(other) if isinstance(name, str))
+def _find_texts(part: Part, key: str, *, of_genes: bool = False) -> Iterator[str]:
+    """Give the texts that a property must equal."""
+    for found in part.list_comparisons():
+        if (
+            found.key == key
+            and found.operator in ("=", "IN")
+            and (found.is_of_gene or not of_genes)
+        ):
+            yield from (text for text in part.evaluate(found.other) if isinstance(text, str))
+
+
+def _describe_aliases(connection: Connection, run: str, parts: Sequence[Part]) -> list[str]:
+    """Look for an alias among some of the texts that are compared with genes' own names."""
+    if any(part.reads_aliases for part in parts):
+        return []
+    names = [name for part in parts for name in _find_texts(part, "name", of_genes=True)]
+    if not names or (header := find(connection, run)) is None or not header.alias_count:
+        return []
+    for name in names[:: math.ceil(len(names) / _NAMES_LOOKED_UP)]:
+        genes = connection.rows("find-gene-by-alias", run=run, name=name)
+        if genes and not connection.rows("find-gene", run=run, name=name):
+            return [
+                f'The query compares the property name with "{name}". That never matches, because '
+                f'it is an alias of the gene named "{genes[0]["name"]}". To find a gene by '
+                "an alias, match (gene)-[:KNOWN_AS]->(alias:GeneAlias {run: $run}) and compare "
+                "alias.name."
+            ]
+    return []
 
 
 def _describe_absence(name: str, is_ensemble: bool) -> str:
@@ -61,8 +90,8 @@ def _describe_absence(name: str, is_ensemble: bool) -> str:
 def describe_wrong_types(part: Part) -> Iterator[str]:
     """Find values that cannot match any of the properties with which they are compared."""
     compared = defaultdict(list)
-    for key, _, other in part.list_comparisons():
-        compared[other].append(key)
+    for comparison in part.list_comparisons():
+        compared[comparison.other].append(comparison.key)
     for other, keys in compared.items():
         if _PROPERTY_TYPES.keys() >= {*keys}:
             fitting = {None, *(_PROPERTY_TYPES[key] for key in keys)}

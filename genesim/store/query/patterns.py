@@ -13,6 +13,7 @@ from genesim.store.query.syntax import replace_quotes
 
 LABELS = {"Gene", "TF", "ParalogGroup", "GeneAlias", "GenesimEvent"}  # Such nodes have a `run`.
 TYPES = {"REGULATES", "REGULATED", "DUPLICATED_FROM", "IN_GROUP", "KNOWN_AS"}
+_ONLY_OF_GENES = {"Gene", "TF", "REGULATES", "REGULATED", "DUPLICATED_FROM"}
 
 _WORD = r"(?<![\w$.])"  # A variable or keyword begins here, and not a parameter or a property.
 _KEYWORD = rf"{_WORD}(?<!STARTS\s)(?<!ENDS\s)"
@@ -36,6 +37,7 @@ class Comparison(NamedTuple):
     key: str
     operator: str
     other: str  # The code of the other side, which `Part.evaluate` may know the values of.
+    is_of_gene: bool  # Whether the node is certain to be a gene.
 
 
 def read_parts(text: str, values: Mapping[str, Any]) -> Iterator["Part"]:
@@ -65,6 +67,9 @@ class _Node:
     types: set[str] = field(default_factory=set)  # Those of the relationships that lead to it.
     properties: dict[str, str] = field(default_factory=dict)  # The code between its braces.
     neighbours: set[str] = field(default_factory=set)
+
+    def compare(self, key: str, operator: str, other: str) -> Comparison:
+        return Comparison(key, operator, other, bool((self.labels | self.types) & _ONLY_OF_GENES))
 
 
 class Part:
@@ -122,6 +127,10 @@ class Part:
             if words & (LABELS | TYPES) if words else pattern[queue[0]].is_matched:
                 yield pattern
 
+    @property
+    def reads_aliases(self) -> bool:
+        return "KNOWN_AS" in self._code or "GeneAlias" in self._code
+
     def find_unconfined(self) -> Iterator[str]:
         """Give the first node of each pattern in which nothing says what run it is about."""
         with_run = {*self._find(r"(\w++)\s*+(?:\{[^{}]*?)?\.run\b")}
@@ -148,17 +157,19 @@ class Part:
                 name: node for name, node in pattern.items() if all_ours or node.labels & LABELS
             }
         for node in ours.values():
-            yield from (Comparison(key, "=", code.strip()) for key, code in node.properties.items())
+            yield from (
+                node.compare(key, "=", code.strip()) for key, code in node.properties.items()
+            )
         after = rf"{_WORD}(\w++)\.(\w++)\s*+((?>{_OPERATOR}))\s*+({_WHOLE_VALUE})"
         for name, key, operator, other in self._find(after):
             if name in ours:
-                yield Comparison(key, operator.upper(), other)
+                yield ours[name].compare(key, operator.upper(), other)
         before = (
             rf"\b(?:WHERE|AND|OR|NOT)[\s(]++({_VALUE})\s*+=\s*+(?={_WHOLE_VALUE})(\w++)\.(\w++)"
         )
         for other, name, key in self._find(before):
             if name in ours:
-                yield Comparison(key, "=", other)
+                yield ours[name].compare(key, "=", other)
 
     def evaluate(self, code: str, seen: tuple[str, ...] = ()) -> list[Any]:
         """Give the single values in a literal, a parameter, or a variable that runs over one."""

@@ -129,13 +129,13 @@ class _Runs:
         if self.sign in attributes:
             warn(
                 f'The attribute "{self.sign}" is never 1, -1, "+" or "-", so every sign is '
-                "unknown. Convert its values to those, or name another with --param sign=NAME "
-                "(sign=)."
+                "unknown. To turn words or weights into signs, import the network with --rename "
+                "COLUMN=sign. Or name another attribute with --param sign=NAME (sign=)."
             )
             return None
         known = ", ".join(f'"{name}"' for name in attributes)
         other = f" If they are in one of its attributes ({known}), give --param sign=NAME (sign=)."
-        last = "If the network's own file has them, import it with --attribute COLUMN."
+        last = "If the network's own file has them, import it with --rename COLUMN=sign."
         if self.has_history:
             last = "To draw signs that follow the lineage, save run.load().with_signs()."
         return (
