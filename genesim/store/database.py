@@ -4,23 +4,18 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Self
 
-import pandas as pd
-
-from genesim.errors import DamagedRunError, GenesimError, InputError, NotFoundError
-from genesim.model import MODEL_PARAMETERS
+from genesim.errors import InputError
 from genesim.network import Network, check_network, warn_of_edits
-from genesim.network.frames import TEXT
-from genesim.network.provenance import describe_provenance, growth_record, is_grown
 from genesim.store import (
     ensemble_growing,
     failures,
+    listing,
     member_replacing,
     members,
     migration,
-    reading,
     replacing,
     saving,
 )
@@ -35,32 +30,11 @@ from genesim.store.run import Run
 
 if TYPE_CHECKING:
     import neo4j
+    import pandas as pd
 
     from genesim.model import Model
     from genesim.model.presets import Preset
     from genesim.model.starts import Founders, Start
-
-_NUMBERS = {
-    name: parameter for name, parameter in MODEL_PARAMETERS.items() if not parameter.is_switch
-}
-# The columns of `Database.runs`. Numbers take the nullable type only where a value is missing.
-_LISTED: dict[str, Any] = {
-    "name": TEXT,
-    "status": TEXT,
-    "genes": "int64",
-    "links": "int64",
-    **{name: "float64" for name, parameter in _NUMBERS.items() if not parameter.group},
-    "innovation": TEXT,
-    "start": TEXT,
-    "seed": "int64",
-    "created": TEXT,
-}
-_LISTED_IF_USED: dict[str, Any] = {
-    "members": "int64",
-    **{name: "float64" for name in _NUMBERS if name not in _LISTED},
-    "forked_from": TEXT,
-}
-_NULLABLE: dict[Any, Any] = {"int64": "Int64", "float64": "Float64", TEXT: TEXT}
 
 
 def connect(
@@ -468,24 +442,7 @@ class Database:
         >>> db.runs()["name"].tolist(), db.runs(members=True)["name"].tolist()
         (['study'], ['study/0', 'study/1'])
         """
-        nodes = [row["run"] for row in self._connection.rows("read-runs", members=members)]
-        if any("grown" not in node for node in nodes):
-            migration.upgrade_old_runs(self._connection)
-        rows = [_list_run(node) for node in nodes]
-        ensembles = [] if members else self._connection.rows("read-ensembles")
-        rows += [_list_ensemble(**row.data()) for row in ensembles]
-        self._mark_damaged(rows)
-        rows.sort(key=_place_in_listing)
-        columns = {}
-        used = {
-            name: kind
-            for name, kind in _LISTED_IF_USED.items()
-            if any(row.get(name) is not None for row in rows)
-        }
-        for name, kind in (_LISTED | used).items():
-            values: list[Any] = [row.get(name) for row in rows]
-            columns[name] = pd.Series(values, dtype=_NULLABLE[kind] if None in values else kind)
-        return pd.DataFrame(columns)
+        return listing.list_stored(self._connection, members)
 
     def cypher(
         self, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
@@ -531,20 +488,6 @@ class Database:
         """
         self._connection.close()
 
-    def _mark_damaged(self, rows: list[dict[str, Any]]) -> None:
-        """Change the status of the runs that have wrong counts, and of their ensembles."""
-        whole = [row for row in rows if row["status"] in ("complete", "unfinished")]
-        owners = [(row["header"], row) for row in whole if "header" in row]
-        if len(owners) < len(whole) and not reading.totals_agree(self._connection):
-            for row in (row for row in whole if "members" in row):
-                with suppress(NotFoundError):
-                    found = members.read_contents(self._connection, row["name"]).members
-                    owners += [(run, row) for run in found.values()]
-        damaged = reading.find_wrong_counts(self._connection, [run for run, _ in owners])
-        for run, row in owners:
-            if run.name in damaged:
-                row["status"] = "damaged"
-
     def _find_run(self, name: str) -> Run | None:
         """Find a run by the name under which it is listed."""
         shown = isinstance(name, str) and SHOWN_REPLACEMENT in name
@@ -569,59 +512,3 @@ class Database:
 
     def __repr__(self) -> str:
         return f"<Database at {self.uri}>" if self.uri else "<Database>"
-
-
-def _list_run(node: dict[str, Any]) -> dict[str, Any]:
-    try:
-        header = headers.parse(node)
-        record = header.record
-    except GenesimError as error:
-        return _list_unreadable(node, error)
-    row = vars(header) | {"name": header.label, "status": header.status, "links": header.link_count}
-    return row | _list_settings(record) | {"created": f"{header.created[:19]}Z", "header": header}
-
-
-def _list_ensemble(ensemble: dict[str, Any], **totals: int) -> dict[str, Any]:
-    try:
-        header = members.parse(ensemble)
-        plan = header.record
-    except GenesimError as error:
-        return _list_unreadable(ensemble, error)
-    first, *others = (
-        _list_settings(growth_record(model, plan["start"], plan["seed"], plan["genes"]))
-        for model in plan["models"]
-    )
-    shared = {
-        key: value
-        for key, value in first.items()
-        if all(value == other.get(key) for other in others)
-    }
-    row = {"name": header.label, "status": header.describe_status(totals["members"])}
-    return row | totals | shared | {"created": f"{header.created[:19]}Z"}
-
-
-def _list_unreadable(node: dict[str, Any], error: GenesimError) -> dict[str, Any]:
-    """Give a row all the same, so that one run which cannot be read does not hide the others."""
-    status = "damaged" if isinstance(error, DamagedRunError) else "newer format"
-    return {"name": str(node.get("name")).replace(REPLACEMENT, SHOWN_REPLACEMENT), "status": status}
-
-
-def _list_settings(record: dict[str, Any]) -> dict[str, Any]:
-    if not is_grown(record):
-        return {}
-    words = {"innovation": describe_provenance(record)["innovation"]}
-    return {**record["model"], **words, "start": record["start"]["kind"], "seed": record["seed"]}
-
-
-def _place_in_listing(row: dict[str, Any]) -> tuple[str, int]:
-    """Sort by name, and members by their rows.
-
-    A replacement comes just before its run, so that deleting each listed name in turn works.
-    """
-    name: str = row["name"]
-    if row["status"] == "replacement":
-        return name.removesuffix(SHOWN_REPLACEMENT), -2
-    number = name.rpartition("/")[2]
-    if row.get("ensemble") and number.isdecimal():
-        return name.removesuffix(number), int(number)
-    return name, -1

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from genesim.errors import BudgetError, InputError, warn
 from genesim.network import Network
 from genesim.network.provenance import format_of
-from genesim.store import member_replacing, member_writing, members
+from genesim.store import ensemble_checks, member_replacing, member_writing, members
 from genesim.store.connection import Connection
 from genesim.store.failures import advising
 from genesim.store.header import REPLACEMENT, Phase, advise_resuming, make_timestamp
@@ -35,11 +35,11 @@ def grow(
         resume(connection, members.read_contents(connection, name), plan, progress)
         return
     members.check_names_free(connection, name, len(plan), old.created if old else None)
-    member_writing.check_some_grow(plan)
+    ensemble_checks.check_some_grow(plan)
     if old is not None and old.phase == Phase.READY:
         _replace(connection, old, plan, progress)
         return
-    member_writing.check_room(connection, plan, name, len(plan))
+    ensemble_checks.check_room(connection, plan, name, len(plan))
     if old is not None:  # Its deletion was interrupted.
         member_replacing.delete(connection, name, detach=False, progress=progress)
     _write(connection, _create(connection, name, plan), plan, progress)
@@ -60,8 +60,8 @@ def resume(connection: Connection, contents: Contents, plan: Plan, progress: boo
         warn(f'Ensemble "{header.name}" is {state}. {caveat}')
     members.check_names_free(connection, header.name, header.rows, header.created)
     if not contents.members:
-        member_writing.check_some_grow(plan)
-    member_writing.check_room(connection, plan, header.name, contents.missing_count)
+        ensemble_checks.check_some_grow(plan)
+    ensemble_checks.check_room(connection, plan, header.name, contents.missing_count)
     _write(connection, contents, plan, progress)
 
 
@@ -118,8 +118,8 @@ def _begin_replacement(
             or describe_unchecked(left.record, plan.users_code)
         ):
             contents = members.read_contents(connection, left.name)
-            member_writing.check_room(connection, plan, name, contents.missing_count)
+            ensemble_checks.check_room(connection, plan, name, contents.missing_count)
             return contents
         member_replacing.delete(connection, left.name, detach=False, progress=progress)
-    member_writing.check_room(connection, plan, name, len(plan))
+    ensemble_checks.check_room(connection, plan, name, len(plan))
     return _create(connection, name + REPLACEMENT, plan)

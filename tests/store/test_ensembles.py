@@ -13,7 +13,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import genesim as gs
-from genesim.store import batches, member_writing
+from genesim.store import batches, ensemble_checks, member_writing
 from tests.support.later_census import later_census
 from tests.support.networks import LOSING, MODEL, assert_same_network, count, network_of
 
@@ -251,7 +251,7 @@ def test_a_huge_ensemble_is_announced_or_refused_before_anything_is_written(db, 
     limit = "at most 34,000,000,000" if os.environ.get("GENESIM_TEST_DOCKER") else "GB free"
     with pytest.raises(gs.InputError, match=f"about 200,000,000,000 genes.*{limit}"):
         grow(replicates=10**9)
-    monkeypatch.setattr(member_writing, "_measure_free_space", lambda _: None)  # as if remote
+    monkeypatch.setattr(ensemble_checks, "_measure_free_space", lambda _: None)  # as if remote
     with pytest.raises(gs.InputError, match="at most 34,000,000,000"):
         grow(replicates=10**9)
     with warnings.catch_warnings(action="error"), pytest.raises(UserWarning) as notice:
