@@ -50,7 +50,7 @@ annotated 7d1127ddcdc5c075 1ba57267 350
 @pytest.fixture
 def format_1(db):
     db.save("constraints", gs.simulate(gs.Model(0.5, 0.5), genes=10)).delete()
-    db.cypher(RESTORE, FORMAT_1, write=True)
+    db.driver.execute_query(RESTORE, FORMAT_1)
     return db
 
 

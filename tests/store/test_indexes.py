@@ -1,10 +1,18 @@
-"""The cost of plain Cypher and of writing, on a young database and beside a large run."""
+"""Indexes and constraints: who may make them, and what they save plain Cypher and writing.
 
+All tests that change them belong here, since Neo4j then has to plan every statement anew.
+"""
+
+import re
+
+import pandas as pd
 import pytest
 
 import genesim as gs
 from genesim.store import changes
 from genesim.store.statements import statement
+from tests.support.networks import network_of
+from tests.support.proxy import packed, relay
 
 MODEL = gs.Model(0.4, 0.4)
 VALUES = {"run": "small", "ids": [*range(20)], "names": [f"g{gene}" for gene in range(20)]}
@@ -71,3 +79,37 @@ def test_an_event_costs_no_more_in_a_large_run_than_in_a_small_one(db):
         assert summary.counters.relationships_created == 2
         costs.append(count_hits(summary.profile))
     assert costs[1] <= costs[0] < 50
+
+
+def test_a_users_own_constraint_is_named_as_the_obstacle(db):
+    db.cypher("CREATE CONSTRAINT mine FOR (g:Gene) REQUIRE g.name IS UNIQUE", write=True)
+    try:
+        db.grow("a", MODEL, genes=20)
+        with pytest.raises(gs.InputError, match=r"constraint that genesim did not make.*`name`"):
+            db.grow("b", MODEL, genes=20)
+    finally:
+        db.cypher("DROP CONSTRAINT mine", write=True)
+
+
+def test_a_user_without_schema_rights_can_store_once_the_indexes_exist(db):
+    """Like Enterprise's publisher, this user is refused every statement that makes an index."""
+
+    def request(sent):
+        return re.sub(rb"CREATE (CONSTRAINT|INDEX)", rb"CREAT? \1", sent)
+
+    def response(sent):
+        words = ["code", "Neo.ClientError.Security.Forbidden", "message", "Schema is not allowed."]
+        return b"\xb1\x7f\xa2" + b"".join(map(packed, words)) if b"SyntaxError" in sent else sent
+
+    net = network_of(("crp", "lacZ"))
+    known = net.annotate(aliases=pd.DataFrame({"name": ["crp"], "other": ["cap"]}))
+    db.cypher("DROP CONSTRAINT genesim_alias", write=True)  # So it is in a database of 0.2.
+    with (
+        relay(db, request, response) as address,
+        gs.connect(f"bolt://{address}", db.auth) as remote,
+    ):
+        remote.save("a", net)
+        with pytest.raises(gs.ServerError, match=r"lacks genesim_alias.*architect"):
+            remote.save("b", known)
+        db.save("by the architect", net)
+        assert remote.save("b", known).load() == known

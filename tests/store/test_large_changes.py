@@ -134,7 +134,8 @@ def test_saving_genes_with_many_groups_keeps_its_transactions_small(db, monkeypa
     assert_same_network(db.save("a", net).load(), net)
     assert max(sizes) <= 3 * batches.MOST_ROWS < len(pairs)
     db.run("a").verify()
+    nodes = count(db, "(n)")
     said = interrupted_at(db, 2, lambda remote: remote.save("b", net))
     assert "may be stored in part" in said
     db.run("b").delete()
-    assert count(db, "(n {run: 'b'})") == 0
+    assert count(db, "(n)") == nodes

@@ -2,71 +2,16 @@
 
 import re
 import shutil
-import socket
 import ssl
 import subprocess
-import threading
-from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
-import pandas as pd
 import pytest
 
 import genesim as gs
 from genesim.store.endpoint import Endpoint
 from tests.support.networks import assert_same_network, network_of
-
-
-@contextmanager
-def listening(serve):
-    """Serve each client of a loopback port in a thread, and give the port's address."""
-
-    def attend(client):
-        with suppress(OSError), client:
-            serve(client)
-
-    def accept():
-        with suppress(OSError):
-            while True:
-                threading.Thread(target=attend, args=[listener.accept()[0]], daemon=True).start()
-
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        threading.Thread(target=accept, daemon=True).start()
-        yield f"127.0.0.1:{listener.getsockname()[1]}"
-        with suppress(OSError):
-            listener.shutdown(socket.SHUT_RDWR)
-
-
-def pass_on(source, destination, change):
-    """Copy Bolt's messages, each changed."""
-    with suppress(OSError), source.makefile("rb") as stream:
-        message = b""
-        while head := stream.read(2):
-            message += (chunk := stream.read(int.from_bytes(head)))
-            if message and not chunk:
-                changed, message = change(message), b""
-                chunks = [changed[at : at + 60_000] for at in range(0, len(changed), 60_000)]
-                destination.sendall(b"".join(len(c).to_bytes(2) + c for c in [*chunks, b""]))
-    with suppress(OSError):
-        destination.shutdown(socket.SHUT_RDWR)
-
-
-def relay(db, request=bytes, response=bytes):
-    def serve(client):
-        with socket.create_connection(("127.0.0.1", urlsplit(db.uri).port)) as server:
-            for end in (client, server):
-                end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            greeting = client.recv(20, socket.MSG_WAITALL)
-            server.sendall(greeting[:4] + bytes([0, 0, 4, 5]).ljust(16, b"\0"))  # Only Bolt 5.4.
-            client.sendall(server.recv(4, socket.MSG_WAITALL))
-            threading.Thread(target=pass_on, args=(server, client, response), daemon=True).start()
-            pass_on(client, server, request)
-
-    return listening(serve)
-
-
-def packed(text):
-    return bytes([0x80 + len(text)] if len(text) < 16 else [0xD0, len(text)]) + text.encode()
+from tests.support.proxy import listening, packed, relay
 
 
 def refusing_writes(db, code, message="No."):
@@ -163,27 +108,3 @@ def test_each_failure_of_tls_has_its_own_message(db, self_signed, scheme):
     }.items():
         with pytest.raises(gs.ServerError, match=message):
             gs.connect(uri, db.auth)
-
-
-def test_a_user_without_schema_rights_can_store_once_the_indexes_exist(db):
-    """Like Enterprise's publisher, this user is refused every statement that makes an index."""
-
-    def request(sent):
-        return re.sub(rb"CREATE (CONSTRAINT|INDEX)", rb"CREAT? \1", sent)
-
-    def response(sent):
-        words = ["code", "Neo.ClientError.Security.Forbidden", "message", "Schema is not allowed."]
-        return b"\xb1\x7f\xa2" + b"".join(map(packed, words)) if b"SyntaxError" in sent else sent
-
-    net = network_of(("crp", "lacZ"))
-    known = net.annotate(aliases=pd.DataFrame({"name": ["crp"], "other": ["cap"]}))
-    db.cypher("DROP CONSTRAINT genesim_alias", write=True)  # So it is in a database of 0.2.
-    with (
-        relay(db, request, response) as address,
-        gs.connect(f"bolt://{address}", db.auth) as remote,
-    ):
-        remote.save("a", net)
-        with pytest.raises(gs.ServerError, match=r"lacks genesim_alias.*architect"):
-            remote.save("b", known)
-        db.save("by the architect", net)
-        assert remote.save("b", known).load() == known

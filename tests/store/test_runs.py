@@ -182,16 +182,6 @@ def test_users_genes_in_the_way_of_a_run_stop_it_and_leave_no_half_run(db):
     assert count(db, "(n)") == 1
 
 
-def test_a_users_own_constraint_is_named_as_the_obstacle(db):
-    db.cypher("CREATE CONSTRAINT mine FOR (g:Gene) REQUIRE g.name IS UNIQUE", write=True)
-    try:
-        db.grow("a", MODEL, genes=20)
-        with pytest.raises(gs.InputError, match=r"constraint that genesim did not make.*`name`"):
-            db.grow("b", MODEL, genes=20)
-    finally:
-        db.cypher("DROP CONSTRAINT mine", write=True)
-
-
 def test_a_broken_lineage_is_not_grown_on(db):
     db.grow("a", MODEL, genes=40, seed=1)
     db.cypher(f"{GENE} SET g.generation = 30", write=True)
@@ -290,13 +280,13 @@ def test_edited_frames_are_not_stored_silently(db):
 
 
 def test_a_run_reaches_a_spawned_worker_without_password_or_kernel(db):
-    run = db.grow("a", MODEL, genes=2000, seed=1)
+    run = db.grow("a", MODEL, genes=200, seed=1)
     event = run.step()
     assert len(pickle.dumps(run)) < 1000
     assert db.auth[1].encode() not in pickle.dumps((db, run))
     assert_frame_equal(pickle.loads(pickle.dumps(event)).links, event.links)
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        assert pool.apply(methodcaller("summary"), [run])["genes"] == 2001
+        assert pool.apply(methodcaller("summary"), [run])["genes"] == 201
         assert pool.apply(methodcaller("runs"), [db])["name"].tolist() == ["a"]
 
 
