@@ -247,6 +247,13 @@ def test_a_fork_has_the_history_up_to_its_step_and_then_its_own(db, history):
     assert_holds(fork.evolve(Rewire(0.5)), expected.evolve(Rewire(0.5)))
 
 
+def test_a_fork_that_replaces_its_source_takes_it_back_to_that_step(db, small):
+    run = db.save("a", small)
+    run.fork("a", step=2, seed=9, replace=True)
+    assert_holds(run, small.at(2).evolve(seed=9))
+    assert count(db, "(:Gene)") == 6 + 2
+
+
 def test_members_and_imported_runs_can_be_forked(db):
     ens = db.grow_ensemble("e", MODEL, genes=15, replicates=2, seed=1)
     fork = ens.run(1).fork("b")
