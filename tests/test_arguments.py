@@ -98,3 +98,9 @@ def test_a_command_about_one_network_leads_from_an_ensemble_to_its_member(
     for name in ("study/0", "run"):
         done = cli(*command.format(name).split(), env=env)
         assert done.returncode == 0, done.stderr
+
+
+def test_a_file_or_a_preset_is_not_just_a_missing_run(db, cli, tmp_path):
+    (tmp_path / "links.csv").write_text("source,target\na,b\n")
+    assert "genesim import NAME FILE" in " ".join(cli("motifs", "links.csv").stderr.split())
+    assert "genesim grow yeast --preset yeast" in " ".join(cli("show", "yeast").stderr.split())

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import os
 import secrets
 import shlex
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from typing import Any, Literal, TypeVar
 
 from genesim.errors import ConflictError, DamagedRunError, GenesimError, InputError, not_found
 from genesim.model import MODEL_PARAMETERS
+from genesim.model.presets import PRESETS
 from genesim.network.provenance import Provenance, describe_provenance, flatten_model, is_grown
 from genesim.store.connection import Connection, Transaction
 from genesim.version import __version__
@@ -266,6 +268,10 @@ def explain_absence(connection: Connection, kind: str, name: str) -> InputError:
     names = [other for other in runs + ensembles if REPLACEMENT not in other]
     maker = "`genesim sweep --into`" if kind == "ensemble" else "`genesim grow`"
     advice = "`genesim runs` lists them all." if names else f"Make one with {maker}."
+    if name in PRESETS:
+        advice += f" To grow the preset of that name: genesim grow {name} --preset {name}."
+    elif os.path.isfile(name):  # noqa: PTH113, as it never raises
+        advice = "That is a file. Store it as a run first, with `genesim import NAME FILE`."
     return not_found(kind, name.replace(REPLACEMENT, SHOWN_REPLACEMENT), names, advice)
 
 
