@@ -168,15 +168,15 @@ def _layers() -> list[tuple[str, str, Glyph]]:
         ("genes", _NETWORK, _dots(line_color=None)),
         ("tfs", _NETWORK, _dots(line_color=_INK)),
         ("directions", _NETWORK, _arrowheads()),
-        ("loops", _NETWORK, _loops(line_color="colour", line_width=1.5)),
+        ("loops", _NETWORK, _loops(line_width=1.5)),
         ("disc names", _NETWORK, _names()),
         ("map names", _NETWORK, _names()),
         ("veil", _SELECTION, veil),
         ("kin", _SELECTION, glyphs.Line(line_color=_INK, line_width=1.5, line_dash=[2, 3])),
         ("chosen links", _SELECTION, glyphs.Segment(**stroke)),
         ("lost links", _SELECTION, glyphs.Segment(**stroke, line_dash=[7, 5])),
-        ("self-loops", _SELECTION, _loops(**stroke)),
-        ("lost self-loops", _SELECTION, _loops(**stroke, line_dash=[4, 3])),
+        ("self-loops", _SELECTION, _loops(line_width="width")),
+        ("lost self-loops", _SELECTION, _loops(line_width="width", line_dash=[4, 3])),
         ("chosen genes", _SELECTION, _dots(line_color="outline", line_width="width")),
         ("arrowheads", _SELECTION, _arrowheads()),
         ("gene names", _SELECTION, _names()),
@@ -189,7 +189,9 @@ def _dots(**look: Any) -> glyphs.Circle:
 
 
 def _loops(**look: Any) -> glyphs.Arc:
-    return glyphs.Arc(radius="radius", start_angle="start", end_angle="end", **look)
+    return glyphs.Arc(
+        radius="radius", start_angle="start", end_angle="end", line_color="colour", **look
+    )
 
 
 def _arrowheads() -> glyphs.Scatter:

@@ -50,7 +50,9 @@ _SCRIPTS = (
     "copying",
 )
 
-_OTHER_FORMATS = re.compile(r"csv|docx?|eps|ipynb|jpe?g|json|md|pdf|png|pptx?|svg|tex|tsv|xlsx?")
+_OTHER_FORMATS = re.compile(
+    r"csv|docx?|eps|gz|ipynb|jpe?g|json|md|pdf|png|pptx?|svg|tex|tiff?|tsv|xlsx?|zip"
+)
 _MOST_STEPS_LOADED = 20_000  # more than the explorer shows, since motifs are counted in them too
 _LONGEST_RECORD = 20_000  # characters; an imported start puts all its links in the provenance
 
@@ -115,9 +117,10 @@ def check_page_path(path: PathLike, *, replace: bool) -> Path:
     """Check that the page can be written, and that its name does not promise another format."""
     path = Path(path)
     if _OTHER_FORMATS.fullmatch(ending := path.suffix.lower().lstrip(".")):
+        stem = str(path.with_suffix("")).removesuffix(".html")
         raise InputError(
             f"A report is an HTML page, and cannot be written as {ending.upper()}. Name it "
-            f"{path.with_suffix('.html')}. A browser can print that page to PDF, and the page "
+            f"{stem}.html. A browser can print that page to PDF, and the page "
             "itself saves its map as PNG or SVG and its tables as CSV."
         )
     return check_writable(path, replace=replace)

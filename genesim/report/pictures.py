@@ -15,6 +15,7 @@ from genesim.analysis import averages, measures, plots, style
 from genesim.analysis.style import ORIGIN_COLOURS
 from genesim.report.events import Event
 
+_WIDTH, _HEIGHT = 4.0, 2.9  # inches
 _MOST_DOTS = 500
 _MOST_MARKS = 200  # of one kind of event
 
@@ -62,7 +63,7 @@ def draw_families(table: pd.DataFrame) -> Picture:
 
 
 def draw_origins(table: pd.DataFrame, events: Sequence[Event]) -> Picture:
-    ax = _make_axes()
+    ax = _make_axes(height=3.3 if events else _HEIGHT)
     ax.stackplot(
         table["step"],
         table[[*ORIGIN_COLOURS]].to_numpy(float).T,
@@ -70,7 +71,7 @@ def draw_origins(table: pd.DataFrame, events: Sequence[Event]) -> Picture:
         colors=[*ORIGIN_COLOURS.values()],
     )
     _mark_events(ax, events, int)
-    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (-0.2, 1), "ncols": 3}
+    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 2}
     style.add_legend(ax, **above if events else {"loc": "upper left", "reverse": True})
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(4, integer=True))
@@ -100,14 +101,15 @@ def _mark_events(ax: Axes, events: Sequence[Event], place_of: Callable[[int], in
             look: dict[str, Any] = {"color": event.colour, "label": None if number else label}
             if event.last > event.first:
                 span = place_of(event.first - 1), place_of(event.last)
-                ax.axvspan(*span, alpha=0.35, linewidth=0.8, **look)
+                # Over the data, the band would mix with their colours into another.
+                ax.axvspan(*span, alpha=0.35, linewidth=0.8, zorder=0, **look)
             else:
                 ax.axvline(place_of(event.last), linewidth=1, linestyle="--", **look)
 
 
-def _make_axes() -> Axes:
+def _make_axes(height: float = _HEIGHT) -> Axes:
     figure, [ax] = style.make_panels(1, 1)
-    figure.set_size_inches(4.0, 2.9)
+    figure.set_size_inches(_WIDTH, height)
     return ax
 
 

@@ -193,6 +193,8 @@ def test_events_are_marked_on_the_slider_and_in_the_figures(page, net):
     mark = page.get_by_title(f"{text} (steps {first}–{last})")
     axis, box = page.locator("#events-along").bounding_box(), mark.bounding_box()
     assert box["x"] == pytest.approx(axis["x"] + axis["width"] * first / net.last_step, abs=3)
+    page.get_by_title("New seed").click()  # It lies at the very beginning of that mark.
+    expect(page.get_by_role("slider")).to_have_value(str(first - 1))
     mark.click()
     expect(page.get_by_role("slider")).to_have_value(str(last))
     expect(page.locator("#event-now")).to_have_text(text)
@@ -217,7 +219,7 @@ def test_a_fork_of_an_evolved_import_is_right_at_every_step(db, opened, tmp_path
 
 
 def test_the_lists_of_a_grown_run_give_each_links_origin_and_sign(db, opened, tmp_path):
-    net = gs.simulate(LOSING, 20, start="star:8", seed=1).evolve(Rewire(0.6)).with_signs(seed=1)
+    net = gs.simulate(LOSING, 30, start="star:8", seed=1).evolve(Rewire(0.6)).with_signs(seed=1)
     page = opened(gs.write_report(db.save("signed", net), tmp_path / "signed.html"))
     assert set(net.lost_links.sign) == {1, -1}
     check_every_step(page, net)

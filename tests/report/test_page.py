@@ -219,6 +219,7 @@ def test_a_run_without_links_has_a_page_too_which_says_that_it_is_unfinished(db,
     ("name", "message"),
     [
         ("x.pdf", "cannot be written as PDF. Name it x.html"),
+        ("x.html.gz", "cannot be written as GZ. Name it x.html. "),
         ("no/x.html", "The folder no does not exist"),
     ],
 )

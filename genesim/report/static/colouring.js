@@ -114,10 +114,10 @@ function bySign() {
     emphasis: (colour) => (colour === colours.neutral ? 0.4 : 1.8),
     linkLegend: (state) => signLegend((sign) => colours.sign[sign], state),
     geneLegend: () => [
-      role(1, `activates ⅔ or more of its targets of known sign${byTheEnd}`),
-      role(-1, "represses ⅔ or more"),
+      role(1, `activates 2/3 or more of its targets of known sign${byTheEnd}`),
+      role(-1, "represses 2/3 or more"),
       role(BOTH, "mixed"),
-      roles.includes(PALE) && legendItem("dot", PALE, "no such target"),
+      roles.includes(PALE) && legendItem("dot", PALE, "has no target of known sign"),
     ],
   };
 }

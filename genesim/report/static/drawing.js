@@ -188,7 +188,7 @@ function arrowsOf(shown, scale, { radiusOf, size, colour, width = () => 1, alpha
   const [loops, lines] = [true, false].map((kind) => arrows.filter((a) => "radius" in a === kind));
   return {
     shafts: columnsNamed(lines, "x0", "y0", "x1", "y1", "colour", "width", "alpha"),
-    loops: columnsNamed(loops, "x", "y", "radius", "start", "end", "colour", "width", "alpha"),
+    loops: columnsNamed(loops, "x", "y", "radius", "start", "end", "colour", "width"),
     heads: columnsNamed(heads, "x", "y", "size", "angle", "colour", "marker", "width"),
   };
 }

@@ -101,7 +101,10 @@ function discLabel(map, disc) {
   return shorten(name[disc]) + share;
 }
 
-/** Name those genes, in their order, whose names cover no other. The first `forced` may do so. */
+/**
+ * Name, in their order, the genes whose names cover no other gene. The first `forced` names may
+ * cover any gene but the very first.
+ */
 function nameGenes(labels, shown, radiusOf, forced = 0) {
   const circles = shown.map((gene) => labels.circle(genes, gene, radiusOf(gene)));
   return shown
@@ -111,7 +114,7 @@ function nameGenes(labels, shown, radiusOf, forced = 0) {
       return (
         (isWide && labels.place(text, () => [[circle.x, circle.y]])) ||
         labels.beside(text, circle, circles) ||
-        (index < forced && labels.beside(text, circle, []))
+        (index < forced && labels.beside(text, circle, circles.slice(0, 1)))
       );
     })
     .filter(Boolean);

@@ -17,6 +17,7 @@ class Replay {
     const made = element("span", { title: `${text} (${stepsOf(event)})` });
     const [start, end] = [Math.min(first, last), last].map((step) => (100 * step) / lastStep);
     Object.assign(made.style, { left: `${start}%`, width: `${end - start}%`, background: colour });
+    if (last <= first) made.style.zIndex = 1; // A longer event beside it must not hide it.
     made.onclick = () => this.jumpTo(last);
     return made;
   }
