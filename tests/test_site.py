@@ -135,6 +135,7 @@ def first_hits(site, page, queries):
             const results = document.getElementById("search-results");
             return queries.map(query => {
                 results.replaceChildren();
+                document.querySelector("[name=q]").value = query;
                 Search.performSearch(query);
                 const links = [...results.querySelectorAll("li > a")].slice(0, 3);
                 return links.map(link => link.getAttribute("href"));
@@ -187,6 +188,8 @@ def test_ordinary_words_find_their_page_among_the_first_three_hits(site, page):
         "subfunctionalisation": "model.html",
         "GENESIM_HEAP": "server.html",
         "--max-attempts": "reference/commands.html",
+        "--each-label": "reference/commands.html",
+        "c_in": "model.html",
         "genesim grow": "reference/commands.html",
     }
     missed = {
