@@ -1,5 +1,7 @@
 """The question that sets a fork beside the run that it came from."""
 
+from itertools import cycle, islice
+
 import pytest
 
 import genesim as gs
@@ -33,12 +35,11 @@ def test_the_counts_are_those_of_brute_force_at_every_step_of_either_run(shared_
     latest = assert_agrees_with_memory(fork, source)
     assert (latest["links"] >= latest["comparable"]).all()
     assert (latest["comparable"] > latest["conserved"]).all()
-    steps = [(step, theirs.last_step) for step in range(ours.last_step + 1)]
-    for step, other in steps + [(ours.last_step, step) for step in range(theirs.last_step)]:
-        answer, split = (
-            fork.query("conserved-links", step=step, source_step=other),
-            min(8, step, other),
-        )
+    # One run goes forward while the other goes back, so each is also the one before the split.
+    steps = range(ours.last_step + 1), range(theirs.last_step, -1, -1)
+    for step, other in islice(zip(*map(cycle, steps), strict=True), max(map(len, steps))):
+        answer = fork.query("conserved-links", step=step, source_step=other)
+        split = min(8, step, other)
         expected = conserved_links(as_of(ours, step), as_of(theirs, other), split)
         assert answer[COUNTS].to_numpy().tolist() == [*expected], (step, other)
         assert answer["split"].tolist() == [split, split]

@@ -5,7 +5,7 @@ asked for, and yields the rows in order.
 """
 
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, product
 
 import networkx as nx
@@ -22,10 +22,11 @@ def answer(function):
 
 
 class Plain:
-    """A network as lists of dictionaries."""
+    """A network as it was after a step, as lists of dictionaries."""
 
-    def __init__(self, net):
-        self.net = net
+    def __init__(self, whole, step):
+        self.net = net = whole if step is None else whole.at(step)
+        self.at = partial(as_of, whole)
         self.genes, self.links = net.genes.to_dict("records"), net.links.to_dict("records")
         self.lost = net.lost_links.to_dict("records")
         self.ever = {link["id"]: {"lost": None} | link for link in self.links + self.lost}
@@ -72,12 +73,12 @@ class Plain:
     def moments(self, every):
         last = self.net.last_step
         every = every or (1 if last < 100 else 10)
-        return [(step, as_of(self.net, step)) for step in [*range(0, last, every), last]]
+        return [(step, self.at(step)) for step in [*range(0, last, every), last]]
 
 
 @cache
 def as_of(net, step):
-    return Plain(net if step is None else net.at(step))
+    return Plain(net, step)
 
 
 def by_origin(origins):
@@ -191,7 +192,7 @@ def tf_divergence(net):
     for tf in net.having(is_tf=True):
         parent, step = net.gene(tf, "parent step").values()
         if parent is not None:
-            before, after = (as_of(net.net, then).graph for then in (step - 1, step))
+            before, after = (net.at(then).graph for then in (step - 1, step))
             offered = [link["id"] for link in before[parent].values()]
             own, parents = set(net.graph[tf]), set(net.graph[parent])
             kept = sum(link["parent_link"] in offered for t, link in after[tf].items() if t < tf)
@@ -283,7 +284,7 @@ def divided_targets(net, gene, other):
     if ancestor is not None:
         copies = set(net.having(parent=ancestor)) & {*net.line(gene), *net.line(other)}
         parted = net.genes[min(copies)]["step"]
-        for target in sorted(as_of(net.net, parted - 1).graph[ancestor]):
+        for target in sorted(net.at(parted - 1).graph[ancestor]):
             index = net.graph.has_edge(gene, target) + 2 * net.graph.has_edge(other, target)
             by = ("neither", "gene", "other", "both")[index]
             yield net.gene(target, "id name", regulated_by=by, ancestor=ancestor, parted=parted)
