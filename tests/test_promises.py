@@ -59,7 +59,7 @@ def present(frame):
 
 
 @pytest.mark.parametrize("name", ["grown", "imported"])
-def test_a_run_of_format_1_opens_whole(format_1, name):
+def test_an_old_run_opens_whole(format_1, name):
     format_1.run(name).verify()
     net = format_1.run(name).load()
     assert present(net.genes.assign(run=name)) == [g for g in FORMAT_1["genes"] if g["run"] == name]
@@ -70,7 +70,7 @@ def test_a_run_of_format_1_opens_whole(format_1, name):
     ]
 
 
-def test_a_run_of_format_1_resumes(format_1):
+def test_an_old_run_resumes(format_1):
     net = format_1.run("grown").grow().load()
     assert len(net.genes) == 30
     assert_same_network(net, gs.replay(net.provenance))
@@ -100,7 +100,7 @@ def test_importing_genesim_loads_no_dependency():
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "\n"
 
 
-def test_runs_of_format_1_gain_plain_settings_and_keep_all_that_they_had(format_1):
+def test_runs_without_plain_settings_gain_them_and_keep_all_that_they_had(format_1):
     with gs.connect() as db:
         nodes = db.cypher("MATCH (run:GenesimRun) RETURN run ORDER BY run.name")["run"].tolist()
     settings = {"c_in": 0.4, "c_out": 0.5, "innovation": "constant", "p": 0.02, "seed": 2006}
@@ -109,7 +109,7 @@ def test_runs_of_format_1_gain_plain_settings_and_keep_all_that_they_had(format_
     assert nodes == [grown | settings, imported | {"grown": False}]
 
 
-def test_verify_says_what_it_could_not_check_in_a_run_of_format_1(format_1, cli):
+def test_verify_says_what_it_could_not_check_in_a_run_without_checksums(format_1, cli):
     with pytest.warns(gs.IncompleteCheckWarning, match="3 of its genes and 3 of its links"):
         format_1.run("imported").verify()
     said = cli("verify", "imported")
@@ -118,7 +118,7 @@ def test_verify_says_what_it_could_not_check_in_a_run_of_format_1(format_1, cli)
     assert "All are as genesim wrote them" in cli("verify", "grown").stderr
 
 
-def test_a_run_that_the_first_release_has_continued_is_not_taken_for_damaged(db):
+def test_a_run_that_was_continued_without_checksums_is_not_taken_for_damaged(db):
     run = db.grow("a", gs.Model(0.4, 0.5), genes=20, seed=1)
     [before] = db.cypher("MATCH (run:GenesimRun) RETURN run.checksums AS sums")["sums"]
     run.grow(genes=30)

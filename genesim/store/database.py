@@ -445,7 +445,12 @@ class Database:
         return listing.list_stored(self._connection, members)
 
     def cypher(
-        self, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
+        self,
+        text: str,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        write: bool = False,
+        **keywords: Any,
     ) -> pd.DataFrame:
         """Run any Cypher.
 
@@ -457,6 +462,8 @@ class Database:
             The values of the query's parameters, by name.
         write : bool, default False
             Whether the query may change the database. If not, Neo4j refuses any change.
+        **keywords
+            Further parameters of the query.
 
         Returns
         -------
@@ -477,7 +484,8 @@ class Database:
         >>> db.cypher(text, {"c_in": 0.4})["name"].tolist()
         ['small']
         """
-        return asking.run_cypher(self._connection, text, parameters, write=write)
+        given = asking.merge_parameters(text, parameters, keywords)
+        return asking.run_cypher(self._connection, text, given, write=write)
 
     def close(self) -> None:
         """Close the driver, unless it was handed to `connect`. The private server stays up.

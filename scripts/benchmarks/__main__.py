@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import database, fitting, histories, homology, interrupts, memory, scale
+from benchmarks import database, fitting, histories, homology, interrupts, memory, questions, scale
 
 import genesim as gs
 from genesim.server import PrivateServer
@@ -27,7 +27,13 @@ USUAL = {
     "commands": database.commands,
     "interrupts": interrupts.interrupts,
 }
-PARTS = USUAL | {"scale": scale.in_memory, "scale-store": scale.stored}
+SLOW = {
+    "questions": questions.growth,
+    "pairs": homology.from_file_to_answer,
+    "scale": scale.in_memory,
+    "scale-store": scale.stored,
+}
+PARTS = USUAL | SLOW
 
 
 def main():
@@ -35,7 +41,7 @@ def main():
     parser.add_argument(
         "parts",
         nargs="*",
-        help=f"any of {', '.join(PARTS)}; by default all but the last two, which are slow",
+        help=f"by default {', '.join(USUAL)}; the slow ones are {', '.join(SLOW)}",
     )
     parser.add_argument(
         "--network", type=Path, help="the network to count motifs in; by default a grown one"

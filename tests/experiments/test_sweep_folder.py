@@ -164,7 +164,7 @@ def test_a_measure_that_failed_before_any_row_may_be_mended(out):
     assert_frame_equal(swept(out).table, swept(None).table)
 
 
-def test_a_folder_of_the_first_release_resumes_and_says_what_was_not_checked(out):
+def test_a_folder_without_fingerprints_resumes_and_says_what_was_not_checked(out):
     shutil.copytree(RELEASED, out)
     calls = []
     with pytest.warns(UserWarning, match='older genesim.*whether the measure "size" has been'):

@@ -285,8 +285,9 @@ def test_an_alias_serves_as_a_gene_unless_two_genes_have_it(run):
         run.query("targets", gene=947867)
 
 
-def test_a_run_takes_its_parameters_as_the_database_does(run):
-    assert run.cypher("RETURN $a + $b", parameters={"a": 1}, b=2).iloc[0, 0] == 3
+def test_a_run_takes_its_parameters_as_the_database_does(run, shared_db):
+    for asked in (run, shared_db):
+        assert asked.cypher("RETURN $a + $b", parameters={"a": 1}, b=2).iloc[0, 0] == 3
     assert run.cypher("RETURN $parameters.a", parameters={"a": 1}).iloc[0, 0] == 1
     with pytest.raises(gs.InputError, match="not a dict"):
         run.cypher("RETURN $a", parameters=[1])

@@ -56,7 +56,7 @@ def test_plain_matches_read_only_the_genes_that_they_find(db, indexes):
     assert find_costly(db) == []
 
 
-def test_the_first_releases_database_gains_the_indexes_when_it_is_opened(db):
+def test_a_database_that_lacks_indexes_gains_them_when_it_is_opened(db):
     db.grow("small", MODEL, genes=200, seed=1)
     db.cypher("MATCH (run:GenesimRun) REMOVE run.grown", write=True)
     for name in ("genesim_gene_run", "genesim_gene_name"):
