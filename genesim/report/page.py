@@ -107,7 +107,7 @@ def _check_run(run: object) -> None:
     if isinstance(run, Network):
         advice = 'Save it first: gs.write_report(db.save("name", net), path).'
     elif isinstance(run, Ensemble):
-        advice = "Choose one of its members, such as ens[0]."
+        advice = "Choose one of its members, such as ens.run(0)."
     raise InputError(
         f"A report is about a stored Run, but this is of the type {type(run).__name__}. {advice}"
     )

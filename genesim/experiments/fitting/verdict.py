@@ -103,7 +103,9 @@ class Inquiry:
             try:
                 latest = search.grow_round(simulations, region, earlier, first * particles, advance)
                 rough = search.find_posterior(simulations, latest, particles, advance, middle)
-                same = [old for old in self._findings if rough.covers(old.posterior)]
+                # A search that failed may have closed in too far, so it rules out nothing near it.
+                fitting = (old for old in self._findings if not old.objection)
+                same = [old for old in fitting if rough.covers(old.posterior)]
                 if same or rough.strangeness.size > _MARGIN * MOST_STRANGENESS:
                     self._ends.append(same[0] if same else None)
                     return
