@@ -63,6 +63,11 @@ def test_a_later_search_finds_what_the_first_has_missed(fit_with):
     assert fit.model.c_in == pytest.approx(TRUE)
 
 
+def test_a_later_search_counts_although_it_ends_where_the_first_has_failed(fit_with):
+    fit = fit_with(ending(strangeness=3), ending())
+    assert (fit.resembles, fit.strangeness) == (True, 0.5)
+
+
 def test_a_region_that_only_one_search_finds_is_borderline(fit_with):
     fit = fit_with(ending(WRONG, strangeness=2), ending(), ending(WRONG, strangeness=2))
     assert (fit.resembles, fit.borderline) == (True, True)
