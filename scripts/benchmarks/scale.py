@@ -85,8 +85,8 @@ def _rows(stages, sizes, rounds):
 
 
 def in_memory(_):
-    yield from _rows(IN_MEMORY, SIZES, rounds=7)
-    yield from _rows({"`simulate`": Stage("grown()")}, (10**6, 10**7), rounds=5)
+    yield from _rows(IN_MEMORY, SIZES, rounds=3)
+    yield from _rows({"`simulate`": Stage("grown()")}, (10**6, 10**7), rounds=3)
 
 
 def stored(_):
