@@ -60,7 +60,8 @@ def matrix_of(lists: Lists, columns: int) -> Any:
 
 def incidence(row: NDArray[Any], column: NDArray[Any], shape: tuple[int, int]) -> Any:
     """Make the sparse matrix that is true at these places, which may repeat."""
-    return sparse.csr_array((np.ones(len(row), bool), (row, column)), shape)
+    # scipy 1.13.0 keeps the repeats if it is asked for the compressed form at once.
+    return sparse.coo_array((np.ones(len(row), bool), (row, column)), shape).tocsr()
 
 
 def number_equal_rows(matrix: Any) -> tuple[Ids, NDArray[np.intp]]:

@@ -98,7 +98,9 @@ def _count(what: str, names: Iterable[str]) -> list[str]:
 
 def _list_names(cells: "pd.Series[Any]", heading: str, lookup: Lookup) -> pd.DataFrame:
     """Make a table with the `row` and the `name` of each name in a column."""
-    cells = cells.reset_index(drop=True).explode()  # A DataFrame's cell may be a list.
+    cells = cells.reset_index(drop=True)
+    if not isinstance(cells.dtype, pd.StringDtype):  # A DataFrame's cell may be a list.
+        cells = cells.explode()
     codes, distinct = distinct_names(cells)
     lists = pd.Series([_split(cell, lookup) for cell in distinct], dtype=object)
     names = lists.take(codes).set_axis(cells.index).explode().dropna()
