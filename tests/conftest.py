@@ -1,4 +1,3 @@
-import gc
 import io
 import os
 import shlex
@@ -54,13 +53,6 @@ def _put_long_files_first(items):
             "database" not in marks[item.path],
         )
     )
-
-
-def pytest_collection_finish():
-    # Numba makes millions of objects as it compiles, and the collector would go through all the
-    # libraries and tests again and again.
-    gc.freeze()
-    gc.set_threshold(20_000)
 
 
 def pytest_configure():
