@@ -23,10 +23,10 @@ from .experiments.compare import compare as compare
 from .experiments.fitting.fit import MisfitWarning as MisfitWarning
 from .experiments.fitting.fit import fit as fit
 from .experiments.fitting.fit_result import Fit as Fit
+from .experiments.grid import grid as grid
 from .experiments.paper.reproduction import reproduce as reproduce
 from .experiments.significance import motif_significance as motif_significance
 from .experiments.sweep import Sweep as Sweep
-from .experiments.sweep import grid as grid
 from .experiments.sweep import sweep as sweep
 from .formats import Written as Written
 from .formats import read as read

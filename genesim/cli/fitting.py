@@ -12,6 +12,7 @@ import typer
 
 import genesim as gs
 from genesim.cli import options
+from genesim.cli.options import model_option
 from genesim.cli.output import Format, say, show_table
 from genesim.cli.reading import FileOptionsBesideFormat
 from genesim.errors import InputError
@@ -31,10 +32,6 @@ def _file_option(flag: str, help: str) -> object:
     return typer.Option(flag, metavar="FILE", help=help, rich_help_panel="Files to write")
 
 
-def _model_option(flag: str, metavar: str | None, help: str) -> object:
-    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Model")
-
-
 Source = Annotated[
     str,
     typer.Argument(
@@ -48,17 +45,15 @@ CheckPlot = Annotated[
 ]
 Sample = Annotated[Path | None, _file_option("--sample", "The posterior sample, as CSV.")]
 Innovation = Annotated[
-    str, _model_option("--innovation", "RULE", "constant, rich-gets-richer or none.")
+    str, model_option("--innovation", "RULE", "constant, rich-gets-richer or none.")
 ]
 Loss = Annotated[
     bool,
-    _model_option(
-        "--loss", None, "Let a parent lose links, and estimate loss_in and loss_out too."
-    ),
+    model_option("--loss", None, "Let a parent lose links, and estimate loss_in and loss_out too."),
 ]
 Priors = Annotated[
     list[str] | None,
-    _model_option(
+    model_option(
         "--prior",
         "NAME=LOW:HIGH",
         "A parameter's range, such as p=0.001:0.02, or one value to fix it; repeatable.",
@@ -66,18 +61,17 @@ Priors = Annotated[
 ]
 Starts = Annotated[
     list[str] | None,
-    _model_option(
+    model_option(
         "--start",
         "START",
-        "random[:GENES[:LINKS]], star[:GENES], a network file, or run:NAME. Default: random. "
-        "Repeat it to see several starts side by side.",
+        f"{options.START_HELP} Repeat it to see several starts side by side.",
     ),
 ]
 _SEEN_HELP = "The share of the links that are in the data. Default: all."
-Seen = Annotated[str | None, _model_option("--seen", "SHARE", _SEEN_HELP)]
+Seen = Annotated[str | None, model_option("--seen", "SHARE", _SEEN_HELP)]
 SeenOrRange = Annotated[
     str | None,
-    _model_option("--seen", "SHARE", f"{_SEEN_HELP} With a range, such as 0.3:1, it is estimated."),
+    model_option("--seen", "SHARE", f"{_SEEN_HELP} With a range, such as 0.3:1, it is estimated."),
 ]
 
 

@@ -104,26 +104,20 @@ def _parameters_of(name: str, group: type[OptionGroup]) -> Iterator[inspect.Para
         )
 
 
-def _model_option(flag: str, metavar: str | None, help: str) -> Any:
+def model_option(flag: str, metavar: str | None, help: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Model")
 
 
 # Numbers are taken as text, so that genesim's own checks can explain a value such as 0,3. A sweep
 # uses every value of an option, and the other commands use the last one.
 Numbers = list[str] | None
-Start = Annotated[
-    str | None,
-    _model_option(
-        "--start",
-        "START",
-        "random[:GENES[:LINKS]], star[:GENES], a network file, or run:NAME. Default: random.",
-    ),
-]
+START_HELP = "random[:GENES[:LINKS]], star[:GENES], a network file, or run:NAME. Default: random."
+Start = Annotated[str | None, model_option("--start", "START", START_HELP)]
 
 
 Tfs = Annotated[
     list[str] | None,
-    _model_option(
+    model_option(
         "--tf",
         "GENE",
         "A founder that is a TF, by id or name; repeat it. Default: all with an output.",
@@ -133,9 +127,7 @@ Tfs = Annotated[
 
 def _flag_for(parameter: Parameter) -> tuple[str, Any, Any]:
     """Make the field of a dataclass that is the option for one parameter."""
-    option = _model_option(
-        parameter.flag, None if parameter.is_switch else "NUMBER", parameter.help
-    )
+    option = model_option(parameter.flag, None if parameter.is_switch else "NUMBER", parameter.help)
     if parameter.is_switch:
         return parameter.name, Annotated[bool, option], False
     return parameter.name, Annotated[Numbers, option], None
@@ -152,7 +144,7 @@ class ParameterOptions(_Flags):  # type: ignore[misc]
 
     preset: Annotated[
         str | None,
-        _model_option(
+        model_option(
             "--preset",
             "NAME",
             f"One of the paper's settings, which other options override: {', '.join(PRESETS)}.",

@@ -13,7 +13,6 @@ import pyarrow as pa
 
 from genesim.analysis.census import census
 from genesim.errors import BudgetError, InputError, warn
-from genesim.experiments.grid import grid as grid
 from genesim.experiments.sweep_folder import SweepFolder
 from genesim.growth.plan import (
     Measure,
